@@ -2,8 +2,12 @@
 
 mod bitmap;
 mod error;
+#[cfg(feature = "cli")]
+mod formats;
 mod limits;
 mod page;
+#[cfg(feature = "image")]
+mod two_tone;
 
 pub use bitmap::{Bitmap, Region};
 pub use error::{Error, Result};

@@ -1,0 +1,111 @@
+//! The keys under which metadata is kept, and the account of what was met in a source.
+
+use super::SourcePage;
+use crate::limits::MAX_METADATA_BYTES;
+use crate::{Attributes, Error, Field, Orientation, Page, Resolution, Result};
+
+pub(super) const ICC: &str = "icc";
+pub(super) const XMP: &str = "xmp";
+pub(super) const EXIF: &str = "exif";
+/// Followed by a PNG keyword, such as `Title`.
+pub(super) const TEXT: &str = "text:";
+pub(super) const COMMENT: &str = "text:Comment";
+
+/// What a reader has learnt about a page besides its pixels.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub resolution: Option<Resolution>,
+    pub orientation: Option<Orientation>,
+    fields: Vec<Field>,
+    bytes: u64,
+    unstored: Vec<String>,
+}
+
+impl Notes {
+    /// Fails unless a value of this length would still fit.
+    pub fn check_room(&self, length: u64) -> Result<()> {
+        if self.bytes.saturating_add(length) > MAX_METADATA_BYTES as u64 {
+            let limit = MAX_METADATA_BYTES >> 20;
+            return Err(Error::Limit(format!("the metadata is past the limit of {limit} MiB")));
+        }
+        Ok(())
+    }
+
+    pub fn spend(&mut self, length: u64) -> Result<()> {
+        self.check_room(length)?;
+        self.bytes += length;
+        Ok(())
+    }
+
+    pub fn keep(&mut self, key: impl Into<String>, value: impl Into<Vec<u8>>) -> Result<()> {
+        let field = Field::new(key, value);
+        self.spend((size_of::<Field>() + field.key.len() + field.value.len()) as u64)?;
+        self.fields.push(field);
+        Ok(())
+    }
+
+    /// Moves the orientation out of the block, or a viewer would turn an upright page again.
+    pub fn keep_exif(&mut self, mut exif: Vec<u8>) -> Result<()> {
+        if let Some(turn) = image::metadata::Orientation::remove_from_exif_chunk(&mut exif) {
+            self.orientation = Orientation::from_number(turn.to_exif().into());
+        }
+        self.keep(EXIF, exif)
+    }
+
+    /// Records that the source holds something that the page will not.
+    pub fn skip(&mut self, what: impl Into<String>) {
+        const ENOUGH_TO_TELL: usize = 16;
+        let what = what.into();
+        if self.unstored.len() < ENOUGH_TO_TELL && !self.unstored.contains(&what) {
+            self.unstored.push(what);
+        }
+    }
+
+    pub fn skip_trailing(&mut self, bytes: u64) {
+        if bytes > 0 {
+            self.skip(format!("{bytes} bytes after the end of the image"));
+        }
+    }
+
+    pub fn attach(self, mut page: Page) -> SourcePage {
+        page.attributes.resolution = self.resolution;
+        page.attributes.orientation = self.orientation.unwrap_or(Orientation::TopLeft);
+        page.attributes.metadata = self.fields;
+        SourcePage { page, thresholded: false, unstored: self.unstored }
+    }
+}
+
+pub(super) fn find<'a>(attributes: &'a Attributes, key: &str) -> Option<&'a Field> {
+    attributes.metadata.iter().find(|field| field.key == key)
+}
+
+/// The colour spaces of ICC profiles that can describe a page.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Space {
+    Gray,
+    Rgb,
+}
+
+/// The page's ICC profile, if it is for RGB, or for grey on a grey page.
+pub(super) fn profile(attributes: &Attributes) -> Option<(&Field, Space)> {
+    let field = find(attributes, ICC)?;
+    let is_gray = [attributes.paper, attributes.ink].into_iter().all(super::samples::is_gray);
+    match field.value.get(16..20)? {
+        b"GRAY" if is_gray => Some((field, Space::Gray)),
+        b"RGB " => Some((field, Space::Rgb)),
+        _ => None,
+    }
+}
+
+pub(super) fn from_latin1(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(char::from).collect()
+}
+
+pub(super) fn to_latin1(text: &str) -> Option<Vec<u8>> {
+    text.chars().map(|letter| u8::try_from(letter).ok()).collect()
+}
+
+/// A text field's value: UTF-8, or else taken as Latin-1.
+pub(super) fn text(value: &[u8]) -> String {
+    String::from_utf8(value.to_vec()).unwrap_or_else(|_| from_latin1(value))
+}

@@ -1,0 +1,134 @@
+//! A walk over a PNG's chunks that keeps, or accounts for, everything but the pixels.
+
+use super::{BACKGROUND, CHUNK, SIGNATURE, XMP_KEYWORD, is_portable};
+use crate::formats::metadata::{ICC, Notes, TEXT, XMP, from_latin1};
+use crate::formats::resolution;
+use crate::formats::samples::Layout;
+use crate::formats::source::Source;
+use crate::limits::MAX_METADATA_BYTES;
+use crate::{Error, Result, Unit};
+use std::io::Read;
+
+#[derive(Default)]
+pub(super) struct Chunks {
+    pub notes: Notes,
+    pub palette: Vec<u8>,
+    pub transparency: Vec<u8>,
+    pub pixel_bytes: u64,
+    background: Option<Vec<u8>>,
+}
+
+impl Chunks {
+    pub fn read(source: &mut Source) -> Result<Self> {
+        let mut chunks = Self::default();
+        source.go_to(SIGNATURE.len() as u64)?;
+        loop {
+            let length = u64::from(u32::from_be_bytes(source.array()?));
+            let name = source.array()?;
+            source.require(length + 4)?;
+            if &name == b"IDAT" {
+                chunks.pixel_bytes += length;
+                source.skip(length + 4)?;
+                continue;
+            }
+            chunks.notes.check_room(length)?;
+            let data = source.vec(length)?;
+            let is_sound = source.array()? == checksum(&name, &data);
+            if &name == b"IEND" {
+                chunks.notes.skip_trailing(source.remaining() + length);
+                return Ok(chunks);
+            }
+            if !is_sound && (name[0].is_ascii_uppercase() || &name == b"tRNS") {
+                let name = name.escape_ascii();
+                return Err(Error::invalid(format!("the PNG's {name} chunk is damaged")));
+            }
+            if !(is_sound && chunks.take(&name, &data)?) {
+                chunks.notes.skip(format!("PNG chunk {}", name.escape_ascii()));
+            }
+        }
+    }
+
+    /// False if the chunk cannot be kept.
+    fn take(&mut self, name: &[u8; 4], data: &[u8]) -> Result<bool> {
+        let number = |at: usize| u32::from_be_bytes(std::array::from_fn(|i| data[at + i]));
+        let (keyword, rest) = match data.iter().position(|&byte| byte == 0) {
+            Some(end) => (&data[..end], &data[end + 1..]),
+            None => (data, &[][..]),
+        };
+        match (name, rest) {
+            (b"IHDR", _) => {}
+            (b"PLTE", _) => self.palette = data.to_vec(),
+            (b"tRNS", _) => self.transparency = data.to_vec(),
+            (b"bKGD", _) => self.background = Some(data.to_vec()),
+            (b"fdAT", _) => {
+                return Err(Error::Unsupported(
+                    "the PNG is animated; save its frames as separate images".into(),
+                ));
+            }
+            (b"pHYs", _) if data.len() == 9 && data[8] <= 1 => {
+                let unit = if data[8] == 1 { Unit::Meter } else { Unit::Aspect };
+                self.notes.resolution = resolution::from_whole(number(0), number(4), unit);
+            }
+            (b"eXIf", _) => self.notes.keep_exif(data.to_vec())?,
+            (b"tEXt", text) => self.keep_text(keyword, from_latin1(text).into_bytes())?,
+            (b"iTXt", [0, _, 0, 0, text @ ..]) => self.keep_text(keyword, text.to_vec())?,
+            (b"zTXt" | b"iCCP", [0, packed @ ..]) | (b"iTXt", [1, 0, 0, 0, packed @ ..]) => {
+                let mut value = Vec::new();
+                let decoder = flate2::bufread::ZlibDecoder::new(packed);
+                if decoder.take(MAX_METADATA_BYTES as u64).read_to_end(&mut value).is_err() {
+                    // The work counts all the same, or many such chunks could stall the reader.
+                    self.notes.spend(value.len() as u64)?;
+                    return Ok(false);
+                }
+                match name {
+                    b"iCCP" => self.notes.keep(ICC, value)?,
+                    b"zTXt" => self.keep_text(keyword, from_latin1(&value).into_bytes())?,
+                    _ => self.keep_text(keyword, value)?,
+                }
+            }
+            _ if is_portable(name) => {
+                self.notes.keep(CHUNK.to_owned() + &from_latin1(name), data)?
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn keep_text(&mut self, keyword: &[u8], text: Vec<u8>) -> Result<()> {
+        if keyword == XMP_KEYWORD {
+            return self.notes.keep(XMP, text);
+        }
+        self.notes.keep(TEXT.to_owned() + &from_latin1(keyword), text)
+    }
+
+    /// The background is given as a pixel, so it can only be read once the layout is known.
+    pub fn keep_background(&mut self, opaque: &Layout) -> Result<()> {
+        let Some(data) = self.background.take() else {
+            return Ok(());
+        };
+        let pixel = if data.len() == 1 { data } else { narrowed(&data, opaque.depth) };
+        match opaque.color(&pixel) {
+            Ok((color, _)) if pixel.len() == opaque.pixel_bytes() => {
+                self.notes.keep(BACKGROUND, color.0.map(u16::to_be_bytes)[..3].concat())?;
+            }
+            _ => self.notes.skip("PNG chunk bKGD"),
+        }
+        Ok(())
+    }
+}
+
+/// `tRNS` and `bKGD` give each sample two bytes, whatever the depth.
+pub(super) fn narrowed(samples: &[u8], depth: usize) -> Vec<u8> {
+    if depth == 16 {
+        samples.to_vec()
+    } else {
+        samples.iter().copied().skip(1).step_by(2).collect()
+    }
+}
+
+pub(super) fn checksum(name: &[u8], data: &[u8]) -> [u8; 4] {
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(name);
+    hasher.update(data);
+    hasher.finalize().to_be_bytes()
+}

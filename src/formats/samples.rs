@@ -1,0 +1,177 @@
+//! How a format lays out its pixels, and which colour each one is.
+
+use crate::two_tone::lightness;
+use crate::{Color, Error, Result};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Model {
+    Gray,
+    /// Zero is white.
+    InvertedGray,
+    Rgb,
+    Cmyk,
+    Palette(Vec<Color>),
+}
+
+impl Model {
+    pub fn channels(&self) -> usize {
+        match self {
+            Self::Rgb => 3,
+            Self::Cmyk => 4,
+            _ => 1,
+        }
+    }
+}
+
+/// The first sample after the colour's own, unless it is a key.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Alpha {
+    None,
+    Straight,
+    Premultiplied,
+    /// This one colour is transparent.
+    Key(Color),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Layout {
+    pub model: Model,
+    pub alpha: Alpha,
+    pub channels: usize,
+    /// Bits in a sample: 1 to 16, 32 or 64. Those that do not fill bytes are packed from the top.
+    pub depth: usize,
+    /// The value of full intensity; `None` for floating point, where it is one.
+    pub maximum: Option<u64>,
+    pub big_endian: bool,
+}
+
+impl Layout {
+    /// Big-endian integers that use their whole range.
+    pub fn new(model: Model, alpha: Alpha, depth: usize) -> Self {
+        let has_alpha = matches!(alpha, Alpha::Straight | Alpha::Premultiplied);
+        let channels = model.channels() + usize::from(has_alpha);
+        let maximum = Some(u64::MAX >> (64 - depth));
+        Self { model, alpha, channels, depth, maximum, big_endian: true }
+    }
+
+    pub fn row_bytes(&self, width: u32) -> u64 {
+        (u64::from(width) * (self.channels * self.depth) as u64).div_ceil(8)
+    }
+
+    /// Bytes in a pixel once its samples are spread.
+    pub fn pixel_bytes(&self) -> usize {
+        self.channels * self.depth.div_ceil(8)
+    }
+
+    /// The colours of clear and set bits, if a pixel is one bit.
+    pub fn bit_colors(&self) -> Option<[Color; 2]> {
+        if self.depth * self.channels != 1 {
+            return None;
+        }
+        Some([self.color(&[0]).ok()?.0, self.color(&[1]).ok()?.0])
+    }
+
+    /// Fills `spread` with packed samples, giving each whole bytes of its own.
+    pub fn spread(&self, packed: &[u8], spread: &mut [u8]) {
+        let (mut bytes, mut window, mut held) = (packed.iter(), 0u32, 0);
+        for sample in spread.chunks_exact_mut(self.depth.div_ceil(8)) {
+            while held < self.depth {
+                window = window << 8 | u32::from(bytes.next().copied().unwrap_or(0));
+                held += 8;
+            }
+            held -= self.depth;
+            let value = (window >> held & ((1 << self.depth) - 1)) as u16;
+            match sample {
+                [byte] => *byte = value as u8,
+                _ if self.big_endian => sample.copy_from_slice(&value.to_be_bytes()),
+                _ => sample.copy_from_slice(&value.to_le_bytes()),
+            }
+        }
+    }
+
+    /// A spread pixel's colour, and whether that says all there is to say about the pixel.
+    pub fn color(&self, pixel: &[u8]) -> Result<(Color, bool)> {
+        let mut values = pixel.chunks_exact(self.depth.div_ceil(8)).map(|sample| {
+            let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+            if self.big_endian { sample.iter().fold(0, push) } else { sample.iter().rfold(0, push) }
+        });
+        let mut exact = true;
+        let mut next = || -> Result<u16> {
+            let (level, is_exact) = self.level(values.next().unwrap_or(0))?;
+            exact &= is_exact;
+            Ok(level)
+        };
+        let mut rgba = match &self.model {
+            Model::Gray => gray(next()?).0,
+            Model::InvertedGray => gray(!next()?).0,
+            Model::Rgb => [next()?, next()?, next()?, u16::MAX],
+            Model::Cmyk => {
+                let (inks, light) = ([next()?, next()?, next()?], u32::from(!next()?));
+                let [red, green, blue] = inks.map(|ink| (u32::from(!ink) * light / 0xFFFF) as u16);
+                [red, green, blue, u16::MAX]
+            }
+            Model::Palette(colors) => {
+                let maximum = self.maximum.unwrap_or(1);
+                let index = (u64::from(next()?) * maximum + 0x7FFF) / 0xFFFF;
+                let color = colors.get(index as usize);
+                color.ok_or_else(|| Error::invalid("a pixel's colour is not in the palette"))?.0
+            }
+        };
+        let mut unused = self.channels - self.model.channels();
+        match self.alpha {
+            Alpha::None => {}
+            Alpha::Key(key) => rgba[3] = if key.0 == rgba { 0 } else { u16::MAX },
+            Alpha::Straight | Alpha::Premultiplied => (rgba[3], unused) = (next()?, unused - 1),
+        }
+        if self.alpha == Alpha::Premultiplied && rgba[3] != 0 {
+            let alpha = u32::from(rgba[3]);
+            for channel in &mut rgba[..3] {
+                *channel = (u32::from(*channel) * 0xFFFF).div_ceil(alpha).min(0xFFFF) as u16;
+            }
+        }
+        Ok((Color(rgba), exact && unused == 0 && self.model != Model::Cmyk))
+    }
+
+    /// A sample on the scale of 16 bits, and whether it can be had back from there.
+    fn level(&self, value: u64) -> Result<(u16, bool)> {
+        let Some(maximum) = self.maximum else {
+            let single = f64::from(f32::from_bits(value as u32));
+            let real = if self.depth == 32 { single } else { f64::from_bits(value) };
+            let level = (real * 65535.0).round() as u16;
+            return Ok((level, f64::from(f32::from(level) / 65535.0) == real));
+        };
+        if value > maximum {
+            return Err(Error::invalid("a sample is above the maximum that the header gives"));
+        }
+        if maximum <= 0xFFFF {
+            return Ok((((value * 0xFFFF + maximum / 2) / maximum) as u16, true));
+        }
+        let step = maximum / 0xFFFF;
+        Ok(((value / step) as u16, value.is_multiple_of(step)))
+    }
+
+    /// How light a spread pixel is, from 0 to 255.
+    pub fn gray_level(&self, pixel: &[u8]) -> Result<u8> {
+        let color = match (pixel, &self.model, self.maximum, self.alpha) {
+            (&[r, g, b], Model::Rgb, Some(255), Alpha::None) => Color::from_rgba8([r, g, b, 255]),
+            _ => self.color(pixel)?.0,
+        };
+        Ok((lightness(color) >> 8) as u8)
+    }
+}
+
+pub(super) fn gray(level: u16) -> Color {
+    Color([level, level, level, u16::MAX])
+}
+
+pub(super) fn is_gray(Color([red, green, blue, _]): Color) -> bool {
+    red == green && green == blue
+}
+
+pub(super) fn is_opaque(color: Color) -> bool {
+    color.0[3] == u16::MAX
+}
+
+pub(super) fn fits_8_bits(color: Color) -> bool {
+    Color::from_rgba8(color.to_rgba8()) == color
+}

@@ -1,0 +1,111 @@
+//! An input that knows its length, so that a header's claims are checked before allocating.
+
+use crate::limits::zeroed;
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+
+trait Input: BufRead + Seek + Send {}
+
+impl<T: BufRead + Seek + Send> Input for T {}
+
+pub(super) struct Source<'a> {
+    input: Box<dyn Input + 'a>,
+    position: u64,
+    length: u64,
+}
+
+pub(super) fn cut_short() -> Error {
+    Error::invalid("the file is cut short")
+}
+
+impl<'a> Source<'a> {
+    pub fn new(mut input: impl BufRead + Seek + Send + 'a) -> Result<Self> {
+        let length = input.seek(SeekFrom::End(0))?;
+        input.rewind()?;
+        Ok(Self { input: Box::new(input), position: 0, length })
+    }
+
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    pub fn remaining(&self) -> u64 {
+        self.length.saturating_sub(self.position)
+    }
+
+    /// Fails unless so many bytes follow.
+    pub fn require(&self, bytes: u64) -> Result<()> {
+        if bytes > self.remaining() { Err(cut_short()) } else { Ok(()) }
+    }
+
+    /// Seeks within the file, keeping what is buffered if it can.
+    pub fn go_to(&mut self, position: u64) -> Result<()> {
+        if position > self.length {
+            return Err(cut_short());
+        }
+        self.input.seek_relative(position as i64 - self.position as i64)?;
+        self.position = position;
+        Ok(())
+    }
+
+    pub fn skip(&mut self, bytes: u64) -> Result<()> {
+        self.go_to(self.position.saturating_add(bytes))
+    }
+
+    pub fn peek(&mut self) -> Result<Option<u8>> {
+        Ok(self.fill_buf()?.first().copied())
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    pub fn vec(&mut self, length: u64) -> Result<Vec<u8>> {
+        self.require(length)?;
+        let mut bytes = zeroed(length)?;
+        self.fill(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Reads into fresh memory. Faulting that in costs more than the copy, and can be shared out.
+    pub fn fill(&mut self, target: &mut [u8]) -> Result<()> {
+        const MEMORY_PAGE: usize = 4096;
+        if target.len() >= 1 << 23 && rayon::current_num_threads() > 1 {
+            target.par_chunks_mut(MEMORY_PAGE).with_min_len(512).for_each(|page| page[0] = 0);
+        }
+        Ok(self.read_exact(target)?)
+    }
+}
+
+impl Read for Source<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl BufRead for Source<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.input.fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.input.consume(count);
+        self.position += count as u64;
+    }
+}
+
+impl Seek for Source<'_> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        self.position = self.input.seek(target)?;
+        Ok(self.position)
+    }
+}

@@ -1,0 +1,137 @@
+//! The formats that pages are written in, and what each cannot hold.
+
+use super::orient::turned;
+use super::samples::{fits_8_bits, is_opaque};
+use super::{netpbm, png};
+use crate::{Attributes, Color, Error, Field, Page, Result};
+use std::ffi::OsStr;
+use std::fmt;
+use std::io::Write;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Png,
+    Tiff,
+    Pbm,
+    Bmp,
+    Pdf,
+}
+
+impl Format {
+    pub fn from_extension(extension: &OsStr) -> Option<Self> {
+        Some(match extension.to_str()?.to_ascii_lowercase().as_str() {
+            "png" => Self::Png,
+            "tif" | "tiff" => Self::Tiff,
+            "pbm" => Self::Pbm,
+            "bmp" => Self::Bmp,
+            "pdf" => Self::Pdf,
+            _ => return None,
+        })
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Png => "png",
+            Self::Tiff => "tif",
+            Self::Pbm => "pbm",
+            Self::Bmp => "bmp",
+            Self::Pdf => "pdf",
+        }
+    }
+
+    pub fn holds_many_pages(self) -> bool {
+        matches!(self, Self::Tiff | Self::Pdf | Self::Pbm)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WriteOptions {
+    pub format: Format,
+    /// Spend much longer to make a PNG smaller.
+    pub smallest: bool,
+}
+
+/// Writes pages as they come, without seeking. The same pages always give the same bytes.
+pub(crate) struct PageWriter<W: Write> {
+    output: W,
+    options: WriteOptions,
+    is_empty: bool,
+}
+
+impl<W: Write> PageWriter<W> {
+    pub fn new(output: W, options: WriteOptions) -> Self {
+        Self { output, options, is_empty: true }
+    }
+
+    pub fn write(&mut self, page: &Page) -> Result<()> {
+        let WriteOptions { format, smallest } = self.options;
+        if !std::mem::take(&mut self.is_empty) && !format.holds_many_pages() {
+            return Err(Error::Usage(format!("a .{} file holds one page", format.extension())));
+        }
+        let output = &mut self.output;
+        match format {
+            Format::Png => png::write(output, &*turned(page)?, smallest),
+            Format::Pbm => netpbm::write(output, &*turned(page)?),
+            _ => Err(Error::Unsupported(format!("{format:?} is not written"))),
+        }
+    }
+
+    pub fn finish(mut self) -> Result<W> {
+        if self.is_empty {
+            return Err(Error::Usage("there are no pages to write".into()));
+        }
+        self.output.flush()?;
+        Ok(self.output)
+    }
+}
+
+/// Something about a page that a format will not hold. It displays as a noun phrase.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Loss {
+    /// The page will look different.
+    Colors,
+    Resolution,
+    /// The field with this key, which is text from the file.
+    Metadata(String),
+}
+
+impl fmt::Display for Loss {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Colors => f.write_str("exact colours"),
+            Self::Resolution => f.write_str("resolution"),
+            Self::Metadata(key) => write!(f, "metadata {key:?}"),
+        }
+    }
+}
+
+/// What writing a page in this format leaves out, apart from the `file:` fields.
+pub(crate) fn losses(format: Format, attributes: &Attributes) -> Vec<Loss> {
+    let holds_color = |color: Color| match format {
+        Format::Png => true,
+        Format::Tiff => is_opaque(color),
+        Format::Pbm => color == Color::WHITE || color == Color::BLACK,
+        Format::Bmp => is_opaque(color) && fits_8_bits(color),
+        Format::Pdf => (is_opaque(color) || color.0[3] == 0) && fits_8_bits(color),
+    };
+    let holds_field = |field: &Field| match format {
+        Format::Png => png::holds(attributes, field),
+        Format::Pbm => netpbm::holds(field),
+        _ => false,
+    };
+    let mut losses = Vec::new();
+    if !(holds_color(attributes.paper) && holds_color(attributes.ink)) {
+        losses.push(Loss::Colors);
+    }
+    if attributes.resolution.is_some_and(|resolution| match format {
+        Format::Pbm => true,
+        Format::Bmp => super::resolution::per_meter(resolution).is_none(),
+        _ => false,
+    }) {
+        losses.push(Loss::Resolution);
+    }
+    let fields = attributes.metadata.iter().filter(|field| !field.key.starts_with("file:"));
+    losses.extend(fields.filter(|f| !holds_field(f)).map(|f| Loss::Metadata(f.key.clone())));
+    losses.dedup();
+    losses
+}
