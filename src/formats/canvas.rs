@@ -69,6 +69,16 @@ impl Canvas {
         })
     }
 
+    /// A canvas with all its rows put already.
+    pub fn from_rows(width: u32, height: u32, layout: Layout, rows: &[u8], options: ReadOptions) -> Result<Self> {
+        let row_bytes = layout.row_bytes(width) as usize;
+        let mut canvas = Self::new(width, height, layout, options)?;
+        for (y, row) in (0..height).zip(rows.chunks_exact(row_bytes)) {
+            canvas.put(Span::row(y, width), row)?;
+        }
+        Ok(canvas)
+    }
+
     /// The rows themselves, to decode into, if the source has one bit a pixel.
     pub fn packed_rows(&mut self) -> Option<&mut [u8]> {
         self.layout.bit_colors().map(|_| self.bitmap.bytes_mut())

@@ -1,6 +1,7 @@
 //! The keys under which metadata is kept, and the account of what was met in a source.
 
 use super::SourcePage;
+use super::source::Source;
 use crate::limits::MAX_METADATA_BYTES;
 use crate::{Attributes, Error, Field, Orientation, Page, Resolution, Result};
 
@@ -61,10 +62,13 @@ impl Notes {
         }
     }
 
-    pub fn skip_trailing(&mut self, bytes: u64) {
-        if bytes > 0 {
+    /// Records whatever is left of the source, unless it is a little padding.
+    pub fn skip_trailing(&mut self, source: &mut Source) -> Result<()> {
+        let bytes = source.remaining();
+        if bytes > 4096 || source.vec(bytes)?.iter().any(|&byte| byte != 0) {
             self.skip(format!("{bytes} bytes after the end of the image"));
         }
+        source.go_to(source.length())
     }
 
     pub fn attach(self, mut page: Page) -> SourcePage {

@@ -1,6 +1,14 @@
 //! Other people's image formats. `docs/images.md` says what is read, kept and written.
 
+mod bmp;
 mod canvas;
+mod fax;
+mod gif;
+mod jpeg;
+mod lzw;
+mod other;
+mod pdf;
+mod tiff;
 mod metadata;
 mod netpbm;
 mod orient;
@@ -74,21 +82,28 @@ pub(crate) fn read<'a>(
 ) -> Result<Pages<'a>> {
     let mut source = Source::new(input)?;
     let mut start = Vec::new();
-    source.by_ref().take(SIGNATURE_BYTES as u64).read_to_end(&mut start)?;
+    source.by_ref().take(other::HEADER_BYTES).read_to_end(&mut start)?;
     source.go_to(0)?;
-    let pages: Pages<'a> = match detect(&start, path) {
+    let mut pages: Pages<'a> = match detect(&start[..start.len().min(SIGNATURE_BYTES)], path) {
         None if start.is_empty() => return Err(Error::invalid("the file is empty")),
         None => return Err(Error::invalid("not an image in a format that hcimg reads")),
         Some(ImageFormat::Pnm) => Box::new(netpbm::Reader::new(source, options)),
-        Some(ImageFormat::Png) => Box::new(iter::once_with(move || png::read(source, options))),
-        Some(format) => return Err(Error::Unsupported(format!("{format:?} is not read"))),
+        Some(ImageFormat::Tiff) => Box::new(tiff::Reader::new(source, options)?),
+        Some(format) => Box::new(iter::once_with(move || match format {
+            ImageFormat::Png => png::read(source, options),
+            ImageFormat::Bmp => bmp::read(source, options),
+            ImageFormat::Gif => gif::read(source, options),
+            ImageFormat::Jpeg => jpeg::read(source, options),
+            _ => other::read(source, format, &start, options),
+        })),
     };
-    let mut failed = false;
-    Ok(Box::new((1..).zip(pages).map_while(move |(number, page)| {
+    let (mut number, mut failed) = (0, false);
+    Ok(Box::new(iter::from_fn(move || {
         if failed {
             return None;
         }
-        let page = options.limits.check_page_count(number).and(page);
+        number += 1;
+        let page = options.limits.check_page_count(number).and(pages.next()?);
         failed = page.is_err();
         Some(page.map_err(|error| on_page(number, error)))
     })))

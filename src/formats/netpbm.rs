@@ -149,10 +149,7 @@ impl<'a> Reader<'a> {
                     "{extra} bytes follow the pixels that the header announces"
                 )));
             }
-            _ => {
-                self.notes.skip_trailing(self.source.remaining());
-                self.source.go_to(self.source.length())?;
-            }
+            _ => self.notes.skip_trailing(&mut self.source)?,
         }
         Ok(())
     }

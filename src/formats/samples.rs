@@ -1,5 +1,6 @@
 //! How a format lays out its pixels, and which colour each one is.
 
+use super::source::integer;
 use crate::two_tone::lightness;
 use crate::{Color, Error, Result};
 
@@ -91,10 +92,8 @@ impl Layout {
 
     /// A spread pixel's colour, and whether that says all there is to say about the pixel.
     pub fn color(&self, pixel: &[u8]) -> Result<(Color, bool)> {
-        let mut values = pixel.chunks_exact(self.depth.div_ceil(8)).map(|sample| {
-            let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
-            if self.big_endian { sample.iter().fold(0, push) } else { sample.iter().rfold(0, push) }
-        });
+        let samples = pixel.chunks_exact(self.depth.div_ceil(8));
+        let mut values = samples.map(|sample| integer(sample, self.big_endian));
         let mut exact = true;
         let mut next = || -> Result<u16> {
             let (level, is_exact) = self.level(values.next().unwrap_or(0))?;
@@ -174,4 +173,10 @@ pub(super) fn is_opaque(color: Color) -> bool {
 
 pub(super) fn fits_8_bits(color: Color) -> bool {
     Color::from_rgba8(color.to_rgba8()) == color
+}
+
+/// The opaque colour that is seen over white paper, for formats without alpha.
+pub(super) fn on_white(Color([red, green, blue, alpha]): Color) -> Color {
+    let mix = |channel: u16| !((u32::from(!channel) * u32::from(alpha) / 0xFFFF) as u16);
+    Color([mix(red), mix(green), mix(blue), u16::MAX])
 }

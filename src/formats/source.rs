@@ -19,6 +19,12 @@ pub(super) fn cut_short() -> Error {
     Error::invalid("the file is cut short")
 }
 
+/// An unsigned integer of up to eight bytes.
+pub(super) fn integer(bytes: &[u8], big_endian: bool) -> u64 {
+    let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+    if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) }
+}
+
 impl<'a> Source<'a> {
     pub fn new(mut input: impl BufRead + Seek + Send + 'a) -> Result<Self> {
         let length = input.seek(SeekFrom::End(0))?;

@@ -2,7 +2,7 @@
 
 use super::orient::turned;
 use super::samples::{fits_8_bits, is_opaque};
-use super::{netpbm, png};
+use super::{bmp, netpbm, pdf, png, resolution, tiff};
 use crate::{Attributes, Color, Error, Field, Page, Result};
 use std::ffi::OsStr;
 use std::fmt;
@@ -56,11 +56,13 @@ pub(crate) struct PageWriter<W: Write> {
     output: W,
     options: WriteOptions,
     is_empty: bool,
+    tiff: tiff::Writer,
+    pdf: pdf::Writer,
 }
 
 impl<W: Write> PageWriter<W> {
     pub fn new(output: W, options: WriteOptions) -> Self {
-        Self { output, options, is_empty: true }
+        Self { output, options, is_empty: true, tiff: Default::default(), pdf: Default::default() }
     }
 
     pub fn write(&mut self, page: &Page) -> Result<()> {
@@ -72,13 +74,20 @@ impl<W: Write> PageWriter<W> {
         match format {
             Format::Png => png::write(output, &*turned(page)?, smallest),
             Format::Pbm => netpbm::write(output, &*turned(page)?),
-            _ => Err(Error::Unsupported(format!("{format:?} is not written"))),
+            Format::Bmp => bmp::write(output, &*turned(page)?),
+            Format::Pdf => self.pdf.write(output, &*turned(page)?),
+            Format::Tiff => self.tiff.write(output, page),
         }
     }
 
     pub fn finish(mut self) -> Result<W> {
         if self.is_empty {
             return Err(Error::Usage("there are no pages to write".into()));
+        }
+        match self.options.format {
+            Format::Tiff => self.tiff.finish(&mut self.output)?,
+            Format::Pdf => self.pdf.finish(&mut self.output)?,
+            Format::Png | Format::Pbm | Format::Bmp => {}
         }
         self.output.flush()?;
         Ok(self.output)
@@ -117,7 +126,9 @@ pub(crate) fn losses(format: Format, attributes: &Attributes) -> Vec<Loss> {
     let holds_field = |field: &Field| match format {
         Format::Png => png::holds(attributes, field),
         Format::Pbm => netpbm::holds(field),
-        _ => false,
+        Format::Tiff => tiff::holds(attributes, field),
+        Format::Bmp => bmp::holds(attributes, field),
+        Format::Pdf => pdf::holds(attributes, field),
     };
     let mut losses = Vec::new();
     if !(holds_color(attributes.paper) && holds_color(attributes.ink)) {
@@ -125,7 +136,7 @@ pub(crate) fn losses(format: Format, attributes: &Attributes) -> Vec<Loss> {
     }
     if attributes.resolution.is_some_and(|resolution| match format {
         Format::Pbm => true,
-        Format::Bmp => super::resolution::per_meter(resolution).is_none(),
+        Format::Bmp => resolution::per_meter(resolution).is_none(),
         _ => false,
     }) {
         losses.push(Loss::Resolution);

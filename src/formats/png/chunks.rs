@@ -2,7 +2,7 @@
 
 use super::{BACKGROUND, CHUNK, SIGNATURE, XMP_KEYWORD, is_portable};
 use crate::formats::metadata::{ICC, Notes, TEXT, XMP, from_latin1};
-use crate::formats::resolution;
+use crate::formats::{other, resolution};
 use crate::formats::samples::Layout;
 use crate::formats::source::Source;
 use crate::limits::MAX_METADATA_BYTES;
@@ -34,8 +34,8 @@ impl Chunks {
             chunks.notes.check_room(length)?;
             let data = source.vec(length)?;
             let is_sound = source.array()? == checksum(&name, &data);
-            if &name == b"IEND" {
-                chunks.notes.skip_trailing(source.remaining() + length);
+            if &name == b"IEND" && length == 0 {
+                chunks.notes.skip_trailing(source)?;
                 return Ok(chunks);
             }
             if !is_sound && (name[0].is_ascii_uppercase() || &name == b"tRNS") {
@@ -60,11 +60,7 @@ impl Chunks {
             (b"PLTE", _) => self.palette = data.to_vec(),
             (b"tRNS", _) => self.transparency = data.to_vec(),
             (b"bKGD", _) => self.background = Some(data.to_vec()),
-            (b"fdAT", _) => {
-                return Err(Error::Unsupported(
-                    "the PNG is animated; save its frames as separate images".into(),
-                ));
-            }
+            (b"fdAT", _) => return Err(other::animated("PNG")),
             (b"pHYs", _) if data.len() == 9 && data[8] <= 1 => {
                 let unit = if data[8] == 1 { Unit::Meter } else { Unit::Aspect };
                 self.notes.resolution = resolution::from_whole(number(0), number(4), unit);

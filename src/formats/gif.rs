@@ -1,0 +1,119 @@
+//! Reading a still GIF, a row at a time.
+
+use super::canvas::{Canvas, Span};
+use super::lzw::Lzw;
+use super::metadata::{COMMENT, ICC, Notes};
+use super::samples::{Alpha, Layout, Model};
+use super::source::{Source, integer};
+use super::{ReadOptions, SourcePage, other, resolution};
+use crate::{Color, Error, Result, Unit};
+use image::ImageFormat;
+use std::io::Read;
+use weezl::BitOrder;
+use weezl::decode::Configuration;
+
+/// First row and row step of each pass.
+const INTERLACED: [(u32, usize); 4] = [(0, 8), (4, 8), (2, 4), (1, 2)];
+
+struct Frame {
+    /// Left, top, width and height.
+    place: [u32; 4],
+    is_interlaced: bool,
+    palette: Vec<Color>,
+    code_size: u8,
+    data: Vec<u8>,
+}
+
+pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePage> {
+    let header = source.array::<13>()?;
+    let (width, height) = (number(&header[6..]), number(&header[8..]));
+    let mut notes = Notes::default();
+    if header[12] != 0 {
+        notes.resolution = resolution::from_whole(64, u32::from(header[12]) + 15, Unit::Aspect);
+    }
+    let palette = palette(&mut source, header[10])?;
+    let frame = only_frame(&mut source, &palette, &mut notes)?;
+    notes.skip_trailing(&mut source)?;
+    if frame.place != [0, 0, width, height] {
+        let [left, top, columns, rows] = frame.place;
+        if left + columns > width || top + rows > height {
+            return Err(Error::invalid("the GIF's picture does not fit its screen"));
+        }
+        return other::decode(source, ImageFormat::Gif, notes, options);
+    }
+
+    let layout = Layout::new(Model::Palette(frame.palette), Alpha::None, 8);
+    let mut canvas = Canvas::new(width, height, layout, options)?;
+    let mut pixels = Lzw::new(&frame.data[..], Configuration::new(BitOrder::Lsb, frame.code_size));
+    let mut row = vec![0; width as usize];
+    for &(top, step) in if frame.is_interlaced { &INTERLACED[..] } else { &[(0, 1)] } {
+        for y in (top..height).step_by(step) {
+            pixels.read_exact(&mut row).map_err(|_| damaged())?;
+            canvas.put(Span::row(y, width), &row)?;
+        }
+    }
+    canvas.finish(notes)
+}
+
+fn only_frame(source: &mut Source, shared: &[Color], notes: &mut Notes) -> Result<Frame> {
+    let (mut found, mut transparent) = (None, None);
+    loop {
+        match source.array()? {
+            [b';'] => return found.ok_or_else(damaged),
+            [b','] if found.is_some() => return Err(other::animated("GIF")),
+            [b','] => {
+                let header = source.array::<9>()?;
+                let own = palette(source, header[8])?;
+                let mut palette = if own.is_empty() { shared.to_vec() } else { own };
+                if let Some(index) = transparent {
+                    // The transparent index may lie past the palette's end.
+                    palette.resize(palette.len().max(index + 1), Color::BLACK);
+                    palette[index].0[3] = 0;
+                }
+                let [code_size @ 1..=11] = source.array()? else {
+                    return Err(damaged());
+                };
+                let place = [0, 2, 4, 6].map(|at| number(&header[at..]));
+                let (is_interlaced, data) = (header[8] & 0x40 != 0, blocks(source)?);
+                found = Some(Frame { place, is_interlaced, palette, code_size, data });
+            }
+            [b'!'] => match (source.array()?, &blocks(source)?[..]) {
+                ([0xF9], &[flags, _, _, index]) => {
+                    transparent = (flags & 1 == 1).then_some(usize::from(index));
+                }
+                ([0xFE], comment) => notes.keep(COMMENT, comment)?,
+                ([0xFF], data) => match data.split_at_checked(11).unwrap_or((data, &[])) {
+                    (b"ICCRGBG1012", profile) => notes.keep(ICC, profile)?,
+                    // How often to repeat the one frame.
+                    (b"NETSCAPE2.0", _) => {}
+                    (name, _) => notes.skip(format!("GIF extension {}", name.escape_ascii())),
+                },
+                ([label], _) => notes.skip(format!("GIF extension {label}")),
+            },
+            _ => return Err(damaged()),
+        }
+    }
+}
+
+fn number(bytes: &[u8]) -> u32 {
+    integer(&bytes[..2], false) as u32
+}
+
+fn palette(source: &mut Source, flags: u8) -> Result<Vec<Color>> {
+    let bytes = source.vec(if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) })?;
+    Ok(bytes.as_chunks().0.iter().map(|&[r, g, b]| Color::from_rgba8([r, g, b, 255])).collect())
+}
+
+/// Joins the data of counted blocks, up to an empty one.
+fn blocks(source: &mut Source) -> Result<Vec<u8>> {
+    let mut data = Vec::new();
+    while let [length @ 1..=255] = source.array()? {
+        data.try_reserve(length.into()).map_err(std::io::Error::from)?;
+        data.extend(source.vec(length.into())?);
+    }
+    Ok(data)
+}
+
+fn damaged() -> Error {
+    Error::invalid("the GIF is damaged")
+}
