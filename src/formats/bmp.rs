@@ -122,13 +122,24 @@ pub(super) fn write(output: &mut impl Write, Page { bitmap, attributes }: &Page)
     let [x, y] = attributes.resolution.and_then(resolution::per_meter).unwrap_or_default();
     let (one_plane_of_one_bit, pixel_bytes) = (0x1_0001, pixel_bytes as u32);
     let mut fields = vec![length as u32, 0, pixels_at, header_bytes as u32];
-    fields.extend([bitmap.width(), bitmap.height(), one_plane_of_one_bit, 0, pixel_bytes, x, y, 2, 0]);
+    fields.extend([
+        bitmap.width(),
+        bitmap.height(),
+        one_plane_of_one_bit,
+        0,
+        pixel_bytes,
+        x,
+        y,
+        2,
+        0,
+    ]);
     if !profile.is_empty() {
         let (perceptual, profile_at) = (4, pixels_at + pixel_bytes - FILE_HEADER as u32);
         fields.extend([0, 0, 0, 0, EMBEDDED_PROFILE].into_iter().chain([0; 12]));
         fields.extend([perceptual, profile_at, profile.len() as u32, 0]);
     }
-    for [red, green, blue, _] in [attributes.ink, attributes.paper].map(|c| on_white(c).to_rgba8()) {
+    for [red, green, blue, _] in [attributes.ink, attributes.paper].map(|c| on_white(c).to_rgba8())
+    {
         fields.push(u32::from_le_bytes([blue, green, red, 0]));
     }
 

@@ -70,7 +70,13 @@ impl Canvas {
     }
 
     /// A canvas with all its rows put already.
-    pub fn from_rows(width: u32, height: u32, layout: Layout, rows: &[u8], options: ReadOptions) -> Result<Self> {
+    pub fn from_rows(
+        width: u32,
+        height: u32,
+        layout: Layout,
+        rows: &[u8],
+        options: ReadOptions,
+    ) -> Result<Self> {
         let row_bytes = layout.row_bytes(width) as usize;
         let mut canvas = Self::new(width, height, layout, options)?;
         for (y, row) in (0..height).zip(rows.chunks_exact(row_bytes)) {

@@ -56,7 +56,7 @@ pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePag
 }
 
 fn only_frame(source: &mut Source, shared: &[Color], notes: &mut Notes) -> Result<Frame> {
-    let (mut found, mut transparent) = (None, None);
+    let (mut found, mut transparent) = (None, None::<usize>);
     loop {
         match source.array()? {
             [b';'] => return found.ok_or_else(damaged),

@@ -82,7 +82,8 @@ impl Writer {
         self.offsets[PAGE_LIST - 1] = self.length;
         let kids: String = self.pages.iter().map(|page| format!("{page} 0 R\n")).collect();
         let count = self.pages.len();
-        let list = format!("{PAGE_LIST} 0 obj\n<</Type/Pages/Count {count}/Kids[{kids}]>>\nendobj\n");
+        let list =
+            format!("{PAGE_LIST} 0 obj\n<</Type/Pages/Count {count}/Kids[{kids}]>>\nendobj\n");
         self.put(output, list.as_bytes())?;
         let root = self.dictionary(output, &format!("/Type/Catalog/Pages {PAGE_LIST} 0 R"))?;
         let info = self.dictionary(output, &format!("/Producer(hcimg){}", self.properties))?;
@@ -115,7 +116,8 @@ impl Writer {
         if is_plain && is_gray {
             return Ok(format!("/ColorSpace{base}"));
         }
-        let samples = colors.iter().flat_map(|&c| on_white(c).to_rgba8().into_iter().take(channels));
+        let samples =
+            colors.iter().flat_map(|&c| on_white(c).to_rgba8().into_iter().take(channels));
         let table: String = samples.map(|sample| format!("{sample:02X}")).collect();
         let clear = colors.iter().rposition(|color| color.0[3] == 0);
         let mask = clear.map(|index| format!("/Mask[{index} {index}]")).unwrap_or_default();
@@ -141,7 +143,13 @@ impl Writer {
         self.object(output, &start, data, "\nendstream")
     }
 
-    fn object(&mut self, output: &mut impl Write, start: &str, data: &[u8], end: &str) -> Result<usize> {
+    fn object(
+        &mut self,
+        output: &mut impl Write,
+        start: &str,
+        data: &[u8],
+        end: &str,
+    ) -> Result<usize> {
         self.offsets.push(self.length);
         let number = self.offsets.len();
         self.put(output, format!("{number} 0 obj\n{start}").as_bytes())?;

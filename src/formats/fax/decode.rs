@@ -141,6 +141,7 @@ struct Decoder<'a> {
     /// Group 3 that starts with an end-of-line code must have one before every row.
     needs_end_of_line: bool,
     rows_done: u64,
+    /// An empty run leaves two changes at one column. The next row counts both, as in libtiff.
     changes: Vec<u32>,
     above: Vec<u32>,
 }
@@ -199,7 +200,6 @@ impl<'a> Decoder<'a> {
         if let Coding::ModifiedHuffman(alignment) = self.coding {
             self.bits.position = self.bits.position.next_multiple_of(alignment);
         }
-        self.changes.pop_if(|last| *last == self.width);
         self.changes.extend([self.width; SENTINELS]);
         self.rows_done += 1;
         Ok(())
@@ -228,7 +228,7 @@ impl<'a> Decoder<'a> {
         let (mut column, mut is_black) = (0, false);
         while column < self.width {
             column = self.bits.run_end(is_black, column, self.width)?;
-            add_change(&mut self.changes, column);
+            self.changes.push(column);
             is_black = !is_black;
         }
         Ok(())
@@ -244,15 +244,15 @@ impl<'a> Decoder<'a> {
             if next >> 63 == 1 {
                 bits.position += 1;
                 column = reference;
-                add_change(&mut self.changes, column);
+                self.changes.push(column);
                 above.turn(false);
             } else if next >> (64 - HORIZONTAL.length) == u64::from(HORIZONTAL.bits) {
                 bits.position += HORIZONTAL.length as usize;
                 let is_black = above.index % 2 == 1;
                 let middle = bits.run_end(is_black, column, width)?;
                 column = bits.run_end(!is_black, middle, width)?;
-                add_change(&mut self.changes, middle);
-                add_change(&mut self.changes, column);
+                self.changes.push(middle);
+                self.changes.push(column);
             } else if next >> (64 - PASS.length) == u64::from(PASS.bits) {
                 bits.position += PASS.length as usize;
                 column = above.following();
@@ -271,7 +271,7 @@ impl<'a> Decoder<'a> {
                     return Err(Fault::Width);
                 }
                 column = target as u32;
-                add_change(&mut self.changes, column);
+                self.changes.push(column);
                 above.turn(is_left);
             }
             if column == width {
@@ -280,14 +280,6 @@ impl<'a> Decoder<'a> {
             }
             reference = above.seek(column + 1);
         }
-    }
-}
-
-/// Two changes at one column, around an empty run, are none.
-#[inline(always)]
-fn add_change(changes: &mut Vec<u32>, column: u32) {
-    if changes.pop_if(|last| *last == column).is_none() {
-        changes.push(column);
     }
 }
 

@@ -118,7 +118,10 @@ impl Bits {
         for &word in &other.words {
             self.put(Code { bits: u32::from_be_bytes(word), length: 32 });
         }
-        self.put(Code { bits: other.pending as u32 & !(u32::MAX << other.count), length: other.count });
+        self.put(Code {
+            bits: other.pending as u32 & !(u32::MAX << other.count),
+            length: other.count,
+        });
     }
 
     fn finish(mut self) -> Vec<u8> {

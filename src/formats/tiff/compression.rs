@@ -7,8 +7,8 @@ use crate::formats::fax::Coding;
 use crate::formats::lzw::Lzw;
 use crate::{Error, Result};
 use std::io::{self, BufRead, ErrorKind, Read};
-use weezl::decode::Configuration;
 use weezl::BitOrder;
+use weezl::decode::Configuration;
 
 pub(super) const GROUP_4: u64 = 4;
 

@@ -158,7 +158,8 @@ impl<'a> File<'a> {
             return Ok(Vec::new());
         };
         let is_whole = matches!(entry.kind, 1 | 3 | 4 | 6 | 8 | 9 | 13 | 16..=18);
-        let size = tags::size_of_type(entry.kind).filter(|_| is_whole).ok_or_else(|| bad_tag(tag))?;
+        let size =
+            tags::size_of_type(entry.kind).filter(|_| is_whole).ok_or_else(|| bad_tag(tag))?;
         let bytes = self.value(entry, most)?.bytes;
         Ok(bytes.chunks_exact(size).map(|b| integer(b, false)).collect())
     }

@@ -51,7 +51,8 @@ impl Grid {
         };
         let covered = |side: u32, tile: u32| u128::from(side.div_ceil(tile)) * u128::from(tile);
         let area = u128::from(width) * u128::from(height);
-        if covered(width, tile_width) * covered(height, tile_height) > 4 * area + u128::from(OVERHANG)
+        if covered(width, tile_width) * covered(height, tile_height)
+            > 4 * area + u128::from(OVERHANG)
         {
             return Err(Error::invalid(format!(
                 "tiles of {tile_width}x{tile_height} pixels are far too large for the page"

@@ -5,12 +5,12 @@ use super::compression::{Compression, Stream};
 use super::directory::{Directory, File};
 use super::grid::Grid;
 use super::tags;
+use crate::Result;
 use crate::formats::canvas::{Canvas, Span};
 use crate::formats::samples::Layout;
 use crate::formats::source::{Source, integer};
 use crate::formats::{ReadOptions, fax, jpeg};
 use crate::limits::{MAX_METADATA_BYTES, zeroed};
-use crate::Result;
 use rayon::prelude::*;
 use std::io::{Cursor, Read};
 
@@ -72,7 +72,9 @@ impl Pixels {
         let grid = &self.grid;
         let mut canvas = Canvas::new(grid.width, grid.height, self.layout.clone(), options)?;
         match canvas.packed_rows().filter(|_| !grid.is_tiled) {
-            Some(rows) if self.compression == Compression::None => self.copy_strips(source, rows)?,
+            Some(rows) if self.compression == Compression::None => {
+                self.copy_strips(source, rows)?
+            }
             Some(rows) => self.decode_strips(source, rows)?,
             None => self.convert_tiles(source, &mut canvas)?,
         }
@@ -141,7 +143,9 @@ impl Pixels {
                     self.undo_prediction(&mut row)?;
                     if planes > 1 {
                         let targets = merged.chunks_mut(sample_bytes).skip(plane).step_by(planes);
-                        targets.zip(row.chunks(sample_bytes)).for_each(|(t, s)| t.copy_from_slice(s));
+                        targets
+                            .zip(row.chunks(sample_bytes))
+                            .for_each(|(t, s)| t.copy_from_slice(s));
                     }
                 }
                 let span = Span { x: region.x, y, step: 1, count: region.width };
@@ -166,7 +170,13 @@ impl Pixels {
             Compression::Jpeg => {
                 let data = self.stored(source, index)?;
                 let channels = self.layout.channels;
-                jpeg::decode_tile(&self.jpeg_tables, &data, tile_width, rows..=tile_height, channels)?
+                jpeg::decode_tile(
+                    &self.jpeg_tables,
+                    &data,
+                    tile_width,
+                    rows..=tile_height,
+                    channels,
+                )?
             }
             _ if planes == 1 && !self.is_reversed => {
                 source.go_to(ranges[index].start)?;
@@ -175,7 +185,8 @@ impl Pixels {
             }
             _ => {
                 let indices = (index..ranges.len()).step_by(ranges.len() / planes);
-                let open = |index| self.compression.stream(Cursor::new(self.stored(source, index)?));
+                let open =
+                    |index| self.compression.stream(Cursor::new(self.stored(source, index)?));
                 return indices.map(open).collect();
             }
         };

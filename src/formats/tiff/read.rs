@@ -74,7 +74,9 @@ impl<'a> Reader<'a> {
         let x = self.fraction(directory.get(tags::X_RESOLUTION))?;
         let y = self.fraction(directory.get(tags::Y_RESOLUTION))?;
         notes.resolution = x.zip(y).and_then(|(x, y)| resolution::from_fractions(x, y, unit));
-        if notes.resolution.is_none() && [x, y].iter().any(|axis| axis.is_none_or(|a| !a.contains(&0))) {
+        if notes.resolution.is_none()
+            && [x, y].iter().any(|axis| axis.is_none_or(|a| !a.contains(&0)))
+        {
             notes.skip("an incomplete resolution");
         }
         Ok(())
@@ -94,7 +96,12 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn keep_tags(&mut self, directory: &Directory, parents: &[u16], notes: &mut Notes) -> Result<()> {
+    fn keep_tags(
+        &mut self,
+        directory: &Directory,
+        parents: &[u16],
+        notes: &mut Notes,
+    ) -> Result<()> {
         let mut previous = None;
         for entry in &directory.entries {
             let length = self.file.value_length(entry)?;
@@ -127,7 +134,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Programs that copy tags blindly leave such pointers dangling, which need not cost the page.
-    fn keep_subdirectory(&mut self, parent: &Directory, path: &[u16], notes: &mut Notes) -> Result<bool> {
+    fn keep_subdirectory(
+        &mut self,
+        parent: &Directory,
+        path: &[u16],
+        notes: &mut Notes,
+    ) -> Result<bool> {
         if path.len() > tags::MAX_NESTING {
             return Ok(false);
         }

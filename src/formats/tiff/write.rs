@@ -69,7 +69,8 @@ impl Writer {
 /// A tag appears once, so of fields with one key only the first is held.
 pub(in crate::formats) fn holds(attributes: &Attributes, field: &Field) -> bool {
     field.key == SHORT_PALETTE
-        || tags::from_field(field).is_some() && metadata::find(attributes, &field.key) == Some(field)
+        || tags::from_field(field).is_some()
+            && metadata::find(attributes, &field.key) == Some(field)
 }
 
 enum Node {
@@ -112,8 +113,8 @@ impl Tree {
         if colors == [Color::WHITE, Color::BLACK] {
             return self.shorts(tags::PHOTOMETRIC, &[WHITE_IS_ZERO as u16]);
         }
-        let is_short =
-            metadata::find(attributes, SHORT_PALETTE).is_some() && colors.into_iter().all(fits_8_bits);
+        let is_short = metadata::find(attributes, SHORT_PALETTE).is_some()
+            && colors.into_iter().all(fits_8_bits);
         let mask = if is_short { 0xFF00 } else { 0xFFFF };
         let map = [0, 1, 2].map(|channel| colors.map(|color| color.0[channel] & mask));
         self.shorts(tags::PHOTOMETRIC, &[PALETTE as u16]);
@@ -143,7 +144,11 @@ impl Tree {
     }
 
     fn fraction(&mut self, tag: u16, ratio: Ratio) {
-        self.set(tag, RATIONAL, [ratio.numerator, ratio.denominator].map(u32::to_le_bytes).concat());
+        self.set(
+            tag,
+            RATIONAL,
+            [ratio.numerator, ratio.denominator].map(u32::to_le_bytes).concat(),
+        );
     }
 
     fn link(&self) -> usize {
