@@ -1,0 +1,115 @@
+//! How a page is cut into tiles.
+
+use crate::{Error, Region, Result};
+
+pub(crate) const MAX_TILE_SIDE: u32 = 1 << 16;
+/// Bounds a thread's working memory. An A4 page at 600 dpi fits.
+pub(crate) const MAX_TILE_PIXELS: u64 = 1 << 26;
+/// Keeps a page's table of tiles under 16 MB, and still allows 8x8 tiles on A4 at 600 dpi.
+const MAX_TILES: u64 = 1 << 20;
+/// A `best` tile starts a whole model, so a file may not ask for swarms of tiny ones.
+const MIN_BEST_SIDE: u32 = 1024;
+
+/// Large enough that tables cost about 1%, small enough that a region is read quickly.
+const USUAL_TILE_PIXELS: u64 = 6 << 20;
+/// Up to here a tile spans the page, and its rows are coded where they lie.
+const USUAL_TILE_WIDTH: u32 = 8192;
+/// On wider pages, squarer tiles mean that a region touches fewer pixels.
+const WIDE_PAGE_TILE_WIDTH: u32 = 4096;
+
+pub(crate) fn is_tile_size(width: u32, height: u32) -> bool {
+    let sides = 1..=MAX_TILE_SIDE;
+    sides.contains(&width)
+        && sides.contains(&height)
+        && u64::from(width) * u64::from(height) <= MAX_TILE_PIXELS
+}
+
+/// Tiles are numbered in reading order; those at the right and bottom edges may be smaller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Grid {
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+    pub(crate) tile_width: u32,
+    pub(crate) tile_height: u32,
+}
+
+impl Grid {
+    pub(crate) fn new(width: u32, height: u32, tile_width: u32, tile_height: u32) -> Result<Self> {
+        if !is_tile_size(tile_width, tile_height) || tile_width > width || tile_height > height {
+            return Err(Error::invalid("the size of a page's tiles is impossible"));
+        }
+        let grid = Self { width, height, tile_width, tile_height };
+        if u64::from(grid.columns()) * u64::from(grid.rows()) > MAX_TILES {
+            return Err(Error::Limit(format!(
+                "tiles of {tile_width}x{tile_height} on a page of {width}x{height} are past the \
+                 limit of {MAX_TILES} tiles"
+            )));
+        }
+        Ok(grid)
+    }
+
+    /// The grid for the Huffman forms.
+    pub(crate) fn usual(width: u32, height: u32, wanted: Option<(u32, u32)>) -> Result<Self> {
+        let (tile_width, tile_height) = wanted.unwrap_or_else(|| {
+            let widest = if width <= USUAL_TILE_WIDTH { width } else { WIDE_PAGE_TILE_WIDTH };
+            even_tiles(width, height, widest, USUAL_TILE_PIXELS)
+        });
+        Self::new(width, height, tile_width.min(width), tile_height.min(height))
+    }
+
+    /// The grid for the `best` form: one tile, unless the page is very large.
+    pub(crate) fn best(width: u32, height: u32, wanted: Option<(u32, u32)>) -> Result<Self> {
+        let tile = match wanted {
+            Some((w, h)) => (w.max(MIN_BEST_SIDE), h.max(MIN_BEST_SIDE)),
+            None if is_tile_size(width, height) => (width, height),
+            None => even_tiles(width, height, USUAL_TILE_WIDTH, MAX_TILE_PIXELS / 2),
+        };
+        Self::usual(width, height, Some(tile))
+    }
+
+    pub(crate) fn allows_best(&self) -> bool {
+        self.tile_width >= self.width.min(MIN_BEST_SIDE)
+            && self.tile_height >= self.height.min(MIN_BEST_SIDE)
+    }
+
+    pub(crate) fn columns(&self) -> u32 {
+        self.width.div_ceil(self.tile_width)
+    }
+
+    pub(crate) fn rows(&self) -> u32 {
+        self.height.div_ceil(self.tile_height)
+    }
+
+    pub(crate) fn tile_count(&self) -> usize {
+        self.columns() as usize * self.rows() as usize
+    }
+
+    pub(crate) fn page(&self) -> Region {
+        Region { x: 0, y: 0, width: self.width, height: self.height }
+    }
+
+    pub(crate) fn tile(&self, index: usize) -> Region {
+        let x = index as u32 % self.columns() * self.tile_width;
+        let y = index as u32 / self.columns() * self.tile_height;
+        let width = self.tile_width.min(self.width - x);
+        Region { x, y, width, height: self.tile_height.min(self.height - y) }
+    }
+
+    /// The tiles that a region of the page touches, row by row.
+    pub(crate) fn tiles_under(&self, region: Region) -> Vec<std::ops::Range<usize>> {
+        let first = region.x / self.tile_width;
+        let end = (region.x + region.width).div_ceil(self.tile_width);
+        let rows =
+            region.y / self.tile_height..(region.y + region.height).div_ceil(self.tile_height);
+        let row_starts = rows.map(|row| row * self.columns());
+        row_starts.map(|start| (start + first) as usize..(start + end) as usize).collect()
+    }
+}
+
+/// Tiles of about equal size, so that none is a sliver with tables of its own.
+fn even_tiles(width: u32, height: u32, widest: u32, pixels: u64) -> (u32, u32) {
+    let share = |length: u32, most: u32| length.div_ceil(length.div_ceil(most));
+    let tile_width = share(width, widest).next_multiple_of(8);
+    let tallest = (pixels / u64::from(tile_width)).min(MAX_TILE_SIDE.into()) as u32;
+    (tile_width, share(height, tallest).next_multiple_of(2))
+}

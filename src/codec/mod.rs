@@ -1,0 +1,37 @@
+//! From pixels to coded tiles and back. Touches no files and prints nothing.
+
+pub(crate) mod best;
+pub(crate) mod context;
+pub(crate) mod grid;
+pub(crate) mod page;
+mod periodic;
+mod plain;
+mod ranks;
+pub(crate) mod tile;
+
+use crate::Bitmap;
+
+/// A tile's packed rows, with no gaps between them.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub(crate) bytes: &'a [u8],
+    pub(crate) width: u32,
+}
+
+impl<'a> Rows<'a> {
+    pub(crate) fn of(bitmap: &'a Bitmap) -> Self {
+        Self { bytes: bitmap.as_bytes(), width: bitmap.width() }
+    }
+
+    fn stride(self) -> usize {
+        self.width.div_ceil(8) as usize
+    }
+
+    fn height(self) -> usize {
+        self.bytes.len() / self.stride()
+    }
+
+    fn iter(self) -> std::slice::ChunksExact<'a, u8> {
+        self.bytes.chunks_exact(self.stride())
+    }
+}

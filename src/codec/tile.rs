@@ -1,0 +1,142 @@
+//! One tile: choosing its cheapest form, and decoding any form.
+
+use super::{Rows, best, context, periodic, plain, ranks};
+use crate::bitmap::last_byte_mask;
+use crate::{Bitmap, Error, Method, Options, Result};
+use std::cell::RefCell;
+use twox_hash::XxHash3_64;
+
+/// How a tile is coded, numbered as in the file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Paper = 0,
+    Ink = 1,
+    Stored = 2,
+    Plain = 3,
+    Context = 4,
+    Periodic = 5,
+    Best = 6,
+}
+
+impl Form {
+    pub(crate) fn from_number(number: u8) -> Option<Self> {
+        use Form::*;
+        [Paper, Ink, Stored, Plain, Context, Periodic, Best].get(usize::from(number)).copied()
+    }
+
+    pub(crate) fn is_solid(self) -> bool {
+        matches!(self, Self::Paper | Self::Ink)
+    }
+}
+
+/// A solid tile has neither data nor hash.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct CodedTile {
+    pub(crate) form: Form,
+    pub(crate) data: Vec<u8>,
+    pub(crate) pixel_hash: u32,
+}
+
+impl CodedTile {
+    fn new(form: Form, data: Vec<u8>, rows: Rows<'_>) -> Self {
+        let pixel_hash = if form.is_solid() { 0 } else { pixel_hash(rows.bytes) };
+        Self { form, data, pixel_hash }
+    }
+}
+
+thread_local! {
+    static SCRATCH: RefCell<(context::Scratch, ranks::Buffers)> = RefCell::default();
+}
+
+/// Codes a tile in any form but `best`.
+pub(crate) fn encode(rows: Rows<'_>, options: &Options) -> CodedTile {
+    if let Some(form) = solid_form(rows) {
+        return CodedTile::new(form, Vec::new(), rows);
+    }
+    let stored_size = rows.bytes.len();
+    let mut cheapest = None;
+    if options.method != Method::Plain {
+        cheapest = Some(context_or_periodic(rows)).filter(|(_, data)| data.len() < stored_size);
+    }
+    let to_beat = cheapest.as_ref().map_or(stored_size, |(_, data)| data.len());
+    let try_plain = match options.method {
+        Method::Plain => true,
+        Method::Context => false,
+        Method::Auto | Method::Best => plain::may_beat(rows, options.chunk_bits, to_beat),
+    };
+    if try_plain && let Some(data) = plain::encode(rows, options.chunk_bits, to_beat) {
+        cheapest = Some((Form::Plain, data));
+    }
+    let (form, data) = cheapest.unwrap_or_else(|| (Form::Stored, rows.bytes.to_vec()));
+    CodedTile::new(form, data, rows)
+}
+
+pub(crate) fn encode_best(bitmap: &Bitmap, model: &mut best::Model) -> CodedTile {
+    CodedTile::new(Form::Best, model.encode(bitmap), Rows::of(bitmap))
+}
+
+fn context_or_periodic(rows: Rows<'_>) -> (Form, Vec<u8>) {
+    SCRATCH.with_borrow_mut(|(scratch, buffers)| {
+        let data = context::encode(rows, scratch, buffers);
+        // A tile this cheap holds too little dither to be worth the search.
+        if data.len() > rows.bytes.len() / 64
+            && let Some(period) = periodic::promising_period(rows, data.len())
+        {
+            let rival = periodic::encode(rows, period, buffers);
+            if rival.len() < data.len() {
+                return (Form::Periodic, rival);
+            }
+        }
+        (Form::Context, data)
+    })
+}
+
+/// Decodes into `bytes`, which must be zero. A `best` tile starts `model`, or carries it on.
+pub(crate) fn decode(
+    tile: &CodedTile,
+    width: u32,
+    bytes: &mut [u8],
+    model: &mut Option<best::Model>,
+) -> Result<()> {
+    let (data, stride) = (&tile.data[..], width.div_ceil(8) as usize);
+    match tile.form {
+        Form::Paper => return Ok(()),
+        Form::Ink => bytes.fill(0xFF),
+        Form::Stored if data.len() == bytes.len() => bytes.copy_from_slice(data),
+        Form::Stored => return Err(Error::invalid("a stored tile has the wrong length")),
+        Form::Plain => plain::decode(data, width, bytes)?,
+        Form::Context => SCRATCH.with_borrow_mut(|(scratch, buffers)| {
+            context::decode(data, stride, bytes, scratch, buffers)
+        })?,
+        Form::Periodic => {
+            SCRATCH
+                .with_borrow_mut(|(_, buffers)| periodic::decode(data, width, bytes, buffers))?;
+        }
+        Form::Best => {
+            let model = model.get_or_insert_with(best::Model::new);
+            let height = (bytes.len() / stride) as u32;
+            bytes.copy_from_slice(model.decode(data, width, height)?.as_bytes());
+        }
+    }
+    if !width.is_multiple_of(8) {
+        bytes.chunks_exact_mut(stride).for_each(|row| row[stride - 1] &= last_byte_mask(width));
+    }
+    if !tile.form.is_solid() && pixel_hash(bytes) != tile.pixel_hash {
+        return Err(Error::invalid("the pixels do not match their checksum"));
+    }
+    Ok(())
+}
+
+/// XXH3 rather than CRC-32, which would take a fifth of the time of decoding.
+fn pixel_hash(bytes: &[u8]) -> u32 {
+    XxHash3_64::oneshot(bytes) as u32
+}
+
+fn solid_form(rows: Rows<'_>) -> Option<Form> {
+    let stride = rows.stride();
+    let (form, byte) = if rows.bytes[0] == 0 { (Form::Paper, 0) } else { (Form::Ink, 0xFF) };
+    let is_solid = rows.bytes[..stride - 1].iter().all(|&other| other == byte)
+        && rows.bytes[stride - 1] == byte & last_byte_mask(rows.width)
+        && rows.bytes[stride..] == rows.bytes[..rows.bytes.len() - stride];
+    is_solid.then_some(form)
+}

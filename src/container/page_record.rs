@@ -1,0 +1,127 @@
+//! The record that describes a page and lists its tiles, whose data follows it.
+
+use super::fields::{Fields, malformed, put_number};
+use super::{MAX_GROUP_PAGES, attributes, newer};
+use crate::codec::grid::Grid;
+use crate::codec::page::CodedPage;
+use crate::codec::tile::Form;
+use crate::{Attributes, Limits, Method, Result};
+
+/// Names the set of built-in tables and priors.
+const MODEL: u8 = 1;
+const METHODS: [Method; 4] = [Method::Auto, Method::Plain, Method::Context, Method::Best];
+
+/// What is known of a page without decoding it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Header {
+    /// The page's place in the file, from 0.
+    pub index: u32,
+    /// The bitmap's columns.
+    pub width: u32,
+    /// The bitmap's rows.
+    pub height: u32,
+    /// Colours, resolution and metadata.
+    pub attributes: Attributes,
+    /// The method that the page was packed with.
+    pub method: Method,
+    /// The columns in a tile.
+    pub tile_width: u32,
+    /// The rows in a tile.
+    pub tile_height: u32,
+    /// The bytes that the page takes in the file.
+    pub packed_bytes: u64,
+}
+
+pub(super) struct PageRecord {
+    pub(super) index: u32,
+    pub(super) method: Method,
+    /// How many pages of its group come before it.
+    pub(super) place_in_group: u32,
+    pub(super) grid: Grid,
+    pub(super) attributes: Attributes,
+    pub(super) tiles: Vec<TileEntry>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct TileEntry {
+    pub(super) form: Form,
+    pub(super) length: u32,
+    pub(super) data_crc: u32,
+    pub(super) pixel_hash: u32,
+}
+
+pub(super) fn write(
+    index: u32,
+    method: Method,
+    place_in_group: u32,
+    attributes: &Attributes,
+    page: &CodedPage,
+) -> Vec<u8> {
+    let Grid { width, height, tile_width, tile_height } = page.grid;
+    let mut output =
+        vec![MODEL, METHODS.iter().take_while(|&&other| other != method).count() as u8];
+    for number in [index, place_in_group, width, height, tile_width, tile_height] {
+        put_number(&mut output, number);
+    }
+    attributes::write(&mut output, attributes);
+    for tile in &page.tiles {
+        output.push(tile.form as u8);
+        if !tile.form.is_solid() {
+            put_number(&mut output, tile.data.len() as u32);
+            output.extend(crc32fast::hash(&tile.data).to_le_bytes());
+            output.extend(tile.pixel_hash.to_le_bytes());
+        }
+    }
+    output
+}
+
+impl PageRecord {
+    pub(super) fn read(contents: &[u8], limits: Limits) -> Result<Self> {
+        let mut fields = Fields(contents);
+        let (model, method) = (fields.byte()?, fields.byte()?);
+        if model != MODEL {
+            return Err(newer(format_args!("model {model}")));
+        }
+        let method = *METHODS
+            .get(usize::from(method))
+            .ok_or_else(|| newer(format_args!("method {method}")))?;
+        let (index, place_in_group) = (fields.number()?, fields.number()?);
+        let is_best = method == Method::Best;
+        if place_in_group > index || place_in_group >= if is_best { MAX_GROUP_PAGES } else { 1 } {
+            return Err(malformed());
+        }
+        let (width, height) = (fields.number()?, fields.number()?);
+        limits.check_size(width, height)?;
+        let grid = Grid::new(width, height, fields.number()?, fields.number()?)?;
+        let attributes = attributes::read(&mut fields)?;
+
+        let mut tiles = Vec::new();
+        for tile in (0..grid.tile_count()).map(|index| grid.tile(index)) {
+            let form = fields.byte()?;
+            let form =
+                Form::from_number(form).ok_or_else(|| newer(format_args!("tile form {form}")))?;
+            let (length, data_crc, pixel_hash) = if form.is_solid() {
+                (0, 0, 0)
+            } else {
+                (fields.number()?, fields.word()?, fields.word()?)
+            };
+            let stored_length = tile.width.div_ceil(8) * tile.height;
+            if length > stored_length || form == Form::Best && !(is_best && grid.allows_best()) {
+                return Err(malformed());
+            }
+            tiles.push(TileEntry { form, length, data_crc, pixel_hash });
+        }
+        fields.finish()?;
+        Ok(Self { index, method, place_in_group, grid, attributes, tiles })
+    }
+
+    /// Whether the page uses its group's model, so that later pages of the group depend on it.
+    pub(super) fn shares_model(&self) -> bool {
+        matches!(self.tiles[..], [TileEntry { form: Form::Best, .. }])
+    }
+
+    pub(super) fn data_length(&self) -> u64 {
+        self.tiles.iter().map(|tile| u64::from(tile.length)).sum()
+    }
+}

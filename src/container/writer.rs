@@ -1,0 +1,168 @@
+//! Writing `.hci` files.
+
+use super::fields::put_number;
+use super::record::{self, Chain};
+use super::{FILE_START, MAX_GROUP_PIXELS, PIXELS_A_THREAD, attributes, page_record};
+use crate::codec::grid::Grid;
+use crate::codec::page::{self, CodedPage};
+use crate::{Error, Method, Options, Page, Result, parallel};
+use std::io::Write;
+
+/// Longer groups gain little, while damage reaches further and fewer threads have work.
+const GROUP_PAGES: usize = 16;
+
+/// Encodes one page as a whole file.
+pub fn encode(page: &Page, options: &Options) -> Result<Vec<u8>> {
+    let mut writer = Writer::new(Vec::new(), options.clone())?;
+    writer.check(page)?;
+    writer.file.write_groups(&[std::slice::from_ref(page)], options)?;
+    writer.finish()
+}
+
+/// Writes a file page by page. It holds back a few pages for each thread, and the file is
+/// complete only after [`Writer::finish`]. The bytes do not depend on the number of threads.
+///
+/// ```
+/// use hcimg::{Bitmap, Options, Page, Writer};
+/// let mut writer = Writer::new(Vec::new(), Options::default())?;
+/// for height in [100, 200, 300] {
+///     writer.write_page(Page::new(Bitmap::new(100, height)?))?;
+/// }
+/// let bytes = writer.finish()?;
+/// assert_eq!(hcimg::decode_all(&bytes)?.len(), 3);
+/// # Ok::<(), hcimg::Error>(())
+/// ```
+pub struct Writer<W> {
+    file: File<W>,
+    options: Options,
+    /// Pages that are not coded yet. Under the Huffman methods, each is a group of its own.
+    groups: Vec<Vec<Page>>,
+}
+
+impl<W: Write> Writer<W> {
+    /// Starts a file. Fails if an option is out of range, or if writing fails.
+    pub fn new(mut output: W, options: Options) -> Result<Self> {
+        options.check()?;
+        output.write_all(&FILE_START)?;
+        let file = File { output, chain: Chain::new(), pages: 0, is_broken: false };
+        Ok(Self { file, options, groups: Vec::new() })
+    }
+
+    /// Adds a page. One that is past the limits is refused, and leaves the writer usable.
+    pub fn write_page(&mut self, page: Page) -> Result<()> {
+        self.check(&page)?;
+        let is_best = self.options.method == Method::Best;
+        let threads = self.options.pool.thread_count();
+        let joins = |group: &Vec<Page>| {
+            group.len() < GROUP_PAGES && pixels(group.iter().chain([&page])) <= MAX_GROUP_PIXELS
+        };
+        if is_best && let Some(group) = self.groups.last_mut().filter(|group| joins(group)) {
+            group.push(page);
+            return Ok(());
+        }
+        if self.groups.len() >= threads {
+            self.flush()?;
+        }
+        self.groups.push(vec![page]);
+        let share = if is_best { MAX_GROUP_PIXELS } else { PIXELS_A_THREAD };
+        if !is_best && self.groups.len() >= threads
+            || pixels(self.groups.iter().flatten()) > share * threads as u64
+        {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    /// Writes the pages held back and the end of the file, flushes, and gives the output back.
+    pub fn finish(mut self) -> Result<W> {
+        self.flush()?;
+        let File { mut output, chain, pages, .. } = self.file;
+        let mut end = Vec::new();
+        put_number(&mut end, pages);
+        end.extend(chain.value().to_le_bytes());
+        output.write_all(&record::frame(record::END, &end))?;
+        output.flush()?;
+        Ok(output)
+    }
+
+    fn check(&self, page: &Page) -> Result<()> {
+        let (width, height) = (page.bitmap.width(), page.bitmap.height());
+        let held = self.groups.iter().map(Vec::len).sum::<usize>() as u64;
+        self.options.limits.check_page_count(u64::from(self.file.pages) + held + 1)?;
+        self.options.limits.check_size(width, height)?;
+        Grid::usual(width, height, self.options.tile)?;
+        attributes::check(&page.attributes)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let groups = std::mem::take(&mut self.groups);
+        self.file.write_groups(&groups.iter().map(Vec::as_slice).collect::<Vec<_>>(), &self.options)
+    }
+}
+
+impl<W> std::fmt::Debug for Writer<W> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Writer").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+fn pixels<'a>(pages: impl Iterator<Item = &'a Page>) -> u64 {
+    pages.map(|page| u64::from(page.bitmap.width()) * u64::from(page.bitmap.height())).sum()
+}
+
+struct File<W> {
+    output: W,
+    chain: Chain,
+    pages: u32,
+    /// Pages were lost to an error, so the file must never get an end that makes it look whole.
+    is_broken: bool,
+}
+
+impl<W: Write> File<W> {
+    fn write_groups(&mut self, groups: &[&[Page]], options: &Options) -> Result<()> {
+        if std::mem::replace(&mut self.is_broken, true) {
+            return Err(Error::Usage("the writer has failed before".into()));
+        }
+        let coded = options
+            .pool
+            .run(|| parallel::map(groups.to_vec(), |group| encode_group(group, options)));
+        for (group, coded) in groups.iter().zip(coded) {
+            for ((page, coded), place) in group.iter().zip(coded?).zip(0..) {
+                let contents =
+                    page_record::write(self.pages, options.method, place, &page.attributes, &coded);
+                let record = record::frame(record::PAGE, &contents);
+                self.output.write_all(&record)?;
+                coded.tiles.iter().try_for_each(|tile| self.output.write_all(&tile.data))?;
+                self.chain.add(&record);
+                self.pages += 1;
+            }
+        }
+        self.is_broken = false;
+        Ok(())
+    }
+}
+
+fn encode_group(group: &[Page], options: &Options) -> Result<Vec<CodedPage>> {
+    let mut model = None;
+    let encode_page = |(place, page): (usize, &Page)| {
+        let quick = page::encode(&page.bitmap, options)?;
+        if options.method != Method::Best || quick.tiles.iter().all(|tile| tile.form.is_solid()) {
+            return Ok(quick);
+        }
+        // If the Huffman forms win, the decoder's model never sees this page.
+        let model_before = if place + 1 < group.len() { model.clone() } else { None };
+        let slow = page::encode_best(&page.bitmap, options, &mut model)?;
+        let size = |coded: &CodedPage| {
+            let record = page_record::write(0, Method::Best, 0, &page.attributes, coded);
+            record.len() + coded.tiles.iter().map(|tile| tile.data.len()).sum::<usize>()
+        };
+        let fits = slow.tiles.len() > 1 || slow.tiles[0].data.len() <= page.bitmap.as_bytes().len();
+        // Three bytes cover a longer length field on the record.
+        if fits && size(&slow) + 3 < size(&quick) {
+            return Ok(slow);
+        }
+        model = model_before;
+        Ok(quick)
+    };
+    group.iter().enumerate().map(encode_page).collect()
+}

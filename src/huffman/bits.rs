@@ -1,0 +1,134 @@
+//! Bit input and output, highest bit first.
+
+use crate::{Error, Result};
+
+#[derive(Default)]
+pub(crate) struct BitWriter {
+    bytes: Vec<u8>,
+    /// Its lowest `pending` bits are not in `bytes` yet.
+    recent: u64,
+    pending: u32,
+}
+
+impl BitWriter {
+    pub(crate) fn with_capacity(bytes: usize) -> Self {
+        Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
+    }
+
+    /// Appends `value`, which must fit in `count` bits; `count` is at most 56.
+    #[inline(always)]
+    pub(crate) fn put(&mut self, value: u64, count: u32) {
+        debug_assert!(count <= 56 && value >> count == 0);
+        self.recent = self.recent << count | value;
+        self.pending += count;
+        // Storing all eight bytes and taking back the unfinished ones needs no branch.
+        let whole = self.bytes.len() + (self.pending / 8) as usize;
+        self.bytes.extend_from_slice(&self.recent.wrapping_shl(64 - self.pending).to_be_bytes());
+        self.bytes.truncate(whole);
+        self.pending %= 8;
+    }
+
+    /// Appends a number in the Exp-Golomb code: small numbers are short.
+    #[inline]
+    pub(crate) fn put_number(&mut self, number: u32) {
+        let value = u64::from(number) + 1;
+        self.put(value, 2 * value.ilog2() + 1);
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
+        let (groups, rest) = other.bytes.as_chunks::<4>();
+        groups.iter().for_each(|&group| self.put(u32::from_be_bytes(group).into(), 32));
+        rest.iter().for_each(|&byte| self.put(byte.into(), 8));
+        self.put(other.recent & ((1 << other.pending) - 1), other.pending);
+    }
+
+    /// The number of bits written.
+    pub(crate) fn position(&self) -> usize {
+        self.bytes.len() * 8 + self.pending as usize
+    }
+
+    /// Fills in `count` bits that were written as zeros, at least a byte ago.
+    pub(super) fn patch(&mut self, position: usize, value: usize, count: u32) {
+        for (bit, at) in (0..count).rev().zip(position..) {
+            self.bytes[at / 8] |= ((value >> bit & 1) as u8) << (7 - at % 8);
+        }
+    }
+
+    /// Pads with zeros to a whole byte.
+    pub(crate) fn finish(mut self) -> Vec<u8> {
+        self.put(0, 7);
+        self.bytes
+    }
+}
+
+/// Reads zeros past the end, so that hot loops need no checks; `finish` tells if that happened.
+#[derive(Clone)]
+pub(crate) struct BitReader<'a> {
+    bytes: &'a [u8],
+    position: usize,
+}
+
+impl<'a> BitReader<'a> {
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, position: 0 }
+    }
+
+    /// The number of bits read.
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
+    /// The next bits, from the highest down. At least 57 of them are real.
+    #[inline(always)]
+    pub(crate) fn peek(&self) -> u64 {
+        self.peek_at(self.position)
+    }
+
+    #[inline(always)]
+    pub(super) fn peek_at(&self, position: usize) -> u64 {
+        let start = position / 8;
+        let word = match self.bytes.get(start..start + 8).and_then(<[u8]>::first_chunk) {
+            Some(word) => *word,
+            None => padded_tail(self.bytes, start),
+        };
+        u64::from_be_bytes(word) << (position % 8)
+    }
+
+    #[inline(always)]
+    pub(crate) fn skip(&mut self, count: usize) {
+        self.position += count;
+    }
+
+    /// Reads up to 32 bits.
+    #[inline(always)]
+    pub(crate) fn get(&mut self, count: u32) -> u32 {
+        let value = (self.peek() >> 32 >> (32 - count)) as u32;
+        self.skip(count as usize);
+        value
+    }
+
+    /// Reads what `put_number` wrote, and refuses a number above `most`.
+    #[inline]
+    pub(crate) fn get_number(&mut self, most: usize) -> Result<usize> {
+        let zeros = self.peek().leading_zeros().min(28);
+        self.skip(zeros as usize);
+        let number = self.get(zeros + 1).wrapping_sub(1) as usize;
+        if zeros == 28 || number > most {
+            return Err(Error::invalid("a number in the coded data is out of range"));
+        }
+        Ok(number)
+    }
+
+    /// Checks that reading stopped in the last byte.
+    pub(crate) fn finish(self) -> Result<()> {
+        if self.position.div_ceil(8) != self.bytes.len() {
+            return Err(Error::invalid("the coded data has the wrong length"));
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn padded_tail(bytes: &[u8], start: usize) -> [u8; 8] {
+    std::array::from_fn(|i| bytes.get(start + i).copied().unwrap_or(0))
+}

@@ -1,0 +1,21 @@
+//! Choosing vector kernels at run time.
+
+/// Proof that this processor has AVX2, BMI1, BMI2 and POPCNT.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2(());
+
+#[cfg(target_arch = "x86_64")]
+impl Avx2 {
+    /// `None` too when `HCIMG_NO_SIMD` is set, which leaves the work to the portable twins.
+    pub(crate) fn detect() -> Option<Self> {
+        static FOUND: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+            is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("popcnt")
+                && std::env::var_os("HCIMG_NO_SIMD").is_none()
+        });
+        FOUND.then_some(Self(()))
+    }
+}
