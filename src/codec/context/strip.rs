@@ -194,24 +194,33 @@ impl Strip {
     pub(super) fn split<L: Lanes>(&mut self, v: L, rows: [&[u8]; 2], flip: u8) -> bool {
         let flips = v.load(&[flip; WIDTH]);
         let mut ink = v.load(&[0; WIDTH]);
-        let mut split_block = |column: usize, upper: &[u8; WIDTH], lower: &[u8; WIDTH]| {
-            let (left, right) =
-                swap_nibbles(v, v.xor(v.load(upper), flips), v.xor(v.load(lower), flips));
-            self.chunks[0].store(v, column, left);
-            self.chunks[1].store(v, column, right);
-            ink = v.or(ink, v.or(left, right));
-        };
-        let [(upper, upper_rest), (lower, lower_rest)] = rows.map(<[u8]>::as_chunks::<WIDTH>);
+        let [upper, lower] = rows.map(|row| row.as_chunks::<WIDTH>().0);
         for (block, (upper, lower)) in upper.iter().zip(lower).enumerate() {
-            split_block(block * WIDTH, upper, lower);
+            ink = v.or(ink, self.split_block(v, block * WIDTH, [upper, lower], flips));
         }
-        if let [Some(upper), Some(lower)] = rows.map(<[u8]>::last_chunk) {
-            split_block(rows[0].len() - WIDTH, upper, lower);
+        // The last block overlaps the one before, unless the rows are too short for that.
+        let last = if let [Some(upper), Some(lower)] = rows.map(<[u8]>::last_chunk) {
+            self.split_block(v, rows[0].len() - WIDTH, [upper, lower], flips)
         } else {
-            let pad = |rest: &[u8]| std::array::from_fn(|i| rest.get(i).copied().unwrap_or(flip));
-            split_block(0, &pad(upper_rest), &pad(lower_rest));
-        }
-        v.nonzero(ink) != 0
+            let padded = rows.map(|row| std::array::from_fn(|i| *row.get(i).unwrap_or(&flip)));
+            self.split_block(v, 0, padded.each_ref(), flips)
+        };
+        v.nonzero(v.or(ink, last)) != 0
+    }
+
+    #[inline(always)]
+    fn split_block<L: Lanes>(
+        &mut self,
+        v: L,
+        column: usize,
+        [upper, lower]: [&[u8; WIDTH]; 2],
+        flips: L::Bytes,
+    ) -> L::Bytes {
+        let (left, right) =
+            swap_nibbles(v, v.xor(v.load(upper), flips), v.xor(v.load(lower), flips));
+        self.chunks[0].store(v, column, left);
+        self.chunks[1].store(v, column, right);
+        v.or(left, right)
     }
 
     /// Makes the strip's chunks into the rows above the next one. Gives whether there is any ink.
