@@ -1,6 +1,10 @@
 //! Lossless compression of black-and-white bitmaps.
 
+#[cfg(feature = "cli")]
+mod batch;
 mod bitmap;
+#[cfg(feature = "cli")]
+mod cli;
 mod codec;
 mod container;
 mod error;
@@ -19,6 +23,8 @@ mod simd;
 mod two_tone;
 
 pub use bitmap::{Bitmap, Region};
+#[cfg(feature = "cli")]
+pub use cli::run_command_line;
 pub use container::{Header, Reader, Writer, decode, decode_all, encode};
 pub use error::{Error, Result};
 pub use limits::Limits;

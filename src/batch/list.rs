@@ -1,0 +1,46 @@
+//! Lists of paths, as `--files-from` takes them.
+
+use super::paths::from_bytes;
+use crate::{Error, Result};
+use std::path::PathBuf;
+
+/// Paths separated by NUL bytes if there are any, and otherwise by line ends.
+pub(super) struct List {
+    text: Vec<u8>,
+    nul_separated: bool,
+}
+
+impl List {
+    pub(super) fn new(bytes: Vec<u8>) -> Result<Self> {
+        let text = match bytes.as_slice() {
+            [0xEF, 0xBB, 0xBF, rest @ ..] => rest.to_vec(),
+            // As Windows PowerShell redirects a listing.
+            [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes)?,
+            [0xFE, 0xFF, rest @ ..] => from_utf16(rest, u16::from_be_bytes)?,
+            _ => bytes,
+        };
+        // Read as NUL-separated, such text would be a list of single letters, "/" and "." too.
+        if text.len() >= 8 && text.chunks_exact(2).take(4).all(|pair| pair.contains(&0)) {
+            return Err(not_text());
+        }
+        Ok(Self { nul_separated: text.contains(&0), text })
+    }
+
+    pub(super) fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        let ends: &[u8] = if self.nul_separated { b"\0" } else { b"\r\n" };
+        let entries = self.text.split(|byte| ends.contains(byte));
+        let entries = entries.filter(|entry| !entry.trim_ascii().is_empty());
+        entries.map(|entry| PathBuf::from(from_bytes(entry)))
+    }
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Vec<u8>> {
+    let (pairs, odd) = bytes.as_chunks();
+    let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+    let text = String::from_utf16(&units).ok().filter(|_| odd.is_empty());
+    text.map(String::into_bytes).ok_or_else(not_text)
+}
+
+fn not_text() -> Error {
+    Error::invalid("the list is in an unknown encoding; save it as UTF-8")
+}

@@ -1,0 +1,135 @@
+//! The names of bundled pages, and the safe paths that they are unpacked to.
+
+use super::cannot;
+use super::paths::{folded, format_of, from_bytes, with_suffix, without_extension};
+use super::stamp::text_of;
+use crate::formats::Format;
+use crate::{Attributes, Field, Result};
+use std::collections::{HashMap, HashSet};
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+/// A page's number in its own source, given only when that source had several.
+const PAGE_KEY: &str = "file:page";
+/// The longest name that common file systems take.
+const MAX_NAME_BYTES: usize = 255;
+/// Deeper than real archives; bounds the folders that one forged name can make.
+const MAX_DEPTH: usize = 32;
+
+/// The name that a bundle stores for a relative path.
+pub(crate) fn name_of(relative: &Path) -> Vec<u8> {
+    relative.iter().map(OsStr::as_encoded_bytes).collect::<Vec<_>>().join(&b'/')
+}
+
+pub(crate) fn number_field(number: u32) -> Field {
+    Field::new(PAGE_KEY, number.to_string())
+}
+
+pub(crate) fn number_in_source(attributes: &Attributes) -> Option<u32> {
+    text_of(&attributes.metadata, PAGE_KEY)?.parse().ok()
+}
+
+/// The suffix for a numbered page, wide enough to sort among numbers up to `highest`.
+pub(crate) fn number_suffix(number: u32, highest: u32) -> String {
+    format!("-{number:0width$}", width = highest.to_string().len().max(4))
+}
+
+/// A relative path of ordinary parts, whatever the name holds.
+pub(crate) fn safe_path(name: &[u8]) -> PathBuf {
+    let parts = name.rsplit(|&byte| byte == b'/').filter(|part| !matches!(*part, b"" | b"."));
+    let parts: Vec<OsString> = parts.take(MAX_DEPTH).map(safe_part).collect();
+    if parts.is_empty() { "page".into() } else { parts.iter().rev().collect() }
+}
+
+fn safe_part(part: &[u8]) -> OsString {
+    let forbidden = |byte: u8| {
+        matches!(byte, 0 | b'\\') || cfg!(windows) && (byte < b' ' || b":*?\"<>|".contains(&byte))
+    };
+    let only_dots = part.iter().all(|&byte| byte == b'.' || cfg!(windows) && byte == b' ');
+    let replace = |&byte: &u8| if only_dots || forbidden(byte) { b'_' } else { byte };
+    let mut part: Vec<u8> = shortened(part, MAX_NAME_BYTES).iter().map(replace).collect();
+    if cfg!(windows) && is_windows_device(&part) {
+        part.insert(0, b'_');
+    }
+    from_bytes(&part)
+}
+
+fn is_windows_device(part: &[u8]) -> bool {
+    let stem = part.split(|&byte| byte == b'.').next().unwrap_or(part).to_ascii_uppercase();
+    matches!(
+        stem.trim_ascii_end(),
+        b"CON"
+            | b"PRN"
+            | b"AUX"
+            | b"NUL"
+            | [b'C', b'O', b'M', b'0'..=b'9']
+            | [b'L', b'P', b'T', b'0'..=b'9']
+    )
+}
+
+/// At most `most` bytes, not ending within a UTF-8 character.
+fn shortened(bytes: &[u8], most: usize) -> &[u8] {
+    let inside = |end: usize| bytes.get(end).is_some_and(|byte| byte & 0xC0 == 0x80);
+    let end = (most.saturating_sub(3)..=most).rfind(|&end| !inside(end)).unwrap_or(most);
+    &bytes[..end.min(bytes.len())]
+}
+
+/// Gives each output a path of its own, from its safe path and its page suffix (or "").
+///
+/// Names that already have the format's extension come first, so `a.png` and `a.tif` unpack to
+/// `a.png` and `a.tif.png`. Outright repeats get `~2`, `~3` and so on.
+pub(crate) fn distinct_paths(outputs: &[(PathBuf, String)], format: Format) -> Vec<PathBuf> {
+    let folders = outputs.iter().flat_map(|(path, _)| path.ancestors().skip(1));
+    let mut taken: HashSet<OsString> = folders.map(|folder| folded(folder.as_os_str())).collect();
+    let mut repeats: HashMap<PathBuf, u32> = HashMap::new();
+    // The first source to want a stem keeps it for all its pages.
+    let mut owners: HashMap<PathBuf, &Path> = HashMap::new();
+    let fits = |path: &Path| format_of(path) == Some(format);
+    let mut order: Vec<usize> = (0..outputs.len()).collect();
+    order.sort_by_key(|&i| (!fits(&outputs[i].0), !outputs[i].1.is_empty()));
+
+    let mut paths = vec![PathBuf::new(); outputs.len()];
+    for i in order {
+        let (path, suffix) = &outputs[i];
+        let own_extension = path.extension().and_then(OsStr::to_str).filter(|_| fits(path));
+        let extension = own_extension.unwrap_or(format.extension());
+        let short = without_extension(path);
+        let owner = *owners.entry(short.clone()).or_insert(path);
+        let stem = if owner == path || fits(path) { &short } else { path };
+        let wanted = ending_in(stem, &format!("{suffix}.{extension}"));
+        paths[i] = wanted.clone();
+        while !taken.insert(folded(paths[i].as_os_str())) {
+            let count = repeats.entry(wanted.clone()).or_insert(1);
+            *count += 1;
+            paths[i] = ending_in(stem, &format!("{suffix}~{count}.{extension}"));
+        }
+    }
+    paths
+}
+
+fn ending_in(stem: &Path, ending: &str) -> PathBuf {
+    let name = stem.file_name().unwrap_or_default().as_encoded_bytes();
+    let name = shortened(name, MAX_NAME_BYTES - ending.len());
+    stem.with_file_name(with_suffix(Path::new(&from_bytes(name)), ending))
+}
+
+/// Checks that no folder between `root` and the file is a link, which could lead outside.
+/// With `create`, it makes those that are missing.
+pub(crate) fn check_folders(root: &Path, relative: &Path, create: bool) -> Result<()> {
+    let mut folder = root.to_owned();
+    for part in relative.parent().into_iter().flatten() {
+        folder.push(part);
+        if create
+            && let Err(error) = fs::create_dir(&folder)
+            && error.kind() != io::ErrorKind::AlreadyExists
+        {
+            return Err(cannot("make the folder", &folder, error));
+        }
+        if folder.symlink_metadata().is_ok_and(|metadata| !metadata.is_dir()) {
+            let cause = io::Error::other("it is a link or a file, not a real folder");
+            return Err(cannot("write pages into", &folder, cause));
+        }
+    }
+    Ok(())
+}

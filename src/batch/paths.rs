@@ -1,0 +1,86 @@
+//! Small operations on paths.
+
+use crate::formats::Format;
+use std::ffi::{OsStr, OsString};
+use std::path::{Component, Path, PathBuf};
+
+/// Whether a path is `-`, for standard input or output.
+pub(crate) fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub(crate) fn has_hci_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hci"))
+}
+
+/// The output format that a path's extension stands for.
+pub(crate) fn format_of(path: &Path) -> Option<Format> {
+    path.extension().and_then(Format::from_extension)
+}
+
+/// The folder that holds a file: `.` for a bare name.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut longer = path.as_os_str().to_owned();
+    longer.push(suffix);
+    longer.into()
+}
+
+/// The path less its extension. A name that would leave only dots, and so mean a folder, stays.
+pub(crate) fn without_extension(path: &Path) -> PathBuf {
+    match path.file_stem() {
+        Some(stem) if stem != "." && stem != ".." => path.with_file_name(stem),
+        _ => path.to_owned(),
+    }
+}
+
+/// Joins `path` to `base` and resolves `.` and `..` by spelling alone.
+pub(crate) fn resolved(base: &Path, path: &Path) -> PathBuf {
+    let mut result = PathBuf::new();
+    for part in base.join(path).components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir => _ = result.pop(),
+            other => result.push(other),
+        }
+    }
+    result
+}
+
+/// A path less its root, and less `base` if it lies within that.
+pub(crate) fn relative_to(base: &Path, path: &Path) -> PathBuf {
+    let parts = path.strip_prefix(base).unwrap_or(path).components();
+    parts.filter(|part| matches!(part, Component::Normal(_))).collect()
+}
+
+/// Whether both paths exist and lead to one file or folder.
+pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(b).is_some_and(|b| identity(a) == Some(b))
+}
+
+/// A name from its bytes: exact on Unix, and read as UTF-8 elsewhere.
+pub(crate) fn from_bytes(bytes: &[u8]) -> OsString {
+    #[cfg(unix)]
+    return <OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).to_owned();
+    #[cfg(not(unix))]
+    OsStr::new(&*String::from_utf8_lossy(bytes)).to_owned()
+}
+
+/// A name as the usual file systems of this platform compare it.
+pub(crate) fn folded(name: &OsStr) -> OsString {
+    if cfg!(any(windows, target_os = "macos")) {
+        name.to_string_lossy().to_lowercase().into()
+    } else {
+        name.to_owned()
+    }
+}

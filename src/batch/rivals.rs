@@ -1,0 +1,120 @@
+//! Sources whose outputs would have the same name, as `a.png` and `a.tif` both want `a.hci`.
+//!
+//! A rival keeps its whole name (`a.png.hci`). Whether a file is one depends only on the folder
+//! that it lies in, so every run and every process comes to the same answer.
+
+use super::input::{Input, Kind};
+use super::lock;
+use super::paths::{folded, folder_of, has_hci_extension, without_extension};
+use super::sources::Source;
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsStr;
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::sync::{Condvar, Mutex, PoisonError};
+
+pub(crate) struct Rivals {
+    /// Whether `.hci` files are sources with outputs of their own.
+    hci_too: bool,
+    /// Files on the command line compete only with each other.
+    named: HashSet<PathBuf>,
+    by_folder: Mutex<HashMap<PathBuf, HashSet<PathBuf>>>,
+    in_hand: Mutex<HashSet<PathBuf>>,
+    released: Condvar,
+}
+
+impl Rivals {
+    pub(crate) fn new(named: &[PathBuf], hci_too: bool) -> Self {
+        let in_full = |path: &PathBuf| in_folder(folder_of(path), path);
+        Self {
+            hci_too,
+            named: contested(|| named.iter().map(in_full), hci_too),
+            by_folder: Mutex::default(),
+            in_hand: Mutex::default(),
+            released: Condvar::new(),
+        }
+    }
+
+    pub(crate) fn has_rival(&self, source: &Source) -> bool {
+        let folder = folder_of(&source.path);
+        let path = in_folder(folder, &source.path);
+        if source.named {
+            return self.named.contains(&path);
+        }
+        let list =
+            || fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut by_folder = lock(&self.by_folder);
+        by_folder
+            .entry(folder.into())
+            .or_insert_with(|| contested(list, self.hci_too))
+            .contains(&path)
+    }
+
+    /// Runs `work` while no other thread works on a file of the same stem, which might be reading
+    /// or writing the same output.
+    pub(crate) fn alone<T>(&self, source: &Source, work: impl FnOnce() -> T) -> T {
+        struct Turn<'a>(&'a Rivals, PathBuf);
+        impl Drop for Turn<'_> {
+            fn drop(&mut self) {
+                lock(&self.0.in_hand).remove(&self.1);
+                self.0.released.notify_all();
+            }
+        }
+        let mut stem = without_extension(&source.path);
+        if has_hci_extension(&source.path) && image::ImageFormat::from_path(&stem).is_ok() {
+            stem = without_extension(&stem);
+        }
+        let waited =
+            self.released.wait_while(lock(&self.in_hand), |stems| !stems.insert(stem.clone()));
+        drop(waited.unwrap_or_else(PoisonError::into_inner));
+        let _turn = Turn(self, stem);
+        work()
+    }
+}
+
+fn in_folder(folder: &Path, path: &Path) -> PathBuf {
+    folder.join(path.file_name().unwrap_or_default())
+}
+
+/// The images whose stem is another image's stem or whole name.
+fn contested<I: Iterator<Item = PathBuf>>(list: impl Fn() -> I, hci_too: bool) -> HashSet<PathBuf> {
+    let list = || list().filter(|path| hci_too || !has_hci_extension(path));
+    // A first pass over hashes spares holding every name and opening every file.
+    let repeated = repeated_claims(list());
+    if repeated.is_empty() {
+        return HashSet::new();
+    }
+    let is_source = |path: &PathBuf| {
+        path.is_file()
+            && Input::open(path).map_or(true, |input| match input.kind {
+                Kind::Image => true,
+                Kind::Hci => hci_too,
+                Kind::Other => false,
+            })
+    };
+    let suspects = list().filter(|path| claims(path).any(|claim| repeated.contains(&claim)));
+    let images: Vec<PathBuf> = suspects.filter(is_source).collect();
+    let repeated = repeated_claims(images.iter().cloned());
+    images
+        .into_iter()
+        .filter(|path| claims(path).take(1).any(|stem| repeated.contains(&stem)))
+        .collect()
+}
+
+/// Hashes of the names that a file's output might take: its stem, then its whole name.
+fn claims(path: &Path) -> impl Iterator<Item = u64> + use<> {
+    let hash = |name: &OsStr| {
+        let mut hasher = DefaultHasher::new();
+        folded(name).hash(&mut hasher);
+        hasher.finish()
+    };
+    let (stem, whole) = (hash(without_extension(path).as_os_str()), hash(path.as_os_str()));
+    std::iter::once(stem).chain((whole != stem).then_some(whole))
+}
+
+fn repeated_claims(paths: impl Iterator<Item = PathBuf>) -> HashSet<u64> {
+    let mut all: Vec<u64> = paths.flat_map(|path| claims(&path)).collect();
+    all.sort_unstable();
+    all.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect()
+}

@@ -1,0 +1,140 @@
+//! A file's modification time and permissions, carried from a source to its output.
+
+use crate::Field;
+use std::fs::{File, Metadata};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+/// Starts the keys of the fields that describe a page's file rather than the page.
+pub(crate) const FILE_PREFIX: &str = "file:";
+const MODIFIED: &str = "file:modified";
+const MODE: &str = "file:mode";
+/// The setuid, setgid and sticky bits are never carried.
+const PERMISSION_BITS: u32 = 0o777;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Stamp {
+    modified: Option<SystemTime>,
+    mode: Option<u32>,
+    /// User and group. Never stored in a bundle, since the numbers mean nothing elsewhere.
+    owner: Option<(u32, u32)>,
+}
+
+impl Stamp {
+    pub(crate) fn of(metadata: &Metadata) -> Self {
+        #[cfg(unix)]
+        let (mode, owner) = {
+            use std::os::unix::fs::MetadataExt;
+            (Some(metadata.mode() & PERMISSION_BITS), Some((metadata.uid(), metadata.gid())))
+        };
+        #[cfg(not(unix))]
+        let (mode, owner) =
+            (Some(if metadata.permissions().readonly() { 0o444 } else { 0o644 }), None);
+        Self { modified: metadata.modified().ok(), mode, owner }
+    }
+
+    /// Permissions for a file that holds several: others may do only what they could do to all.
+    pub(crate) fn shared(stamps: impl Iterator<Item = Self>) -> Option<Self> {
+        let both = |a: Self, b: Self| Self {
+            modified: None,
+            mode: a.mode.zip(b.mode).map(|(a, b)| a & b),
+            owner: a.owner.filter(|_| a.owner == b.owner),
+        };
+        let all = stamps.reduce(both)?;
+        Some(Self { modified: None, mode: all.mode.map(|mode| mode & 0o066 | 0o600), ..all })
+    }
+
+    /// Whether the times agree as closely as the coarsest file system, FAT, can keep them.
+    pub(crate) fn same_time(&self, other: &Self) -> bool {
+        self.modified.zip(other.modified).is_none_or(|(a, b)| {
+            a.max(b).duration_since(a.min(b)).is_ok_and(|gap| gap <= Duration::from_secs(2))
+        })
+    }
+
+    /// The time as decimal seconds since 1970, and the mode in octal.
+    pub(crate) fn fields(&self) -> impl Iterator<Item = Field> {
+        let modified = self.modified.map(|time| {
+            let (sign, span) = match time.duration_since(UNIX_EPOCH) {
+                Ok(span) => ("", span),
+                Err(before) => ("-", before.duration()),
+            };
+            let exact = format!("{sign}{}.{:09}", span.as_secs(), span.subsec_nanos());
+            Field::new(MODIFIED, exact.trim_end_matches('0').trim_end_matches('.'))
+        });
+        modified.into_iter().chain(self.mode.map(|mode| Field::new(MODE, format!("{mode:o}"))))
+    }
+
+    /// Takes from a bundled page whatever it validly says.
+    pub(crate) fn with_fields(self, fields: &[Field]) -> Self {
+        let mode = text_of(fields, MODE).and_then(|text| u32::from_str_radix(text, 8).ok());
+        Self {
+            modified: text_of(fields, MODIFIED).and_then(parse_time).or(self.modified),
+            mode: mode.map(|mode| mode & PERMISSION_BITS).or(self.mode),
+            owner: self.owner,
+        }
+    }
+
+    /// Does what the file system allows: some keep no permissions, and the pixels matter more.
+    pub(crate) fn apply(&self, file: &File) {
+        if let Some(time) = self.modified {
+            _ = file.set_modified(time);
+        }
+        if let Some(mode) = self.mode {
+            self.set_mode(file, mode);
+        }
+    }
+
+    #[cfg(unix)]
+    fn set_mode(&self, file: &File, mut mode: u32) {
+        use std::os::unix::fs::{PermissionsExt, fchown};
+        if let Some((user, group)) = self.owner
+            && fchown(file, Some(user), Some(group)).is_err()
+            && fchown(file, None, Some(group)).is_err()
+        {
+            // The file has another group, which must not gain what was granted to the source's.
+            mode &= 0o707 | mode << 3;
+        }
+        _ = file.set_permissions(PermissionsExt::from_mode(mode));
+    }
+
+    #[cfg(not(unix))]
+    fn set_mode(&self, file: &File, mode: u32) {
+        if let Ok(mut permissions) = file.metadata().map(|metadata| metadata.permissions()) {
+            permissions.set_readonly(mode & 0o200 == 0);
+            _ = file.set_permissions(permissions);
+        }
+    }
+}
+
+/// The value of the first field with this key, if it is text.
+pub(crate) fn text_of<'a>(fields: &'a [Field], key: &str) -> Option<&'a str> {
+    str::from_utf8(&fields.iter().find(|field| field.key == key)?.value).ok()
+}
+
+fn parse_time(text: &str) -> Option<SystemTime> {
+    let digits = text.strip_prefix('-');
+    let (seconds, fraction) =
+        digits.unwrap_or(text).split_once('.').unwrap_or((digits.unwrap_or(text), ""));
+    let span = Duration::new(seconds.parse().ok()?, format!("{fraction:0<9.9}").parse().ok()?);
+    if digits.is_some() { UNIX_EPOCH.checked_sub(span) } else { UNIX_EPOCH.checked_add(span) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_on_both_sides_of_1970_come_back() {
+        let spans = [Duration::ZERO, Duration::new(1000, 0), Duration::new(7, 50_000_100)];
+        for time in spans.into_iter().flat_map(|span| [UNIX_EPOCH + span, UNIX_EPOCH - span]) {
+            let stamp = Stamp { modified: Some(time), mode: Some(0o640), owner: None };
+            assert!(Stamp::default().with_fields(&stamp.fields().collect::<Vec<_>>()) == stamp);
+        }
+    }
+
+    #[test]
+    fn impossible_times_are_ignored() {
+        for text in ["", "-", "18446744073709551615.999999999", "1.é", "1e9", "1.-5"] {
+            assert_eq!(parse_time(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! `hcimg bench`.
+
+use super::common::{Coding, Common, Inputs};
+use super::report::{Record, Report, Status};
+use super::text::shown;
+use crate::batch::input::{Input, Kind};
+use crate::batch::sources::Source;
+use crate::{Error, Options, Page, Reader, Result, Writer, encode};
+use serde_json::json;
+use std::time::Instant;
+
+const EXAMPLES: &str = "\
+Examples:
+  hcimg bench -T1 scans/          the default method, on one thread
+  hcimg bench --best book.tif     what --best would gain, and cost";
+
+const RUNS: usize = 5;
+
+/// Measure size and speed on your own pages, in memory
+///
+/// Each time is the best of five runs from bitmaps to complete .hci bytes, or back, and every
+/// round trip is compared. All the pages of a file are held in memory.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    coding: Coding,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub(super) fn run(args: &Args) -> Result<bool> {
+    args.common.start_threads()?;
+    let options = args.coding.options(args.common.limits())?;
+    let sources = args.inputs.sources(None)?;
+    let report = Report::new(&args.common, &sources, "ok");
+    report.in_order(|source| measure(source, args, &options));
+    report.finish()
+}
+
+fn measure(source: &Source, args: &Args, options: &Options) -> Result<Record> {
+    let limits = args.common.limits();
+    let input = Input::open(&source.path)?;
+    if input.kind != Kind::Image && !source.named {
+        return Ok(Record::new(Status::Skipped, "not an image"));
+    }
+    let pages = input.pages(&source.path, args.coding.reading(limits))?;
+    let pages: Vec<Page> = pages.map(|page| Ok(page?.page)).collect::<Result<_>>()?;
+
+    let (mut pack_seconds, mut unpack_seconds, mut bytes) = (f64::MAX, f64::MAX, 0);
+    for _ in 0..RUNS {
+        let packed = match pages.as_slice() {
+            [page] => timed(&mut pack_seconds, || encode(page, options))?,
+            _ => {
+                let copies = pages.clone();
+                timed(&mut pack_seconds, || encode_all(copies, options))?
+            }
+        };
+        let back: Vec<Page> = timed(&mut unpack_seconds, || {
+            Reader::new(&packed[..]).limits(limits).collect::<Result<_>>()
+        })?;
+        if back != pages {
+            return Err(Error::invalid("the round trip changed a page; please report this bug"));
+        }
+        bytes = packed.len();
+    }
+
+    let raw: usize = pages.iter().map(|page| page.bitmap.as_bytes().len()).sum();
+    let pixels: u64 = pages
+        .iter()
+        .map(|page| u64::from(page.bitmap.width()) * u64::from(page.bitmap.height()))
+        .sum();
+    let speed = |seconds: f64| {
+        format!("{:.2} ms ({:.0} Mpixel/s)", seconds * 1e3, pixels as f64 / seconds / 1e6)
+    };
+    let mut record = Record::new(Status::Done, "");
+    record.listing.push(format!(
+        "{}: {bytes} bytes, {:.1}:1, pack {}, unpack {}",
+        shown(&source.path),
+        raw as f64 / bytes as f64,
+        speed(pack_seconds),
+        speed(unpack_seconds),
+    ));
+    record.json = json!({
+        "pages": pages.len(),
+        "pixels": pixels,
+        "raw_bytes": raw,
+        "bytes": bytes,
+        "pack_seconds": pack_seconds,
+        "unpack_seconds": unpack_seconds,
+    });
+    Ok(record)
+}
+
+fn encode_all(pages: Vec<Page>, options: &Options) -> Result<Vec<u8>> {
+    let mut writer = Writer::new(Vec::new(), options.clone())?;
+    pages.into_iter().try_for_each(|page| writer.write_page(page))?;
+    writer.finish()
+}
+
+/// Runs `work`, and lowers `best` to its time in seconds.
+fn timed<T>(best: &mut f64, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *best = best.min(start.elapsed().as_secs_f64());
+    result
+}

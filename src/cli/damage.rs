@@ -1,0 +1,64 @@
+//! Listing what a damaged file has lost.
+
+use super::report::{Record, Status};
+use super::text::counted;
+use crate::container::Finding;
+use crate::{Page, Region, Result};
+use serde_json::{Value, json};
+
+/// The losses met so far. Pages and tiles are numbered from 1.
+#[derive(Default)]
+pub(super) struct Damage {
+    lines: Vec<String>,
+    json: Vec<Value>,
+}
+
+impl Damage {
+    /// Notes what a finding says is lost, and passes on its page and index if it has any.
+    pub(super) fn note(&mut self, finding: Result<Finding>) -> Option<(u32, Page)> {
+        match finding {
+            Ok(Finding::Page { index, page, lost }) => {
+                for tile in lost {
+                    let (page, number) = (u64::from(index) + 1, tile.index as u64 + 1);
+                    let Region { x, y, width, height } = tile.region;
+                    self.add(
+                        format!("page {page}, {tile}"),
+                        json!({"page": page, "tile": number, "region": [x, y, width, height], "cause": tile.cause}),
+                    );
+                }
+                return Some((index, page));
+            }
+            Ok(Finding::LostPages { first, count }) => {
+                let (first, last) = (u64::from(first) + 1, u64::from(first) + u64::from(count));
+                let pages = if last > first {
+                    format!("pages {first}-{last} are")
+                } else {
+                    format!("page {first} is")
+                };
+                self.add(format!("{pages} lost"), json!({"page": first, "count": count}));
+            }
+            Ok(Finding::Damage(error)) | Err(error) => {
+                self.add(error.to_string(), json!({"cause": error.to_string()}))
+            }
+        }
+        None
+    }
+
+    fn add(&mut self, line: String, json: Value) {
+        self.lines.push(line);
+        self.json.push(json);
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    /// Lists the losses in a record, and makes it a failure that ends with `sequel`.
+    pub(super) fn fail(self, record: &mut Record, sequel: &str) {
+        record.status = Status::Failed;
+        record.message =
+            format!("damaged in {}; {sequel}", counted(self.lines.len() as u64, "place"));
+        record.warnings.extend(self.lines);
+        record.json["damage"] = self.json.into();
+    }
+}

@@ -1,0 +1,69 @@
+//! The `hcimg` program: one file or folder a subcommand, and what they share.
+
+mod bench;
+mod common;
+mod damage;
+mod info;
+mod install;
+mod pack;
+mod report;
+mod test;
+mod text;
+mod unpack;
+mod values;
+
+use crate::Error;
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  hcimg pack scan.png                 write scan.hci
+  hcimg unpack scan.hci               write scan.png
+  hcimg pack scans/ -o archive/       mirror a whole folder
+  hcimg pack --best book.tif          take longer, for the smallest file
+  hcimg unpack book.hci -o book.pdf   also .tif, .pbm and .bmp
+
+Exit status: 0 if all was done, 1 if some file failed, 2 for wrong usage.";
+
+/// Lossless compressor for black-and-white scans, faxes and drawings
+#[derive(Parser)]
+#[command(name = "hcimg", version, after_help = EXAMPLES, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Pack(pack::Args),
+    Unpack(unpack::Args),
+    Test(test::Args),
+    Info(info::Args),
+    Bench(bench::Args),
+    Completions(install::Completions),
+    Manual(install::Manual),
+}
+
+/// Runs the program on the process's arguments. Not part of the library's interface.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    // Each gives whether every file succeeded, or the error that stopped the whole command.
+    let outcome = match Cli::parse().command {
+        Command::Pack(args) => pack::run(&args),
+        Command::Unpack(args) => unpack::run(&args),
+        Command::Test(args) => test::run(&args),
+        Command::Info(args) => info::run(&args),
+        Command::Bench(args) => bench::run(&args),
+        Command::Completions(args) => install::completions(&args),
+        Command::Manual(_) => install::manual(),
+    };
+    match outcome {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            text::say(&format!("hcimg: {}", text::escaped(error.to_string())));
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! From a region of the upright page to the stored pixels that show there.
+
+use crate::Orientation::{BottomLeft, BottomRight, LeftBottom, RightBottom, RightTop, TopRight};
+use crate::cli::values::other_axes;
+use crate::{Error, Header, Page, Region, Result};
+
+/// The part of the stored bitmap that a region of the upright page covers, clipped to the page.
+pub(super) fn stored(upright: Region, header: &Header) -> Result<Region> {
+    let orientation = header.attributes.orientation;
+    let (page_width, page_height) = other_axes(orientation, (header.width, header.height));
+    if upright.x >= page_width || upright.y >= page_height {
+        return Err(Error::invalid(format!(
+            "the region lies outside page {}, which has {page_width}x{page_height} pixels",
+            header.index + 1
+        )));
+    }
+    let across = (upright.x, upright.width.min(page_width - upright.x));
+    let down = (upright.y, upright.height.min(page_height - upright.y));
+    let ((mut x, width), (mut y, height)) = other_axes(orientation, (across, down));
+    if matches!(orientation, TopRight | BottomRight | RightBottom | LeftBottom) {
+        x = header.width - x - width;
+    }
+    if matches!(orientation, BottomRight | BottomLeft | RightTop | RightBottom) {
+        y = header.height - y - height;
+    }
+    Ok(Region { x, y, width, height })
+}
+
+/// The smallest region that holds both.
+pub(super) fn union(a: Region, b: Region) -> Region {
+    let (x, y) = (a.x.min(b.x), a.y.min(b.y));
+    let (right, bottom) =
+        ((a.x + a.width).max(b.x + b.width), (a.y + a.height).max(b.y + b.height));
+    Region { x, y, width: right - x, height: bottom - y }
+}
+
+/// Cuts `part` from a page of which the region `decoded` was read.
+pub(super) fn cut(mut page: Page, decoded: Region, part: Option<Region>) -> Result<Page> {
+    let (width, height) = (page.bitmap.width(), page.bitmap.height());
+    let part = part.map(|part| Region { x: part.x - decoded.x, y: part.y - decoded.y, ..part });
+    let part = part
+        .filter(|part| part.x + part.width <= width && part.y + part.height <= height)
+        .ok_or_else(|| Error::invalid("the file changed while it was being read"))?;
+    if (part.width, part.height) != (width, height) {
+        page.bitmap = page.bitmap.crop(part)?;
+    }
+    Ok(page)
+}
