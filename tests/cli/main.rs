@@ -1,0 +1,12 @@
+//! The real program, on real files.
+
+mod bundles;
+mod damage;
+mod folders;
+mod pack;
+mod removal;
+mod support;
+#[cfg(unix)]
+mod unix;
+mod unpack;
+mod usage;

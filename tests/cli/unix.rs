@@ -1,0 +1,176 @@
+//! Permissions, links, signals and failing writes.
+
+use crate::support::*;
+use hcimg::{Bitmap, Field, Options, Page};
+use std::fs;
+use std::io::Write;
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command, Stdio};
+
+fn mode(s: &Scratch, name: &str) -> u32 {
+    s.path(name).metadata().unwrap().permissions().mode() & 0o7777
+}
+
+#[test]
+fn dates_and_permissions_travel_but_setuid_does_not() {
+    let s = Scratch::new();
+    s.image("in/a.png", 1);
+    s.set_modified("in/a.png", long_ago(5));
+    fs::set_permissions(s.path("in/a.png"), PermissionsExt::from_mode(0o4640)).unwrap();
+    for command in
+        ["pack in/a.png -o a.hci", "unpack a.hci", "pack --bundle in -o b.hci", "unpack b.hci"]
+    {
+        s.ok(command);
+    }
+    for name in ["a.hci", "a.png", "b/a.png"] {
+        assert_eq!((mode(&s, name), s.modified(name)), (0o640, long_ago(5)), "{name}");
+    }
+    assert_eq!(mode(&s, "b.hci"), 0o640);
+
+    let forged = page(1, |a| {
+        a.name = "x.png".into();
+        a.metadata.push(Field::new("file:mode", "6755"));
+    });
+    s.write("c.hci", hci([forged], Options::default()));
+    s.ok("unpack c.hci");
+    assert_eq!(mode(&s, "c/x.png"), 0o755);
+}
+
+#[test]
+fn links_in_the_input_neither_loop_nor_get_removed() {
+    let s = Scratch::new();
+    s.image("in/a.png", 1);
+    s.image("elsewhere/b.png", 2);
+    for (to, link) in
+        [(".", "loop"), ("self", "self"), ("../elsewhere", "away"), ("../elsewhere/b.png", "b.png")]
+    {
+        symlink(to, s.path("in").join(link)).unwrap();
+    }
+    s.ok("pack --rm in -o out").says("2 packed, 0 up to date, 3 skipped");
+    assert_eq!(
+        s.files("."),
+        "elsewhere/b.png in/away in/b.png in/loop in/self out/a.hci out/b.hci"
+    );
+}
+
+#[test]
+fn links_in_the_output_are_not_written_through() {
+    let s = Scratch::new();
+    s.write("elsewhere/a.png", "precious");
+    fs::create_dir(s.path("out")).unwrap();
+    symlink("../elsewhere", s.path("out/sub")).unwrap();
+    symlink("../elsewhere/a.png", s.path("out/a.png")).unwrap();
+    for (name, code) in [("sub/a.png", 1), ("sub/new/a.png", 1), ("a.png", 0)] {
+        s.write("b.hci", hci([page(1, |a| a.name = name.into())], Options::default()));
+        s.exits(code, "unpack -f b.hci -o out");
+    }
+    assert_eq!(fs::read_dir(s.path("elsewhere")).unwrap().count(), 1);
+    assert_eq!(s.read("elsewhere/a.png"), b"precious");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn names_need_not_be_utf8() {
+    use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
+    let s = Scratch::new();
+    s.image(OsStr::from_bytes(b"in/\xe9\n.png"), 1);
+    let record = &s.ok("pack -v --json in -o out").says("in/\\xe9\\n.png").json()[0];
+    assert_eq!(record["input_hex"], "696e2fe90a2e706e67");
+    s.ok("pack --bundle in -o out/all.hci");
+    s.ok("unpack out -o back");
+    for name in [&b"back/\xe9\n.png"[..], b"back/all/\xe9\n.png"] {
+        assert_eq!(s.pixels(OsStr::from_bytes(name)), picture(1));
+    }
+}
+
+/// An `unpack` that has staged some pages, and waits for the rest of its input.
+fn stalled(s: &Scratch, packed: &[u8]) -> Child {
+    let mut child = s.command("unpack -T1 - -o out/p.png").stdin(Stdio::piped()).spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(&packed[..packed.len() - 2]).unwrap();
+    while !s.files("out").contains(".tmp.1") {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    child
+}
+
+fn long_book() -> Vec<u8> {
+    hci((0..400).map(picture).map(Page::new), Options::default())
+}
+
+#[test]
+fn an_interrupt_leaves_nothing() {
+    let s = Scratch::new();
+    let mut child = stalled(&s, &long_book());
+    let _open = child.stdin.take();
+    assert!(
+        Command::new("sh")
+            .arg("-c")
+            .arg(format!("kill -INT {}", child.id()))
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
+    assert_eq!(s.files("."), "");
+}
+
+#[test]
+fn leftovers_are_swept_once_their_process_is_dead() {
+    let s = Scratch::new();
+    s.image("a.png", 1);
+    let mut child = stalled(&s, &long_book());
+    s.ok("pack a.png -o out/");
+    assert!(s.files("out").contains(".tmp.1"));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(!s.files("out").contains(".png"));
+    s.ok("pack a.png -o out/");
+    assert_eq!(s.files("out"), "a.hci");
+}
+
+#[test]
+fn a_full_disk_loses_nothing() {
+    let s = Scratch::new();
+    s.write("a.pbm", pbm((0..40).map(picture)));
+    s.write("a.hci", "the old output");
+    let script = format!("ulimit -f 2; exec '{}' pack -f --rm a.pbm", env!("CARGO_BIN_EXE_hcimg"));
+    let output = Command::new("sh").current_dir(s.path("")).args(["-c", &script]).output().unwrap();
+    Ran::new(output, 1).says("cannot write a.hci");
+    assert_eq!(s.files("."), "a.hci a.pbm");
+    assert_eq!(s.read("a.hci"), b"the old output");
+    s.exits(1, "pack a.pbm -o a.hci/below/b.hci").says("cannot write in the folder");
+}
+
+#[test]
+fn closed_pipes_end_quietly() {
+    let s = Scratch::new();
+    s.write("a.hci", hci([Page::new(Bitmap::new(4000, 4000).unwrap())], Options::default()));
+    // Another test's child may hold a pipe's reading end for a moment, until it starts its program.
+    let closed = || {
+        let mut writer = std::io::pipe().unwrap().1;
+        while writer.write(b"x").is_ok() {}
+        writer
+    };
+    for command in [
+        "unpack a.hci --format pbm -o -",
+        "info a.hci",
+        "test --json a.hci",
+        "completions bash",
+        "manual",
+    ] {
+        assert_eq!(Ran::new(s.command(command).stdout(closed()).output().unwrap(), 1).stderr, "");
+    }
+    for (command, code) in [("test a.hci", 0), ("test gone.hci", 1), ("test", 2)] {
+        Ran::new(s.command(command).stderr(closed()).output().unwrap(), code);
+    }
+}
+
+#[test]
+fn a_device_is_written_to_and_not_replaced() {
+    let s = Scratch::new();
+    s.image("a.png", 1);
+    let packed = s.ok("pack a.png -o /dev/stdout").stdout;
+    assert_eq!(hcimg::decode(&packed).unwrap().bitmap, picture(1));
+}
