@@ -9,6 +9,18 @@ pub(crate) fn lightness(Color([red, green, blue, alpha]): Color) -> u16 {
     u16::MAX - ((0xFFFF - luma) * u32::from(alpha) / 0xFFFF) as u16
 }
 
+pub(crate) fn is_gray(Color([red, green, blue, _]): Color) -> bool {
+    red == green && green == blue
+}
+
+pub(crate) fn is_opaque(color: Color) -> bool {
+    color.0[3] == u16::MAX
+}
+
+pub(crate) fn fits_8_bits(color: Color) -> bool {
+    Color::from_rgba8(color.to_rgba8()) == color
+}
+
 /// Whether `a` rather than `b` is the ink: the darker, then the more opaque.
 pub(crate) fn is_darker(a: Color, b: Color) -> bool {
     let rank = |color: Color| (lightness(color), !color.0[3], color.0);
@@ -16,7 +28,7 @@ pub(crate) fn is_darker(a: Color, b: Color) -> bool {
 }
 
 /// Whether every pixel has the given bit.
-pub(crate) fn is_solid(bitmap: &Bitmap, bit: bool) -> bool {
+fn is_solid(bitmap: &Bitmap, bit: bool) -> bool {
     let fill = if bit { 0xFF } else { 0 };
     let last = fill & last_byte_mask(bitmap.width());
     bitmap.as_bytes().chunks_exact(bitmap.stride()).all(|row| {

@@ -25,6 +25,8 @@ impl Span {
 
 pub(super) struct Canvas {
     layout: Layout,
+    /// The source has one bit a pixel.
+    is_packed: bool,
     threshold: Option<Threshold>,
     bitmap: Bitmap,
     sorter: Sorter,
@@ -55,8 +57,10 @@ impl Canvas {
             first_index = (layout.depth > 1).then(|| std::array::from_fn(first));
         }
         let is_spread = !layout.depth.is_multiple_of(8) || first_index.is_some();
-        let spread_bytes = if is_spread && layout.bit_colors().is_none() { width } else { 0 };
+        let is_packed = layout.bit_colors().is_some();
+        let spread_bytes = if is_spread && !is_packed { width } else { 0 };
         Ok(Self {
+            is_packed,
             threshold: options.threshold,
             bitmap: Bitmap::new(width, height)?,
             sorter: Sorter::new(layout.pixel_bytes()),
@@ -87,12 +91,12 @@ impl Canvas {
 
     /// The rows themselves, to decode into, if the source has one bit a pixel.
     pub fn packed_rows(&mut self) -> Option<&mut [u8]> {
-        self.layout.bit_colors().map(|_| self.bitmap.bytes_mut())
+        self.is_packed.then(|| self.bitmap.bytes_mut())
     }
 
     /// Takes pixels as the layout describes them. No pixel may be put twice.
     pub fn put(&mut self, span: Span, pixels: &[u8]) -> Result<()> {
-        if self.layout.bit_colors().is_some() {
+        if self.is_packed {
             place_bits(&mut self.bitmap, span, pixels);
             return Ok(());
         }

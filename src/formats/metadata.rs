@@ -93,7 +93,7 @@ pub(super) enum Space {
 /// The page's ICC profile, if it is for RGB, or for grey on a grey page.
 pub(super) fn profile(attributes: &Attributes) -> Option<(&Field, Space)> {
     let field = find(attributes, ICC)?;
-    let is_gray = [attributes.paper, attributes.ink].into_iter().all(super::samples::is_gray);
+    let is_gray = [attributes.paper, attributes.ink].into_iter().all(crate::two_tone::is_gray);
     match field.value.get(16..20)? {
         b"GRAY" if is_gray => Some((field, Space::Gray)),
         b"RGB " => Some((field, Space::Rgb)),

@@ -18,8 +18,9 @@ mod source;
 mod threshold;
 mod tiff;
 mod writer;
+mod zlib;
 
-pub(crate) use orient::{same_picture, upright};
+pub(crate) use orient::same_picture;
 pub(crate) use threshold::Threshold;
 pub(crate) use writer::{Format, Loss, PageWriter, WriteOptions, losses};
 

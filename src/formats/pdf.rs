@@ -2,8 +2,9 @@
 
 use super::metadata::{self, Space, TEXT, XMP};
 use super::samples::on_white;
-use super::{fax, png, resolution};
+use super::{fax, resolution, zlib};
 use crate::{Attributes, Color, Error, Field, Page, Ratio, Result};
+use std::collections::HashSet;
 use std::io::Write;
 
 /// Taken when a page does not say; the commonest resolution of scans.
@@ -13,14 +14,14 @@ const MAX_SIDE: f64 = 14400.0;
 /// The list of pages is written last, but every page refers to it.
 const PAGE_LIST: usize = 1;
 
-/// Text keywords, and their names among a document's properties.
-const PROPERTIES: [(&str, &str); 5] = [
-    ("Title", "Title"),
-    ("Author", "Author"),
-    ("Description", "Subject"),
-    ("Keywords", "Keywords"),
-    ("Software", "Creator"),
-];
+/// Text keywords that have other names among a document's properties.
+const RENAMED: [(&str, &str); 2] = [("Description", "Subject"), ("Software", "Creator")];
+/// Properties that are taken, or are not plain text.
+const RESERVED: [&str; 6] =
+    ["Subject", "Creator", "Producer", "CreationDate", "ModDate", "Trapped"];
+/// Some readers refuse longer names and strings.
+const MAX_NAME_BYTES: usize = 127;
+const MAX_TEXT_BYTES: usize = 16_000;
 
 #[derive(Default)]
 pub(super) struct Writer {
@@ -34,8 +35,7 @@ pub(super) struct Writer {
 }
 
 pub(super) fn holds(attributes: &Attributes, field: &Field) -> bool {
-    let keyword = field.key.strip_prefix(TEXT);
-    let has_place = field.key == XMP || PROPERTIES.iter().any(|(known, _)| keyword == Some(known));
+    let has_place = field.key == XMP || property_name(field).is_some();
     has_place && metadata::find(attributes, &field.key) == Some(field)
         || metadata::profile(attributes).is_some_and(|(profile, _)| profile == field)
 }
@@ -129,7 +129,7 @@ impl Writer {
             return Ok(*object);
         }
         let entries = format!("/N {channels}/Filter/FlateDecode");
-        let object = self.stream(output, &entries, &png::compress(icc))?;
+        let object = self.stream(output, &entries, &zlib::compress(icc))?;
         self.profile = Some((icc.to_vec(), object));
         Ok(object)
     }
@@ -172,12 +172,25 @@ fn dpi(attributes: &Attributes) -> (f64, f64) {
     given.dpi().unwrap_or((DEFAULT_DPI, DEFAULT_DPI * value(given.y) / value(given.x)))
 }
 
-/// Text is written as hexadecimal UTF-16, so nothing in it can be taken for syntax.
+fn property_name(field: &Field) -> Option<&str> {
+    let keyword = field.key.strip_prefix(TEXT)?;
+    let fits = (1..=MAX_NAME_BYTES).contains(&keyword.len()) && field.value.len() <= MAX_TEXT_BYTES;
+    let name = RENAMED.iter().find(|(known, _)| *known == keyword).map_or(keyword, |pair| pair.1);
+    (fits && !keyword.contains('\0') && !RESERVED.contains(&keyword)).then_some(name)
+}
+
+/// Names are escaped and text is hexadecimal UTF-16, so nothing in them can be taken for syntax.
 fn properties(attributes: &Attributes) -> String {
-    let property = |(keyword, name): (&str, &str)| {
-        let text = metadata::text(&metadata::find(attributes, &format!("{TEXT}{keyword}"))?.value);
-        let digits: String = text.encode_utf16().map(|unit| format!("{unit:04X}")).collect();
-        Some(format!("/{name}<FEFF{digits}>"))
+    let escape = |byte: u8| match byte.is_ascii_alphanumeric() {
+        true => char::from(byte).to_string(),
+        false => format!("#{byte:02X}"),
     };
-    PROPERTIES.into_iter().filter_map(property).collect()
+    let mut written = HashSet::new();
+    let property = |field: &Field| {
+        let name: String = property_name(field)?.bytes().map(escape).collect();
+        let text = metadata::text(&field.value);
+        let digits: String = text.encode_utf16().map(|unit| format!("{unit:04X}")).collect();
+        written.insert(name.clone()).then(|| format!("/{name}<FEFF{digits}>"))
+    };
+    attributes.metadata.iter().filter_map(property).collect()
 }

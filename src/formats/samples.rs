@@ -163,18 +163,6 @@ pub(super) fn gray(level: u16) -> Color {
     Color([level, level, level, u16::MAX])
 }
 
-pub(super) fn is_gray(Color([red, green, blue, _]): Color) -> bool {
-    red == green && green == blue
-}
-
-pub(super) fn is_opaque(color: Color) -> bool {
-    color.0[3] == u16::MAX
-}
-
-pub(super) fn fits_8_bits(color: Color) -> bool {
-    Color::from_rgba8(color.to_rgba8()) == color
-}
-
 /// The opaque colour that is seen over white paper, for formats without alpha.
 pub(super) fn on_white(Color([red, green, blue, alpha]): Color) -> Color {
     let mix = |channel: u16| !((u32::from(!channel) * u32::from(alpha) / 0xFFFF) as u16);

@@ -1,8 +1,8 @@
 //! The formats that pages are written in, and what each cannot hold.
 
 use super::orient::turned;
-use super::samples::{fits_8_bits, is_opaque};
 use super::{bmp, netpbm, pdf, png, resolution, tiff};
+use crate::two_tone::{fits_8_bits, is_opaque};
 use crate::{Attributes, Color, Error, Field, Page, Result};
 use std::ffi::OsStr;
 use std::fmt;

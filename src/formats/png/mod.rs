@@ -1,13 +1,13 @@
 //! PNG. The `png` crate decodes pixels; the chunks around them and the writer are ours.
+//!
+//! The crate passes over chunks that it does not know, and `--rm` must learn of every one.
 
 mod chunks;
 mod read;
 mod write;
-mod zlib;
 
 pub(super) use read::read;
 pub(super) use write::{holds, write};
-pub(super) use zlib::compress;
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1A\n";
 const XMP_KEYWORD: &[u8] = b"XML:com.adobe.xmp";

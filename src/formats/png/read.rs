@@ -52,15 +52,21 @@ pub(in crate::formats) fn read(mut source: Source, options: ReadOptions) -> Resu
     }
     let mut reader = decoder.read_info().map_err(explain)?;
     let mut canvas = Canvas::new(width, height, layout, options)?;
-    let mut row = zeroed(row_bytes)?;
-    for &[x, top, step, row_step] in if interlaced { &ADAM7[..] } else { &[[0, 0, 1, 1]] } {
-        let count = width.saturating_sub(x).div_ceil(step);
-        for y in (top..height).step_by(row_step as usize).take_while(|_| count > 0) {
-            reader.read_row(&mut row).map_err(explain)?.ok_or_else(cut_short)?;
-            if inverted.is_some() {
-                row.iter_mut().for_each(|byte| *byte = !*byte);
+    let flip = if inverted.is_some() { 0xFF } else { 0 };
+    if let Some(rows) = canvas.packed_rows().filter(|_| !interlaced) {
+        for row in rows.chunks_exact_mut(row_bytes as usize) {
+            reader.read_row(row).map_err(explain)?.ok_or_else(cut_short)?;
+            row.iter_mut().for_each(|byte| *byte ^= flip);
+        }
+    } else {
+        let mut row = zeroed(row_bytes)?;
+        for &[x, top, step, row_step] in if interlaced { &ADAM7[..] } else { &[[0, 0, 1, 1]] } {
+            let count = width.saturating_sub(x).div_ceil(step);
+            for y in (top..height).step_by(row_step as usize).take_while(|_| count > 0) {
+                reader.read_row(&mut row).map_err(explain)?.ok_or_else(cut_short)?;
+                row.iter_mut().for_each(|byte| *byte ^= flip);
+                canvas.put(Span { x, y, step, count }, &row)?;
             }
-            canvas.put(Span { x, y, step, count }, &row)?;
         }
     }
     reader.finish().map_err(explain)?;

@@ -1,21 +1,22 @@
 //! Writing a PNG: one bit a pixel unless the colours need more, deflated in parallel bands.
 
 use super::chunks::checksum;
-use super::{BACKGROUND, CHUNK, SIGNATURE, XMP_KEYWORD, is_portable, zlib};
+use super::{BACKGROUND, CHUNK, SIGNATURE, XMP_KEYWORD, is_portable};
 use crate::formats::metadata::{self, EXIF, ICC, Space, TEXT, XMP, to_latin1};
 use crate::formats::resolution;
-use crate::formats::samples::{fits_8_bits, gray, is_opaque};
+use crate::formats::samples::gray;
+use crate::formats::zlib::{self, Adler};
+use crate::two_tone::{fits_8_bits, is_opaque};
 use crate::{Attributes, Bitmap, Color, Error, Field, Page, Result};
 use rayon::prelude::*;
 use std::io::Write;
 use std::ops::Range;
-use zlib_rs::adler32::{adler32, adler32_combine};
 
 /// Raw bytes in a band. The fast coder wants them in the cache; the slow one, long to search.
-const FAST_BAND_BYTES: usize = 1 << 17;
+const FAST_BAND_BYTES: usize = 1 << 18;
 const SMALLEST_BAND_BYTES: usize = 1 << 21;
 /// Bands held between writes.
-const BATCH: usize = 64;
+const BATCH: usize = 32;
 
 const GRAY: u8 = 0;
 const RGB: u8 = 2;
@@ -114,8 +115,7 @@ impl Style {
 /// Part of the zlib stream, as a whole chunk.
 struct Band {
     chunk: Vec<u8>,
-    adler: u32,
-    raw_bytes: u64,
+    adler: Adler,
 }
 
 impl Band {
@@ -124,11 +124,12 @@ impl Band {
         let attempt = |filter, deflate: fn(&[u8]) -> Vec<u8>| {
             let lines = style.scanlines(bitmap, rows.clone(), filter);
             let chunk = chunk(b"IDAT", &[start, &deflate(&lines)].concat());
-            Self { chunk, adler: adler32(1, &lines), raw_bytes: lines.len() as u64 }
+            Self { chunk, adler: Adler::of(&lines) }
         };
         if !smallest {
             return attempt(Filter::Up, zlib::fast_blocks);
         }
+        // A quicker coder is a poor guide to which filter will win.
         let thorough = |filter| attempt(filter, zlib::smallest_blocks);
         let (plain, up) = rayon::join(|| thorough(Filter::None), || thorough(Filter::Up));
         if up.chunk.len() < plain.chunk.len() { up } else { plain }
@@ -150,9 +151,10 @@ pub(in crate::formats) fn write(
     let band_bytes = if smallest { SMALLEST_BAND_BYTES } else { FAST_BAND_BYTES };
     let band_rows = band_bytes.div_ceil(style.row_bytes(bitmap) + 1);
     let tops: Vec<u32> = (0..height).step_by(band_rows).collect();
-    let band =
-        |&top: &u32| Band::new(&style, bitmap, top..height.min(top + band_rows as u32), smallest);
-    let mut adler = 1;
+    let band = |&top: &u32| {
+        Band::new(&style, bitmap, top..height.min(top.saturating_add(band_rows as u32)), smallest)
+    };
+    let mut adler = Adler::of(&[]);
     let mut finished = Vec::<Band>::new();
     for batch in tops.chunks(BATCH).chain([&[][..]]) {
         // This thread writes one batch while the others start on the next.
@@ -160,13 +162,13 @@ pub(in crate::formats) fn write(
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| next = batch.par_iter().with_max_len(1).map(band).collect());
             finished.iter().try_for_each(|band| {
-                adler = adler32_combine(adler, band.adler, band.raw_bytes);
+                adler = adler.followed_by(band.adler);
                 output.write_all(&band.chunk)
             })
         })?;
         finished = next;
     }
-    let end = chunk(b"IDAT", &[&zlib::LAST_BLOCK[..], &adler.to_be_bytes()].concat());
+    let end = chunk(b"IDAT", &adler.trailer());
     Ok(output.write_all(&[end, chunk(b"IEND", &[])].concat())?)
 }
 

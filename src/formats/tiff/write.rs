@@ -3,8 +3,9 @@
 use super::colors::{PALETTE, SHORT_PALETTE, WHITE_IS_ZERO};
 use super::compression::GROUP_4;
 use super::tags::{self, LONG, RATIONAL, SHORT, Value};
-use crate::formats::samples::{fits_8_bits, on_white};
+use crate::formats::samples::on_white;
 use crate::formats::{fax, metadata, resolution};
+use crate::two_tone::fits_8_bits;
 use crate::{Attributes, Color, Error, Field, Page, Ratio, Result, Unit};
 use std::collections::BTreeMap;
 use std::io::Write;
