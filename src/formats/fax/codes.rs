@@ -77,6 +77,23 @@ pub(super) const VERTICAL: [Code; 7] = [
     code("0000011"),
 ];
 
+pub(super) const LONGEST_VERTICAL: u32 = 7;
+
+/// By the next 7 bits: a vertical code's length, or zero for any other code, and its step.
+pub(super) static STEPS: [(u8, i8); 1 << LONGEST_VERTICAL] = {
+    let mut table = [(0, 0); 1 << LONGEST_VERTICAL];
+    let mut i = 0;
+    while i < table.len() * VERTICAL.len() {
+        let (prefix, index) = (i / VERTICAL.len(), i % VERTICAL.len());
+        let Code { bits, length } = VERTICAL[index];
+        if prefix as u32 >> (LONGEST_VERTICAL - length) == bits {
+            table[prefix] = (length as u8, index as i8 - 3);
+        }
+        i += 1;
+    }
+    table
+};
+
 /// For white and black: a run below 64 is at its own index, a multiple of 64 at `63 + run / 64`.
 pub(super) static RUN_CODES: [[Code; 104]; 2] = [run_codes(&WHITE), run_codes(&BLACK)];
 

@@ -1,6 +1,6 @@
 //! A strict decoder: every row must have exactly its width, and the data exactly its rows.
 
-use super::codes::{END_OF_LINE, HORIZONTAL, LONGEST_CODE, PASS, RUNS};
+use super::codes::{END_OF_LINE, HORIZONTAL, LONGEST_CODE, LONGEST_VERTICAL, PASS, RUNS, STEPS};
 use super::{Above, SENTINELS};
 use crate::{Error, Result};
 
@@ -74,8 +74,10 @@ struct Bits<'a> {
     position: usize,
 }
 
+const PEEKED: u32 = 57;
+
 impl Bits<'_> {
-    /// At least 57 bits, the next one highest. Zeros follow the data, and are no code.
+    /// At least [`PEEKED`] bits, the next one highest. Zeros follow the data, and are no code.
     #[inline(always)]
     fn peek(&self) -> u64 {
         let rest = self.data.get(self.position / 8..).unwrap_or_default();
@@ -237,42 +239,41 @@ impl<'a> Decoder<'a> {
     fn row_from_above(&mut self) -> Step {
         let (mut bits, width) = (self.bits, self.width);
         let mut above = Above { changes: &self.above, index: 0 };
-        let mut column = 0;
-        let mut reference = above.seek(0);
+        let changes = &mut self.changes;
+        let (mut column, mut reference) = (0, above.seek(0));
+        let (mut next, mut peeked_at) = (bits.peek(), bits.position);
         loop {
-            let next = bits.peek();
-            if next >> 63 == 1 {
-                bits.position += 1;
-                column = reference;
-                self.changes.push(column);
-                above.turn(false);
-            } else if next >> (64 - HORIZONTAL.length) == u64::from(HORIZONTAL.bits) {
-                bits.position += HORIZONTAL.length as usize;
-                let is_black = above.index % 2 == 1;
-                let middle = bits.run_end(is_black, column, width)?;
-                column = bits.run_end(!is_black, middle, width)?;
-                self.changes.push(middle);
-                self.changes.push(column);
-            } else if next >> (64 - PASS.length) == u64::from(PASS.bits) {
-                bits.position += PASS.length as usize;
-                column = above.following();
-            } else {
-                // One, four or five zeros for a step of one, two or three; a one; then the side.
-                let zeros = next.leading_zeros();
-                if zeros > 5 {
-                    self.bits = bits;
-                    return Err(bits.no_code());
-                }
-                bits.position += zeros as usize + 2;
-                let is_left = next >> (62 - zeros) & 1 == 0;
-                let step = i64::from(zeros.max(3) - 2);
-                let target = i64::from(reference) + if is_left { -step } else { step };
+            // Which vertical code comes cannot be predicted, so they all take the same branch.
+            let (length, step) = STEPS[(next >> (64 - LONGEST_VERTICAL)) as usize];
+            if length > 0 {
+                let target = i64::from(reference) + i64::from(step);
                 if target < i64::from(column) || target > i64::from(width) {
                     return Err(Fault::Width);
                 }
                 column = target as u32;
-                self.changes.push(column);
-                above.turn(is_left);
+                changes.push(column);
+                above.turn(column);
+                bits.position += usize::from(length);
+                next <<= length;
+                if bits.position - peeked_at > (PEEKED - LONGEST_VERTICAL) as usize {
+                    (next, peeked_at) = (bits.peek(), bits.position);
+                }
+            } else {
+                if next >> (64 - HORIZONTAL.length) == u64::from(HORIZONTAL.bits) {
+                    bits.position += HORIZONTAL.length as usize;
+                    let is_black = above.index % 2 == 1;
+                    let middle = bits.run_end(is_black, column, width)?;
+                    column = bits.run_end(!is_black, middle, width)?;
+                    changes.push(middle);
+                    changes.push(column);
+                } else if next >> (64 - PASS.length) == u64::from(PASS.bits) {
+                    bits.position += PASS.length as usize;
+                    column = above.following();
+                } else {
+                    self.bits = bits;
+                    return Err(bits.no_code());
+                }
+                (next, peeked_at) = (bits.peek(), bits.position);
             }
             if column == width {
                 self.bits = bits;

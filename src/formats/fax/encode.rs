@@ -38,25 +38,48 @@ fn band(bitmap: &Bitmap, rows: Range<u32>) -> Bits {
     bits
 }
 
+/// For each byte, where its set bits are, and how many there are.
+static SET_BITS: ([[u32; 8]; 256], [u8; 256]) = {
+    let (mut places, mut counts) = ([[0; 8]; 256], [0; 256]);
+    let mut step = 0;
+    while step < 256 * 8 {
+        let (byte, bit) = (step / 8, step % 8);
+        if byte & 0x80 >> bit != 0 {
+            places[byte][counts[byte] as usize] = bit as u32;
+            counts[byte] += 1;
+        }
+        step += 1;
+    }
+    (places, counts)
+};
+
+/// Overwrites the start of `changes`, which grows as needed.
 fn find_changes(row: &[u8], width: u32, changes: &mut Vec<u32>) {
-    changes.clear();
+    const ROOM: usize = 64 + SENTINELS;
     let (words, tail) = row.as_chunks::<8>();
     let last = std::array::from_fn(|i| tail.get(i).copied().unwrap_or(0));
-    let mut before = 0;
+    let (mut before, mut count) = (0, 0);
+    changes.resize(changes.len().max(ROOM), 0);
     for (index, word) in words.iter().chain([&last]).enumerate() {
         let pixels = u64::from_be_bytes(*word);
-        let mut edges = pixels ^ (pixels >> 1 | before << 63);
+        let edges = pixels ^ (pixels >> 1 | before << 63);
         before = pixels;
-        if edges != 0 {
-            edges = edges.reverse_bits();
-            changes.extend((0..edges.count_ones()).map(|_| {
-                let column = index as u32 * 64 + edges.trailing_zeros();
-                edges &= edges - 1;
-                column
-            }));
+        if edges == 0 {
+            continue;
         }
+        if changes.len() < count + ROOM {
+            changes.resize(2 * (count + ROOM), 0);
+        }
+        // Writing eight columns and keeping only some is quicker than a loop of unknown length.
+        let (room, mut found) = (&mut changes[count..][..ROOM], 0);
+        for (i, byte) in edges.to_be_bytes().into_iter().map(usize::from).enumerate() {
+            let start = (index * 64 + i * 8) as u32;
+            room[found..][..8].copy_from_slice(&SET_BITS.0[byte].map(|place| start + place));
+            found += usize::from(SET_BITS.1[byte]);
+        }
+        count += found;
     }
-    changes.extend([width; SENTINELS]);
+    changes[count..][..SENTINELS].fill(width);
 }
 
 fn encode_row(changes: &[u32], mut above: Above, width: u32, bits: &mut Bits) {
@@ -69,7 +92,7 @@ fn encode_row(changes: &[u32], mut above: Above, width: u32, bits: &mut Bits) {
             column = above.following();
         } else if change.abs_diff(reference) <= 3 {
             bits.put(VERTICAL[change.wrapping_sub(reference).wrapping_add(3) as usize]);
-            above.turn(change < reference);
+            above.turn(change);
             (column, index) = (change, index + 1);
         } else {
             bits.put(HORIZONTAL);

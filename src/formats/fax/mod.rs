@@ -2,6 +2,10 @@
 //!
 //! A row is handled as its *changes*: the columns at which the colour differs from the one before,
 //! starting from white. So a change at an even index begins a black run.
+//!
+//! No one crate reads them all rightly: `fax` 0.3 misreads two-dimensional Group 3 and pads missing
+//! rows without an error, and `hayro-ccitt` 0.6 fails on empty runs. `fax` also takes a pixel at a
+//! time, which makes it several times slower at encoding.
 
 mod codes;
 mod decode;
@@ -36,9 +40,14 @@ impl Above<'_> {
         self.changes[self.index + 1]
     }
 
-    /// Changes colour. After a step to the left, the change before may still lie ahead.
+    /// Changes colour at `column`. After a step to the left, the change before may still lie ahead.
     #[inline(always)]
-    fn turn(&mut self, went_left: bool) {
-        self.index = if went_left && self.index > 0 { self.index - 1 } else { self.index + 1 };
+    fn turn(&mut self, column: u32) {
+        if self.changes.get(self.index.wrapping_sub(1)).is_some_and(|&before| before > column) {
+            std::hint::cold_path();
+            self.index -= 1;
+        } else {
+            self.index += 1;
+        }
     }
 }
