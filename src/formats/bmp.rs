@@ -1,4 +1,6 @@
 //! BMP. Uncompressed palettes and 24-bit colour are read a row at a time, the rest by `image`.
+//!
+//! `image` gives no resolution, takes three bytes for a one-bit pixel, and writes no one-bit BMP.
 
 use super::canvas::{Canvas, Span, check_size};
 use super::metadata::{self, ICC, Notes, Space};

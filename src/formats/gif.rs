@@ -1,4 +1,7 @@
 //! Reading a still GIF, a row at a time.
+//!
+//! `image` would take four bytes a pixel, drop the comments and give an animation's first frame
+//! as if it were all. It is used only for a picture that is smaller than its screen.
 
 use super::canvas::{Canvas, Span};
 use super::lzw::Lzw;

@@ -4,7 +4,7 @@ use super::canvas::{Canvas, check_size};
 use super::metadata::{COMMENT, ICC, Notes, XMP};
 use super::samples::{Alpha, Layout, Model};
 use super::source::{Source, cut_short, integer};
-use super::{ReadOptions, SourcePage, resolution};
+use super::{ReadOptions, SourcePage, resolution, tiff};
 use crate::limits::zeroed;
 use crate::{Error, Result, Unit};
 use std::ops::RangeInclusive;
@@ -110,12 +110,16 @@ fn keep_segment(marker: u8, data: &[u8], notes: &mut Notes) -> Result<()> {
             let [x, y] = [[x1, x0], [y1, y0]].map(|bytes| u16::from_be_bytes(bytes).into());
             let unit = [Unit::Aspect, Unit::Inch, Unit::Centimeter][usize::from(unit)];
             let is_known = unit != Unit::Aspect || x != y;
-            notes.resolution = resolution::from_whole(x, y, unit).filter(|_| is_known);
+            notes.resolution =
+                resolution::from_whole(x, y, unit).filter(|_| is_known).or(notes.resolution);
             if !thumbnail.is_empty() {
                 notes.skip("a JPEG thumbnail");
             }
         }
-        (0xE1, b"Exif", [_, _, exif @ ..]) => notes.keep_exif(exif.to_vec())?,
+        (0xE1, b"Exif", [_, _, exif @ ..]) => {
+            notes.resolution = notes.resolution.or_else(|| tiff::exif_resolution(exif));
+            notes.keep_exif(exif.to_vec())?;
+        }
         (0xE1, b"http://ns.adobe.com/xap/1.0/", [_, xmp @ ..]) => notes.keep(XMP, xmp)?,
         (0xE2, b"ICC_PROFILE", _) | (0xEE, b"Adobe", _) => {}
         (0xE0..=0xEF, ..) => notes.skip(format!("JPEG segment APP{}", marker - 0xE0)),

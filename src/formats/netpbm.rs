@@ -1,4 +1,6 @@
 //! The Netpbm family: PBM, PGM, PPM and PAM in, raw PBM out. A file may hold several images.
+//!
+//! `image` reads only the first of them, without its comments and at a byte a pixel.
 
 use super::canvas::{Canvas, Span, check_size};
 use super::metadata::{COMMENT, Notes};

@@ -14,7 +14,7 @@ pub(super) struct File<'a> {
     visited: HashSet<u64>,
     /// Pages may share a value such as a profile, but a small file must not read as a huge one.
     value_budget: u64,
-    pixel_budget: u64,
+    filler_budget: u64,
     /// The end of the furthest bytes that anything has pointed to.
     pub extent: u64,
 }
@@ -62,7 +62,7 @@ impl<'a> File<'a> {
             word,
             visited: HashSet::new(),
             value_budget: length.saturating_mul(16).saturating_add(1 << 26),
-            pixel_budget: length.saturating_mul(2),
+            filler_budget: length.saturating_mul(2).saturating_add(1 << 26),
             extent: 0,
         };
         let first = file.bytes(word as u64, word as u64)?;
@@ -82,10 +82,14 @@ impl<'a> File<'a> {
         self.source.vec(length)
     }
 
-    /// Accounts for a strip or tile that is about to be read.
-    pub fn claim(&mut self, range: &Range<u64>) -> Result<()> {
-        let length = range.end - range.start;
-        self.pixel_budget = self.pixel_budget.checked_sub(length).ok_or_else(overlap)?;
+    /// Accounts for a strip or tile that is about to be read, and expands to so many bytes.
+    /// Pages may share their data, but not so that a few pixels cost a long read again and again.
+    pub fn claim(&mut self, range: &Range<u64>, expanded: u64) -> Result<()> {
+        /// Fax codes spend up to seven bits on a pixel.
+        const WORST_GROWTH: u64 = 8;
+        let filler =
+            (range.end - range.start).saturating_sub(expanded.saturating_mul(WORST_GROWTH));
+        self.filler_budget = self.filler_budget.checked_sub(filler).ok_or_else(overlap)?;
         self.extent = self.extent.max(range.end);
         Ok(())
     }

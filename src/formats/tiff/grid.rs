@@ -27,7 +27,7 @@ pub(super) struct Grid {
     pub row_bytes: u64,
     /// False if the byte counts are missing, so that the ranges may run on too far.
     pub is_delimited: bool,
-    /// Every tile of the first plane, then of the next. They are in the file, and disjoint.
+    /// Every tile of the first plane, then of the next. They are all within the file.
     pub ranges: Vec<Range<u64>>,
 }
 
@@ -116,10 +116,6 @@ impl Grid {
         // Byte counts are often missing or too large, so a tile ends where the next thing starts.
         let file_end = file.source.length();
         let mut starts = offsets.clone();
-        starts.sort_unstable();
-        if starts.windows(2).any(|pair| pair[0] == pair[1]) {
-            return Err(overlap());
-        }
         starts.extend([directory.offset, directory.next, file_end]);
         starts.sort();
         for (index, &start) in offsets.iter().enumerate() {
@@ -130,8 +126,8 @@ impl Grid {
             let given = lengths.get(index).copied().filter(|&length| length > 0);
             let length = given.map_or(room, |length| length.min(room));
             self.is_delimited &= given == Some(length);
+            let needed = self.row_bytes.saturating_mul(self.region(index).height.into());
             if compression == Compression::None {
-                let needed = self.row_bytes.saturating_mul(self.region(index).height.into());
                 if needed > room {
                     return Err(if needed > file_end - start { cut_short() } else { overlap() });
                 }
@@ -140,7 +136,7 @@ impl Grid {
                 }
             }
             self.ranges.push(start..start + length);
-            file.claim(&self.ranges[index])?;
+            file.claim(&self.ranges[index], needed)?;
         }
         Ok(())
     }

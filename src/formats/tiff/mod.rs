@@ -1,4 +1,8 @@
 //! TIFF and BigTIFF in; Group 4 TIFF out.
+//!
+//! The `tiff` crate (0.11) cannot write one-bit pages. It refuses Group 3, one-bit palettes and
+//! directories without a photometric tag or byte counts, and it misreads fill order 2 without an
+//! error. So the directories are read here, and only LZW, Deflate and JPEG are left to crates.
 
 mod colors;
 mod compression;
@@ -9,5 +13,5 @@ mod read;
 mod tags;
 mod write;
 
-pub(super) use read::Reader;
+pub(super) use read::{Reader, exif_resolution};
 pub(super) use write::{Writer, holds};

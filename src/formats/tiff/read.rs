@@ -8,7 +8,8 @@ use super::tags::{self, RATIONAL};
 use crate::formats::metadata::Notes;
 use crate::formats::source::{Source, integer};
 use crate::formats::{ReadOptions, SourcePage, resolution};
-use crate::{Error, Orientation, Result, Unit};
+use crate::{Error, Orientation, Resolution, Result, Unit};
+use std::io::Cursor;
 
 pub(in crate::formats) struct Reader<'a> {
     file: File<'a>,
@@ -23,6 +24,16 @@ impl Iterator for Reader<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         self.pending.pop().map(|offset| self.page(offset))
     }
+}
+
+/// The resolution in an Exif block, which is a TIFF without pixels.
+pub(in crate::formats) fn exif_resolution(exif: &[u8]) -> Option<Resolution> {
+    let source = Source::new(Cursor::new(exif)).ok()?;
+    let mut reader = Reader::new(source, ReadOptions::default()).ok()?;
+    let directory = reader.file.directory(reader.pending[0]).ok()?;
+    let mut notes = Notes::default();
+    reader.keep_geometry(&directory, &mut notes).ok()?;
+    notes.resolution
 }
 
 impl<'a> Reader<'a> {
