@@ -1,20 +1,190 @@
-//! The `best` form. Not written yet: it codes nothing, so pages fall back to the Huffman forms.
+//! The `best` form: glyph classes, small networks that learn as they go, and arithmetic coding.
+//! docs/format-best.md specifies it.
 
-use crate::{Bitmap, Error, Result};
+mod classes;
+mod coder;
+mod extract;
+mod features;
+mod finder;
+mod guide;
+mod kernels;
+mod layout;
+#[cfg(feature = "learn")]
+pub(crate) mod learn;
+mod matcher;
+mod net;
+mod numbers;
+mod pixels;
+mod plane;
+mod stamp;
+mod tally;
+mod taps;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod window;
 
+use crate::{Bitmap, Result};
+use classes::Classes;
+use coder::{Coder, Decoder, Encoder, Part};
+use finder::Finder;
+use kernels::Kernels;
+use layout::{Census, Kin, Layout, Pen, Plan, Step};
+use matcher::Matcher;
+use numbers::NumberModel;
+use pixels::{Job, PixelModel};
+use plane::Plane;
+use stamp::Stamp;
+pub(crate) use trace::Trace;
+
+#[cfg(feature = "learn")]
+use learn::lab::{count, tune};
+#[cfg(not(feature = "learn"))]
+fn tune(_: usize, value: i32) -> i32 {
+    value
+}
+#[cfg(not(feature = "learn"))]
+fn count(_: usize) {}
+
+/// All that the pages of a group share. After an error it is of no further use.
 #[derive(Clone)]
-pub(crate) struct Model;
+pub(crate) struct Model {
+    numbers: NumberModel,
+    pixels: PixelModel,
+    classes: Classes,
+    /// Only an encoder fills this.
+    finder: Finder,
+}
+
+/// A page taken apart by the encoder. A decoder passes the default, which is ignored.
+#[derive(Default)]
+struct Parts {
+    is_inverted: bool,
+    glyphs: Vec<(Step, [i32; 2], Stamp)>,
+    taps: Vec<(i32, i32)>,
+    rest: Option<Plane>,
+}
+
+impl Parts {
+    #[inline(always)]
+    fn of(bitmap: &Bitmap) -> Self {
+        let mut page = Plane::from_bitmap(bitmap);
+        let ink: u64 = page.words().map(|(_, _, bits)| u64::from(bits.count_ones())).sum();
+        let is_inverted = 5 * ink > 3 * u64::from(bitmap.width()) * u64::from(bitmap.height());
+        if is_inverted {
+            page.invert();
+        }
+        let order = extract::reading_order(extract::components(&page), page.height);
+        let glyphs = order
+            .iter()
+            .map(|(step, glyph)| (*step, glyph.corner, glyph.lift(&mut page)))
+            .collect();
+        Self { is_inverted, glyphs, taps: taps::choose(&page), rest: Some(page) }
+    }
+}
 
 impl Model {
     pub(crate) fn new() -> Self {
-        Self
+        Self::with(net::PRIORS, Kernels::detect())
+    }
+
+    fn with(priors: &[u8], kernels: Kernels) -> Self {
+        Self {
+            numbers: NumberModel::new(priors, kernels),
+            pixels: PixelModel::new(priors, kernels),
+            classes: Classes::default(),
+            finder: Finder::default(),
+        }
     }
 
     pub(crate) fn encode(&mut self, bitmap: &Bitmap) -> Vec<u8> {
-        [bitmap.as_bytes(), &[0]].concat()
+        let mut encoder = Encoder::new();
+        self.encode_with(&mut encoder, bitmap);
+        encoder.finish()
     }
 
-    pub(crate) fn decode(&mut self, _data: &[u8], _width: u32, _height: u32) -> Result<Bitmap> {
-        Err(Error::Unsupported("the best form is not written yet".into()))
+    fn encode_with(&mut self, coder: &mut impl Coder, bitmap: &Bitmap) {
+        let parts = self.pixels.kernels.run(
+            #[inline(always)]
+            || Parts::of(bitmap),
+        );
+        let coded = self.code(coder, &parts, bitmap.width(), bitmap.height());
+        coded.expect("the encoder keeps within the format's limits");
+    }
+
+    pub(crate) fn decode(&mut self, data: &[u8], width: u32, height: u32) -> Result<Bitmap> {
+        let mut decoder = Decoder::new(data);
+        let (page, _) = self.code(&mut decoder, &Parts::default(), width, height)?;
+        decoder.finish()?;
+        page.to_bitmap()
+    }
+
+    /// Decodes like [`Self::decode`], and tells where the bits went.
+    pub(crate) fn trace(&mut self, data: &[u8], width: u32, height: u32) -> Result<Trace> {
+        let mut meter = trace::Meter::new(data, width, height);
+        let (page, census) = self.code(&mut meter, &Parts::default(), width, height)?;
+        meter.decoder.finish()?;
+        Ok(meter.finish(page.to_bitmap()?, census))
+    }
+
+    /// Codes a page in either direction.
+    fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        parts: &Parts,
+        width: u32,
+        height: u32,
+    ) -> Result<(Plane, Census)> {
+        let size = [width as i32, height as i32];
+        let is_inverted = coder.plain_bits(1, parts.is_inverted.into()) != 0;
+        let mut taps = Vec::new();
+        if coder.plain_bits(1, (!parts.taps.is_empty()).into()) != 0 {
+            for index in 0..features::TAPS {
+                let (right, up) = parts.taps.get(index).copied().unwrap_or((0, 1));
+                let right = coder.plain_bits(6, right + taps::TAP_REACH) - taps::TAP_REACH;
+                taps.push((right, coder.plain_bits(5, up - 1) + 1));
+            }
+        }
+        let mut matcher = Matcher::new(size[0], size[1]);
+        let census = self.code_glyphs(coder, &mut matcher, parts)?;
+        coder.charge(Part::Layout, 0, 0);
+        let job = Job { part: Part::Rest, corner: [0, 0], size, taps: &taps };
+        let truth = |x, y| parts.rest.as_ref().map_or(0, |rest| rest.bits(x, y));
+        self.pixels.code(coder, &mut matcher, &job, None, &truth)?;
+        if is_inverted {
+            matcher.canvas.invert();
+        }
+        Ok((matcher.canvas, census))
+    }
+
+    fn code_glyphs(
+        &mut self,
+        coder: &mut impl Coder,
+        matcher: &mut Matcher,
+        parts: &Parts,
+    ) -> Result<Census> {
+        let Self { numbers, pixels, classes, finder } = self;
+        let kernels = pixels.kernels;
+        let mut layout = Layout { coder, numbers, pixels, classes, matcher, pen: Pen::default() };
+        let mut glyphs = parts.glyphs.iter();
+        loop {
+            if layout.classes.is_full() {
+                (*layout.classes, *finder) = Default::default();
+            }
+            let plan = glyphs.next().map_or_else(Plan::default, |(step, corner, stamp)| {
+                let kin = kernels.run(
+                    #[inline(always)]
+                    || finder.kin(layout.classes, stamp),
+                );
+                Plan { step: *step, kin, corner: *corner, stamp: Some(stamp) }
+            });
+            let Some(class) = layout.code(plan)? else { return Ok(layout.pen.census) };
+            if plan.stamp.is_some() && !matches!(plan.kin, Kin::Copy { .. }) {
+                kernels.run(
+                    #[inline(always)]
+                    || finder.note(layout.classes, class),
+                );
+            }
+        }
     }
 }

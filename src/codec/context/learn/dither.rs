@@ -6,7 +6,7 @@ const SIDE: u32 = 512;
 const CELL: u32 = 32;
 
 /// Smooth random greys, dithered by Floyd and Steinberg's method.
-pub(super) fn error_diffused(seed: u32) -> Result<Bitmap> {
+pub(crate) fn error_diffused(seed: u32) -> Result<Bitmap> {
     let corner = |x: u32, y: u32| {
         let bytes = [seed, x, y].map(u32::to_le_bytes);
         twox_hash::XxHash3_64::oneshot(bytes.as_flattened()) as u8

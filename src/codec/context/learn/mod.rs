@@ -2,7 +2,7 @@
 //! the same scans give the same bytes on any machine.
 
 mod cluster;
-mod dither;
+pub(crate) mod dither;
 
 use super::Scratch;
 use super::encode::{is_mostly_ink, walk};

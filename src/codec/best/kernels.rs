@@ -1,0 +1,218 @@
+//! The network's arithmetic, in AVX2 and in plain Rust. Both give the same bits on any input.
+
+#[cfg(target_arch = "x86_64")]
+use crate::simd::Avx2;
+
+/// The number of hidden units.
+pub(super) const WIDTH: usize = 32;
+/// The last features of an input pick output weights; the others pick hidden units.
+pub(super) const SELECTORS: usize = 3;
+/// Changes to hidden rows are worked out with this many bits more than the rows hold.
+const CARRY_BITS: i32 = 5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(align(64))]
+pub(super) struct Row(pub [i16; WIDTH]);
+
+impl Row {
+    pub const ZERO: Self = Self([0; WIDTH]);
+}
+
+/// A row for each value of a feature.
+pub(super) type Table = [Row; 256];
+
+/// What a prediction leaves for learning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Pass {
+    hidden: Row,
+    weights: Row,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Kernels {
+    #[cfg(target_arch = "x86_64")]
+    avx2: Option<Avx2>,
+}
+
+#[allow(unsafe_code)]
+impl Kernels {
+    #[cfg(test)]
+    pub const PORTABLE: Self = Self {
+        #[cfg(target_arch = "x86_64")]
+        avx2: None,
+    };
+
+    pub fn detect() -> Self {
+        Self {
+            #[cfg(target_arch = "x86_64")]
+            avx2: Avx2::detect(),
+        }
+    }
+
+    /// Runs `work`, which if inlined is compiled a second time for CPUs that have the kernels.
+    #[inline(always)]
+    pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2.is_some() {
+            // SAFETY: an `Avx2` exists only where the CPU has these features.
+            return unsafe { avx2::run(work) };
+        }
+        work()
+    }
+
+    /// The dot product of the hidden units and the output weights that `input` picks.
+    #[inline(always)]
+    pub fn predict<const N: usize>(self, tables: &[Table; N], input: &[u8; N]) -> (i32, Pass) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2.is_some() {
+            // SAFETY: an `Avx2` exists only where the CPU has AVX2.
+            return unsafe { avx2::predict(tables, input) };
+        }
+        portable::predict(tables, input)
+    }
+
+    /// Takes a step down the gradient: `steps[0]` for hidden rows, `steps[1]` for output weights.
+    /// `carry` keeps what is too small to add to the hidden rows yet.
+    #[inline(always)]
+    pub fn learn<const N: usize>(
+        self,
+        tables: &mut [Table; N],
+        input: &[u8; N],
+        pass: &Pass,
+        carry: &mut Row,
+        steps: [i16; 2],
+    ) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2.is_some() {
+            // SAFETY: an `Avx2` exists only where the CPU has AVX2.
+            return unsafe { avx2::learn(tables, input, pass, carry, steps) };
+        }
+        portable::learn(tables, input, pass, carry, steps);
+    }
+}
+
+mod portable {
+    use super::{CARRY_BITS, Pass, Row, SELECTORS, Table, WIDTH};
+
+    #[inline]
+    fn add(to: &mut Row, from: &Row) {
+        to.0 = std::array::from_fn(|i| to.0[i].wrapping_add(from.0[i]));
+    }
+
+    pub fn predict<const N: usize>(tables: &[Table; N], input: &[u8; N]) -> (i32, Pass) {
+        let sum = |features: std::ops::Range<usize>| {
+            let mut sum = Row::ZERO;
+            features.for_each(|f| add(&mut sum, &tables[f][usize::from(input[f])]));
+            sum
+        };
+        let hidden = Row(sum(0..N - SELECTORS).0.map(|unit| unit.max(0)));
+        let weights = sum(N - SELECTORS..N);
+        let products = hidden.0.iter().zip(&weights.0).map(|(&a, &b)| i32::from(a) * i32::from(b));
+        (products.fold(0, i32::wrapping_add), Pass { hidden, weights })
+    }
+
+    pub fn learn<const N: usize>(
+        tables: &mut [Table; N],
+        input: &[u8; N],
+        pass: &Pass,
+        carry: &mut Row,
+        steps: [i16; 2],
+    ) {
+        let scale = |a: i16, b: i16| ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16;
+        let mut changes = [Row::ZERO; 2];
+        for i in 0..WIDTH {
+            let is_active = pass.hidden.0[i] > 0;
+            let due = carry.0[i].wrapping_add(scale(pass.weights.0[i], steps[0]));
+            changes[0].0[i] = if is_active { due >> CARRY_BITS } else { 0 };
+            changes[1].0[i] = scale(pass.hidden.0[i], steps[1]);
+            carry.0[i] = due & ((1 << CARRY_BITS) - 1);
+        }
+        for f in 0..N {
+            add(&mut tables[f][usize::from(input[f])], &changes[usize::from(f >= N - SELECTORS)]);
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2 {
+    use super::{CARRY_BITS, Pass, Row, SELECTORS, Table, WIDTH};
+    use std::arch::x86_64::*;
+
+    const VECTORS: usize = WIDTH / 16;
+    type Vectors = [__m256i; VECTORS];
+
+    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+    pub fn run<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    fn vectors(row: &Row) -> &Vectors {
+        // SAFETY: the types have one size, a row is aligned enough, and any bits suit both.
+        unsafe { &*std::ptr::from_ref(row).cast() }
+    }
+
+    fn vectors_mut(row: &mut Row) -> &mut Vectors {
+        // SAFETY: as in `vectors`.
+        unsafe { &mut *std::ptr::from_mut(row).cast() }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn add(to: &mut Vectors, from: &Vectors) {
+        for i in 0..VECTORS {
+            to[i] = _mm256_add_epi16(to[i], from[i]);
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn predict<const N: usize>(tables: &[Table; N], input: &[u8; N]) -> (i32, Pass) {
+        let zero = _mm256_setzero_si256();
+        let mut pass = Pass { hidden: Row::ZERO, weights: Row::ZERO };
+        let (hidden, weights) = (vectors_mut(&mut pass.hidden), vectors_mut(&mut pass.weights));
+        for f in 0..N - SELECTORS {
+            add(hidden, vectors(&tables[f][usize::from(input[f])]));
+        }
+        for f in N - SELECTORS..N {
+            add(weights, vectors(&tables[f][usize::from(input[f])]));
+        }
+        let mut dot = zero;
+        for i in 0..VECTORS {
+            hidden[i] = _mm256_max_epi16(hidden[i], zero);
+            dot = _mm256_add_epi32(dot, _mm256_madd_epi16(hidden[i], weights[i]));
+        }
+        let four = _mm_add_epi32(_mm256_castsi256_si128(dot), _mm256_extracti128_si256::<1>(dot));
+        let two = _mm_add_epi32(four, _mm_shuffle_epi32::<0b1110>(four));
+        (_mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32::<1>(two))), pass)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn learn<const N: usize>(
+        tables: &mut [Table; N],
+        input: &[u8; N],
+        pass: &Pass,
+        carry: &mut Row,
+        steps: [i16; 2],
+    ) {
+        let zero = _mm256_setzero_si256();
+        let (hidden, weights, carry) =
+            (vectors(&pass.hidden), vectors(&pass.weights), vectors_mut(carry));
+        let mut changes = [[zero; VECTORS]; 2];
+        for i in 0..VECTORS {
+            let is_active = _mm256_cmpgt_epi16(hidden[i], zero);
+            let step = _mm256_mulhrs_epi16(weights[i], _mm256_set1_epi16(steps[0]));
+            let due = _mm256_add_epi16(carry[i], step);
+            changes[0][i] = _mm256_and_si256(is_active, _mm256_srai_epi16::<CARRY_BITS>(due));
+            changes[1][i] = _mm256_mulhrs_epi16(hidden[i], _mm256_set1_epi16(steps[1]));
+            carry[i] = _mm256_and_si256(due, _mm256_set1_epi16((1 << CARRY_BITS) - 1));
+        }
+        for f in 0..N - SELECTORS {
+            add(vectors_mut(&mut tables[f][usize::from(input[f])]), &changes[0]);
+        }
+        for f in N - SELECTORS..N {
+            add(vectors_mut(&mut tables[f][usize::from(input[f])]), &changes[1]);
+        }
+    }
+}

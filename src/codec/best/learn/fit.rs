@@ -1,0 +1,144 @@
+//! Fits one network to its samples by Adam, in floating point that rounds alike everywhere.
+
+use super::super::kernels::{Kernels, SELECTORS, WIDTH};
+use super::super::net::{LOGIT_LIMIT, LOGIT_SCALE, PRIOR_SCALE, SQUASH};
+use super::super::tune;
+use super::{Random, Sample};
+
+type Row = [f32; WIDTH];
+
+/// While it is learnt, a table's row is the sum of a row of its own and of rows that it shares with
+/// like values, so that rare values borrow from common ones. The shared ones are a row for all,
+/// one for each bit, and one for each value of each half.
+const SHARED: usize = 1 + 8 + 16 + 16;
+const PARAMETERS: usize = SHARED + 256;
+
+fn parts(value: usize) -> impl Iterator<Item = usize> {
+    let bits = (0..8).filter(move |bit| value >> bit & 1 != 0).map(|bit| 1 + bit);
+    bits.chain([0, 9 + value % 16, 25 + value / 16, SHARED + value])
+}
+
+#[inline(always)]
+fn add(to: &mut Row, from: &Row) {
+    *to = std::array::from_fn(|i| to[i] + from[i]);
+}
+
+#[derive(Clone, Copy)]
+struct Parameter {
+    value: Row,
+    mean: Row,
+    square: Row,
+}
+
+#[inline(always)]
+fn expand(parameters: &[[Parameter; PARAMETERS]], tables: &mut [[Row; 256]]) {
+    for (table, parameters) in tables.iter_mut().zip(parameters) {
+        for (value, row) in table.iter_mut().enumerate() {
+            let mut sum = [0.0; WIDTH];
+            for part in parts(value) {
+                add(&mut sum, &parameters[part].value);
+            }
+            *row = sum.map(|unit| unit.clamp(-1.98, 1.98));
+        }
+    }
+}
+
+#[inline(always)]
+fn add_gradient(tables: &[[Row; 256]], gradients: &mut [[Row; 256]], sample: &Sample) -> f32 {
+    let split = tables.len() - SELECTORS;
+    let (mut hidden, mut weights) = ([0.0; WIDTH], [0.0; WIDTH]);
+    for (table, &value) in tables[..split].iter().zip(&sample.input) {
+        add(&mut hidden, &table[usize::from(value)]);
+    }
+    for (table, &value) in tables[split..].iter().zip(&sample.input[split..]) {
+        add(&mut weights, &table[usize::from(value)]);
+    }
+    let hidden = hidden.map(|unit| if unit > 0.0 { unit } else { 0.0 });
+    let mut lanes = [0.0; 8];
+    for i in 0..WIDTH {
+        lanes[i % 8] += hidden[i] * weights[i];
+    }
+    let index = lanes.iter().sum::<f32>() * (1 << LOGIT_SCALE) as f32 + LOGIT_LIMIT as f32;
+    let probability = f32::from(SQUASH[(index as usize).min(SQUASH.len() - 1)]) / 65536.0;
+    let error = (probability - f32::from(sample.bit)) * f32::from(sample.weight);
+    let back = std::array::from_fn(|i| if hidden[i] > 0.0 { error * weights[i] } else { 0.0 });
+    for (table, &value) in gradients[..split].iter_mut().zip(&sample.input) {
+        add(&mut table[usize::from(value)], &back);
+    }
+    let back = hidden.map(|unit| unit * error);
+    for (table, &value) in gradients[split..].iter_mut().zip(&sample.input[split..]) {
+        add(&mut table[usize::from(value)], &back);
+    }
+    (if sample.bit { probability } else { 1.0 - probability }).log2() * -f32::from(sample.weight)
+}
+
+#[inline(always)]
+fn descend(parameters: &mut [Parameter; PARAMETERS], table: &mut [Row; 256], rate: f32) {
+    let mut gradients = [[0.0; WIDTH]; PARAMETERS];
+    for (value, row) in table.iter_mut().enumerate() {
+        for part in parts(value) {
+            add(&mut gradients[part], row);
+        }
+        *row = [0.0; WIDTH];
+    }
+    let (floor, own) = (tune(43, 100) as f32 / 100.0, tune(44, 100) as f32 / 1000.0);
+    for (part, (parameter, gradient)) in parameters.iter_mut().zip(&gradients).enumerate() {
+        let decay = if part < SHARED { 0.01 } else { own };
+        let Parameter { value, mean, square } = parameter;
+        for i in 0..WIDTH {
+            // The small terms keep idle rows from sinking into slow subnormal numbers.
+            mean[i] = 0.9 * mean[i] + 0.1 * gradient[i] + 1e-12;
+            square[i] = 0.99 * square[i] + 0.01 * gradient[i] * gradient[i] + 1e-12;
+            value[i] -= rate * (mean[i] / (square[i].sqrt() + floor) + decay * value[i]);
+        }
+    }
+}
+
+/// Returns the network's part of the priors.
+pub(super) fn fit(samples: &mut [Sample], features: usize, net: usize) -> Vec<u8> {
+    let mut random = Random(2);
+    let zero = Parameter { value: [0.0; WIDTH], mean: [0.0; WIDTH], square: [0.0; WIDTH] };
+    let mut parameters = vec![[zero; PARAMETERS]; features];
+    for (feature, parameters) in parameters.iter_mut().enumerate() {
+        let (rows, size) = if feature < features - SELECTORS { (0..9, 0.05) } else { (0..1, 0.15) };
+        for parameter in &mut parameters[rows] {
+            parameter.value =
+                std::array::from_fn(|_| (random.below(2001) as f32 / 1000.0 - 1.0) * size);
+        }
+    }
+    let mut tables = vec![[[0.0; WIDTH]; 256]; features];
+    let mut gradients = tables.clone();
+    let (batch, epochs) =
+        (tune(45, 8192) as usize / if net == 2 { 4 } else { 1 }, tune(41, 2) as usize);
+    let steps = (epochs * samples.len().div_ceil(batch)) as f32;
+    let mut step = 0.0;
+    let start = std::time::Instant::now();
+    for _ in 0..epochs {
+        random.shuffle(samples, samples.len());
+        let mut loss = 0.0;
+        for samples in samples.chunks(batch) {
+            step += 1.0;
+            let rate = tune(42, 60) as f32 / 10000.0 * (1.0 - step / steps).min(step / 50.0);
+            Kernels::detect().run(
+                #[inline(always)]
+                || {
+                    expand(&parameters, &mut tables);
+                    for sample in samples {
+                        loss += f64::from(add_gradient(&tables, &mut gradients, sample));
+                    }
+                    for (parameters, table) in parameters.iter_mut().zip(&mut gradients) {
+                        descend(parameters, table, rate);
+                    }
+                },
+            );
+        }
+        eprint!(
+            "[net {net}: {}k {:.4} {:.1}s] ",
+            samples.len() / 1000,
+            loss / samples.len() as f64,
+            start.elapsed().as_secs_f32()
+        );
+    }
+    let units = tables.as_flattened().as_flattened().iter();
+    units.map(|unit| (unit * (1 << PRIOR_SCALE) as f32).round() as i8 as u8).collect()
+}

@@ -1,0 +1,70 @@
+//! A glyph's pixels, laid out for comparing with others at any shift.
+
+use super::plane::Plane;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Stamp {
+    pub width: i32,
+    pub height: i32,
+    /// Columns 64 pixels wide that start at x = -32, 0, 32, ..., each from top to bottom.
+    words: Box<[u64]>,
+}
+
+impl Stamp {
+    /// `bits(x, y)` gives 32 pixels, with none set past the width.
+    pub fn new(width: i32, height: i32, bits: impl Fn(i32, i32) -> u32) -> Self {
+        let rows = height as usize;
+        let mut words = vec![0; ((width as usize).div_ceil(32) + 1) * rows].into_boxed_slice();
+        for (column, x) in (0..width).step_by(32).enumerate() {
+            for y in 0..rows {
+                let bits = u64::from(bits(x, y as i32));
+                words[column * rows + y] |= bits << 32;
+                words[(column + 1) * rows + y] = bits;
+            }
+        }
+        Self { width, height, words }
+    }
+
+    pub fn of(plane: &Plane) -> Self {
+        Self::new(plane.width, plane.height, |x, y| plane.bits(x, y))
+    }
+
+    /// The 32 pixels from `x` in each row from `from` up to `to`, and the first row given. Any
+    /// row that is left out is blank.
+    #[inline(always)]
+    pub fn column(&self, x: i32, from: i32, to: i32) -> (i32, impl Iterator<Item = u32>) {
+        let (from, to) = (from.max(0), to.min(self.height));
+        let mut words: &[u64] = &[];
+        if from < to && (-32..self.width).contains(&x) {
+            let start = ((x >> 5) + 1) * self.height;
+            words = &self.words[(start + from) as usize..(start + to) as usize];
+        }
+        (from, words.iter().map(move |word| (word >> (x & 31)) as u32))
+    }
+
+    /// The 32 pixels from (x, y), which may be anywhere.
+    #[inline(always)]
+    pub fn bits(&self, x: i32, y: i32) -> u32 {
+        self.column(x, y, y + 1).1.next().unwrap_or(0)
+    }
+
+    /// All the pixels, 32 at a time, with the place of the first.
+    #[inline(always)]
+    pub fn words(&self) -> impl Iterator<Item = (i32, i32, u32)> {
+        (0..self.width).step_by(32).flat_map(move |x| {
+            self.column(x, 0, self.height).1.zip(0..).map(move |(bits, y)| (x, y, bits))
+        })
+    }
+
+    /// How many pixels are ink both here and, `right` and `down` further on, in `other`.
+    #[inline(always)]
+    pub fn overlap(&self, other: &Self, right: i32, down: i32) -> i32 {
+        let mut count = 0;
+        for x in (0..self.width).step_by(32) {
+            let (first, theirs) = other.column(x + right, down, down + self.height);
+            let ours = self.column(x, first - down, self.height).1;
+            count += ours.zip(theirs).map(|(a, b)| (a & b).count_ones()).sum::<u32>();
+        }
+        count as i32
+    }
+}
