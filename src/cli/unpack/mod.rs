@@ -164,8 +164,12 @@ impl Unpacker<'_> {
             None => Box::new(self.select(input.hci(limits), total)),
         };
         let chosen = self.args.pages.as_ref();
-        let numbers =
-            (1..=u32::MAX).filter(move |&number| chosen.is_none_or(|pages| pages.contains(number)));
+        let mut number = 0;
+        let pages = pages.map(move |page| {
+            let page = page?;
+            number = chosen.map_or(number + 1, |pages| pages.after(number));
+            Ok((number, page))
+        });
         let total = total.clone();
         let missing = std::iter::once_with(move || {
             let (highest, total) = (chosen?.highest(), total.load(Relaxed));
@@ -173,9 +177,7 @@ impl Unpacker<'_> {
             (highest > total)
                 .then(|| Err(Error::invalid(format!("there is no page {highest}: it has {only}"))))
         });
-        Ok(Box::new(
-            pages.zip(numbers).map(|(page, number)| Ok((number, page?))).chain(missing.flatten()),
-        ))
+        Ok(Box::new(pages.chain(missing.flatten())))
     }
 
     fn read_region(
