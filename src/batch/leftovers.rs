@@ -134,12 +134,16 @@ fn watch_signals() {
         use signal_hook::{iterator::Signals, low_level::emulate_default_handler};
         // Caught, a write past `ulimit -f` fails like any other instead of killing the process.
         _ = signal_hook::flag::register(SIGXFSZ, Default::default());
+        // The thread takes the signals itself: without a thread, they must stay fatal.
+        let (starting, started) = std::sync::mpsc::channel::<()>();
         _ = std::thread::Builder::new().stack_size(1 << 16).spawn(|| {
             let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
+            drop(starting);
             if let Some(signal) = signals.forever().next() {
                 let _guard = remove_all();
                 _ = emulate_default_handler(signal);
             }
         });
+        _ = started.recv();
     }
 }
