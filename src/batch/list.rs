@@ -1,6 +1,7 @@
 //! Lists of paths, as `--files-from` takes them.
 
 use super::paths::from_bytes;
+use super::staging::exists;
 use crate::{Error, Result};
 use std::path::PathBuf;
 
@@ -30,8 +31,21 @@ impl List {
         let ends: &[u8] = if self.nul_separated { b"\0" } else { b"\r\n" };
         let entries = self.text.split(|byte| ends.contains(byte));
         let entries = entries.filter(|entry| !entry.trim_ascii().is_empty());
-        entries.map(|entry| PathBuf::from(from_bytes(entry)))
+        entries.map(|entry| if self.nul_separated { from_bytes(entry).into() } else { line(entry) })
     }
+}
+
+/// The line as it stands if there is such a file; else without the blanks, quotes and backslashes
+/// that editors and Windows add, if there is such a file.
+fn line(line: &[u8]) -> PathBuf {
+    let literal = PathBuf::from(from_bytes(line));
+    let bare = match line.trim_ascii() {
+        [b'"', inner @ .., b'"'] => inner,
+        trimmed => trimmed,
+    };
+    let bare: Vec<u8> = bare.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect();
+    let tidy = PathBuf::from(from_bytes(&bare));
+    if bare != line && !exists(&literal) && exists(&tidy) { tidy } else { literal }
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Vec<u8>> {

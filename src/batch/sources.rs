@@ -156,6 +156,11 @@ impl Walk<'_> {
             Ok(metadata) if metadata.is_dir() => self.enter(source),
             Ok(metadata) if metadata.is_file() || source.named => Some(Entry::File(source)),
             Ok(_) => Some(Entry::Skipped(source.path, "not a regular file")),
+            Err(error) if !source.named && source.path.to_str().is_none() => {
+                let text =
+                    format!("{error}; if the list is in a legacy code page, save it as UTF-8");
+                Some(Entry::Unreadable(source.path, io::Error::new(error.kind(), text).into()))
+            }
             Err(error) => Some(Entry::Unreadable(source.path, error.into())),
         }
     }

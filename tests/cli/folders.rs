@@ -107,13 +107,14 @@ fn lists_are_read_however_they_were_saved() {
     let utf16 = |bytes: fn(u16) -> [u8; 2]| {
         format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect()
     };
-    let lists: [Vec<u8>; 6] = [
+    let lists: [Vec<u8>; 7] = [
         "in/é 1.png\nin/sub".into(),
         "./in/é 1.png\0in/sub/../sub/b.png\0".into(),
         text.into(),
         format!("\u{feff}{text}").into(),
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
+        "\"in\\é 1.png\"\r\n  .\\in\\sub\\b.png \t\r\n".into(),
     ];
     for (n, list) in lists.iter().enumerate() {
         s.write("list", list);
@@ -121,6 +122,7 @@ fn lists_are_read_however_they_were_saved() {
         assert_eq!(s.files(&format!("out{n}")), "in/sub/b.hci in/é 1.hci");
     }
     s.piped(1, "pack --files-from -", &lists[4][2..]).says("UTF-8");
+    s.piped(1, "pack --files-from -", b"in/\xe9 1.png\r\n").says("code page");
     s.piped(0, "pack --files-from -", b"").says("0 packed");
 }
 

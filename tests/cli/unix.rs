@@ -69,6 +69,15 @@ fn links_in_the_output_are_not_written_through() {
     assert_eq!(s.read("elsewhere/a.png"), b"precious");
 }
 
+#[test]
+fn a_listed_name_is_taken_literally_if_it_can_be() {
+    let s = Scratch::new();
+    s.image("a.png", 1);
+    s.image(" a.png", 2);
+    s.piped(0, "pack --files-from - -o out", b" a.png\n");
+    assert_eq!(s.files("out"), " a.hci");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn names_need_not_be_utf8() {
