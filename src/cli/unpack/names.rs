@@ -89,7 +89,7 @@ impl Unpacker<'_> {
         }
         let name = |suffix: &String| {
             let mut name = with_suffix(&stem, suffix);
-            name.add_extension(file.extension().unwrap_or_default());
+            name.add_extension(file.extension().unwrap_or(self.format.extension().as_ref()));
             name
         };
         suffixes.iter().map(name).collect()
