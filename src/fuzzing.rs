@@ -55,6 +55,8 @@ fn pages(data: &[u8]) -> impl Iterator<Item = Page> {
 
 /// Whatever is read must be written, and read back as the same picture.
 fn read_and_write_back(data: &[u8]) {
+    // Handing such small jobs to other threads would take longer than doing them.
+    _ = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
     let format = [Format::Png, Format::Tiff, Format::Pbm, Format::Bmp, Format::Pdf][data.len() % 5];
     for page in pages(data) {
         let mut writer =

@@ -93,6 +93,9 @@ impl TryFrom<&DynamicImage> for Page {
         for (i, pixel) in sorter.values().iter().enumerate() {
             colors[i..].fill(color_of(pixel, image.color())?);
         }
+        if sorter.values().len() == 2 && colors[0] == colors[1] {
+            return Err(Error::Unsupported("the image's two colours are one in 16 bits".into()));
+        }
         Ok(canonical_page(bitmap, colors))
     }
 }
@@ -112,7 +115,8 @@ fn color_of(pixel: &[u8], color_type: ColorType) -> Result<Color> {
             _ => {
                 let real = f32::from_ne_bytes(std::array::from_fn(|i| sample[i]));
                 let level = (real * 65535.0).round() as u16;
-                if f32::from(level) / 65535.0 != real {
+                // Programs differ in the last bit when they divide by 255 or 65535.
+                if real.is_nan() || (f32::from(level) / 65535.0 - real).abs() > f32::EPSILON {
                     return Err(Error::Unsupported(format!(
                         "the sample {real} needs over 16 bits"
                     )));

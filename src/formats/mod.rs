@@ -86,7 +86,6 @@ pub(crate) fn read<'a>(
     source.by_ref().take(other::HEADER_BYTES).read_to_end(&mut start)?;
     source.go_to(0)?;
     let mut pages: Pages<'a> = match detect(&start[..start.len().min(SIGNATURE_BYTES)], path) {
-        None if start.is_empty() => return Err(Error::invalid("the file is empty")),
         None => return Err(Error::invalid("not an image in a format that hcimg reads")),
         Some(ImageFormat::Pnm) => Box::new(netpbm::Reader::new(source, options)),
         Some(ImageFormat::Tiff) => Box::new(tiff::Reader::new(source, options)?),
