@@ -154,6 +154,7 @@ pub(super) struct Output {
 
 impl Output {
     /// Writes a block whose words have 56 bits at most, and use each symbol as often as counted.
+    #[inline(always)]
     pub fn block(&mut self, codes: &Codes, counts: &Counts, words: impl Iterator<Item = Word>) {
         let (mut end, mut pending) = (self.bytes.len(), self.pending);
         self.bytes.resize(end + codes.cost(counts) / 8 + 16, 0);

@@ -12,7 +12,30 @@ const GROUP: usize = 64;
 type Token = u32;
 
 pub(in crate::formats) fn fast_blocks(data: &[u8]) -> Vec<u8> {
-    let tokens = tokens(data);
+    #[cfg(target_arch = "x86_64")]
+    if crate::simd::Avx2::detect().is_some() {
+        // SAFETY: the processor has just been found to have every feature that this enables.
+        #[allow(unsafe_code)]
+        return unsafe { blocks_avx2(data) };
+    }
+    blocks(data, nonzero)
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn blocks_avx2(data: &[u8]) -> Vec<u8> {
+    use std::arch::x86_64::*;
+    let zeros = |half: &[u8]| {
+        let [a, b, c, d] = std::array::from_fn(|i| i64::from_le_bytes(half.as_chunks().0[i]));
+        let equal = _mm256_cmpeq_epi8(_mm256_setr_epi64x(a, b, c, d), _mm256_setzero_si256());
+        u64::from(_mm256_movemask_epi8(equal) as u32)
+    };
+    blocks(data, |group| !(zeros(&group[..32]) | zeros(&group[32..]) << 32))
+}
+
+#[inline(always)]
+fn blocks(data: &[u8], nonzero: impl Fn(&[u8; GROUP]) -> u64) -> Vec<u8> {
+    let tokens = tokens(data, nonzero);
     let (mut counts, mut gap_counts) = (Counts::new(), [0; 512]);
     for &token in &tokens {
         counts.literals[token as usize % 256] += 1;
@@ -39,7 +62,8 @@ pub(in crate::formats) fn fast_blocks(data: &[u8]) -> Vec<u8> {
     output.finish()
 }
 
-fn tokens(data: &[u8]) -> Vec<Token> {
+#[inline(always)]
+fn tokens(data: &[u8], nonzero: impl Fn(&[u8; GROUP]) -> u64) -> Vec<Token> {
     let mut tokens = Vec::with_capacity(data.len() / 4);
     let (groups, tail) = data.as_chunks::<GROUP>();
     // The zeros since the last token start this far before the group.
@@ -74,4 +98,19 @@ fn nonzero(group: &[u8; GROUP]) -> u64 {
     let flags: [u8; GROUP] = std::array::from_fn(|i| u8::from(group[i] != 0));
     let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080);
     flags.as_chunks().0.iter().fold(0, |marks, eight| marks >> 8 | gather(eight) & 0xFF << 56)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_vector_kernel_agrees_with_the_portable_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for rarity in [1, 2, 9, 70, 300, 5000] {
+            let byte = |_| if random.u32(..rarity) == 0 { random.u8(..) } else { 0 };
+            let data: Vec<u8> = (0..20_000 + rarity).map(byte).collect();
+            assert!(fast_blocks(&data) == blocks(&data, nonzero), "one byte in {rarity}");
+        }
+    }
 }
