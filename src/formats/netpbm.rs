@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
 
         let mut canvas = Canvas::new(width, height, layout.clone(), self.options)?;
         if let (b'4', Some(rows)) = (kind, canvas.packed_rows()) {
-            self.source.fill(rows)?;
+            self.source.read_exact(rows)?;
         } else {
             let mut row = zeroed(row_bytes)?;
             for y in 0..height {

@@ -2,7 +2,6 @@
 
 use crate::limits::zeroed;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 trait Input: BufRead + Seek + Send {}
@@ -76,17 +75,8 @@ impl<'a> Source<'a> {
     pub fn vec(&mut self, length: u64) -> Result<Vec<u8>> {
         self.require(length)?;
         let mut bytes = zeroed(length)?;
-        self.fill(&mut bytes)?;
+        self.read_exact(&mut bytes)?;
         Ok(bytes)
-    }
-
-    /// Reads into fresh memory. Faulting that in costs more than the copy, and can be shared out.
-    pub fn fill(&mut self, target: &mut [u8]) -> Result<()> {
-        const MEMORY_PAGE: usize = 4096;
-        if target.len() >= 1 << 23 && rayon::current_num_threads() > 1 {
-            target.par_chunks_mut(MEMORY_PAGE).with_min_len(512).for_each(|page| page[0] = 0);
-        }
-        Ok(self.read_exact(target)?)
     }
 }
 

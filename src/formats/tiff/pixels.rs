@@ -91,7 +91,7 @@ impl Pixels {
         for run in self.grid.ranges.chunk_by(|a, b| a.start + strip_bytes as u64 == b.start) {
             let end = rows.len().min(done + run.len() * strip_bytes);
             source.go_to(run[0].start)?;
-            source.fill(&mut rows[done..end])?;
+            source.read_exact(&mut rows[done..end])?;
             done = end;
         }
         self.restore_bit_order(rows);
