@@ -1,6 +1,6 @@
 //! Choosing vector kernels at run time.
 
-/// Proof that this processor has AVX2, BMI1, BMI2 and POPCNT.
+/// Proof that this processor has AVX2, BMI1, BMI2, LZCNT and POPCNT.
 #[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(());
@@ -13,6 +13,7 @@ impl Avx2 {
             is_x86_feature_detected!("avx2")
                 && is_x86_feature_detected!("bmi1")
                 && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("lzcnt")
                 && is_x86_feature_detected!("popcnt")
                 && std::env::var_os("HCIMG_NO_SIMD").is_none()
         });

@@ -1,8 +1,12 @@
 //! From pixels to coded tiles and back. Touches no files and prints nothing.
 
 pub(crate) mod best;
+mod buckets;
 pub(crate) mod context;
 pub(crate) mod grid;
+mod lanes;
+mod line;
+mod marks;
 pub(crate) mod page;
 mod periodic;
 mod plain;

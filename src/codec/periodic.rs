@@ -1,10 +1,12 @@
 //! The form for ordered dithers and screens, where built-in ranks fail.
 //!
-//! A chunk is a byte, and its context is the byte one period above. The tile brings its own order
-//! of ranks for each context.
+//! A chunk is a byte, and its state is the byte one period above. The tile brings its own order
+//! of ranks for each state.
 
 use super::Rows;
-use super::ranks::{Buffers, CLASSES, RankReader, RankWriter};
+use super::lanes::Lanes;
+use super::line::{COLUMN_SLOTS, ColumnList, Line};
+use super::ranks::{self, BATCH, CALM, CLASSES, Orders, RankReader, RankWriter, Source, Tables};
 use crate::huffman::{BitReader, BitWriter};
 use crate::{Error, Result};
 
@@ -35,73 +37,89 @@ fn differences(a: &[u8], b: &[u8]) -> usize {
     a.chunks(128).zip(b.chunks(128)).map(|pair| usize::from(count(pair))).sum()
 }
 
-pub(super) fn encode(rows: Rows<'_>, period: u8, buffers: &mut Buffers) -> Vec<u8> {
-    let contexts =
-        || std::iter::repeat_n(&0, usize::from(period) * rows.stride()).chain(rows.bytes);
+#[inline(always)]
+pub(super) fn encode(v: impl Lanes, rows: Rows<'_>, period: u8) -> Vec<u8> {
+    let blank = std::iter::repeat_n(&0, usize::from(period) * rows.stride());
+    let pairs = blank.chain(rows.bytes).zip(rows.bytes);
+    let pairs: Vec<u16> = pairs.map(|(&state, &chunk)| u16::from_le_bytes([state, chunk])).collect();
     let mut counts = vec![[0u32; 256]; 256];
-    for (&context, &chunk) in contexts().zip(rows.bytes) {
-        counts[usize::from(context)][usize::from(chunk)] += 1;
-    }
+    pairs.iter().for_each(|&pair| counts.as_flattened_mut()[usize::from(pair.swap_bytes())] += 1);
+
     let mut output = BitWriter::default();
     output.put(period.into(), 8);
-    let mut classes = [0; 256];
-    let mut rank_of = vec![[0u8; 256]; 256];
-    for (context, counts) in counts.iter().enumerate() {
+    let mut model = Model::new();
+    for (state, counts) in (0..=255).zip(&counts) {
         let is_used = counts.iter().any(|&count| count > 0);
         output.put(is_used.into(), 1);
-        if !is_used {
-            continue;
-        }
-        let listed = common_chunks(counts);
-        classes[context] = class_for(counts);
-        output.put(classes[context].into(), 4);
-        output.put_number(listed.len() as u32);
-        listed.iter().for_each(|&chunk| output.put(chunk.into(), 8));
-        for (rank, chunk) in order(context as u8, &listed).into_iter().enumerate() {
-            rank_of[context][usize::from(chunk)] = rank as u8;
+        if is_used {
+            let class = if state == 0 { CALM } else { class_for(counts) };
+            let listed = common_chunks(counts);
+            output.put(class.into(), 3);
+            output.put_number(listed.len() as u32);
+            listed.iter().for_each(|&chunk| output.put(chunk.into(), 8));
+            model.set(state, class, &listed);
         }
     }
-    let mut ranks = RankWriter::new(buffers, rows.bytes.len());
-    for (&context, &chunk) in contexts().zip(rows.bytes) {
-        ranks
-            .push(classes[usize::from(context)], rank_of[usize::from(context)][usize::from(chunk)]);
+    let symbols = ranks::symbols(&model.orders, &model.classes);
+    let mut ranks = RankWriter::default();
+    for batch in pairs.chunks(BATCH) {
+        ranks.extend(v, batch, |&pair| symbols.as_flattened()[usize::from(pair)]);
     }
-    ranks.write(&mut output);
-    output.finish()
+    ranks::write(output, &mut [&mut ranks])
 }
 
-pub(super) fn decode(
-    data: &[u8],
-    width: u32,
-    bytes: &mut [u8],
-    buffers: &mut Buffers,
-) -> Result<()> {
+pub(super) fn decode(data: &[u8], stride: usize, bytes: &mut [u8]) -> Result<()> {
     let mut input = BitReader::new(data);
-    let distance = input.get(8) as usize * width.div_ceil(8) as usize;
-    if distance == 0 {
-        return Err(Error::invalid("a tile has a period of zero"));
+    let (period, model) = read_model(&mut input)?;
+    let tables = Tables::read(&mut input)?;
+    let (mut misses, mut length) = (Vec::new(), 0);
+    let mut ranks = RankReader::read(&mut input, &mut misses, bytes.len(), &mut length)?;
+    let streams = &BitReader::new(input.finish(length)?);
+    let source = Source { streams, tables: &tables, classes: &model.classes, orders: &model.orders };
+
+    let (mut columns, mut calm, mut row) = (ColumnList::all(stride), [0; COLUMN_SLOTS], Line::new());
+    for start in (0..bytes.len()).step_by(stride) {
+        let above = start.checked_sub(period * stride).map_or(&[][..], |at| &bytes[at..][..stride]);
+        let state = |column: usize| above.get(column).copied().unwrap_or(0);
+        ranks.decode(source, &mut columns, state, &mut calm, &mut row);
+        bytes[start..][..stride].copy_from_slice(row.columns(stride));
     }
-    let mut classes = [0; 256];
-    let mut orders = vec![[0u8; 256]; 256];
-    for context in 0..=255 {
-        if input.get(1) == 0 {
-            continue;
+    ranks.finish()
+}
+
+fn read_model(input: &mut BitReader<'_>) -> Result<(usize, Model)> {
+    let (period, mut model) = (input.get(8) as usize, Model::new());
+    for state in 0..=255 {
+        if input.get(1) == 1 {
+            let class = input.get(3) as u8;
+            let listed: Vec<u8> = (0..input.get_number(256)?).map(|_| input.get(8) as u8).collect();
+            model.set(state, class, &listed);
         }
-        let class = input.get(4) as u8;
-        if usize::from(class) >= CLASSES {
-            return Err(Error::invalid("a tile names a class that does not exist"));
+    }
+    if period == 0 || model.classes[0] != CALM {
+        return Err(Error::invalid("a periodic tile is malformed"));
+    }
+    Ok((period, model))
+}
+
+/// A state that the tile does not list is calm, and gives paper at any rank.
+struct Model {
+    classes: [u8; 256],
+    orders: Box<Orders>,
+}
+
+impl Model {
+    fn new() -> Self {
+        let orders = vec![[0; 256]; 256].try_into().expect("the length is right");
+        Self { classes: [CALM; 256], orders }
+    }
+
+    fn set(&mut self, state: u8, class: u8, listed: &[u8]) {
+        self.classes[usize::from(state)] = class;
+        for (chunks, chunk) in self.orders.iter_mut().zip(order(state, listed)) {
+            chunks[usize::from(state)] = chunk;
         }
-        let listed: Vec<u8> = (0..input.get_number(256)?).map(|_| input.get(8) as u8).collect();
-        classes[usize::from(context)] = class;
-        orders[usize::from(context)] = order(context, &listed);
     }
-    let mut ranks = RankReader::read(&mut input, buffers, bytes.len())?;
-    for at in 0..bytes.len() {
-        let context = at.checked_sub(distance).map_or(0, |above| usize::from(bytes[above]));
-        bytes[at] = orders[context][usize::from(ranks.pop(classes[context]))];
-    }
-    ranks.finish()?;
-    input.finish()
 }
 
 /// The chunks that are worth listing, commonest first.
@@ -111,23 +129,23 @@ fn common_chunks(counts: &[u32; 256]) -> Vec<u8> {
     chunks
 }
 
-/// Puts contexts together whose commonest chunk is about equally likely.
+/// Puts states together whose commonest chunk is about equally likely.
 fn class_for(counts: &[u32; 256]) -> u8 {
     let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
     let misses = total - counts.iter().copied().max().map_or(0, u64::from);
-    let steps_in_percent: [u64; CLASSES - 1] = [1, 3, 6, 12, 20, 30, 40, 50, 60, 70, 80];
+    let steps_in_percent: [u64; CLASSES - 1] = [25, 35, 45, 55, 65, 75, 85];
     steps_in_percent.iter().filter(|&&step| 100 * misses >= step * total).count() as u8
 }
 
-/// Every chunk by rank: those listed, then the rest by how few pixels differ from the context.
-fn order(context: u8, listed: &[u8]) -> [u8; 256] {
+/// Every chunk by rank: those listed, then the rest by how few pixels differ from the state.
+fn order(state: u8, listed: &[u8]) -> [u8; 256] {
     static FLIPS: std::sync::LazyLock<[u8; 256]> = std::sync::LazyLock::new(|| {
         let mut flips = std::array::from_fn(|flip| flip as u8);
         flips.sort_by_key(|flip| flip.count_ones());
         flips
     });
     let mut is_placed = [false; 256];
-    let candidates = listed.iter().copied().chain(FLIPS.iter().map(|flip| flip ^ context));
+    let candidates = listed.iter().copied().chain(FLIPS.iter().map(|flip| flip ^ state));
     let fresh =
         candidates.filter(|&chunk| !std::mem::replace(&mut is_placed[usize::from(chunk)], true));
     let mut order = [0; 256];

@@ -2,8 +2,7 @@
 
 use super::Rows;
 use crate::Result;
-use crate::huffman::table::{self, Alphabet};
-use crate::huffman::{BitReader, BitWriter, Code, Decoder, MAX_LENGTH, block};
+use crate::huffman::{BitReader, BitWriter, Code, Decoder, MAX_LENGTH, block, table};
 
 /// Codes the tile, unless that takes `to_beat` bytes or more.
 pub(super) fn encode(rows: Rows<'_>, chunk_bits: u8, to_beat: usize) -> Option<Vec<u8>> {
@@ -11,7 +10,7 @@ pub(super) fn encode(rows: Rows<'_>, chunk_bits: u8, to_beat: usize) -> Option<V
     let code = Code::optimal(&frequencies, MAX_LENGTH);
     let mut output = BitWriter::default();
     output.put(u64::from(chunk_bits - 1), 4);
-    table::write(&mut output, &code, Alphabet::flat(frequencies.len()));
+    table::write(&mut output, &code);
     if (output.position() + code.cost(&frequencies) as usize).div_ceil(8) >= to_beat {
         return None;
     }
@@ -44,7 +43,7 @@ pub(super) fn may_beat(rows: Rows<'_>, chunk_bits: u8, to_beat: usize) -> bool {
 pub(super) fn decode(data: &[u8], width: u32, bytes: &mut [u8]) -> Result<()> {
     let mut input = BitReader::new(data);
     let chunk_bits = input.get(4) + 1;
-    let code = table::read(&mut input, Alphabet::flat(1 << chunk_bits), MAX_LENGTH)?;
+    let code = table::read(&mut input, 1 << chunk_bits, MAX_LENGTH)?;
     let decoder = Decoder::new(&code);
     for row in bytes.chunks_exact_mut(width.div_ceil(8) as usize) {
         let mut pixels = BitWriter::with_capacity(row.len() + 16);
@@ -53,7 +52,7 @@ pub(super) fn decode(data: &[u8], width: u32, bytes: &mut [u8]) -> Result<()> {
         }
         row.copy_from_slice(&pixels.finish()[..row.len()]);
     }
-    input.finish()
+    input.finish(0).map(drop)
 }
 
 fn frequencies(rows: Rows<'_>, chunk_bits: u8) -> Vec<u32> {

@@ -35,6 +35,11 @@ impl BitWriter {
         self.put(value, 2 * value.ilog2() + 1);
     }
 
+    /// Appends 0, 1, -1, 2, ... as the numbers 0, 1, 2, 3, ...
+    pub(crate) fn put_signed(&mut self, number: i32) {
+        self.put_number(2 * number.unsigned_abs() - u32::from(number > 0));
+    }
+
     pub(crate) fn append(&mut self, other: Self) {
         let (groups, rest) = other.bytes.as_chunks::<4>();
         groups.iter().for_each(|&group| self.put(u32::from_be_bytes(group).into(), 32));
@@ -85,7 +90,7 @@ impl<'a> BitReader<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn peek_at(&self, position: usize) -> u64 {
+    pub(crate) fn peek_at(&self, position: usize) -> u64 {
         let start = position / 8;
         let word = match self.bytes.get(start..start + 8).and_then(<[u8]>::first_chunk) {
             Some(word) => *word,
@@ -119,12 +124,16 @@ impl<'a> BitReader<'a> {
         Ok(number)
     }
 
-    /// Checks that reading stopped in the last byte.
-    pub(crate) fn finish(self) -> Result<()> {
-        if self.position.div_ceil(8) != self.bytes.len() {
-            return Err(Error::invalid("the coded data has the wrong length"));
-        }
-        Ok(())
+    /// Reads what `put_signed` wrote.
+    pub(crate) fn get_signed(&mut self) -> Result<i32> {
+        let number = self.get_number(usize::MAX)? as i32;
+        Ok(if number % 2 == 1 { number / 2 + 1 } else { -number / 2 })
+    }
+
+    /// Checks that `count` whole bytes are left, and gives them.
+    pub(crate) fn finish(self, count: usize) -> Result<&'a [u8]> {
+        let rest = self.bytes.get(self.position.div_ceil(8)..).filter(|rest| rest.len() == count);
+        rest.ok_or_else(|| Error::invalid("the coded data has the wrong length"))
     }
 }
 

@@ -4,15 +4,15 @@
 //! look-up, and a processor can wait for four look-ups at once.
 
 use super::code::Word;
-use super::table::{self, Alphabet};
-use super::{BitReader, BitWriter, Code, Decoder, FAST_LENGTH};
+use super::{BitReader, BitWriter, Code, Decoder, FAST_LENGTH, table};
 use crate::{Error, Result};
 
 /// Shorter blocks would not gain back the cost of saying where the streams start.
 const FOUR_STREAMS_FROM: usize = 512;
 const WORDS_PER_LOAD: usize = 5;
 
-pub(crate) fn write(output: &mut BitWriter, symbols: &[u8], alphabet: Alphabet) {
+#[inline(always)]
+pub(crate) fn write(output: &mut BitWriter, symbols: &[u8], alphabet: usize) {
     output.put_number(symbols.len() as u32);
     if symbols.is_empty() {
         return;
@@ -21,13 +21,13 @@ pub(crate) fn write(output: &mut BitWriter, symbols: &[u8], alphabet: Alphabet) 
     // which spares the slower search for the best limited one.
     let least = (symbols.len() / 1500) as u32;
     let frequencies = count(symbols).map(|n| if n > 0 { n.max(least) } else { 0 });
-    let code = Code::optimal(&frequencies[..alphabet.size], FAST_LENGTH);
-    table::write(output, &code, alphabet);
+    let code = Code::optimal(&frequencies[..alphabet], FAST_LENGTH);
+    table::write(output, &code);
     if code.cost(&frequencies) == 0 {
         return;
     }
     let mut words = [Word::default(); 256];
-    words[..alphabet.size].copy_from_slice(code.words());
+    words[..alphabet].copy_from_slice(code.words());
     if symbols.len() < FOUR_STREAMS_FROM {
         return write_stream(output, symbols, &words);
     }
@@ -42,27 +42,21 @@ pub(crate) fn write(output: &mut BitWriter, symbols: &[u8], alphabet: Alphabet) 
     write_stream(output, &symbols[3 * quarter..], &words);
 }
 
-/// Replaces `symbols` with the next block's, of which there may be at most `most`.
-/// Gives the block's code, unless it is empty.
-pub(crate) fn read(
-    input: &mut BitReader<'_>,
-    symbols: &mut Vec<u8>,
-    alphabet: Alphabet,
-    most: usize,
-) -> Result<Option<Code>> {
-    symbols.resize(input.get_number(most)?, 0);
+/// Reads a block of at most `most` symbols.
+#[inline(always)]
+pub(crate) fn read(input: &mut BitReader<'_>, alphabet: usize, most: usize) -> Result<Vec<u8>> {
+    let mut symbols = vec![0; input.get_number(most)?];
     if symbols.is_empty() {
-        return Ok(None);
+        return Ok(symbols);
     }
-    let code = table::read(input, alphabet, FAST_LENGTH)?;
-    let decoder = Decoder::new(&code);
+    let decoder = Decoder::new(&table::read(input, alphabet, FAST_LENGTH)?);
     let is_lone_symbol = decoder.fast_entry(0) as u8 == 0;
     if is_lone_symbol || symbols.len() < FOUR_STREAMS_FROM {
-        read_stream(input, &decoder, symbols);
+        read_stream(input, &decoder, &mut symbols);
     } else {
-        read_four_streams(input, &decoder, symbols)?;
+        read_four_streams(input, &decoder, &mut symbols)?;
     }
-    Ok(Some(code))
+    Ok(symbols)
 }
 
 /// How often each byte occurs.
@@ -85,6 +79,7 @@ fn stream_shape(symbols: usize) -> (usize, u32) {
     (quarter, (quarter * usize::from(FAST_LENGTH)).ilog2() + 1)
 }
 
+#[inline(always)]
 fn write_stream(output: &mut BitWriter, symbols: &[u8], words: &[Word; 256]) {
     // A local writer stays in registers.
     let mut writer = std::mem::take(output);
@@ -115,6 +110,7 @@ fn read_stream(input: &mut BitReader<'_>, decoder: &Decoder, symbols: &mut [u8])
     }
 }
 
+#[inline(always)]
 fn read_four_streams(
     input: &mut BitReader<'_>,
     decoder: &Decoder,

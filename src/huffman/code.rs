@@ -64,6 +64,14 @@ impl Code {
         &self.words
     }
 
+    /// The used symbols and their words, from the first word to the last.
+    pub(crate) fn in_order(&self) -> impl Iterator<Item = (usize, Word)> {
+        let mut symbols: Vec<usize> = (0..self.lengths.len()).collect();
+        symbols.retain(|&symbol| self.lengths[symbol] > 0);
+        symbols.sort_by_key(|&symbol| self.lengths[symbol]);
+        symbols.into_iter().map(|symbol| (symbol, self.words[symbol]))
+    }
+
     /// The bits that a message with these frequencies takes.
     pub(crate) fn cost(&self, frequencies: &[u32]) -> u64 {
         let costs = self.words.iter().zip(frequencies);

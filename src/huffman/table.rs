@@ -3,29 +3,10 @@
 use super::{BitReader, BitWriter, Code};
 use crate::{Error, Result};
 
-/// The symbols that a table may list.
-#[derive(Clone, Copy)]
-pub(crate) struct Alphabet {
-    pub(crate) size: usize,
-    /// Symbols this far apart tend to have like lengths.
-    pub(crate) period: usize,
-}
-
-impl Alphabet {
-    pub(crate) const fn flat(size: usize) -> Self {
-        Self { size, period: 1 }
-    }
-
-    fn expected_length(self, lengths: &[u8], symbol: usize, previous: u8) -> i32 {
-        let alike = symbol.checked_sub(self.period).map_or(0, |earlier| lengths[earlier]);
-        i32::from(if alike > 0 { alike } else { previous })
-    }
-}
-
 /// Stands for the length before the first.
 const FIRST_LENGTH: u8 = 2;
 
-pub(crate) fn write(output: &mut BitWriter, code: &Code, alphabet: Alphabet) {
+pub(crate) fn write(output: &mut BitWriter, code: &Code) {
     let lengths = code.lengths();
     let (mut symbol, mut previous) = (0, FIRST_LENGTH);
     let mut room = 1u32 << 31;
@@ -38,7 +19,7 @@ pub(crate) fn write(output: &mut BitWriter, code: &Code, alphabet: Alphabet) {
             output.put_number(used as u32 - 1);
         }
         for &length in &lengths[symbol..][..used] {
-            let change = i32::from(length) - alphabet.expected_length(lengths, symbol, previous);
+            let change = i32::from(length) - i32::from(previous);
             // Changes of 0, +1, -1, +2, ... take 1, 2, 3, 4, ... bits.
             output.put(1, (2 * change).max(1 - 2 * change) as u32);
             room -= 1 << (31 - length);
@@ -47,21 +28,21 @@ pub(crate) fn write(output: &mut BitWriter, code: &Code, alphabet: Alphabet) {
     }
 }
 
-pub(crate) fn read(input: &mut BitReader<'_>, alphabet: Alphabet, limit: u8) -> Result<Code> {
-    let mut lengths = vec![0; alphabet.size];
+pub(crate) fn read(input: &mut BitReader<'_>, symbols: usize, limit: u8) -> Result<Code> {
+    let mut lengths = vec![0; symbols];
     let (mut symbol, mut previous) = (0, FIRST_LENGTH);
     let mut room = 1i64 << 31;
-    while room > 0 && symbol < alphabet.size {
+    while room > 0 && symbol < symbols {
         let least_unused = usize::from(symbol > 0);
-        symbol += least_unused + input.get_number(alphabet.size - symbol - least_unused)?;
-        if symbol == alphabet.size {
+        symbol += least_unused + input.get_number(symbols - symbol - least_unused)?;
+        if symbol == symbols {
             break;
         }
-        for _ in 0..=input.get_number(alphabet.size - symbol - 1)? {
+        for _ in 0..=input.get_number(symbols - symbol - 1)? {
             let bits = input.peek().leading_zeros() as i32 + 1;
             input.skip(bits as usize);
             let change = if bits % 2 == 0 { bits / 2 } else { -bits / 2 };
-            let length = alphabet.expected_length(&lengths, symbol, previous) + change;
+            let length = i32::from(previous) + change;
             if !(1..=i32::from(limit)).contains(&length) {
                 return Err(Error::invalid("a Huffman code has an impossible length"));
             }

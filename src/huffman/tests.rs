@@ -1,11 +1,10 @@
-use super::table::Alphabet;
 use super::*;
 use fastrand::Rng;
 
 fn round_trip(code: &Code, message: &[u16]) -> usize {
-    let alphabet = Alphabet::flat(code.lengths().len());
+    let alphabet = code.lengths().len();
     let mut output = BitWriter::default();
-    table::write(&mut output, code, alphabet);
+    table::write(&mut output, code);
     let start = output.position();
     for &symbol in message {
         let word = code.words()[usize::from(symbol)];
@@ -18,7 +17,7 @@ fn round_trip(code: &Code, message: &[u16]) -> usize {
     assert_eq!(&table::read(&mut input, alphabet, MAX_LENGTH).unwrap(), code);
     let decoder = Decoder::new(code);
     assert!(message.iter().all(|&symbol| decoder.read(&mut input) == symbol));
-    input.finish().unwrap();
+    input.finish(0).unwrap();
     bits
 }
 
@@ -102,19 +101,18 @@ fn codes_are_prefix_free_full_and_optimal() {
 fn blocks_of_any_length_round_trip() {
     let mut rng = Rng::with_seed(2);
     for length in (0..40).chain(500..540).chain([5000, 70_001]) {
-        let alphabet = Alphabet { size: rng.usize(1..=256), period: rng.usize(1..20) };
+        let alphabet = rng.usize(1..=256);
         let skew = rng.i32(1..30);
         let symbols: Vec<u8> =
-            (0..length).map(|_| (rng.f64().powi(skew) * alphabet.size as f64) as u8).collect();
+            (0..length).map(|_| (rng.f64().powi(skew) * alphabet as f64) as u8).collect();
         let mut output = BitWriter::default();
         output.put(5, 3);
         block::write(&mut output, &symbols, alphabet);
         let bytes = output.finish();
 
-        let (mut input, mut back) = (BitReader::new(&bytes), vec![7; 3]);
+        let mut input = BitReader::new(&bytes);
         assert_eq!(input.get(3), 5);
-        block::read(&mut input, &mut back, alphabet, length).unwrap();
-        assert_eq!(back, symbols);
-        input.finish().unwrap();
+        assert_eq!(block::read(&mut input, alphabet, length).unwrap(), symbols);
+        input.finish(0).unwrap();
     }
 }

@@ -2,59 +2,45 @@
 //!
 //! Contexts with like statistics share a state, so that the tables stay in the processor's cache.
 
-use super::strip::Side;
-use std::sync::LazyLock;
+use crate::codec::ranks::{self, Orders, Symbols};
+use std::sync::OnceLock;
 
 pub(super) const STATES: usize = 256;
-pub(super) const BUSY_CONTEXTS: usize = 1 << 16;
-pub(super) const CONTEXTS: usize = BUSY_CONTEXTS + 512;
-const SIDE_BYTES: usize = CONTEXTS + STATES + STATES * 256;
+pub(super) const CONTEXTS: usize = 1 << 16;
+const SIDE_BYTES: usize = CONTEXTS + STATES + 256 * STATES;
 
 /// Part of the format: these bytes never change. `examples/learn_context.rs` makes them.
-pub(super) static BYTES: &[u8; 2 * SIDE_BYTES] = include_bytes!("model.bin");
+static BYTES: &[u8; 2 * SIDE_BYTES] = include_bytes!("model.bin");
 
 /// One side's tables.
 #[derive(Clone, Copy)]
-pub(super) struct Model {
-    pub(super) states: &'static [u8; CONTEXTS],
-    pub(super) classes: &'static [u8; STATES],
-    /// For each state: chunks by rank when decoding, ranks by chunk when encoding.
-    pub(super) maps: &'static [[u8; 256]; STATES],
-}
+pub(super) struct Model(&'static [u8; SIDE_BYTES]);
 
 impl Model {
-    pub(super) fn for_decoding(side: Side) -> Self {
-        let bytes = &BYTES[side as usize * SIDE_BYTES..];
-        let (states, rest) = bytes.split_first_chunk().expect("the size is checked when compiling");
-        let (classes, rest) = rest.split_first_chunk().expect("as above");
-        Self { states, classes, maps: rest.as_chunks().0.first_chunk().expect("as above") }
+    pub(super) fn of(side: usize) -> Self {
+        Self(&BYTES.as_chunks().0[side])
     }
 
-    pub(super) fn for_encoding(side: Side) -> Self {
-        static RANKS: LazyLock<Vec<[u8; 256]>> = LazyLock::new(|| {
-            let orders = [Side::Left, Side::Right].map(|side| Model::for_decoding(side).maps);
-            orders.into_iter().flatten().map(inverse).collect()
-        });
-        let maps = RANKS[side as usize * STATES..].first_chunk().expect("each side has its states");
-        Self { maps, ..Self::for_decoding(side) }
+    /// The encoder's table for a side.
+    pub(super) fn symbols(side: usize) -> &'static Symbols {
+        static SYMBOLS: [OnceLock<Box<Symbols>>; 2] = [const { OnceLock::new() }; _];
+        let model = Self::of(side);
+        SYMBOLS[side].get_or_init(|| ranks::symbols(model.orders(), model.classes()))
     }
 
-    /// A context's class, and its map between chunks and ranks.
+    /// Context 0, which is never busy, has a calm state.
     #[inline(always)]
-    pub(super) fn look_up(self, context: usize) -> (u8, &'static [u8; 256]) {
-        let state = usize::from(self.states[context]);
-        (self.classes[state], &self.maps[state])
+    pub(super) fn state(self, context: u16) -> u8 {
+        self.0[usize::from(context)]
     }
-}
 
-/// The context of a surprise: the colour around it, and the previous chunk of its side.
-#[inline(always)]
-pub(super) fn surprise_context(color: u8, previous: u8) -> usize {
-    BUSY_CONTEXTS + (usize::from(color & 1) << 8 | usize::from(previous))
-}
+    #[inline(always)]
+    pub(super) fn classes(self) -> &'static [u8; STATES] {
+        self.0[CONTEXTS..].first_chunk().expect("the size is checked when compiling")
+    }
 
-fn inverse(order: &[u8; 256]) -> [u8; 256] {
-    let mut ranks = [0; 256];
-    order.iter().zip(0..=255).for_each(|(&chunk, rank)| ranks[usize::from(chunk)] = rank);
-    ranks
+    #[inline(always)]
+    pub(super) fn orders(self) -> &'static Orders {
+        self.0[CONTEXTS + STATES..].as_chunks().0.first_chunk().expect("as above")
+    }
 }

@@ -1,7 +1,7 @@
 //! Groups contexts into states and states into classes, by k-means on code length.
 
 use crate::codec::context::model::STATES;
-use crate::codec::ranks::CLASSES;
+use crate::codec::ranks::{CALM, CLASSES};
 use std::collections::BTreeMap;
 
 pub(super) type Histogram = [f64; 256];
@@ -10,12 +10,12 @@ pub(super) type Histogram = [f64; 256];
 pub(super) type Seen = Vec<(u8, f64)>;
 
 /// Adds to each context's counts a few from its parent.
-pub(super) fn observe(counts: &[Histogram], parent: fn(usize) -> usize) -> Vec<Seen> {
+pub(super) fn observe(counts: &[Histogram], parent_bits: usize) -> Vec<Seen> {
     const BORROWED: f64 = 3.0;
     const CHUNKS_BORROWED: usize = 12;
     let mut parents: BTreeMap<usize, Histogram> = BTreeMap::new();
     for (context, histogram) in counts.iter().enumerate() {
-        add(parents.entry(parent(context)).or_insert([0.0; 256]), histogram);
+        add(parents.entry(context & parent_bits).or_insert([0.0; 256]), histogram);
     }
     let lend = |(&key, histogram): (&usize, &Histogram)| {
         let total = histogram.iter().sum::<f64>() + 1.0;
@@ -28,7 +28,7 @@ pub(super) fn observe(counts: &[Histogram], parent: fn(usize) -> usize) -> Vec<S
     let loans: BTreeMap<usize, Seen> = parents.iter().map(lend).collect();
     let smooth = |(context, histogram): (usize, &Histogram)| {
         let mut histogram = *histogram;
-        add_seen(&mut histogram, &loans[&parent(context)]);
+        add_seen(&mut histogram, &loans[&(context & parent_bits)]);
         (0..=255).zip(histogram).filter(|&(_, count)| count > 0.0).collect()
     };
     counts.iter().enumerate().map(smooth).collect()
@@ -53,12 +53,8 @@ pub(super) fn tables(sides: [Vec<Seen>; 2]) -> Vec<u8> {
         let class_costs = refine_classes(&ranked.collect::<Vec<_>>(), &mut classes);
         rounds_left -= 1;
         if rounds_left == 0 {
-            let parts = states.iter().zip(classes.chunks(STATES)).zip(orders.chunks(STATES));
-            return parts
-                .flat_map(|((states, classes), orders)| {
-                    [states, classes, orders.as_flattened()].concat()
-                })
-                .collect();
+            let parts = states.iter_mut().zip(classes.chunks(STATES)).zip(orders.chunks(STATES));
+            return parts.flat_map(|((states, classes), orders)| side_bytes(states, classes, orders)).collect();
         }
         // What a chunk really costs is set by its rank and its state's class.
         let chunk_costs = |(order, &class): (&[u8; 256], &u8)| {
@@ -74,6 +70,12 @@ pub(super) fn tables(sides: [Vec<Seen>; 2]) -> Vec<u8> {
             *states = cheapest_states(side, costs).into_iter().map(|(state, _)| state).collect();
         }
     }
+}
+
+fn side_bytes(states: &mut [u8], classes: &[u8], orders: &[[u8; 256]]) -> Vec<u8> {
+    states[0] = classes.iter().position(|&class| class == CALM).expect("some state is calm") as u8;
+    let by_rank = (0..256).flat_map(|rank| orders.iter().map(move |order| order[rank]));
+    states.iter().chain(classes).copied().chain(by_rank).collect()
 }
 
 /// Starts with one state, and keeps giving new ones to the contexts that are served worst.
@@ -134,6 +136,10 @@ fn refine_classes(ranked: &[Histogram], classes: &mut Vec<u8>) -> Vec<Histogram>
             .iter()
             .zip(&*classes)
             .for_each(|(ranks, &class)| add(&mut sums[usize::from(class)], ranks));
+        // Outside the calm class, no word is shorter than one bit.
+        for sum in &mut sums[1..] {
+            sum[0] = sum[0].min(sum[1..].iter().sum());
+        }
         costs = sums.iter().map(code_lengths).collect();
         for (ranks, class) in ranked.iter().zip(&mut *classes) {
             let bits =

@@ -4,11 +4,12 @@
 mod cluster;
 pub(crate) mod dither;
 
-use super::Scratch;
-use super::encode::{is_mostly_ink, walk};
-use super::lanes::Portable;
-use super::model::{BUSY_CONTEXTS, CONTEXTS};
+use super::encode::flip;
+use super::model::CONTEXTS;
+use super::strip::LEFT;
+use super::survey::{Batch, Survey, Visitor};
 use crate::codec::Rows;
+use crate::codec::lanes::{Lanes, Portable};
 use crate::{Bitmap, Region, Result};
 use cluster::Histogram;
 
@@ -32,28 +33,28 @@ pub fn learn_context(scans: &[Bitmap]) -> Result<Vec<u8>> {
         count(&Bitmap::from_fn(height, width, |x, y| scan.get(y, x))?, 1.0, &mut counts);
         count(&dither::error_diffused(index as u32)?, 0.1, &mut counts);
     }
-    Ok(cluster::tables(counts.each_ref().map(|side| cluster::observe(side, parent))))
+    Ok(cluster::tables([0, 1].map(|side| cluster::observe(&counts[side], nearest_pixels(side)))))
 }
 
-fn count(page: &Bitmap, importance: f64, counts: &mut [Vec<Histogram>; 2]) {
-    let (rows, mut seen) = (Rows::of(page), Vec::new());
-    walk(
-        Portable,
-        rows,
-        is_mostly_ink(rows),
-        &mut Scratch::default(),
-        |side, _, context, chunk| {
-            seen.push((side, context, chunk));
-        },
-    );
-    // Dense pages count for more than sparse ones, but not in proportion.
-    let weight = importance * (1e5 / seen.len() as f64).sqrt().min(1.5);
-    for (side, context, chunk) in seen {
-        counts[side as usize][context][usize::from(chunk)] += weight;
+struct Sightings(Vec<(usize, (u16, u8))>);
+
+impl Visitor for Sightings {
+    fn visit(&mut self, _: impl Lanes, side: usize, batch: &Batch, _: &[u32]) {
+        self.0.extend(batch.busy.as_slice().iter().map(|&place| (side, batch.get(place))));
     }
 }
 
-/// A coarser context, whose statistics stand in for those of a rare one.
-fn parent(context: usize) -> usize {
-    if context < BUSY_CONTEXTS { context & 0x7E99 } else { context & !0xEE }
+fn count(page: &Bitmap, importance: f64, counts: &mut [Vec<Histogram>; 2]) {
+    let (rows, mut seen) = (Rows::of(page), Sightings(Vec::new()));
+    Survey::new().run(Portable, rows, flip(rows), &mut seen);
+    // Dense pages count for more than sparse ones, but not in proportion.
+    let weight = importance * (1e5 / seen.0.len() as f64).sqrt().min(1.5);
+    for (side, (context, chunk)) in seen.0 {
+        counts[side][usize::from(context)][usize::from(chunk)] += weight;
+    }
+}
+
+/// The bits of a coarser context, whose statistics stand in for those of a rare one.
+fn nearest_pixels(side: usize) -> usize {
+    if side == LEFT { 0x0F09 } else { 0x0FBD }
 }

@@ -1,9 +1,9 @@
 //! Thirty-two bytes at a time: the few operations that finding contexts needs, in a portable form
 //! and as AVX2 instructions.
 
-pub(super) const WIDTH: usize = 32;
+pub(crate) const WIDTH: usize = 32;
 
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     type Bytes: Copy;
 
     fn load(self, bytes: &[u8; WIDTH]) -> Self::Bytes;
@@ -15,15 +15,37 @@ pub(super) trait Lanes: Copy {
     /// Moves each byte's bits left (or right, if `shift` is negative) and keeps those in `mask`,
     /// which must hold none of the places that the move left empty.
     fn pick(self, bytes: Self::Bytes, shift: i32, mask: u8) -> Self::Bytes;
-    /// 0xFF where a byte's highest bit is set, else 0.
-    fn spread_top_bit(self, bytes: Self::Bytes) -> Self::Bytes;
+    /// 0xFF where a byte has this bit set, else 0.
+    fn spread_bit(self, bytes: Self::Bytes, bit: u32) -> Self::Bytes;
     /// Bit `i` tells whether byte `i` is not zero.
     fn nonzero(self, bytes: Self::Bytes) -> u32;
 }
 
+/// Work that can be compiled for any kind of lanes. Its `run` must be `#[inline(always)]`, as must
+/// all it calls that uses them, or that code is left without the wider instructions.
+pub(crate) trait Kernel {
+    type Output;
+    fn run(self, v: impl Lanes) -> Self::Output;
+}
+
+/// Runs a kernel on the best lanes that this processor has.
+#[allow(unsafe_code)]
+pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(v) = crate::simd::Avx2::detect() {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn wide<K: Kernel>(kernel: K, v: crate::simd::Avx2) -> K::Output {
+            kernel.run(v)
+        }
+        // SAFETY: `v` proves that the processor has the features that the function enables.
+        return unsafe { wide(kernel, v) };
+    }
+    kernel.run(Portable)
+}
+
 /// Four 64-bit words, which compilers turn into whatever vectors the target always has.
 #[derive(Clone, Copy)]
-pub(super) struct Portable;
+pub(crate) struct Portable;
 
 const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 
@@ -65,8 +87,8 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn spread_top_bit(self, bytes: [u64; 4]) -> [u64; 4] {
-        bytes.map(|word| (word >> 7 & LOW_BITS) * 0xFF)
+    fn spread_bit(self, bytes: [u64; 4], bit: u32) -> [u64; 4] {
+        bytes.map(|word| (word >> bit & LOW_BITS) * 0xFF)
     }
 
     #[inline(always)]
@@ -146,9 +168,10 @@ mod avx2 {
         }
 
         #[inline(always)]
-        fn spread_top_bit(self, bytes: __m256i) -> __m256i {
+        fn spread_bit(self, bytes: __m256i, bit: u32) -> __m256i {
+            let on_top = self.pick(bytes, 7 - bit.cast_signed(), 0xFF);
             // SAFETY: `self` proves AVX2.
-            unsafe { _mm256_cmpgt_epi8(_mm256_setzero_si256(), bytes) }
+            unsafe { _mm256_cmpgt_epi8(_mm256_setzero_si256(), on_top) }
         }
 
         #[inline(always)]

@@ -1,0 +1,37 @@
+//! Sequences of ranks. A chunk's *state* orders its 256 values by likelihood, and names the *class*
+//! whose Huffman table codes the rank of the true value.
+//!
+//! A Huffman word takes at least a bit, which is too much where rank 0 is nearly sure. So class 0,
+//! the *calm* class, has no words: its few other ranks, the *misses*, are listed as marks.
+
+mod read;
+mod write;
+
+pub(super) use read::{RankReader, Source, Tables};
+pub(super) use write::{BATCH, RankWriter, write};
+
+pub(crate) const CLASSES: usize = 8;
+pub(crate) const CALM: u8 = 0;
+/// The symbols of a class's table: ranks, in buckets.
+const BUCKETS: usize = 28;
+const LONGEST_BUCKET_WORD: u8 = 15;
+
+/// Ranks are dealt to streams in turn, because each word's end is known only after a table
+/// look-up, and a processor can wait for four look-ups at once.
+const STREAMS: usize = 4;
+
+/// For each rank, each state's chunk. Likely ranks are few, so this way round they share the cache.
+pub(super) type Orders = [[u8; 256]; 256];
+
+/// For each chunk and state, the class above the rank.
+pub(super) type Symbols = [[u16; 256]; 256];
+
+pub(super) fn symbols(orders: &Orders, classes: &[u8; 256]) -> Box<Symbols> {
+    let mut symbols = vec![[0; 256]; 256];
+    for (rank, chunks) in (0..=255).zip(orders) {
+        for (state, (&chunk, &class)) in chunks.iter().zip(classes).enumerate() {
+            symbols[usize::from(chunk)][state] = u16::from_be_bytes([class, rank]);
+        }
+    }
+    symbols.try_into().expect("the length is right")
+}
