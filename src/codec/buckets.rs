@@ -1,22 +1,23 @@
 //! Numbers as Huffman symbols: four buckets to each power of two, and the lower bits as they are.
 //! Small alphabets keep tables cheap to build and to store.
 
+/// The number's bucket, and how many extra bits it has.
 #[inline(always)]
-pub(crate) fn of(number: u32) -> u8 {
+pub(crate) fn split(number: u32) -> (u8, u32) {
     let extra = (number | 4).ilog2() - 2;
-    (4 * extra + (number >> extra)) as u8
+    ((4 * extra + (number >> extra)) as u8, extra)
 }
 
 /// The bits that tell a bucket's numbers apart.
 #[inline(always)]
-pub(crate) fn extra_bits(bucket: u8) -> u32 {
-    u32::from(bucket / 4).saturating_sub(1)
+pub(crate) const fn extra_bits(bucket: u8) -> u32 {
+    (bucket as u32 / 4).saturating_sub(1)
 }
 
 #[inline(always)]
-pub(crate) fn first(bucket: u8) -> u32 {
+pub(crate) const fn first(bucket: u8) -> u32 {
     let extra = extra_bits(bucket);
-    (u32::from(bucket) - 4 * extra) << extra
+    (bucket as u32 - 4 * extra) << extra
 }
 
 pub(crate) fn numbers(bucket: u8) -> std::ops::Range<usize> {

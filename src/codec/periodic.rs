@@ -4,9 +4,9 @@
 //! of ranks for each state.
 
 use super::Rows;
-use super::lanes::Lanes;
-use super::line::{COLUMN_SLOTS, ColumnList, Line};
-use super::ranks::{self, BATCH, CALM, CLASSES, Orders, RankReader, RankWriter, Source, Tables};
+use super::lanes::{Lanes, WIDTH};
+use super::line::Line;
+use super::ranks::{self, CALM, CLASSES, Classes, Orders, Pass, RankReader, RankWriter, Source, Tables};
 use crate::huffman::{BitReader, BitWriter};
 use crate::{Error, Result};
 
@@ -14,30 +14,34 @@ use crate::{Error, Result};
 const LONGEST_PERIOD_TRIED: usize = 32;
 const ROWS_SAMPLED: usize = 23;
 
-/// The period at which rows repeat best, if coding with it might take under `to_beat` bytes.
-pub(super) fn promising_period(rows: Rows<'_>, to_beat: usize) -> Option<u8> {
+/// The period at which rows repeat best, if coding with it might take well under `to_beat` bytes.
+#[inline(always)]
+pub(super) fn promising_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) -> Option<u8> {
     let (stride, height) = (rows.stride(), rows.height());
     let longest = LONGEST_PERIOD_TRIED.min(height / 2);
     let every = ((height - longest) / ROWS_SAMPLED) | 1;
-    let row = |y: usize| &rows.bytes[y * stride..][..stride];
-    let changes = |period: usize| -> usize {
-        let sample = (longest..height).step_by(every);
-        sample.map(|y| differences(row(y), row(y - period))).sum::<usize>() * every
-    };
-    let (changes, period) = (1..=longest).map(|period| (changes(period), period)).min()?;
-    // A changed chunk costs five bits or more. Text changes least from one row to the next, and
-    // the context form suits it better.
-    let least_bits = if period == 1 { 12 } else { 5 };
-    (changes * least_bits / 8 < to_beat).then_some(period as u8)
+    let blocks = stride.div_ceil(WIDTH);
+    let (mut best, mut least_bits) = (None, to_beat * 8 / every * blocks * WIDTH / stride);
+    'periods: for period in 1..=longest {
+        // A changed chunk costs about a byte, and a narrow win is not worth the time. Text changes
+        // least from one row to the next, and the context form suits it better.
+        let (mut bits, bits_a_change) = (0, if period == 1 { 16 } else { 10 });
+        for start in (longest * stride..rows.bytes.len()).step_by(every * stride) {
+            // Whole vectors are compared, even if they run on into the next row.
+            let [row, above] = [start, start - period * stride].map(|at| rows.bytes[at..].as_chunks().0);
+            for block in 0..blocks.min(row.len()) {
+                let changes = v.nonzero(v.xor(v.load(&row[block]), v.load(&above[block])));
+                bits += changes.count_ones() as usize * bits_a_change;
+            }
+            if bits >= least_bits {
+                continue 'periods;
+            }
+        }
+        (best, least_bits) = (Some(period as u8), bits);
+    }
+    best
 }
 
-fn differences(a: &[u8], b: &[u8]) -> usize {
-    // Sums that fit in a byte vectorise well.
-    let count = |(a, b): (&[u8], &[u8])| a.iter().zip(b).map(|(a, b)| u8::from(a != b)).sum::<u8>();
-    a.chunks(128).zip(b.chunks(128)).map(|pair| usize::from(count(pair))).sum()
-}
-
-#[inline(always)]
 pub(super) fn encode(v: impl Lanes, rows: Rows<'_>, period: u8) -> Vec<u8> {
     let blank = std::iter::repeat_n(&0, usize::from(period) * rows.stride());
     let pairs = blank.chain(rows.bytes).zip(rows.bytes);
@@ -62,26 +66,26 @@ pub(super) fn encode(v: impl Lanes, rows: Rows<'_>, period: u8) -> Vec<u8> {
     }
     let symbols = ranks::symbols(&model.orders, &model.classes);
     let mut ranks = RankWriter::default();
-    for batch in pairs.chunks(BATCH) {
-        ranks.extend(v, batch, |&pair| symbols.as_flattened()[usize::from(pair)]);
-    }
-    ranks::write(output, &mut [&mut ranks])
+    ranks.extend(&pairs, &symbols, |&pair| pair);
+    ranks::write(v, output, &mut [ranks])
 }
 
-pub(super) fn decode(data: &[u8], stride: usize, bytes: &mut [u8]) -> Result<()> {
+pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]) -> Result<()> {
     let mut input = BitReader::new(data);
     let (period, model) = read_model(&mut input)?;
     let tables = Tables::read(&mut input)?;
     let (mut misses, mut length) = (Vec::new(), 0);
-    let mut ranks = RankReader::read(&mut input, &mut misses, bytes.len(), &mut length)?;
+    let mut ranks = RankReader::read(v, &mut input, &mut misses, bytes.len(), &mut length)?;
     let streams = &BitReader::new(input.finish(length)?);
-    let source = Source { streams, tables: &tables, classes: &model.classes, orders: &model.orders };
+    let source = Source { streams, tables: &tables, classes: &Classes::new(&model.classes), orders: &model.orders };
 
-    let (mut columns, mut calm, mut row) = (ColumnList::all(stride), [0; COLUMN_SLOTS], Line::new());
+    let (mut pass, mut row) = (Pass::new(), Line::new());
     for start in (0..bytes.len()).step_by(stride) {
-        let above = start.checked_sub(period * stride).map_or(&[][..], |at| &bytes[at..][..stride]);
-        let state = |column: usize| above.get(column).copied().unwrap_or(0);
-        ranks.decode(source, &mut columns, state, &mut calm, &mut row);
+        let above = start.checked_sub(period * stride);
+        for (column, key) in pass.keys[..stride].iter_mut().enumerate() {
+            *key = [above.map_or(0, |above| bytes[above + column].into()), column as u16];
+        }
+        ranks.decode(v, source, &mut pass, stride, |context| context as u8, &mut row);
         bytes[start..][..stride].copy_from_slice(row.columns(stride));
     }
     ranks.finish()

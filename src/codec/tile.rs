@@ -1,6 +1,6 @@
 //! One tile: choosing its cheapest form, and decoding any form.
 
-use super::lanes::{self, Kernel, Lanes};
+use super::lanes::{Lanes, with_lanes};
 use super::{Rows, best, context, periodic, plain};
 use crate::bitmap::last_byte_mask;
 use crate::{Bitmap, Error, Method, Options, Result};
@@ -52,7 +52,7 @@ pub(crate) fn encode(rows: Rows<'_>, options: &Options) -> CodedTile {
     let stored_size = rows.bytes.len();
     let mut cheapest = None;
     if options.method != Method::Plain {
-        cheapest = Some(lanes::dispatch(ContextOrPeriodic(rows))).filter(|(_, data)| data.len() < stored_size);
+        cheapest = Some(with_lanes!(v => context_or_periodic(v, rows))).filter(|(_, data)| data.len() < stored_size);
     }
     let to_beat = cheapest.as_ref().map_or(stored_size, |(_, data)| data.len());
     let try_plain = match options.method {
@@ -71,26 +71,19 @@ pub(crate) fn encode_best(bitmap: &Bitmap, model: &mut best::Model) -> CodedTile
     CodedTile::new(Form::Best, model.encode(bitmap), Rows::of(bitmap))
 }
 
-pub(super) struct ContextOrPeriodic<'a>(pub(super) Rows<'a>);
-
-impl Kernel for ContextOrPeriodic<'_> {
-    type Output = (Form, Vec<u8>);
-
-    #[inline(always)]
-    fn run(self, v: impl Lanes) -> (Form, Vec<u8>) {
-        let rows = self.0;
-        let data = context::encode(v, rows);
-        // A tile this cheap holds too little dither to be worth the search.
-        if data.len() > rows.bytes.len() / 64
-            && let Some(period) = periodic::promising_period(rows, data.len())
-        {
-            let rival = periodic::encode(v, rows, period);
-            if rival.len() < data.len() {
-                return (Form::Periodic, rival);
-            }
+#[inline(always)]
+pub(super) fn context_or_periodic(v: impl Lanes, rows: Rows<'_>) -> (Form, Vec<u8>) {
+    let data = context::encode(v, rows);
+    // A tile this cheap holds too little dither to be worth the search.
+    if data.len() > rows.bytes.len() / 64
+        && let Some(period) = periodic::promising_period(v, rows, data.len())
+    {
+        let rival = periodic::encode(v, rows, period);
+        if rival.len() < data.len() {
+            return (Form::Periodic, rival);
         }
-        (Form::Context, data)
     }
+    (Form::Context, data)
 }
 
 /// Decodes into `bytes`, which must be zero. A `best` tile starts `model`, or carries it on.
@@ -107,8 +100,8 @@ pub(crate) fn decode(
         Form::Stored if data.len() == bytes.len() => bytes.copy_from_slice(data),
         Form::Stored => return Err(Error::invalid("a stored tile has the wrong length")),
         Form::Plain => plain::decode(data, width, bytes)?,
-        Form::Context => lanes::dispatch(context::Decode { data, stride, bytes })?,
-        Form::Periodic => periodic::decode(data, stride, bytes)?,
+        Form::Context => with_lanes!(v => context::decode(v, data, stride, bytes))?,
+        Form::Periodic => with_lanes!(v => periodic::decode(v, data, stride, bytes))?,
         Form::Best => {
             let model = model.get_or_insert_with(best::Model::new);
             let height = (bytes.len() / stride) as u32;

@@ -4,15 +4,17 @@ use crate::{Error, Result};
 
 #[derive(Default)]
 pub(crate) struct BitWriter {
+    /// Those from `end` on are room.
     bytes: Vec<u8>,
-    /// Its lowest `pending` bits are not in `bytes` yet.
+    end: usize,
+    /// Its lowest `pending` bits do not make a whole byte yet.
     recent: u64,
     pending: u32,
 }
 
 impl BitWriter {
     pub(crate) fn with_capacity(bytes: usize) -> Self {
-        Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
+        Self { bytes: vec![0; bytes + 8], ..Self::default() }
     }
 
     /// Appends `value`, which must fit in `count` bits; `count` is at most 56.
@@ -21,15 +23,18 @@ impl BitWriter {
         debug_assert!(count <= 56 && value >> count == 0);
         self.recent = self.recent << count | value;
         self.pending += count;
-        // Storing all eight bytes and taking back the unfinished ones needs no branch.
-        let whole = self.bytes.len() + (self.pending / 8) as usize;
-        self.bytes.extend_from_slice(&self.recent.wrapping_shl(64 - self.pending).to_be_bytes());
-        self.bytes.truncate(whole);
+        // Storing all eight bytes, finished or not, needs no branch that is hard to predict.
+        let word = self.recent.wrapping_shl(self.pending.wrapping_neg()).to_be_bytes();
+        match self.bytes.get_mut(self.end..self.end + 8) {
+            Some(room) => room.copy_from_slice(&word),
+            None => self.bytes = grown(std::mem::take(&mut self.bytes), self.end, word),
+        }
+        self.end += self.pending as usize / 8;
         self.pending %= 8;
     }
 
     /// Appends a number in the Exp-Golomb code: small numbers are short.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put_number(&mut self, number: u32) {
         let value = u64::from(number) + 1;
         self.put(value, 2 * value.ilog2() + 1);
@@ -40,16 +45,22 @@ impl BitWriter {
         self.put_number(2 * number.unsigned_abs() - u32::from(number > 0));
     }
 
-    pub(crate) fn append(&mut self, other: Self) {
-        let (groups, rest) = other.bytes.as_chunks::<4>();
-        groups.iter().for_each(|&group| self.put(u32::from_be_bytes(group).into(), 32));
-        rest.iter().for_each(|&byte| self.put(byte.into(), 8));
-        self.put(other.recent & ((1 << other.pending) - 1), other.pending);
+    #[inline(always)]
+    pub(crate) fn append(&mut self, other: &Self) {
+        // A local writer stays in registers.
+        let mut writer = std::mem::take(self);
+        let mut input = BitReader::new(&other.bytes);
+        for start in (0..other.position()).step_by(56) {
+            let count = (other.position() - start).min(56);
+            writer.put(input.peek() >> (64 - count), count as u32);
+            input.skip(count);
+        }
+        *self = writer;
     }
 
     /// The number of bits written.
     pub(crate) fn position(&self) -> usize {
-        self.bytes.len() * 8 + self.pending as usize
+        self.end * 8 + self.pending as usize
     }
 
     /// Fills in `count` bits that were written as zeros, at least a byte ago.
@@ -62,8 +73,17 @@ impl BitWriter {
     /// Pads with zeros to a whole byte.
     pub(crate) fn finish(mut self) -> Vec<u8> {
         self.put(0, 7);
+        self.bytes.truncate(self.end);
         self.bytes
     }
+}
+
+/// Takes the bytes by value, so that a writer can stay in registers.
+#[cold]
+fn grown(mut bytes: Vec<u8>, end: usize, word: [u8; 8]) -> Vec<u8> {
+    bytes.resize(2 * end + 64, 0);
+    bytes[end..][..8].copy_from_slice(&word);
+    bytes
 }
 
 /// Reads zeros past the end, so that hot loops need no checks; `finish` tells if that happened.
@@ -113,7 +133,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Reads what `put_number` wrote, and refuses a number above `most`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get_number(&mut self, most: usize) -> Result<usize> {
         let zeros = self.peek().leading_zeros().min(28);
         self.skip(zeros as usize);

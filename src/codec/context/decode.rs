@@ -4,10 +4,12 @@ use super::model::Model;
 use super::strip::{self, LEFT, RIGHT, Strip};
 use crate::Result;
 use crate::codec::lanes::{Lanes, WIDTH};
-use crate::codec::line::{COLUMN_SLOTS, ColumnList};
+use crate::codec::line::COLUMN_SLOTS;
 use crate::codec::marks::{self, Mark};
-use crate::codec::ranks::{RankReader, Source, Tables};
+use crate::codec::ranks::{Classes, Pass, RankReader, Source, Tables};
 use crate::huffman::BitReader;
+
+const COUNTING: [u8; WIDTH] = *b"\0\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0A\x0B\x0C\x0D\x0E\x0F\x10\x11\x12\x13\x14\x15\x16\x17\x18\x19\x1A\x1B\x1C\x1D\x1E\x1F";
 
 /// Memory that is kept from tile to tile.
 pub(super) struct Decoder {
@@ -17,19 +19,12 @@ pub(super) struct Decoder {
     misses: [Vec<Mark>; 2],
 }
 
-/// Working memory for one side of one strip.
-struct Pass {
-    /// Meaningful only in busy columns, and in the spare one, where it stays 0.
-    contexts: [u16; COLUMN_SLOTS + 9 * WIDTH],
-    busy: ColumnList,
-    calm: [u16; COLUMN_SLOTS],
-}
-
 /// What is left to decode of one side.
 struct Side<'a> {
     surprises: &'a [Mark],
     ranks: RankReader<'a>,
     model: Model,
+    classes: Classes,
 }
 
 impl Decoder {
@@ -37,7 +32,7 @@ impl Decoder {
     pub(super) fn new() -> Box<Self> {
         Box::new(Self {
             strips: [Strip::new(), Strip::new()],
-            pass: Pass { contexts: [0; _], busy: ColumnList::new(), calm: [0; _] },
+            pass: Pass::new(),
             surprises: Default::default(),
             misses: Default::default(),
         })
@@ -49,13 +44,13 @@ impl Decoder {
         let mut input = BitReader::new(data);
         let invert = input.get(1) == 1;
         for surprises in &mut self.surprises {
-            marks::read(&mut input, surprises, chunks_a_side)?;
+            marks::read(v, &mut input, surprises, chunks_a_side)?;
         }
         let tables = Tables::read(&mut input)?;
         let (mut sides, mut length) = (Vec::new(), 0);
         for (side, misses) in self.misses.iter_mut().enumerate() {
-            let ranks = RankReader::read(&mut input, misses, chunks_a_side, &mut length)?;
-            sides.push(Side { surprises: &self.surprises[side], ranks, model: Model::of(side) });
+            let ranks = RankReader::read(v, &mut input, misses, chunks_a_side, &mut length)?;
+            sides.push(Side { surprises: &self.surprises[side], ranks, model: Model::of(side), classes: Classes::new(Model::of(side).classes()) });
         }
         let streams = BitReader::new(input.finish(length)?);
         let [left, right] = &mut sides[..] else { unreachable!("there are two sides") };
@@ -69,8 +64,8 @@ impl Decoder {
             if !is_ink_above && left.surprises[0].position().min(right.surprises[0].position()) >= span.end {
                 continue;
             }
-            self.pass.run(v, LEFT, left, (&streams, &tables), above, strip, span.clone());
-            self.pass.run(v, RIGHT, right, (&streams, &tables), above, strip, span);
+            left.run(v, LEFT, &mut self.pass, (&streams, &tables), above, strip, span.clone());
+            right.run(v, RIGHT, &mut self.pass, (&streams, &tables), above, strip, span);
             let (upper, mut lower) = pair.split_at_mut(stride);
             if lower.is_empty() {
                 spare_row.resize(stride, 0);
@@ -87,14 +82,14 @@ impl Decoder {
     }
 }
 
-impl Pass {
+impl Side<'_> {
     #[inline(always)]
     #[allow(clippy::too_many_arguments)]
     fn run<L: Lanes>(
         &mut self,
         v: L,
         side: usize,
-        rest: &mut Side<'_>,
+        pass: &mut Pass,
         (streams, tables): (&BitReader<'_>, &Tables),
         above: &Strip,
         strip: &mut Strip,
@@ -106,26 +101,25 @@ impl Pass {
             let mut color = above.ink_near(v, side, strip, column);
             if v.nonzero(color) != 0 {
                 let around = above.surroundings(v, side, strip, column);
-                let contexts = self.contexts[column % COLUMN_SLOTS..].first_chunk_mut();
-                v.store_pairs(around.high, around.low, contexts.expect("there is room"));
-                busy = self.busy.write(busy, column, around.busy & strip::inside(column, stride));
+                let columns = v.or(v.load(&COUNTING), v.splat(column as u8));
+                let planes = [around.low, around.high, columns, v.splat((column >> 8) as u8)];
+                let keys = pass.keys[busy % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                busy += v.compress(planes, around.busy & strip::inside(column, stride), keys);
                 color = around.color;
             }
             strip.0[side].store(v, column, color);
             column += WIDTH;
         }
-        self.busy.length = busy;
 
-        let (chunks, model) = (&mut strip.0[side], rest.model);
-        let source = Source { streams, tables, classes: model.classes(), orders: model.orders() };
-        let state = |column: usize| model.state(self.contexts[column % COLUMN_SLOTS]);
-        rest.ranks.decode(source, &mut self.busy, state, &mut self.calm, chunks);
-        while let [surprise, later @ ..] = rest.surprises
+        let (chunks, model) = (&mut strip.0[side], self.model);
+        let source = Source { streams, tables, classes: &self.classes, orders: model.orders() };
+        self.ranks.decode(v, source, pass, busy, move |context| model.state(context), chunks);
+        while let [surprise, later @ ..] = self.surprises
             && surprise.position() < span.end
         {
             let column = surprise.position() - span.start;
             chunks.set(column, chunks.get(column) ^ surprise.value());
-            rest.surprises = later;
+            self.surprises = later;
         }
     }
 }

@@ -1,7 +1,7 @@
 //! From pixels to surprises and ranks.
 
 use super::model::Model;
-use super::survey::{Batch, Survey, Visitor};
+use super::survey::{Busy, Survey, Visitor};
 use crate::codec::lanes::Lanes;
 use crate::codec::ranks::{self, RankWriter, Symbols};
 use crate::codec::{Rows, marks};
@@ -20,12 +20,9 @@ struct Ranker<'a> {
 
 impl Visitor for Ranker<'_> {
     #[inline(always)]
-    fn visit(&mut self, v: impl Lanes, side: usize, batch: &Batch, _: &[u32]) {
+    fn busy(&mut self, side: usize, chunks: &[Busy]) {
         let (model, symbols) = self.models[side];
-        self.ranks[side].extend(v, batch.busy.as_slice(), |&place| {
-            let (context, chunk) = batch.get(place);
-            symbols[usize::from(chunk)][usize::from(model.state(context))]
-        });
+        self.ranks[side].extend(chunks, symbols, |busy| busy[1] | u16::from(model.state(busy[0])));
     }
 }
 
@@ -45,9 +42,9 @@ impl Encoder {
         let mut output = BitWriter::default();
         output.put((flip & 1).into(), 1);
         for surprises in &self.survey.surprises {
-            marks::write(&mut output, surprises);
+            marks::write(v, &mut output, surprises);
         }
-        ranks::write(output, &mut self.ranks.each_mut())
+        ranks::write(v, output, &mut self.ranks)
     }
 }
 

@@ -13,7 +13,7 @@ mod strip;
 mod survey;
 
 use super::Rows;
-use super::lanes::{Kernel, Lanes};
+use super::lanes::Lanes;
 use crate::Result;
 use decode::Decoder;
 use encode::Encoder;
@@ -34,20 +34,10 @@ pub(super) fn encode(v: impl Lanes, rows: Rows<'_>) -> Vec<u8> {
 }
 
 /// Decodes into `bytes`, which must be zero. Leaves the rows' padding to the caller.
-pub(super) struct Decode<'a> {
-    pub(super) data: &'a [u8],
-    pub(super) stride: usize,
-    pub(super) bytes: &'a mut [u8],
-}
-
-impl Kernel for Decode<'_> {
-    type Output = Result<()>;
-
-    #[inline(always)]
-    fn run(self, v: impl Lanes) -> Result<()> {
-        let mut decoder = DECODER.take().unwrap_or_else(Decoder::new);
-        let outcome = decoder.run(v, self.data, self.stride, self.bytes);
-        DECODER.set(Some(decoder));
-        outcome
-    }
+#[inline(always)]
+pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]) -> Result<()> {
+    let mut decoder = DECODER.take().unwrap_or_else(Decoder::new);
+    let outcome = decoder.run(v, data, stride, bytes);
+    DECODER.set(Some(decoder));
+    outcome
 }

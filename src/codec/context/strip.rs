@@ -24,17 +24,18 @@ impl Strip {
     /// Makes the chunks from two rows, each byte XORed with `flip`. Gives whether there is any ink.
     #[inline(always)]
     pub(super) fn split<L: Lanes>(&mut self, v: L, [upper, lower]: [&[u8]; 2], flip: u8) -> bool {
-        let flips = v.load(&[flip; WIDTH]);
+        let flips = v.splat(flip);
         // The last block overlaps the one before, unless the rows are too short for that.
         let (Some(upper_end), Some(lower_end)) = (upper.last_chunk(), lower.last_chunk()) else {
             let padded = [upper, lower].map(|row| std::array::from_fn(|i| *row.get(i).unwrap_or(&flip)));
             return v.nonzero(self.split_block(v, 0, padded.each_ref(), flips)) != 0;
         };
-        let mut ink = self.split_block(v, upper.len() - WIDTH, [upper_end, lower_end], flips);
+        let mut ink = v.splat(0);
         for (block, (upper, lower)) in upper.as_chunks().0.iter().zip(lower.as_chunks().0).enumerate() {
             ink = v.or(ink, self.split_block(v, block * WIDTH, [upper, lower], flips));
         }
-        v.nonzero(ink) != 0
+        let last = self.split_block(v, upper.len() - WIDTH, [upper_end, lower_end], flips);
+        v.nonzero(v.or(ink, last)) != 0
     }
 
     #[inline(always)]
@@ -125,12 +126,6 @@ pub(super) struct Surroundings<B> {
     pub(super) color: B,
     /// Marks the columns where one of the nearest pixels has the other colour.
     pub(super) busy: u32,
-}
-
-/// The colour of a context's surroundings, in all eight bits.
-#[inline(always)]
-pub(super) fn color(context: u16) -> u8 {
-    ((context << 4).cast_signed() >> 15) as u8
 }
 
 /// Marks the columns of a block that lie inside the strip.

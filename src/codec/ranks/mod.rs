@@ -7,8 +7,8 @@
 mod read;
 mod write;
 
-pub(super) use read::{RankReader, Source, Tables};
-pub(super) use write::{BATCH, RankWriter, write};
+pub(super) use read::{Classes, Pass, RankReader, Source, Tables};
+pub(super) use write::{RankWriter, write};
 
 pub(crate) const CLASSES: usize = 8;
 pub(crate) const CALM: u8 = 0;
@@ -23,14 +23,17 @@ const STREAMS: usize = 4;
 /// For each rank, each state's chunk. Likely ranks are few, so this way round they share the cache.
 pub(super) type Orders = [[u8; 256]; 256];
 
-/// For each chunk and state, the class above the rank.
-pub(super) type Symbols = [[u16; 256]; 256];
+/// A rank and its class.
+pub(super) type Symbol = [u8; 2];
+
+/// For each chunk and state.
+pub(super) type Symbols = [[Symbol; 256]; 256];
 
 pub(super) fn symbols(orders: &Orders, classes: &[u8; 256]) -> Box<Symbols> {
-    let mut symbols = vec![[0; 256]; 256];
+    let mut symbols = vec![[[0; 2]; 256]; 256];
     for (rank, chunks) in (0..=255).zip(orders) {
         for (state, (&chunk, &class)) in chunks.iter().zip(classes).enumerate() {
-            symbols[usize::from(chunk)][state] = u16::from_be_bytes([class, rank]);
+            symbols[usize::from(chunk)][state] = [rank, class];
         }
     }
     symbols.try_into().expect("the length is right")

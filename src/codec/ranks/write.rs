@@ -1,179 +1,186 @@
 //! From classes and ranks to Huffman tables and streams.
 
-use super::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD, STREAMS};
+use super::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD, STREAMS, Symbol, Symbols};
 use crate::codec::buckets;
 use crate::codec::lanes::{Lanes, WIDTH};
 use crate::codec::marks::{self, Mark};
 use crate::huffman::{BitWriter, Code, table};
 
 const SYMBOLS: usize = CLASSES * 256;
-/// The most symbols in one call of `extend`.
-pub(crate) const BATCH: usize = 2048;
+/// So many words nearly always fit in one store.
+const GROUP: usize = 8;
+/// A group for each stream: two vectors, and a line of the cache.
+type Line = [Symbol; GROUP * STREAMS];
+/// Codes made from so many of a sequence's lines are within 0.2% of the best.
+const LINES_COUNTED: usize = 300;
 
 /// One sequence. It is kept from tile to tile, since fresh memory costs more than the coding.
+#[derive(Default)]
 pub(crate) struct RankWriter {
-    symbols: Vec<u16>,
+    lines: Vec<Line>,
     length: usize,
-    counts: Counts,
-    calm_ranks: [u8; BATCH + 2 * WIDTH],
-    calm_count: usize,
     misses: Vec<Mark>,
-}
-
-pub(crate) type Counts = [u32; SYMBOLS];
-
-impl Default for RankWriter {
-    fn default() -> Self {
-        Self {
-            symbols: Vec::new(),
-            length: 0,
-            counts: [0; _],
-            calm_ranks: [0; _],
-            calm_count: 0,
-            misses: Vec::new(),
-        }
-    }
+    streams: Vec<u8>,
 }
 
 impl RankWriter {
     pub(crate) fn clear(&mut self) {
-        (self.length, self.calm_count) = (0, 0);
-        self.counts.fill(0);
-        self.misses.clear();
+        self.length = 0;
     }
 
-    /// Adds a symbol for each of up to `BATCH` items.
+    /// Adds a symbol for each item, whose `key` is a chunk above its state.
     #[inline(always)]
-    pub(crate) fn extend<T>(&mut self, v: impl Lanes, items: &[T], symbol: impl Fn(&T) -> u16) {
-        if self.symbols.len() < self.length + BATCH {
-            self.symbols.resize(self.length + 4 * BATCH, 0);
+    pub(crate) fn extend<T>(&mut self, items: &[T], symbols: &Symbols, key: impl Fn(&T) -> u16) {
+        let lines = (self.length + items.len()).div_ceil(GROUP * STREAMS);
+        if self.lines.len() < lines {
+            self.lines.resize(lines, [[0; 2]; _]);
         }
-        let mut calm = 0;
-        for (slot, item) in self.symbols[self.length..][..items.len()].iter_mut().zip(items) {
-            let symbol = symbol(item);
-            *slot = symbol;
-            self.counts[usize::from(symbol) % SYMBOLS] += 1;
-            self.calm_ranks[calm % BATCH] = symbol as u8;
-            calm += usize::from(symbol < 256);
+        let slots = &mut self.lines.as_flattened_mut()[self.length..][..items.len()];
+        for (slot, item) in slots.iter_mut().zip(items) {
+            *slot = symbols.as_flattened()[usize::from(key(item))];
         }
         self.length += items.len();
-
-        self.calm_ranks[calm..][..2 * WIDTH].fill(0);
-        let blocks = self.calm_ranks.as_chunks::<WIDTH>().0.as_chunks::<2>().0;
-        for (start, [low, high]) in (0..calm).step_by(2 * WIDTH).zip(blocks) {
-            let mut mask =
-                u64::from(v.nonzero(v.load(low))) | u64::from(v.nonzero(v.load(high))) << WIDTH;
-            while mask != 0 {
-                let at = start + mask.trailing_zeros() as usize;
-                self.misses.push(Mark::new(self.calm_count + at, self.calm_ranks[at % BATCH]));
-                mask &= mask - 1;
-            }
-        }
-        self.calm_count += calm;
     }
+
+    fn lines(&self) -> &[Line] {
+        &self.lines[..self.length.div_ceil(GROUP * STREAMS)]
+    }
+
+    /// Adds to `counts`, and gives whether that was from a sample only.
+    fn count(&mut self, counts: &mut [u32; SYMBOLS]) -> bool {
+        // Calm zeros fill the last line, and take no bits.
+        let padded = self.length.next_multiple_of(GROUP * STREAMS);
+        self.lines.as_flattened_mut()[self.length..padded].fill([0; 2]);
+        let every = (self.lines().len() / LINES_COUNTED).max(1);
+        for line in self.lines().iter().step_by(every) {
+            line.iter().for_each(|&symbol| counts[index(symbol)] += every as u32);
+        }
+        every > 1
+    }
+
+    #[inline(always)]
+    fn find_misses(&mut self, v: impl Lanes) {
+        const CLASS_BYTES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
+        let (mut misses, mut calm_count) = (std::mem::take(&mut self.misses), 0);
+        misses.clear();
+        for line in self.lines() {
+            let halves = line.as_flattened().as_chunks::<WIDTH>().0;
+            let (low, high) = (v.nonzero(v.load(&halves[0])), v.nonzero(v.load(&halves[1])));
+            let nonzero = u64::from(low) | u64::from(high) << WIDTH;
+            let calm = !nonzero & CLASS_BYTES;
+            let mut rest = calm >> 1 & nonzero;
+            while rest != 0 {
+                let before = (calm & (rest ^ (rest - 1))).count_ones() as usize;
+                let rank = line.as_flattened()[rest.trailing_zeros() as usize];
+                misses.push(Mark::new(calm_count + before, rank));
+                rest &= rest - 1;
+            }
+            calm_count += calm.count_ones() as usize;
+        }
+        self.misses = misses;
+    }
+
+    /// Gives the streams' lengths in bytes.
+    #[inline(always)]
+    fn write_streams(&mut self, words: &Words) -> [usize; STREAMS] {
+        let (mut bytes, mut end) = (std::mem::take(&mut self.streams), 0);
+        let room = 3 * self.length + 64;
+        if bytes.len() < room {
+            bytes = vec![0; 2 * room];
+        }
+        let mut lengths = [0; STREAMS];
+        for (stream, length) in lengths.iter_mut().enumerate() {
+            *length = write_stream(self.lines(), stream, words, &mut bytes[end..]);
+            end += *length;
+        }
+        self.streams = bytes;
+        lengths
+    }
+}
+
+#[inline(always)]
+fn index(symbol: Symbol) -> usize {
+    usize::from(u16::from_le_bytes(symbol)) % SYMBOLS
 }
 
 /// Ends a tile with the classes' tables, and each sequence's misses and streams.
-#[inline(always)]
-pub(crate) fn write(mut output: BitWriter, sequences: &mut [&mut RankWriter]) -> Vec<u8> {
-    let mut words = Words { bits: [0; _], lengths: [0; _] };
-    let mut total_bits = 0;
-    for class in 1..CLASSES {
-        let count = |bucket: usize| -> u32 {
-            let ranks = buckets::numbers(bucket as u8);
-            sequences.iter().flat_map(|one| &one.counts[class * 256..][ranks.clone()]).sum()
-        };
-        total_bits += words.add_class(&mut output, class, &std::array::from_fn(count));
+pub(crate) fn write(v: impl Lanes, mut output: BitWriter, sequences: &mut [RankWriter]) -> Vec<u8> {
+    let (mut counts, mut is_sampled) = ([0; SYMBOLS], false);
+    sequences.iter_mut().for_each(|sequence| is_sampled |= sequence.count(&mut counts));
+    let mut words = [0; SYMBOLS];
+    for (counts, words) in counts.as_chunks().0.iter().zip(words.as_chunks_mut().0).skip(1) {
+        write_table(&mut output, counts, is_sampled, words);
     }
-    let mut streams = vec![0; total_bits.div_ceil(8) + STREAMS * sequences.len() + 8];
-    let mut end = 0;
-    for sequence in sequences {
-        marks::write(&mut output, &sequence.misses);
-        // Symbol 0 has no bits.
-        let padded = sequence.length.next_multiple_of(GROUP * STREAMS);
-        sequence.symbols.resize(sequence.symbols.len().max(padded), 0);
-        sequence.symbols[sequence.length..padded].fill(0);
-        let rounds = sequence.symbols[..padded].as_chunks().0.as_chunks().0;
-        let mut previous = 0;
-        for stream in 0..STREAMS {
-            let length = write_stream(rounds, stream, &words, &mut streams[end..]);
+    let mut sizes = Vec::new();
+    for sequence in &mut *sequences {
+        v.apart(#[inline(always)] || sequence.find_misses(v));
+        marks::write(v, &mut output, &sequence.misses);
+        let lengths = v.apart(#[inline(always)] || sequence.write_streams(&words));
+        for (length, previous) in lengths.into_iter().zip([0].into_iter().chain(lengths)) {
             output.put_signed(length as i32 - previous as i32);
-            (end, previous) = (end + length, length);
         }
+        sizes.push(lengths.iter().sum());
     }
     let mut bytes = output.finish();
-    bytes.extend_from_slice(&streams[..end]);
+    bytes.reserve_exact(sizes.iter().sum());
+    for (sequence, size) in sequences.iter().zip(sizes) {
+        bytes.extend_from_slice(&sequence.streams[..size]);
+    }
     bytes
 }
 
-/// Each symbol's bucket word and extra bits, together.
-struct Words {
-    bits: [u32; SYMBOLS],
-    lengths: [u8; SYMBOLS],
-}
+/// For each symbol: its bucket's word and its extra bits at the top, their length in the low byte.
+type Words = [u64; SYMBOLS];
 
-impl Words {
-    /// Writes the class's table, and gives the bits that its ranks will take.
-    fn add_class(&mut self, output: &mut BitWriter, class: usize, counts: &[u32; BUCKETS]) -> usize {
-        let is_used = counts.iter().any(|&count| count > 0);
-        output.put(is_used.into(), 1);
-        if !is_used {
-            return 0;
-        }
-        let code = Code::optimal(counts, LONGEST_BUCKET_WORD);
-        table::write(output, &code);
-        let mut total = 0;
-        for ((bucket, word), &count) in (0..).zip(code.words()).zip(counts) {
-            let (extra, ranks) = (buckets::extra_bits(bucket), buckets::numbers(bucket));
-            self.lengths[class * 256..][ranks.clone()].fill((word.length + extra) as u8);
-            let slots = self.bits[class * 256..][ranks].iter_mut();
-            slots.zip(word.bits << extra..).for_each(|(slot, bits)| *slot = bits);
-            total += count as usize * (word.length + extra) as usize;
-        }
-        total
+fn write_table(output: &mut BitWriter, counts: &[u32; 256], is_sampled: bool, words: &mut [u64; 256]) {
+    let mut counts: [u32; BUCKETS] =
+        std::array::from_fn(|bucket| counts[buckets::numbers(bucket as u8)].iter().sum());
+    if is_sampled {
+        // What the sample missed needs a word too.
+        let least = counts.iter().sum::<u32>() / 4096 + 1;
+        counts = counts.map(|count| count.max(least));
     }
-
-    /// The words' bits, of which the first are lost past 64, and their length.
-    #[inline(always)]
-    fn join<const N: usize>(&self, symbols: [u16; N]) -> (u64, u32) {
-        let (mut bits, mut total) = (0u64, 0);
-        for symbol in symbols {
-            let symbol = usize::from(symbol) % SYMBOLS;
-            let length = u32::from(self.lengths[symbol]);
-            bits = bits.wrapping_shl(length) | u64::from(self.bits[symbol]);
-            total += length;
+    let is_used = counts.iter().any(|&count| count > 0);
+    output.put(is_used.into(), 1);
+    if !is_used {
+        return;
+    }
+    let code = Code::optimal(&counts, LONGEST_BUCKET_WORD);
+    table::write(output, &code);
+    for (bucket, word) in (0..).zip(code.words()) {
+        let extra = buckets::extra_bits(bucket);
+        let length = word.length + extra;
+        for (slot, bits) in words[buckets::numbers(bucket)].iter_mut().zip(word.bits << extra..) {
+            *slot = u64::from(bits).wrapping_shl(64 - length) | u64::from(length);
         }
-        (bits, total)
     }
 }
-
-/// So many words nearly always fit in one store.
-const GROUP: usize = 6;
 
 /// Gives the stream's length in bytes. `bytes` has eight to spare.
 #[inline(always)]
-fn write_stream(
-    rounds: &[[[u16; STREAMS]; GROUP]],
-    stream: usize,
-    words: &Words,
-    bytes: &mut [u8],
-) -> usize {
+fn write_stream(lines: &[Line], stream: usize, words: &Words, bytes: &mut [u8]) -> usize {
     let (mut recent, mut pending, mut end) = (0u64, 0, 0);
-    let mut put = |(bits, length): (u64, u32)| {
-        recent = recent.wrapping_shl(length) | bits;
-        pending += length;
-        bytes[end..][..8].copy_from_slice(&recent.wrapping_shl(64 - pending).to_be_bytes());
+    let mut put = |bits: u64, length: u8| {
+        recent |= (bits & !0xFF) >> pending;
+        pending += u32::from(length);
+        bytes[end..][..8].copy_from_slice(&recent.to_be_bytes());
         end += pending as usize / 8;
+        recent <<= pending & 56;
         pending %= 8;
     };
-    for group in rounds {
-        let symbols: [u16; GROUP] = std::array::from_fn(|i| group[i][stream % STREAMS]);
-        let joined = words.join(symbols);
-        if joined.1 <= 56 {
-            put(joined);
+    for line in lines {
+        let word = |turn: usize| words[index(line[turn * STREAMS + stream % STREAMS])];
+        // From the last word to the first, each pushes the others down. Lengths stay in the low byte.
+        let (mut bits, mut sum) = (0u64, 0u64);
+        for word in (0..GROUP).rev().map(word) {
+            bits = bits.wrapping_shr(word as u32) | word;
+            sum = sum.wrapping_add(word);
+        }
+        if sum as u8 <= 56 {
+            put(bits, sum as u8);
         } else {
             std::hint::cold_path();
-            symbols.into_iter().for_each(|symbol| put(words.join([symbol])));
+            (0..GROUP).map(word).for_each(|word| put(word, word as u8));
         }
     }
     end + usize::from(pending > 0)

@@ -7,9 +7,9 @@ pub(crate) mod dither;
 use super::encode::flip;
 use super::model::CONTEXTS;
 use super::strip::LEFT;
-use super::survey::{Batch, Survey, Visitor};
+use super::survey::{Busy, Survey, Visitor};
 use crate::codec::Rows;
-use crate::codec::lanes::{Lanes, Portable};
+use crate::codec::lanes::Portable;
 use crate::{Bitmap, Region, Result};
 use cluster::Histogram;
 
@@ -39,8 +39,8 @@ pub fn learn_context(scans: &[Bitmap]) -> Result<Vec<u8>> {
 struct Sightings(Vec<(usize, (u16, u8))>);
 
 impl Visitor for Sightings {
-    fn visit(&mut self, _: impl Lanes, side: usize, batch: &Batch, _: &[u32]) {
-        self.0.extend(batch.busy.as_slice().iter().map(|&place| (side, batch.get(place))));
+    fn busy(&mut self, side: usize, chunks: &[Busy]) {
+        self.0.extend(chunks.iter().map(|&[context, chunk]| (side, (context, (chunk >> 8) as u8))));
     }
 }
 
