@@ -14,8 +14,9 @@ const MIN_BEST_SIDE: u32 = 1024;
 const USUAL_TILE_PIXELS: u64 = 6 << 20;
 /// Up to here a tile spans the page, and its rows are coded where they lie.
 const USUAL_TILE_WIDTH: u32 = 8192;
-/// On wider pages, squarer tiles mean that a region touches fewer pixels.
-const WIDE_PAGE_TILE_WIDTH: u32 = 4096;
+/// Wider pages are often read in part. Small, square tiles mean that a region touches few pixels.
+const WIDE_PAGE_TILE_WIDTH: u32 = 2048;
+const WIDE_PAGE_TILE_PIXELS: u64 = 3 << 20;
 
 pub(crate) fn is_tile_size(width: u32, height: u32) -> bool {
     let sides = 1..=MAX_TILE_SIDE;
@@ -50,10 +51,13 @@ impl Grid {
 
     /// The grid for the Huffman forms.
     pub(crate) fn usual(width: u32, height: u32, wanted: Option<(u32, u32)>) -> Result<Self> {
-        let (tile_width, tile_height) = wanted.unwrap_or_else(|| {
-            let widest = if width <= USUAL_TILE_WIDTH { width } else { WIDE_PAGE_TILE_WIDTH };
-            even_tiles(width, height, widest, USUAL_TILE_PIXELS)
-        });
+        let (tile_width, tile_height) = match wanted {
+            Some(tile) => tile,
+            None if width <= USUAL_TILE_WIDTH => {
+                even_tiles(width, height, width, USUAL_TILE_PIXELS)
+            }
+            None => even_tiles(width, height, WIDE_PAGE_TILE_WIDTH, WIDE_PAGE_TILE_PIXELS),
+        };
         Self::new(width, height, tile_width.min(width), tile_height.min(height))
     }
 

@@ -42,12 +42,20 @@ const LEAST_REPEATS: usize = 2;
 
 pub(crate) fn write(v: impl Lanes, output: &mut BitWriter, marks: &[Mark]) {
     let (mut steps, mut values) = (vec![0; marks.len()], vec![0; marks.len()]);
-    let (step_count, value_count, extras) =
-        v.apart(#[inline(always)] || take_apart(marks, &mut steps, &mut values));
+    let (step_count, value_count, extras) = v.apart(
+        #[inline(always)]
+        || take_apart(marks, &mut steps, &mut values),
+    );
     for (symbols, alphabet) in [(&steps[..step_count], STEPS), (&values[..value_count], 256)] {
-        v.apart(#[inline(always)] || block::write(output, symbols, alphabet));
+        v.apart(
+            #[inline(always)]
+            || block::write(output, symbols, alphabet),
+        );
     }
-    v.apart(#[inline(always)] || output.append(&extras));
+    v.apart(
+        #[inline(always)]
+        || output.append(&extras),
+    );
 }
 
 /// Gives the number of steps, the number of values, and the extra bits.
@@ -81,11 +89,25 @@ fn take_apart(marks: &[Mark], steps: &mut [u8], values: &mut [u8]) -> (usize, us
 }
 
 /// Replaces `marks` with those of a sequence of `length` bytes, and a last one past any sequence.
-pub(crate) fn read(v: impl Lanes, input: &mut BitReader<'_>, marks: &mut Vec<Mark>, length: usize) -> Result<()> {
-    let mut read_block = |alphabet: usize| v.apart(#[inline(always)] || block::read(input, alphabet, length));
+pub(crate) fn read(
+    v: impl Lanes,
+    input: &mut BitReader<'_>,
+    marks: &mut Vec<Mark>,
+    length: usize,
+) -> Result<()> {
+    let mut read_block = |alphabet: usize| {
+        v.apart(
+            #[inline(always)]
+            || block::read(input, alphabet, length),
+        )
+    };
     let (steps, values) = (read_block(STEPS)?, read_block(256)?);
     marks.clear();
-    *input = v.apart(#[inline(always)] || put_together(&steps, &values, input.clone(), marks, length))
+    *input = v
+        .apart(
+            #[inline(always)]
+            || put_together(&steps, &values, input.clone(), marks, length),
+        )
         .ok_or_else(|| Error::invalid("a tile's marks are malformed"))?;
     marks.push(Mark::END);
     Ok(())
@@ -110,7 +132,9 @@ fn put_together<'a>(
         }
         let known = marks.len();
         marks.resize(known + singles.len(), Mark::END);
-        for (mark, (&step, &value)) in marks[known..].iter_mut().zip(singles.iter().zip(values.split_off(..singles.len())?)) {
+        for (mark, (&step, &value)) in
+            marks[known..].iter_mut().zip(singles.iter().zip(values.split_off(..singles.len())?))
+        {
             let (first, extra) = GAPS[usize::from(step)];
             next += u64::from(first | extras.get(extra));
             *mark = Mark::new(next as usize, value);

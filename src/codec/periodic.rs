@@ -6,7 +6,9 @@
 use super::Rows;
 use super::lanes::{Lanes, WIDTH};
 use super::line::Line;
-use super::ranks::{self, CALM, CLASSES, Classes, Orders, Pass, RankReader, RankWriter, Source, Tables};
+use super::ranks::{
+    self, CALM, CLASSES, Classes, Orders, Pass, RankReader, RankWriter, Source, Tables,
+};
 use crate::huffman::{BitReader, BitWriter};
 use crate::{Error, Result};
 
@@ -28,7 +30,8 @@ pub(super) fn promising_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) ->
         let (mut bits, bits_a_change) = (0, if period == 1 { 16 } else { 10 });
         for start in (longest * stride..rows.bytes.len()).step_by(every * stride) {
             // Whole vectors are compared, even if they run on into the next row.
-            let [row, above] = [start, start - period * stride].map(|at| rows.bytes[at..].as_chunks().0);
+            let [row, above] =
+                [start, start - period * stride].map(|at| rows.bytes[at..].as_chunks().0);
             for block in 0..blocks.min(row.len()) {
                 let changes = v.nonzero(v.xor(v.load(&row[block]), v.load(&above[block])));
                 bits += changes.count_ones() as usize * bits_a_change;
@@ -45,7 +48,8 @@ pub(super) fn promising_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) ->
 pub(super) fn encode(v: impl Lanes, rows: Rows<'_>, period: u8) -> Vec<u8> {
     let blank = std::iter::repeat_n(&0, usize::from(period) * rows.stride());
     let pairs = blank.chain(rows.bytes).zip(rows.bytes);
-    let pairs: Vec<u16> = pairs.map(|(&state, &chunk)| u16::from_le_bytes([state, chunk])).collect();
+    let pairs: Vec<u16> =
+        pairs.map(|(&state, &chunk)| u16::from_le_bytes([state, chunk])).collect();
     let mut counts = vec![[0u32; 256]; 256];
     pairs.iter().for_each(|&pair| counts.as_flattened_mut()[usize::from(pair.swap_bytes())] += 1);
 
@@ -77,7 +81,12 @@ pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]
     let (mut misses, mut length) = (Vec::new(), 0);
     let mut ranks = RankReader::read(v, &mut input, &mut misses, bytes.len(), &mut length)?;
     let streams = &BitReader::new(input.finish(length)?);
-    let source = Source { streams, tables: &tables, classes: &Classes::new(&model.classes), orders: &model.orders };
+    let source = Source {
+        streams,
+        tables: &tables,
+        classes: &Classes::new(&model.classes),
+        orders: &model.orders,
+    };
 
     let (mut pass, mut row) = (Pass::new(), Line::new());
     for start in (0..bytes.len()).step_by(stride) {

@@ -52,7 +52,8 @@ pub(crate) fn encode(rows: Rows<'_>, options: &Options) -> CodedTile {
     let stored_size = rows.bytes.len();
     let mut cheapest = None;
     if options.method != Method::Plain {
-        cheapest = Some(with_lanes!(v => context_or_periodic(v, rows))).filter(|(_, data)| data.len() < stored_size);
+        cheapest = Some(with_lanes!(v => context_or_periodic(v, rows)))
+            .filter(|(_, data)| data.len() < stored_size);
     }
     let to_beat = cheapest.as_ref().map_or(stored_size, |(_, data)| data.len());
     let try_plain = match options.method {

@@ -129,14 +129,14 @@ fn read_four_streams(
     let mut positions = starts;
     let [a, b, c, d] = streams.each_mut().map(|stream| stream.as_chunks_mut::<WORDS_PER_LOAD>().0);
     for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
-        let groups = [a, b, c, d];
+        let mut groups = [a, b, c, d];
         // The low bit moves up with each word, and so counts the bits used.
         let mut bits = positions.map(|position| input.peek_at(position) | 1);
         for word in 0..WORDS_PER_LOAD {
-            for stream in 0..4 {
-                let entry = decoder.fast_entry(bits[stream]);
-                groups[stream][word] = (entry >> 8) as u8;
-                bits[stream] = bits[stream].wrapping_shl(entry);
+            for (group, bits) in groups.iter_mut().zip(&mut bits) {
+                let entry = decoder.fast_entry(*bits);
+                group[word] = (entry >> 8) as u8;
+                *bits = bits.wrapping_shl(entry);
             }
         }
         for stream in 0..4 {

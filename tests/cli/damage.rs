@@ -37,7 +37,8 @@ fn a_hurt_tile_is_named_and_the_rest_salvaged() {
     s.write("a.hci", book);
     let record = &s.exits(1, "test --json a.hci").says("page 3, tile 2").json()[0];
     let cause = "the data does not match its checksum";
-    let tile = serde_json::json!({"page": 3, "tile": 2, "region": [0, 64, 256, 64], "cause": cause});
+    let tile =
+        serde_json::json!({"page": 3, "tile": 2, "region": [0, 64, 256, 64], "cause": cause});
     assert_eq!(record["damage"], serde_json::json!([tile]));
 
     for _ in 0..2 {

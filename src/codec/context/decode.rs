@@ -9,7 +9,14 @@ use crate::codec::marks::{self, Mark};
 use crate::codec::ranks::{Classes, Pass, RankReader, Source, Tables};
 use crate::huffman::BitReader;
 
-const COUNTING: [u8; WIDTH] = *b"\0\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0A\x0B\x0C\x0D\x0E\x0F\x10\x11\x12\x13\x14\x15\x16\x17\x18\x19\x1A\x1B\x1C\x1D\x1E\x1F";
+const COUNTING: [u8; WIDTH] = {
+    let (mut bytes, mut lane) = ([0; WIDTH], 0);
+    while lane < WIDTH {
+        bytes[lane] = lane as u8;
+        lane += 1;
+    }
+    bytes
+};
 
 /// Memory that is kept from tile to tile.
 pub(super) struct Decoder {
@@ -39,7 +46,13 @@ impl Decoder {
     }
 
     #[inline(always)]
-    pub(super) fn run(&mut self, v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]) -> Result<()> {
+    pub(super) fn run(
+        &mut self,
+        v: impl Lanes,
+        data: &[u8],
+        stride: usize,
+        bytes: &mut [u8],
+    ) -> Result<()> {
         let chunks_a_side = bytes.len().div_ceil(2 * stride) * stride;
         let mut input = BitReader::new(data);
         let invert = input.get(1) == 1;
@@ -50,7 +63,12 @@ impl Decoder {
         let (mut sides, mut length) = (Vec::new(), 0);
         for (side, misses) in self.misses.iter_mut().enumerate() {
             let ranks = RankReader::read(v, &mut input, misses, chunks_a_side, &mut length)?;
-            sides.push(Side { surprises: &self.surprises[side], ranks, model: Model::of(side), classes: Classes::new(Model::of(side).classes()) });
+            sides.push(Side {
+                surprises: &self.surprises[side],
+                ranks,
+                model: Model::of(side),
+                classes: Classes::new(Model::of(side).classes()),
+            });
         }
         let streams = BitReader::new(input.finish(length)?);
         let [left, right] = &mut sides[..] else { unreachable!("there are two sides") };
@@ -61,7 +79,9 @@ impl Decoder {
         let mut spare_row = Vec::new();
         for (index, pair) in bytes.chunks_mut(2 * stride).enumerate() {
             let span = index * stride..(index + 1) * stride;
-            if !is_ink_above && left.surprises[0].position().min(right.surprises[0].position()) >= span.end {
+            if !is_ink_above
+                && left.surprises[0].position().min(right.surprises[0].position()) >= span.end
+            {
                 continue;
             }
             left.run(v, LEFT, &mut self.pass, (&streams, &tables), above, strip, span.clone());
@@ -103,7 +123,8 @@ impl Side<'_> {
                 let around = above.surroundings(v, side, strip, column);
                 let columns = v.or(v.load(&COUNTING), v.splat(column as u8));
                 let planes = [around.low, around.high, columns, v.splat((column >> 8) as u8)];
-                let keys = pass.keys[busy % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                let keys =
+                    pass.keys[busy % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
                 busy += v.compress(planes, around.busy & strip::inside(column, stride), keys);
                 color = around.color;
             }

@@ -27,11 +27,14 @@ impl Strip {
         let flips = v.splat(flip);
         // The last block overlaps the one before, unless the rows are too short for that.
         let (Some(upper_end), Some(lower_end)) = (upper.last_chunk(), lower.last_chunk()) else {
-            let padded = [upper, lower].map(|row| std::array::from_fn(|i| *row.get(i).unwrap_or(&flip)));
+            let padded =
+                [upper, lower].map(|row| std::array::from_fn(|i| *row.get(i).unwrap_or(&flip)));
             return v.nonzero(self.split_block(v, 0, padded.each_ref(), flips)) != 0;
         };
         let mut ink = v.splat(0);
-        for (block, (upper, lower)) in upper.as_chunks().0.iter().zip(lower.as_chunks().0).enumerate() {
+        for (block, (upper, lower)) in
+            upper.as_chunks().0.iter().zip(lower.as_chunks().0).enumerate()
+        {
             ink = v.or(ink, self.split_block(v, block * WIDTH, [upper, lower], flips));
         }
         let last = self.split_block(v, upper.len() - WIDTH, [upper_end, lower_end], flips);
@@ -46,7 +49,8 @@ impl Strip {
         [upper, lower]: [&[u8; WIDTH]; 2],
         flips: L::Bytes,
     ) -> L::Bytes {
-        let (left, right) = swap_nibbles(v, v.xor(v.load(upper), flips), v.xor(v.load(lower), flips));
+        let (left, right) =
+            swap_nibbles(v, v.xor(v.load(upper), flips), v.xor(v.load(lower), flips));
         self.0[LEFT].store(v, column, left);
         self.0[RIGHT].store(v, column, right);
         v.or(left, right)
@@ -56,7 +60,8 @@ impl Strip {
     #[inline(always)]
     pub(super) fn join<L: Lanes>(&self, v: L, [upper, lower]: [&mut [u8]; 2]) -> bool {
         let stride = upper.len();
-        let (Some(upper_end), Some(lower_end)) = (upper.last_chunk_mut(), lower.last_chunk_mut()) else {
+        let (Some(upper_end), Some(lower_end)) = (upper.last_chunk_mut(), lower.last_chunk_mut())
+        else {
             let mut padded = [[0; WIDTH]; 2];
             let ink = self.join_block(v, 0, padded.each_mut());
             upper.copy_from_slice(&padded[0][..stride]);
@@ -73,7 +78,8 @@ impl Strip {
 
     #[inline(always)]
     fn join_block<L: Lanes>(&self, v: L, column: usize, rows: [&mut [u8; WIDTH]; 2]) -> L::Bytes {
-        let (upper, lower) = swap_nibbles(v, self.0[LEFT].load(v, column, 0), self.0[RIGHT].load(v, column, 0));
+        let (upper, lower) =
+            swap_nibbles(v, self.0[LEFT].load(v, column, 0), self.0[RIGHT].load(v, column, 0));
         v.store(upper, rows[0]);
         v.store(lower, rows[1]);
         v.or(upper, lower)
@@ -81,7 +87,13 @@ impl Strip {
 
     /// Not zero if any ink bears on one side's chunks in a block of the strip below this one.
     #[inline(always)]
-    pub(super) fn ink_near<L: Lanes>(&self, v: L, side: usize, below: &Self, column: usize) -> L::Bytes {
+    pub(super) fn ink_near<L: Lanes>(
+        &self,
+        v: L,
+        side: usize,
+        below: &Self,
+        column: usize,
+    ) -> L::Bytes {
         let [left, right] = &self.0;
         let above = v.or(left.load(v, column, 0), right.load(v, column, 0));
         if side == LEFT {
@@ -108,12 +120,16 @@ impl Strip {
             (v.or(before, v.pick(right.load(v, column, 0), 0, 0xCC)), 0x0F)
         } else {
             // The lower pixels of those columns, and the column on either side of the chunk itself.
-            let above = v.or(v.pick(left.load(v, column, 0), 5, 0x60), v.pick(left.load(v, column, 1), -1, 0x06));
+            let above = v.or(
+                v.pick(left.load(v, column, 0), 5, 0x60),
+                v.pick(left.load(v, column, 1), -1, 0x06),
+            );
             let before = v.pick(below.0[LEFT].load(v, column, 0), 0, 0x11);
             (v.or(above, v.or(before, v.pick(below.0[LEFT].load(v, column, 1), 0, 0x88))), 0xBD)
         };
         let color = v.spread_bit(high, 3);
-        let contrast = v.or(v.pick(v.xor(high, color), 0, 0x0F), v.pick(v.xor(low, color), 0, nearest));
+        let contrast =
+            v.or(v.pick(v.xor(high, color), 0, 0x0F), v.pick(v.xor(low, color), 0, nearest));
         Surroundings { high, low, color, busy: v.nonzero(contrast) }
     }
 }

@@ -51,18 +51,28 @@ impl Survey {
 
     /// Shows the busy chunks to `visitor`, and leaves the surprises in `self`.
     #[inline(always)]
-    pub(super) fn run(&mut self, v: impl Lanes, rows: Rows<'_>, flip: u8, visitor: &mut impl Visitor) {
+    pub(super) fn run(
+        &mut self,
+        v: impl Lanes,
+        rows: Rows<'_>,
+        flip: u8,
+        visitor: &mut impl Visitor,
+    ) {
         let Self { strips, batches, surprises } = self;
         let stride = rows.stride();
         strips.iter_mut().for_each(|strip| strip.clear(stride));
         surprises.iter_mut().for_each(Vec::clear);
         let mut flush = |batches: &[Batch; 2], fills: [Fill; 2]| {
-            v.apart(#[inline(always)] || {
-                for side in [LEFT, RIGHT] {
-                    visitor.busy(side, &batches[side].busy[..fills[side].busy]);
-                    batches[side].list_surprises(fills[side].surprising_blocks, &mut surprises[side]);
-                }
-            });
+            v.apart(
+                #[inline(always)]
+                || {
+                    for side in [LEFT, RIGHT] {
+                        visitor.busy(side, &batches[side].busy[..fills[side].busy]);
+                        batches[side]
+                            .list_surprises(fills[side].surprising_blocks, &mut surprises[side]);
+                    }
+                },
+            );
         };
 
         let mut pairs = rows.bytes.chunks(2 * stride);
@@ -73,14 +83,22 @@ impl Survey {
             let mut is_ink_ahead = false;
             if let Some(pair) = pairs.next() {
                 // A last row with no partner is doubled, which costs least.
-                is_ink_ahead = ahead.split(v, [&pair[..stride], &pair[pair.len() - stride..]], flip);
+                is_ink_ahead =
+                    ahead.split(v, [&pair[..stride], &pair[pair.len() - stride..]], flip);
             }
             let mut column = if is_ink_above || has_ink { 0 } else { stride };
             while column < stride {
                 v.prefetch(rows.bytes, 2 * ((index + 1) * stride + column));
-                let near = v.or(above.ink_near(v, LEFT, strip, column), above.ink_near(v, RIGHT, strip, column));
+                let near = v.or(
+                    above.ink_near(v, LEFT, strip, column),
+                    above.ink_near(v, RIGHT, strip, column),
+                );
                 if v.nonzero(v.or(near, strip.0[RIGHT].load(v, column, 0))) != 0 {
-                    let block = Block { column, position: (index - 1) * stride + column, inside: strip::inside(column, stride) };
+                    let block = Block {
+                        column,
+                        position: (index - 1) * stride + column,
+                        inside: strip::inside(column, stride),
+                    };
                     batches[LEFT].add(v, LEFT, [above, strip], block, &mut fills[LEFT]);
                     batches[RIGHT].add(v, RIGHT, [above, strip], block, &mut fills[RIGHT]);
                     blocks += 1;
@@ -106,11 +124,23 @@ struct Block {
 
 impl Batch {
     #[inline(always)]
-    fn add<L: Lanes>(&mut self, v: L, side: usize, [above, strip]: [&Strip; 2], block: Block, fill: &mut Fill) {
+    fn add<L: Lanes>(
+        &mut self,
+        v: L,
+        side: usize,
+        [above, strip]: [&Strip; 2],
+        block: Block,
+        fill: &mut Fill,
+    ) {
         let around = above.surroundings(v, side, strip, block.column);
         let chunks = strip.0[side].load(v, block.column, 0);
-        let room = self.busy[fill.busy % (BLOCKS * WIDTH)..].first_chunk_mut().expect("there is room");
-        fill.busy += v.compress([around.low, around.high, v.splat(0), chunks], around.busy & block.inside, room);
+        let room =
+            self.busy[fill.busy % (BLOCKS * WIDTH)..].first_chunk_mut().expect("there is room");
+        fill.busy += v.compress(
+            [around.low, around.high, v.splat(0), chunks],
+            around.busy & block.inside,
+            room,
+        );
 
         let (slot, values) = (fill.surprising_blocks % BLOCKS, v.xor(chunks, around.color));
         let mask = v.nonzero(values) & !around.busy;

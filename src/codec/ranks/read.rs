@@ -42,7 +42,8 @@ impl Tables {
         let fast = &mut self.fast[class << FAST_BITS..][..1 << FAST_BITS];
         fast.fill(LONG);
         for (place, (bucket, word)) in code.in_order().enumerate() {
-            let (bucket, start) = (bucket as u8, (u64::from(word.bits) << 32 >> word.length) as u32);
+            let (bucket, start) =
+                (bucket as u8, (u64::from(word.bits) << 32 >> word.length) as u32);
             let length = word.length + buckets::extra_bits(bucket);
             if place > 0 {
                 self.starts[class][place] = start - 1;
@@ -141,37 +142,47 @@ impl<'a> RankReader<'a> {
         // Calm chunks, which take no bits, fill the last group. They land in a spare column.
         keys[count..][..8].fill([0, SPARE_COLUMN as u16]);
         let groups = keys[..count.next_multiple_of(8)].as_chunks_mut::<8>().0;
-        v.apart(#[inline(always)] move || {
-            // A loop of its own, because the processor overlaps short chains of look-ups best.
-            for group in &mut *groups {
-                group.iter_mut().for_each(|key| key[0] = source.classes.0[usize::from(state(key[0]))]);
-            }
-            let rounds = groups.as_flattened()[..count.next_multiple_of(STREAMS)].as_chunks().0;
-            self.read_words(source, rounds, chunks);
-            self.turn += count;
+        v.apart(
+            #[inline(always)]
+            move || {
+                // A loop of its own, because the processor overlaps short chains of look-ups best.
+                for group in &mut *groups {
+                    group
+                        .iter_mut()
+                        .for_each(|key| key[0] = source.classes.0[usize::from(state(key[0]))]);
+                }
+                let rounds = groups.as_flattened()[..count.next_multiple_of(STREAMS)].as_chunks().0;
+                self.read_words(source, rounds, chunks);
+                self.turn += count;
 
-            let mut calm_count = 0;
-            for group in &*groups {
-                let room = calm[calm_count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
-                calm_count += v.select(group, 1 << FAST_BITS, room);
-            }
-            let (first, mut misses) = (self.calm_count, self.misses);
-            let end = first + calm_count - (8 * groups.len() - count);
-            while let [miss, rest @ ..] = misses
-                && miss.position() < end
-            {
-                let [state, column] = calm[(miss.position() - first) % COLUMN_SLOTS];
-                chunks.set(column.into(), source.orders[usize::from(miss.value())][usize::from(state as u8)]);
-                misses = rest;
-            }
-            (self.calm_count, self.misses) = (end, misses);
-        });
+                let mut calm_count = 0;
+                for group in &*groups {
+                    let room =
+                        calm[calm_count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                    calm_count += v.select(group, 1 << FAST_BITS, room);
+                }
+                let (first, mut misses) = (self.calm_count, self.misses);
+                let end = first + calm_count - (8 * groups.len() - count);
+                while let [miss, rest @ ..] = misses
+                    && miss.position() < end
+                {
+                    let [state, column] = calm[(miss.position() - first) % COLUMN_SLOTS];
+                    chunks.set(
+                        column.into(),
+                        source.orders[usize::from(miss.value())][usize::from(state as u8)],
+                    );
+                    misses = rest;
+                }
+                (self.calm_count, self.misses) = (end, misses);
+            },
+        );
     }
 
     /// Sets the chunks whose classes, states and columns are in `rounds`.
     #[inline(always)]
     fn read_words(&mut self, source: Source<'_>, rounds: &[[Pair; STREAMS]], chunks: &mut Line) {
-        let stream = |turn: usize| Stream { start: self.positions[(self.turn + turn) % STREAMS], bits: 1 };
+        let stream =
+            |turn: usize| Stream { start: self.positions[(self.turn + turn) % STREAMS], bits: 1 };
         let (mut a, mut b, mut c, mut d) = (stream(0), stream(1), stream(2), stream(3));
         for rounds in rounds.chunks(ROUNDS_PER_LOAD) {
             for stream in [&mut a, &mut b, &mut c, &mut d] {
@@ -216,7 +227,12 @@ impl Stream {
     }
 
     #[inline(always)]
-    fn read(&mut self, Source { streams, tables, orders, .. }: Source<'_>, key: &Pair, chunks: &mut Line) {
+    fn read(
+        &mut self,
+        Source { streams, tables, orders, .. }: Source<'_>,
+        key: &Pair,
+        chunks: &mut Line,
+    ) {
         let class = usize::from(key[0]) & (CLASSES - 1) << FAST_BITS;
         let mut entry = tables.fast[class + (self.bits >> (64 - FAST_BITS)) as usize];
         if entry & LONG == 0 {

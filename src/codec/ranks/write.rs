@@ -11,7 +11,7 @@ const SYMBOLS: usize = CLASSES * 256;
 const GROUP: usize = 8;
 /// A group for each stream: two vectors, and a line of the cache.
 type Line = [Symbol; GROUP * STREAMS];
-/// Codes made from so many of a sequence's lines are within 0.2% of the best.
+/// Codes made from so many of a sequence's lines are nearly as short as those from all.
 const LINES_COUNTED: usize = 300;
 
 /// One sequence. It is kept from tile to tile, since fresh memory costs more than the coding.
@@ -113,9 +113,15 @@ pub(crate) fn write(v: impl Lanes, mut output: BitWriter, sequences: &mut [RankW
     }
     let mut sizes = Vec::new();
     for sequence in &mut *sequences {
-        v.apart(#[inline(always)] || sequence.find_misses(v));
+        v.apart(
+            #[inline(always)]
+            || sequence.find_misses(v),
+        );
         marks::write(v, &mut output, &sequence.misses);
-        let lengths = v.apart(#[inline(always)] || sequence.write_streams(&words));
+        let lengths = v.apart(
+            #[inline(always)]
+            || sequence.write_streams(&words),
+        );
         for (length, previous) in lengths.into_iter().zip([0].into_iter().chain(lengths)) {
             output.put_signed(length as i32 - previous as i32);
         }
@@ -132,7 +138,12 @@ pub(crate) fn write(v: impl Lanes, mut output: BitWriter, sequences: &mut [RankW
 /// For each symbol: its bucket's word and its extra bits at the top, their length in the low byte.
 type Words = [u64; SYMBOLS];
 
-fn write_table(output: &mut BitWriter, counts: &[u32; 256], is_sampled: bool, words: &mut [u64; 256]) {
+fn write_table(
+    output: &mut BitWriter,
+    counts: &[u32; 256],
+    is_sampled: bool,
+    words: &mut [u64; 256],
+) {
     let mut counts: [u32; BUCKETS] =
         std::array::from_fn(|bucket| counts[buckets::numbers(bucket as u8)].iter().sum());
     if is_sampled {

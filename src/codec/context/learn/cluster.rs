@@ -54,7 +54,9 @@ pub(super) fn tables(sides: [Vec<Seen>; 2]) -> Vec<u8> {
         rounds_left -= 1;
         if rounds_left == 0 {
             let parts = states.iter_mut().zip(classes.chunks(STATES)).zip(orders.chunks(STATES));
-            return parts.flat_map(|((states, classes), orders)| side_bytes(states, classes, orders)).collect();
+            return parts
+                .flat_map(|((states, classes), orders)| side_bytes(states, classes, orders))
+                .collect();
         }
         // What a chunk really costs is set by its rank and its state's class.
         let chunk_costs = |(order, &class): (&[u8; 256], &u8)| {

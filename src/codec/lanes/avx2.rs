@@ -1,0 +1,145 @@
+//! The lanes as AVX2 instructions.
+
+use super::{Lanes, Pair, WIDTH};
+use crate::simd::Avx2;
+use std::arch::x86_64::*;
+
+/// For each byte, the places of its set bits.
+static BIT_PLACES: [[u8; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut rest, mut count) = (byte, 0);
+        while rest != 0 {
+            table[byte][count] = rest.trailing_zeros() as u8;
+            (rest, count) = (rest & (rest - 1), count + 1);
+        }
+        byte += 1;
+    }
+    table
+};
+
+#[inline(always)]
+fn store_marked(_: Avx2, pairs: __m256i, mask: u8, target: &mut [Pair; 8]) -> usize {
+    // SAFETY: the token proves AVX2, and the arrays hold the 8 bytes read and the 32 written.
+    unsafe {
+        let places = _mm_loadl_epi64(BIT_PLACES[usize::from(mask)].as_ptr().cast());
+        let packed = _mm256_permutevar8x32_epi32(pairs, _mm256_cvtepu8_epi32(places));
+        _mm256_storeu_si256(target.as_mut_ptr().cast(), packed);
+    }
+    mask.count_ones() as usize
+}
+
+impl Lanes for Avx2 {
+    type Bytes = __m256i;
+
+    #[inline(never)]
+    fn apart<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn wide<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves that the processor has the features that `wide` enables.
+        unsafe { wide(work) }
+    }
+
+    #[inline(always)]
+    fn load(self, bytes: &[u8; WIDTH]) -> __m256i {
+        // SAFETY: `self` proves AVX2, and the array holds the 32 bytes read.
+        unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store(self, bytes: __m256i, target: &mut [u8; WIDTH]) {
+        // SAFETY: `self` proves AVX2, and the array holds the 32 bytes written.
+        unsafe { _mm256_storeu_si256(target.as_mut_ptr().cast(), bytes) }
+    }
+
+    #[inline(always)]
+    fn compress(self, [a, b, c, d]: [__m256i; 4], mask: u32, target: &mut [Pair; WIDTH]) -> usize {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            // Unpacking works within halves, so each result holds four lanes of either half.
+            let (ab, cd) = (_mm256_unpacklo_epi8(a, b), _mm256_unpacklo_epi8(c, d));
+            let (first, second) = (_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd));
+            let (ab, cd) = (_mm256_unpackhi_epi8(a, b), _mm256_unpackhi_epi8(c, d));
+            let (third, fourth) = (_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd));
+            let eights = [
+                _mm256_permute2x128_si256::<0x20>(first, second),
+                _mm256_permute2x128_si256::<0x20>(third, fourth),
+                _mm256_permute2x128_si256::<0x31>(first, second),
+                _mm256_permute2x128_si256::<0x31>(third, fourth),
+            ];
+            let mut count = 0;
+            for (pairs, byte) in eights.into_iter().zip(mask.to_le_bytes()) {
+                let room = target[count..].first_chunk_mut().expect("at most 24 are taken");
+                count += store_marked(self, pairs, byte, room);
+            }
+            count
+        }
+    }
+
+    #[inline(always)]
+    fn select(self, pairs: &[Pair; 8], limit: u16, target: &mut [Pair; 8]) -> usize {
+        // SAFETY: `self` proves AVX2, and the array holds the 32 bytes read.
+        unsafe {
+            let pairs = _mm256_loadu_si256(pairs.as_ptr().cast());
+            let firsts = _mm256_and_si256(pairs, _mm256_set1_epi32(0xFFFF));
+            let below = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit.into()), firsts);
+            store_marked(self, pairs, _mm256_movemask_ps(_mm256_castsi256_ps(below)) as u8, target)
+        }
+    }
+
+    #[inline(always)]
+    fn splat(self, byte: u8) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_set1_epi8(byte.cast_signed()) }
+    }
+
+    #[inline(always)]
+    fn prefetch(self, bytes: &[u8], index: usize) {
+        // SAFETY: a prefetch reads nothing and never faults, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(bytes.as_ptr().wrapping_add(index).cast()) }
+    }
+
+    #[inline(always)]
+    fn or(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_or_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn xor(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_xor_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn pick(self, bytes: __m256i, shift: i32, mask: u8) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let count = _mm_cvtsi32_si128(shift.abs());
+            let moved = if shift < 0 {
+                _mm256_srl_epi16(bytes, count)
+            } else {
+                _mm256_sll_epi16(bytes, count)
+            };
+            _mm256_and_si256(moved, self.splat(mask))
+        }
+    }
+
+    #[inline(always)]
+    fn spread_bit(self, bytes: __m256i, bit: u32) -> __m256i {
+        let on_top = self.pick(bytes, 7 - bit.cast_signed(), 0xFF);
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_cmpgt_epi8(_mm256_setzero_si256(), on_top) }
+    }
+
+    #[inline(always)]
+    fn nonzero(self, bytes: __m256i) -> u32 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            !_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_setzero_si256())).cast_unsigned()
+        }
+    }
+}
