@@ -1,6 +1,7 @@
-//! BMP. Uncompressed palettes and 24-bit colour are read a row at a time, the rest by `image`.
+//! BMP. Palettes and 24-bit colour are read a row at a time, the rest by `image`.
 //!
-//! `image` gives no resolution, takes three bytes for a one-bit pixel, and writes no one-bit BMP.
+//! `image` gives no resolution, takes three bytes for a one-bit pixel, makes up the pixels that run
+//! lengths leave out, and writes no one-bit BMP.
 
 use super::canvas::{Canvas, Span, check_size};
 use super::metadata::{self, ICC, Notes, Space};
@@ -52,24 +53,62 @@ pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePag
     }
 
     let layout = match (compression, depth) {
-        (0, 1 | 2 | 4 | 8) => {
+        (0, 1 | 2 | 4 | 8) | (1, 8) | (2, 4) => {
             let palette = palette(&mut source, &header, depth, pixels_at)?;
-            Layout::new(Model::Palette(palette), Alpha::None, depth as usize)
+            Layout::new(
+                Model::Palette(palette),
+                Alpha::None,
+                if is_run_length { 8 } else { depth as usize },
+            )
         }
         (0, 24) => Layout::new(Model::Rgb, Alpha::None, 8),
         _ => return other::decode(source, ImageFormat::Bmp, notes, options),
     };
     let mut canvas = Canvas::new(width, height, layout, options)?;
-    let mut row = zeroed(row_bytes)?;
+    let mut row = zeroed(if is_run_length { row_bytes * 8 / u64::from(depth) } else { row_bytes })?;
     source.go_to(pixels_at)?;
     for index in 0..height {
-        source.read_exact(&mut row)?;
+        if is_run_length {
+            let is_last = index + 1 == height;
+            let (count, ends_image) = expand_row(&mut source, depth, &mut row)?;
+            if count < width as usize || ends_image && !is_last {
+                return Err(Error::invalid("the BMP's run lengths leave pixels undefined"));
+            }
+        } else {
+            source.read_exact(&mut row)?;
+        }
         if depth == 24 {
             row.chunks_exact_mut(3).for_each(<[u8]>::reverse);
         }
         canvas.put(Span::row(if is_top_down { index } else { height - 1 - index }, width), &row)?;
     }
     canvas.finish(notes)
+}
+
+/// Decodes runs into a byte a pixel, which may include the row's padding. Gives the number of
+/// pixels, and whether the codes end or jump rather than go on with the next row.
+fn expand_row(source: &mut Source, depth: u32, row: &mut [u8]) -> Result<(usize, bool)> {
+    let (mut filled, mut bytes) = (0, [0; 256]);
+    loop {
+        let count = match source.array()? {
+            [0, code @ 0..=2] => return Ok((filled, code != 0)),
+            [0, count] => {
+                let length = (usize::from(count) * depth as usize).div_ceil(16) * 2;
+                source.read_exact(&mut bytes[..length])?;
+                count
+            }
+            [count, byte] => {
+                bytes.fill(byte);
+                count
+            }
+        };
+        let run = row.get_mut(filled..filled + usize::from(count));
+        let run = run.ok_or_else(|| Error::invalid("a run in the BMP is longer than its row"))?;
+        for (i, pixel) in run.iter_mut().enumerate() {
+            *pixel = if depth == 8 { bytes[i] } else { bytes[i / 2] >> (4 - i % 2 * 4) & 15 };
+        }
+        filled += run.len();
+    }
 }
 
 /// Also checks that the file reaches the end of the pixels.

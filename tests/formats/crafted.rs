@@ -73,6 +73,14 @@ pub fn png_header(width: u32, height: u32) -> Vec<u8> {
     [&width.to_be_bytes()[..], &height.to_be_bytes(), &[1, 0, 0, 0, 0]].concat()
 }
 
+/// A BMP of 5x2 pixels in run lengths, with white and then black as its palette.
+pub fn run_length_bmp(depth: u32, codes: &[u8]) -> Vec<u8> {
+    let (length, compression) = (codes.len() as u32, 8 / depth);
+    let header = [62 + length, 0, 62, 40, 5, 2, depth << 16 | 1, compression, length, 0, 0, 2, 0];
+    let palette = [0xFF, 0xFF, 0xFF, 0, 0, 0, 0, 0];
+    [b"BM", header.map(u32::to_le_bytes).as_flattened(), &palette, codes].concat()
+}
+
 pub fn zlib(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
     std::io::Write::write_all(&mut encoder, bytes).unwrap();

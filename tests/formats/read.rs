@@ -1,6 +1,6 @@
 //! Every kind of file gives its exact pixels and colours.
 
-use crate::crafted::{STRIP_BYTE_COUNTS, Tiff};
+use crate::crafted::{STRIP_BYTE_COUNTS, Tiff, run_length_bmp};
 use crate::support::{Scratch, pbm};
 use crate::{INK, PAPER, fixture, fixture_path, pack, pack_one, picture};
 use hcimg::{Bitmap, Color, Page};
@@ -79,6 +79,17 @@ fn bmp_rows_may_run_from_the_top() {
     bmp[22..26].copy_from_slice(&(-37i32).to_le_bytes());
     let upright = picture();
     assert_eq!(bitmaps(&bmp), [Bitmap::from_fn(75, 37, |x, y| upright.get(x, 36 - y)).unwrap()]);
+}
+
+#[test]
+fn bmp_may_have_run_lengths() {
+    for bmp in [
+        run_length_bmp(8, &[0, 5, 1, 0, 1, 0, 1, 0, 0, 0, 2, 0, 3, 1, 0, 1]),
+        run_length_bmp(8, &[0, 3, 1, 0, 1, 0, 1, 0, 4, 1, 0, 0, 2, 0, 3, 1, 0, 0, 0, 1]),
+        run_length_bmp(4, &[5, 0x10, 0, 0, 0, 5, 0x00, 0x11, 0x10, 0, 0, 1]),
+    ] {
+        assert_eq!(pack_one(&bmp).bitmap.as_bytes(), [0b0011_1000, 0b1010_1000]);
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What cannot be kept exactly is refused.
 
-use crate::crafted::{self, STRIP_OFFSETS, Tiff, png, png_header, zlib};
+use crate::crafted::{self, STRIP_OFFSETS, Tiff, png, png_header, run_length_bmp, zlib};
 use crate::support::Scratch;
 use crate::{assert_refused, fixture, fixture_path, picture};
 use std::fs;
@@ -86,6 +86,14 @@ fn damaged_strips_of_bytes() {
     assert_refused(&Tiff::new(8, 3, 32773, &[0xFF, 7]).bytes(), "cut short");
     assert_refused(&Tiff::new(8, 3, 5, &[0x80, 0x7F, 0xFF]).bytes(), "data is damaged");
     assert_refused(&Tiff::new(8, 3, 1, &[1, 2]).bytes(), "overlap");
+}
+
+#[test]
+fn bmp_run_lengths_must_give_every_pixel() {
+    assert_refused(&run_length_bmp(8, &[5, 1, 0, 1]), "undefined");
+    assert_refused(&run_length_bmp(8, &[4, 1, 0, 0, 5, 1, 0, 1]), "undefined");
+    assert_refused(&run_length_bmp(8, &[0, 2, 1, 1, 4, 1, 0, 1]), "undefined");
+    assert_refused(&run_length_bmp(8, &[9, 1, 0, 0, 5, 1, 0, 1]), "longer than its row");
 }
 
 #[test]
