@@ -116,12 +116,14 @@ impl fmt::Display for Loss {
 
 /// What writing a page in this format leaves out, apart from the `file:` fields.
 pub(crate) fn losses(format: Format, attributes: &Attributes) -> Vec<Loss> {
-    let holds_color = |color: Color| match format {
+    let colors = [attributes.paper, attributes.ink];
+    let both = |test: fn(Color) -> bool| colors.into_iter().all(test);
+    let holds_colors = match format {
         Format::Png => true,
-        Format::Tiff => is_opaque(color),
-        Format::Pbm => color == Color::WHITE || color == Color::BLACK,
-        Format::Bmp => is_opaque(color) && fits_8_bits(color),
-        Format::Pdf => (is_opaque(color) || color.0[3] == 0) && fits_8_bits(color),
+        Format::Tiff => tiff::holds_colors(colors),
+        Format::Pbm => both(|color| color == Color::WHITE || color == Color::BLACK),
+        Format::Bmp => both(is_opaque) && both(fits_8_bits),
+        Format::Pdf => both(|color| is_opaque(color) || color.0[3] == 0) && both(fits_8_bits),
     };
     let holds_field = |field: &Field| match format {
         Format::Png => png::holds(attributes, field),
@@ -131,7 +133,7 @@ pub(crate) fn losses(format: Format, attributes: &Attributes) -> Vec<Loss> {
         Format::Pdf => pdf::holds(attributes, field),
     };
     let mut losses = Vec::new();
-    if !(holds_color(attributes.paper) && holds_color(attributes.ink)) {
+    if !holds_colors {
         losses.push(Loss::Colors);
     }
     if attributes.resolution.is_some_and(|resolution| match format {

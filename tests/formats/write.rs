@@ -1,7 +1,8 @@
 //! What `unpack` writes, checked with the `image` crate and against libtiff's own output.
 
+use crate::support::{Scratch, hci};
 use crate::{INK, PAPER, contains, fixture, pack, pack_one, page, picture, unpack};
-use hcimg::{Bitmap, Color, Page, Resolution};
+use hcimg::{Bitmap, Color, Options, Page, Resolution};
 use image::DynamicImage;
 
 #[track_caller]
@@ -67,6 +68,18 @@ fn colours_are_exact_where_the_format_has_room() {
     for ink in [INK, deep] {
         let pages = [page(|a| a.ink = ink)];
         assert_eq!(pack(&unpack(&pages, "tiff"), ""), pages);
+    }
+}
+
+#[test]
+fn a_tiff_palette_that_would_be_read_as_8_bits_is_warned_of() {
+    for (levels, is_warned_of) in
+        [([0x8000, 0x6000], true), ([0x80, 0x60], true), ([0x8001, 0x6000], false)]
+    {
+        let [paper, ink] = levels.map(|level| Color([level, level, level, u16::MAX]));
+        let s = Scratch::new();
+        s.write("a.hci", hci([page(|a| (a.paper, a.ink) = (paper, ink))], Options::default()));
+        assert_eq!(s.ok("unpack a.hci -o a.tif").stderr.contains("colours"), is_warned_of);
     }
 }
 

@@ -14,4 +14,4 @@ mod tags;
 mod write;
 
 pub(super) use read::{Reader, exif_resolution};
-pub(super) use write::{Writer, holds};
+pub(super) use write::{Writer, holds, holds_colors};

@@ -5,7 +5,7 @@ use super::compression::GROUP_4;
 use super::tags::{self, LONG, RATIONAL, SHORT, Value};
 use crate::formats::samples::on_white;
 use crate::formats::{fax, metadata, resolution};
-use crate::two_tone::fits_8_bits;
+use crate::two_tone::{fits_8_bits, is_opaque};
 use crate::{Attributes, Color, Error, Field, Page, Ratio, Result, Unit};
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -65,6 +65,13 @@ impl Writer {
         }
         Ok(())
     }
+}
+
+/// A palette that uses only its high or only its low bytes would be read as 8-bit colours.
+pub(in crate::formats) fn holds_colors(colors: [Color; 2]) -> bool {
+    let used_bits =
+        colors.iter().flat_map(|color| &color.0[..3]).fold(0, |bits, level| bits | level);
+    colors.into_iter().all(is_opaque) && (used_bits == 0 || !used_bits.to_le_bytes().contains(&0))
 }
 
 /// A tag appears once, so of fields with one key only the first is held.
