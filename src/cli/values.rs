@@ -68,12 +68,6 @@ impl Pages {
         self.0.iter().any(|range| range.contains(&number))
     }
 
-    /// The lowest chosen page above `number`.
-    pub(super) fn after(&self, number: u32) -> u32 {
-        let later = self.0.iter().filter(|range| *range.end() > number);
-        later.map(|range| *range.start().max(&(number + 1))).min().unwrap_or(u32::MAX)
-    }
-
     /// The highest page that was named outright, and so must exist.
     pub(super) fn highest(&self) -> u32 {
         let named = self.0.iter().map(|r| if *r.end() == u32::MAX { *r.start() } else { *r.end() });

@@ -3,6 +3,8 @@
 mod attributes;
 mod fields;
 mod page_record;
+#[cfg(feature = "cli")]
+mod pieces;
 mod reader;
 mod record;
 mod scanner;
@@ -11,6 +13,8 @@ mod unpack;
 mod writer;
 
 pub use page_record::Header;
+#[cfg(feature = "cli")]
+pub(crate) use pieces::Piece;
 pub use reader::{Reader, decode, decode_all};
 #[cfg(any(feature = "cli", test))]
 pub(crate) use unpack::Finding;

@@ -119,6 +119,12 @@ impl<R: Read> Reader<R> {
             .fuse()
     }
 
+    /// Gives pages with their indices and leaves very large ones for the caller to decode.
+    #[cfg(feature = "cli")]
+    pub(crate) fn pieces(mut self) -> impl Iterator<Item = Result<super::Piece>> {
+        std::iter::from_fn(move || super::Piece::read(&mut self.unpacker))
+    }
+
     /// Goes on after damage, and gives all that can be had.
     #[cfg(any(feature = "cli", test))]
     pub(crate) fn salvage(mut self) -> impl Iterator<Item = Result<Finding>> {

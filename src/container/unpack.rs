@@ -64,6 +64,21 @@ impl<R: Read> Unpacker<R> {
         self.ready.pop_front()
     }
 
+    /// The next page undecoded, if a page is next and the caller would rather decode it.
+    #[cfg(feature = "cli")]
+    pub(super) fn take_packed_if(&mut self, wants: fn(&PackedPage) -> bool) -> Option<PackedPage> {
+        if !self.ready.is_empty() {
+            return None;
+        }
+        match self.held.take().or_else(|| self.scanner.next()) {
+            Some(Ok(Event::Page(page))) if wants(&page) => Some(page),
+            other => {
+                self.held = other;
+                None
+            }
+        }
+    }
+
     /// Reads a group for each thread, or up to the first thing that is not a page.
     fn gather(&mut self) -> (Vec<Vec<PackedPage>>, Option<Result<Finding>>) {
         let threads = self.pool.thread_count();

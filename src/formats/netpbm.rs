@@ -248,16 +248,24 @@ pub(super) fn holds(field: &Field) -> bool {
     field.key == COMMENT
 }
 
-/// Writes the darker colour as black.
 pub(super) fn write(output: &mut impl Write, page: &Page) -> Result<()> {
+    write_header(output, page, page.bitmap.height())?;
+    write_rows(output, page)
+}
+
+pub(super) fn write_header(output: &mut impl Write, page: &Page, height: u32) -> Result<()> {
     let mut header = b"P4\n".to_vec();
     for field in page.attributes.metadata.iter().filter(|field| holds(field)) {
         for line in field.value.split(|byte| matches!(byte, b'\n' | b'\r')) {
             header.extend([b"# ", line, b"\n"].concat());
         }
     }
-    writeln!(header, "{} {}", page.bitmap.width(), page.bitmap.height())?;
-    output.write_all(&header)?;
+    writeln!(header, "{} {height}", page.bitmap.width())?;
+    Ok(output.write_all(&header)?)
+}
+
+/// Writes the darker colour as black.
+pub(super) fn write_rows(output: &mut impl Write, page: &Page) -> Result<()> {
     if is_darker(page.attributes.paper, page.attributes.ink) {
         let mut inverse = page.bitmap.clone();
         inverse.invert();

@@ -80,6 +80,15 @@ impl<W: Write> PageWriter<W> {
         }
     }
 
+    /// Writes the rows of an upright PBM page from `top` on. The first band brings the header.
+    pub fn write_band(&mut self, band: &Page, top: u32, page_height: u32) -> Result<()> {
+        self.is_empty = false;
+        if top == 0 {
+            netpbm::write_header(&mut self.output, band, page_height)?;
+        }
+        netpbm::write_rows(&mut self.output, band)
+    }
+
     pub fn finish(mut self) -> Result<W> {
         if self.is_empty {
             return Err(Error::Usage("there are no pages to write".into()));

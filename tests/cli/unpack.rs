@@ -39,6 +39,8 @@ fn pages_keep_their_true_numbers() {
     s.ok("unpack book.hci --pages 4-,2 -o some/p.png");
     assert_eq!(s.files("some"), "p-0002.png p-0004.png p-0005.png");
     assert_eq!(s.pixels("some/p-0004.png"), picture(4));
+    s.ok("unpack book.hci --pages 1-2 -o bare/p");
+    assert_eq!(s.files("bare"), "p-0001.png p-0002.png");
     s.ok("unpack book.hci --pages 3 -o one/p.png");
     s.ok("unpack book.hci --pages 1 -o one");
     assert_eq!(s.files("one"), "book-0001.png p.png");
@@ -48,6 +50,26 @@ fn pages_keep_their_true_numbers() {
     );
     s.exits(1, "unpack book.hci --pages 5-6 -o none/p.png").says("5 pages");
     assert_eq!(s.files("none"), "");
+}
+
+#[test]
+fn a_very_large_page_is_written_in_bands_and_only_if_whole() {
+    let s = Scratch::new();
+    let mut large = Bitmap::new(8999, 7501).unwrap();
+    (0..7501).for_each(|y| large.set(y * 6 / 5 % 8999, y, true));
+    let bitmaps = [large, picture(1)];
+    let mut packed = hci(bitmaps.clone().map(Page::new), Options::default());
+    s.write("a.hci", &packed);
+    for threads in [1, 3] {
+        s.ok(&format!("unpack -f a.hci -o a.pbm -T{threads}")).says("2 pages");
+        assert!(s.read("a.pbm") == pbm(bitmaps.clone()));
+    }
+    assert!(s.ok("unpack a.hci --format pbm -o -").stdout == pbm(bitmaps));
+    let middle = packed.len() / 2;
+    packed[middle] ^= 1;
+    s.write("b.hci", packed);
+    s.exits(1, "unpack b.hci -o b.pbm").says("page 1 is damaged");
+    assert_eq!(s.files("."), "a.hci a.pbm b.hci");
 }
 
 #[test]

@@ -13,8 +13,9 @@ use crate::batch::staging::{Staged, exists, in_the_way, same_bytes};
 use crate::batch::stamp::Stamp;
 use crate::cli::report::{Record, Status};
 use crate::cli::text::{counted, escaped};
-use crate::formats::{PageWriter, ReadOptions, same_picture};
-use crate::{Error, Page, Result};
+use crate::container::Piece;
+use crate::formats::{Format, PageWriter, ReadOptions, same_picture};
+use crate::{Attributes, Error, Orientation, Result};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -58,8 +59,21 @@ impl<'a> Files<'a> {
         }
     }
 
-    pub(super) fn add(&mut self, number_in_file: u32, page: &Page) -> Result<()> {
-        let attributes = &page.attributes;
+    pub(super) fn add(&mut self, piece: Piece) -> Result<()> {
+        self.start_page(piece.index() + 1, piece.attributes())?;
+        let Some(writer) = &mut self.writer else { return Ok(()) };
+        // The other formats share their own work among the threads; PBM is one long write.
+        let takes_bands = self.unpacker.format == Format::Pbm
+            && piece.attributes().orientation == Orientation::TopLeft;
+        match piece {
+            Piece::Large(page) if takes_bands => {
+                page.in_bands(|band, top| writer.write_band(band, top, page.height()))
+            }
+            piece => writer.write(&piece.into_page()?),
+        }
+    }
+
+    fn start_page(&mut self, number_in_file: u32, attributes: &Attributes) -> Result<()> {
         let is_named = !attributes.name.is_empty();
         let layout = self.layout.get_or_insert_with(|| self.unpacker.layout(self.source, is_named));
         let (name, number, stamp) = match layout {
@@ -87,7 +101,7 @@ impl<'a> Files<'a> {
             _ => self.start_part(name, number, stamp)?,
         }
         self.pages += 1;
-        self.writer.as_mut().map_or(Ok(()), |writer| writer.write(page))
+        Ok(())
     }
 
     fn start_part(

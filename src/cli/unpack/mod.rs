@@ -2,6 +2,7 @@
 
 mod files;
 mod names;
+mod pages;
 mod region;
 
 use super::common::{Common, Inputs};
@@ -14,11 +15,11 @@ use crate::batch::output::{Destination, Output};
 use crate::batch::overlapped;
 use crate::batch::paths::format_of;
 use crate::batch::sources::Source;
+use crate::container::Piece;
 use crate::formats::{Format, Loss, PageWriter, WriteOptions, losses};
-use crate::{Error, Page, Reader, Region, Result};
+use crate::{Error, Region, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use files::Files;
-use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -82,9 +83,6 @@ struct Unpacker<'a> {
     report: Report<'a>,
 }
 
-/// Pages with their numbers, from 1.
-type Numbered<'a> = Box<dyn Iterator<Item = Result<(u32, Page)>> + Send + 'a>;
-
 pub(super) fn run(args: &Args) -> Result<bool> {
     args.common.start_threads()?;
     let sources = args.inputs.sources(args.output.as_deref())?;
@@ -117,9 +115,10 @@ impl Unpacker<'_> {
         let total = Arc::new(AtomicU32::new(0));
         let mut damage = Damage::default();
         let mut lost = Vec::new();
-        let pages = self.read(input, &total, &mut damage)?.inspect(|page| {
+        let pages = self.read(input, &total, &mut damage)?.inspect(|piece| {
+            let Ok(piece) = piece else { return };
             self.report.page_done();
-            for loss in page.iter().flat_map(|(_, page)| losses(self.format, &page.attributes)) {
+            for loss in losses(self.format, piece.attributes()) {
                 // Only a change of colour alters what the page shows.
                 let matters = loss == Loss::Colors || self.args.common.verbose && lost.len() < 16;
                 if matters && !lost.contains(&loss) {
@@ -131,7 +130,7 @@ impl Unpacker<'_> {
             self.stream(pages, path)?
         } else {
             let mut files = Files::new(self, source, stamp);
-            overlapped(pages, |(number, page)| files.add(number, &page))?;
+            overlapped(pages, |piece| files.add(piece))?;
             files.commit(total.load(Relaxed))?
         };
         let extension = self.format.extension();
@@ -145,84 +144,17 @@ impl Unpacker<'_> {
         Ok(record)
     }
 
-    /// The pages that were asked for. `total` follows the number of pages met in the file.
-    fn read<'a>(
-        &'a self,
-        input: Input,
-        total: &Arc<AtomicU32>,
-        damage: &'a mut Damage,
-    ) -> Result<Numbered<'a>> {
-        let limits = self.args.common.limits();
-        if self.args.salvage {
-            let findings = self.select(input.hci(limits), total).salvage();
-            let pages = findings.filter_map(|finding| damage.note(finding));
-            return Ok(Box::new(pages.map(|(index, page)| Ok((index + 1, page)))));
-        }
-        let input = input.expect_hci()?;
-        let pages = match self.args.region {
-            Some(region) => self.read_region(input, region, total)?,
-            None => Box::new(self.select(input.hci(limits), total)),
-        };
-        let chosen = self.args.pages.as_ref();
-        let mut number = 0;
-        let pages = pages.map(move |page| {
-            let page = page?;
-            number = chosen.map_or(number + 1, |pages| pages.after(number));
-            Ok((number, page))
-        });
-        let total = total.clone();
-        let missing = std::iter::once_with(move || {
-            let (highest, total) = (chosen?.highest(), total.load(Relaxed));
-            let only = counted(total, "page");
-            (highest > total)
-                .then(|| Err(Error::invalid(format!("there is no page {highest}: it has {only}"))))
-        });
-        Ok(Box::new(pages.chain(missing.flatten())))
-    }
-
-    fn read_region(
-        &self,
-        input: Input,
-        upright: Region,
-        total: &Arc<AtomicU32>,
-    ) -> Result<Box<dyn Iterator<Item = Result<Page>> + Send>> {
-        let mut stream = input.seekable()?;
-        let limits = self.args.common.limits();
-        let headers = self.select(Reader::seekable(&mut stream).limits(limits), total).headers();
-        let parts: Vec<Region> =
-            headers.map(|header| region::stored(upright, &header?)).collect::<Result<_>>()?;
-        stream.rewind()?;
-        // Pages may be turned different ways, so decode what any needs and cut each down.
-        let Some(all) = parts.iter().copied().reduce(region::union) else {
-            return Ok(Box::new(std::iter::empty()));
-        };
-        let mut parts = parts.into_iter();
-        let pages = self.select(Reader::seekable(stream).limits(limits), total).region(all);
-        Ok(Box::new(pages.map(move |page| region::cut(page?, all, parts.next()))))
-    }
-
-    fn select<R: Read>(&self, reader: Reader<R>, total: &Arc<AtomicU32>) -> Reader<R> {
-        let (pages, total) = (self.args.pages.clone(), total.clone());
-        reader.select(move |index| {
-            total.fetch_max(index + 1, Relaxed);
-            pages.as_ref().is_none_or(|pages| pages.contains(index + 1))
-        })
-    }
-
     fn writer(&self, output: Output) -> PageWriter<Output> {
         PageWriter::new(output, WriteOptions { format: self.format, smallest: self.args.smallest })
     }
 
     /// Writes each page only once the next has been read, so that a file of one page is known to
     /// be whole before any of it goes out.
-    fn stream(
-        &self,
-        pages: impl Iterator<Item = Result<(u32, Page)>>,
-        path: &Path,
-    ) -> Result<Record> {
+    fn stream(&self, pages: impl Iterator<Item = Result<Piece>>, path: &Path) -> Result<Record> {
         let mut pages = pages.peekable();
         let (mut writer, mut count) = (None, 0u32);
-        while let Some((_, page)) = pages.next().transpose()? {
+        while let Some(piece) = pages.next().transpose()? {
+            let page = piece.into_page()?;
             pages.next_if(Result::is_err).transpose()?;
             if pages.peek().is_some() && !self.format.holds_many_pages() {
                 return Err(Error::invalid(

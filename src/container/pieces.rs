@@ -1,0 +1,104 @@
+//! Pages for the command line: with their indices, and the very large ones not yet decoded, so
+//! that they can be written a band of rows at a time.
+
+use super::scanner::PackedPage;
+use super::unpack::{Finding, Unpacker};
+use crate::codec::page;
+use crate::{Attributes, Method, Page, Region, Result};
+use rayon::prelude::*;
+use std::collections::HashMap;
+use std::io::Read;
+use std::sync::{Mutex, PoisonError};
+
+/// Smaller pages are decoded whole, and it is the next page that overlaps with their writing.
+const LARGE_PAGE_PIXELS: u64 = 1 << 26;
+/// Few enough to stay in the cache until they are written.
+const BAND_PIXELS: u32 = 1 << 23;
+
+pub(crate) enum Piece {
+    Decoded(u32, Page),
+    Large(LargePage),
+}
+
+impl Piece {
+    /// The next piece. The caller stops at the first error.
+    pub(super) fn read(unpacker: &mut Unpacker<impl Read>) -> Option<Result<Self>> {
+        if let Some(packed) = unpacker.take_packed_if(is_large) {
+            return Some(Ok(Self::Large(LargePage(packed))));
+        }
+        Some(unpacker.next()?.and_then(|finding| {
+            let index = if let Finding::Page { index, .. } = finding { index } else { 0 };
+            Ok(Self::Decoded(index, finding.into_whole_page()?))
+        }))
+    }
+
+    pub(crate) fn index(&self) -> u32 {
+        match self {
+            Self::Decoded(index, _) | Self::Large(LargePage(PackedPage { index, .. })) => *index,
+        }
+    }
+
+    pub(crate) fn attributes(&self) -> &Attributes {
+        match self {
+            Self::Decoded(_, page) => &page.attributes,
+            Self::Large(large) => &large.0.attributes,
+        }
+    }
+
+    pub(crate) fn into_page(self) -> Result<Page> {
+        match self {
+            Self::Decoded(_, page) => Ok(page),
+            Self::Large(large) => large.decode(large.0.grid.page()),
+        }
+    }
+}
+
+fn is_large(page: &PackedPage) -> bool {
+    u64::from(page.grid.width) * u64::from(page.grid.height) >= LARGE_PAGE_PIXELS
+        && page.method != Method::Best
+        && page.wanted == Some(page.grid.page())
+}
+
+pub(crate) struct LargePage(PackedPage);
+
+impl LargePage {
+    pub(crate) fn height(&self) -> u32 {
+        self.0.grid.height
+    }
+
+    /// Decodes bands in parallel, and passes each to `consume` in order, with the row it starts at.
+    ///
+    /// No thread waits for its turn: whichever finishes the band that is due also passes on those
+    /// that were finished early.
+    pub(crate) fn in_bands(
+        &self,
+        consume: impl FnMut(&Page, u32) -> Result<()> + Send,
+    ) -> Result<()> {
+        let grid = self.0.grid;
+        let rows = (BAND_PIXELS / grid.width).max(1).next_multiple_of(grid.tile_height);
+        let (due_and_early, consume) = (Mutex::new((0, HashMap::new())), Mutex::new(consume));
+        let queue = || due_and_early.lock().unwrap_or_else(PoisonError::into_inner);
+        (0..grid.height).step_by(rows as usize).par_bridge().try_for_each(|mut top| {
+            let height = rows.min(grid.height - top);
+            let band = self.decode(Region { y: top, height, ..grid.page() })?;
+            let mut next = match &mut *queue() {
+                (due, _) if *due == top => Some(band),
+                (_, early) => early.insert(top, band),
+            };
+            while let Some(band) = next {
+                consume.lock().unwrap_or_else(PoisonError::into_inner)(&band, top)?;
+                top += band.bitmap.height();
+                let (due, early) = &mut *queue();
+                (*due, next) = (top, early.remove(&top));
+            }
+            Ok(())
+        })
+    }
+
+    fn decode(&self, region: Region) -> Result<Page> {
+        let PackedPage { index, grid, tiles, attributes, .. } = &self.0;
+        let (bitmap, lost) = page::decode(*grid, tiles, region, &mut None)?;
+        let page = Page { bitmap, attributes: attributes.clone() };
+        Finding::Page { index: *index, page, lost }.into_whole_page()
+    }
+}
