@@ -48,6 +48,7 @@ enum Command {
 /// Runs the program on the process's arguments. Not part of the library's interface.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    keep_freed_memory();
     // Each gives whether every file succeeded, or the error that stopped the whole command.
     let outcome = match Cli::parse().command {
         Command::Pack(args) => pack::run(&args),
@@ -66,4 +67,13 @@ pub fn run_command_line() -> ExitCode {
             ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
         }
     }
+}
+
+/// glibc hands freed blocks back to the system unless it has seen a larger one freed, and faulting
+/// in fresh memory for every page or band takes up to a fifth of the time. This block is never
+/// touched, so it costs nothing.
+fn keep_freed_memory() {
+    let mut block = Vec::<u8>::new();
+    _ = block.try_reserve_exact(16 << 20);
+    std::hint::black_box(block);
 }
