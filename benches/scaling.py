@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Measures whole hcimg processes: memory and time as the work grows, threads, regions, and tiffcp.
 
-    benches/scaling.py PAGES [SECTION...]
+    cargo build --release && benches/scaling.py [PAGES]
 
-PAGES is a folder of black-and-white scans, from which the larger inputs are made. Needs Linux, GNU
-time, Pillow, and libtiff's tiffcp. Exits 1 if a figure misses its bound.
+PAGES is a folder of black-and-white scans, by default samples/, from which the larger inputs are
+made. Needs Linux, GNU time, Pillow, and libtiff's tiffcp. Exits 1 if a figure misses its bound.
 """
 
 import argparse
@@ -21,6 +21,7 @@ from pathlib import Path
 
 from PIL import Image, ImageOps
 
+ROOT = Path(__file__).resolve().parent.parent
 A4 = (2480, 3508)
 HUGE = 24000
 Command = list[object]
@@ -47,7 +48,9 @@ class Bench:
 
     @cached_property
     def scans(self) -> list[Image.Image]:
-        files = sorted(f for f in self.pages.iterdir() if f.suffix.lower() in Image.registered_extensions())
+        files = sorted(
+            f for f in self.pages.iterdir() if f.suffix.lower() in Image.registered_extensions()
+        )
         return [Image.open(f).convert("1") for f in files]
 
     def made(self, name: str, make: Callable[[Path], object]) -> Path:
@@ -116,11 +119,17 @@ class Bench:
         files = [self.out / f"{n}.tif" for n in range(len(pages))]
         for page, file in zip(pages, files):
             page.save(file, dpi=(300, 300), tiffinfo={262: 0})
-        run("tiffcp", "-c", "g4", "-r", "-1", *itertools.islice(itertools.cycle(files), count), path)
+        run(
+            "tiffcp", "-c", "g4", "-r", "-1", *itertools.islice(itertools.cycle(files), count), path
+        )
 
     def book(self, count: int) -> Path:
         def make(path: Path) -> None:
-            self.tiff(path, [ImageOps.invert(ImageOps.invert(s).crop((0, 0, *A4))) for s in self.scans], count)
+            self.tiff(
+                path,
+                [ImageOps.invert(ImageOps.invert(s).crop((0, 0, *A4))) for s in self.scans],
+                count,
+            )
 
         return self.made(f"book{count}.tif", make)
 
@@ -130,7 +139,9 @@ class Bench:
         def make(path: Path) -> None:
             side = 1000
             corners = [((scan.width - side) // 2, (scan.height - side) // 2) for scan in self.scans]
-            squares = itertools.cycle(s.crop((x, y, x + side, y + side)) for s, (x, y) in zip(self.scans, corners))
+            squares = itertools.cycle(
+                s.crop((x, y, x + side, y + side)) for s, (x, y) in zip(self.scans, corners)
+            )
             with path.open("wb") as file:
                 file.write(b"P4\n%d %d\n" % (HUGE, HUGE))
                 for _ in range(HUGE // side):
@@ -165,9 +176,15 @@ def huge(bench: Bench) -> None:
 
 def threads(bench: Bench) -> None:
     for label, source in ("a folder", bench.folder(1000)), ("one very large page", bench.huge()):
-        for verb, path in ("pack", source), ("unpack", bench.packed(source)):
-            one, two = bench.race(*(bench.command(verb, path, flag) for flag in ("-T1", "-T2")))
-            bench.report(f"{verb} {label}, two threads: {one / two:.2f}x ({two:.3f} s, {one:.3f} s)", one / two >= 1.7)
+        packed = bench.packed(source)
+        for task, command in (
+            (f"pack {label}", bench.command("pack", source)),
+            (f"unpack {label} to png", bench.command("unpack", packed)),
+            (f"unpack {label} to pbm", bench.command("unpack", packed, "--format=pbm")),
+        ):
+            one, two = bench.race([*command, "-T1"], [*command, "-T2"])
+            text = f"{task}, two threads: {one / two:.2f}x ({two:.3f} s, {one:.3f} s)"
+            bench.report(text, one / two >= 1.7)
 
 
 def tiffcp(bench: Bench) -> None:
@@ -178,39 +195,49 @@ def tiffcp(bench: Bench) -> None:
         (bench.command("unpack", bench.packed(raw), "-T1", "--format=pbm"), "none", group4, 1.5),
     ):
         mine, peer = bench.race(ours, ["tiffcp", "-c", codec, source, bench.out / "peer.tif"])
-        text = f"{ours[1]} against tiffcp -c {codec}: {peer / mine:.2f}x ({mine:.3f} s, {peer:.3f} s)"
+        text = (
+            f"{ours[1]} against tiffcp -c {codec}: {peer / mine:.2f}x ({mine:.3f} s, {peer:.3f} s)"
+        )
         bench.report(text, peer / mine >= bound)
 
 
 def region(bench: Bench) -> None:
-    whole = bench.command("unpack", bench.packed(bench.huge()), "--format=pbm")
-    corners = [(n, n) for n in range(500, HUGE - 1000, 2300)]
-    for flag in "-T1", "-T2":
-        parts = [[*whole, flag, f"--region={x},{y},1000,1000"] for x, y in corners]
-        full, *times = bench.race([*whole, flag], *parts)
+    packed = bench.packed(bench.huge())
+    places = [f"--region={n},{n},1000,1000" for n in range(500, HUGE - 1000, 2300)]
+    for flags in itertools.product(("--format=png", "--format=pbm"), ("-T1", "-T2")):
+        whole = bench.command("unpack", packed, *flags)
+        full, *times = bench.race(whole, *([*whole, place] for place in places))
         mean, worst = sum(times) / len(times), max(times)
-        text = f"1000x1000 at {len(times)} places, {flag}: 1/{full / mean:.0f} of the whole ({full:.3f} s)"
-        bench.report(f"{text}, at worst 1/{full / worst:.0f}", worst * 20 < full)
+        text = (
+            f"1000x1000 at {len(times)} places, {' '.join(flags)}: 1/{full / mean:.0f} of the whole"
+        )
+        bench.report(f"{text} ({full:.3f} s), at worst 1/{full / worst:.0f}", worst * 20 < full)
 
 
 SECTIONS = {section.__name__: section for section in (files, pages, huge, threads, tiffcp, region)}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("pages", type=Path, metavar="PAGES")
-    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)}; by default all")
-    parser.add_argument("--hcimg", type=Path, default=Path("target/release/hcimg"), help="the program to measure")
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("pages", nargs="?", type=Path, default=ROOT / "samples", metavar="PAGES")
+    parser.add_argument(
+        "--only", nargs="+", choices=SECTIONS, default=list(SECTIONS), help="the sections to run"
+    )
+    parser.add_argument(
+        "--hcimg", type=Path, default=ROOT / "target/release/hcimg", help="the program to measure"
+    )
     parser.add_argument("--runs", type=int, default=5, help="each time is the best of so many")
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the inputs here, for later runs")
+    parser.add_argument(
+        "--keep", type=Path, metavar="FOLDER", help="keep the inputs here, for later runs"
+    )
     args = parser.parse_args()
-    if unknown := set(args.sections) - set(SECTIONS):
-        parser.error(f"no section is named {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as temporary:
         scratch = args.keep or Path(temporary)
         scratch.mkdir(parents=True, exist_ok=True)
         bench = Bench(args.hcimg.resolve(), args.pages, scratch, args.runs)
-        for name in args.sections or SECTIONS:
+        for name in args.only:
             SECTIONS[name](bench)
     raise SystemExit(bench.missed)
 
