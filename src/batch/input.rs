@@ -90,6 +90,9 @@ impl Input {
                 let whole = |page| SourcePage { page, thresholded: false, unstored: Vec::new() };
                 Ok(Box::new(self.hci(options.limits).map(move |page| page.map(whole))))
             }
+            Kind::Other if self.stream.buffer().is_empty() => {
+                Err(Error::invalid("the file is empty"))
+            }
             Kind::Other => Err(Error::invalid("not an image in any format that hcimg reads")),
         }
     }

@@ -3,7 +3,7 @@
 use super::report::{Record, Status};
 use super::text::counted;
 use crate::container::Finding;
-use crate::{Page, Region, Result};
+use crate::{Error, Page, Region, Result};
 use serde_json::{Value, json};
 
 /// The losses met so far. Pages and tiles are numbered from 1.
@@ -60,5 +60,15 @@ impl Damage {
             format!("damaged in {}; {sequel}", counted(self.lines.len() as u64, "place"));
         record.warnings.extend(self.lines);
         record.json["damage"] = self.json.into();
+    }
+}
+
+/// Adds what to do about it, if an error from reading an `.hci` is damage.
+pub(super) fn with_advice(error: Error) -> Error {
+    match error {
+        Error::Invalid(cause) => {
+            Error::Invalid(format!("{cause}; --salvage writes whatever is intact"))
+        }
+        other => other,
     }
 }

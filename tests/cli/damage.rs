@@ -19,7 +19,7 @@ fn damage_at_the_very_end_leaves_no_pages() {
     let book = book();
     s.write("cut.hci", &book[..book.len() - 1]);
     for output in ["p.png", "p.pbm", "p.tif", "p.png --pages 1"] {
-        s.exits(1, &format!("unpack cut.hci -o {output}")).says("cut.hci");
+        s.exits(1, &format!("unpack cut.hci -o {output}")).says("cut.hci").says("--salvage");
     }
     s.exits(1, "test cut.hci").says("cut.hci");
     s.exits(1, "info cut.hci").says("cut.hci");

@@ -68,7 +68,7 @@ fn a_very_large_page_is_written_in_bands_and_only_if_whole() {
     let middle = packed.len() / 2;
     packed[middle] ^= 1;
     s.write("b.hci", packed);
-    s.exits(1, "unpack b.hci -o b.pbm").says("page 1 is damaged");
+    s.exits(1, "unpack b.hci -o b.pbm").says("page 1 is damaged").says("--salvage");
     assert_eq!(s.files("."), "a.hci a.pbm b.hci");
 }
 

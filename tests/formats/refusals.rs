@@ -21,7 +21,7 @@ fn animations_would_lose_frames() {
 
 #[test]
 fn what_is_no_image() {
-    assert_refused(b"", "not an image");
+    assert_refused(b"", "the file is empty");
     assert_refused(b"P1 was the first prototype.", "not an image");
     assert_refused(b"BMW parts list, spring 1998", "not an image");
 }

@@ -109,10 +109,7 @@ impl Packer<'_> {
     pub(super) fn shrink_advice(&self, packed: &Packed) -> Option<String> {
         let asked = self.args.coding.best && packed.status == Status::UpToDate;
         (asked && !self.coded_by_best(&packed.path).ok()?.contains(&true)).then(|| {
-            format!(
-                "{} holds these pages, but not coded by --best; add -f to shrink it",
-                packed.path.display()
-            )
+            format!("{} is not coded by --best; add -f to shrink it", packed.path.display())
         })
     }
 }

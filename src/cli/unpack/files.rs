@@ -11,6 +11,7 @@ use crate::batch::paths::same_file;
 use crate::batch::sources::Source;
 use crate::batch::staging::{Staged, exists, in_the_way, same_bytes};
 use crate::batch::stamp::Stamp;
+use crate::cli::damage::with_advice;
 use crate::cli::report::{Record, Status};
 use crate::cli::text::{counted, escaped};
 use crate::container::Piece;
@@ -65,12 +66,13 @@ impl<'a> Files<'a> {
         // The other formats share their own work among the threads; PBM is one long write.
         let takes_bands = self.unpacker.format == Format::Pbm
             && piece.attributes().orientation == Orientation::TopLeft;
-        match piece {
+        let written = match piece {
             Piece::Large(page) if takes_bands => {
                 page.in_bands(|band, top| writer.write_band(band, top, page.height()))
             }
-            piece => writer.write(&piece.into_page()?),
-        }
+            piece => piece.into_page().and_then(|page| writer.write(&page)),
+        };
+        written.map_err(with_advice)
     }
 
     fn start_page(&mut self, number_in_file: u32, attributes: &Attributes) -> Result<()> {

@@ -6,7 +6,7 @@ mod pages;
 mod region;
 
 use super::common::{Common, Inputs};
-use super::damage::Damage;
+use super::damage::{Damage, with_advice};
 use super::report::{Record, Report, Status};
 use super::text::counted;
 use super::values::{self, Pages};
@@ -154,7 +154,7 @@ impl Unpacker<'_> {
         let mut pages = pages.peekable();
         let (mut writer, mut count) = (None, 0u32);
         while let Some(piece) = pages.next().transpose()? {
-            let page = piece.into_page()?;
+            let page = piece.into_page().map_err(with_advice)?;
             pages.next_if(Result::is_err).transpose()?;
             if pages.peek().is_some() && !self.format.holds_many_pages() {
                 return Err(Error::invalid(

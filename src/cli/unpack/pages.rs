@@ -2,7 +2,7 @@
 
 use super::{Unpacker, region};
 use crate::batch::input::Input;
-use crate::cli::damage::Damage;
+use crate::cli::damage::{Damage, with_advice};
 use crate::cli::text::counted;
 use crate::container::Piece;
 use crate::{Error, Reader, Region, Result};
@@ -29,7 +29,10 @@ impl Unpacker<'_> {
         let input = input.expect_hci()?;
         let pieces = match self.args.region {
             Some(region) => self.read_region(input, region, total)?,
-            None => Box::new(self.select(input.hci(limits), total).pieces()),
+            None => {
+                let pieces = self.select(input.hci(limits), total).pieces();
+                Box::new(pieces.map(|piece| piece.map_err(with_advice)))
+            }
         };
         let total = total.clone();
         let missing = std::iter::once_with(move || {
