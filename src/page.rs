@@ -156,7 +156,7 @@ impl Orientation {
     }
 }
 
-/// One item of metadata. The keys that hcimg itself writes are listed in `docs/format.md`.
+/// One item of metadata. The keys that hcimg itself writes are listed in `docs/images.md`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Field {

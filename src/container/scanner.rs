@@ -279,7 +279,8 @@ impl<R: Read> Scanner<R> {
                 "a group of pages is past the limit of {MAX_GROUP_PIXELS} pixels"
             )));
         }
-        self.group_pages += u32::from(!is_orphan);
+        // Only pages packed with `best` can be carried on from.
+        self.group_pages += u32::from(!is_orphan && record.method == Method::Best);
 
         let wanted =
             (self.request.select)(index).then(|| self.clip(record.grid, index)).transpose()?;
