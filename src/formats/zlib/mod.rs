@@ -2,8 +2,9 @@
 //! can be coded in parallel and joined.
 //!
 //! The crates are tuned for other data. On scans, `fdeflate` is as quick as the fast coder here but
-//! writes a quarter more, and `zlib-rs` takes three times as long to write a seventh more. At their
-//! most thorough, `zlib-rs` and `zopfli` stay several percent above the slow coder.
+//! writes a quarter more, and `zlib-rs` takes three times as long to write a seventh more. At its
+//! most thorough, `zlib-rs` writes a tenth more than the slow coder; `libdeflate` comes close, but
+//! needs a C compiler.
 
 mod block;
 mod fast;
