@@ -128,6 +128,7 @@ impl Bitmap {
         }
     }
 
+    #[cfg(any(feature = "cli", feature = "learn", test))]
     pub(crate) fn invert(&mut self) {
         self.bytes.iter_mut().for_each(|byte| *byte = !*byte);
         self.clear_padding();

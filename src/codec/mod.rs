@@ -3,6 +3,8 @@
 pub(crate) mod best;
 mod buckets;
 pub(crate) mod context;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 pub(crate) mod grid;
 mod lanes;
 mod line;
@@ -11,6 +13,8 @@ pub(crate) mod page;
 mod periodic;
 mod plain;
 mod ranks;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tile;
 
 use crate::Bitmap;

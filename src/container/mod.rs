@@ -2,6 +2,8 @@
 
 mod attributes;
 mod fields;
+#[cfg(fuzzing)]
+pub(crate) mod mend;
 mod page_record;
 #[cfg(feature = "cli")]
 mod pieces;
@@ -9,6 +11,8 @@ mod reader;
 mod record;
 mod scanner;
 mod source;
+#[cfg(test)]
+mod tests;
 mod unpack;
 mod writer;
 

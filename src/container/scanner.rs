@@ -1,6 +1,6 @@
 //! Walks a file's records in order, checks that none is missing, and finds its way after damage.
 
-use super::fields::Fields;
+use super::fields::{Fields, malformed};
 use super::page_record::PageRecord;
 use super::record::{self, Chain, Probe};
 use super::source::Source;
@@ -269,6 +269,9 @@ impl<R: Read> Scanner<R> {
         (self.next_in_input, self.next_in_file) = (index + 1, record.index + 1);
 
         let is_orphan = record.place_in_group != 0 && record.place_in_group != self.group_pages;
+        if is_orphan && self.chain.is_some() {
+            return Err(malformed());
+        }
         let continues_group = record.place_in_group != 0 && !is_orphan;
         if !continues_group {
             (self.group_pages, self.group_pixels) = (0, 0);

@@ -9,7 +9,7 @@ use crate::{Error, Method, Options, Page, Result, parallel};
 use std::io::Write;
 
 /// Longer groups gain little, while damage reaches further and fewer threads have work.
-const GROUP_PAGES: usize = 16;
+pub(super) const GROUP_PAGES: usize = 16;
 
 /// Encodes one page as a whole file.
 pub fn encode(page: &Page, options: &Options) -> Result<Vec<u8>> {

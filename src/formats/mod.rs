@@ -3,6 +3,8 @@
 mod bmp;
 mod canvas;
 mod fax;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 mod gif;
 mod jpeg;
 mod lzw;

@@ -1,0 +1,7 @@
+//! The library through its public interface.
+
+mod damage;
+mod forgeries;
+mod pages;
+mod reading;
+mod round_trips;
