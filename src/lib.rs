@@ -1,4 +1,4 @@
-//! Lossless compression of black-and-white bitmaps.
+#![doc = include_str!("../docs/library.md")]
 
 #[cfg(feature = "cli")]
 mod batch;
@@ -38,3 +38,8 @@ pub use image_hooks::register_image_hooks;
 pub use limits::Limits;
 pub use options::{Method, Options};
 pub use page::{Attributes, Color, Field, Orientation, Page, Ratio, Resolution, Unit};
+
+/// Runs the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -14,7 +14,7 @@ pub fn huffman(input: &[u8]) {
         for _ in 0..data.len() {
             let bits = reader.peek();
             let word = code.words()[usize::from(decoder.read(&mut reader))];
-            assert_eq!(bits >> 32 >> (32 - word.length), word.bits.into());
+            assert_eq!(bits >> 32 >> (32 - word.length), u64::from(word.bits));
         }
     }
     _ = block::read(&mut BitReader::new(data), usize::from(*size) + 1, 1 << 12);
