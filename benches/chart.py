@@ -53,9 +53,9 @@ def panel(
 
 def draw(points: list[Point], baseline: str) -> str:
     width, height = LEFT + 2 * (PANEL_WIDTH + GAP) - GAP // 2, TOP + PANEL_HEIGHT + 56
+    look = f'width="{width}" font-family="sans-serif" font-size="13" fill="#0f172a"'
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
-        f'font-family="sans-serif" font-size="13" fill="#0f172a">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" {look}>',
         f'<rect width="{width}" height="{height}" fill="white"/>',
         text(
             -TOP - PANEL_HEIGHT / 2, 18, f"size against {baseline}", extra='transform="rotate(-90)"'
