@@ -3,47 +3,18 @@
 //! A chunk is a byte, and its state is the byte one period above. The tile brings its own order
 //! of ranks for each state.
 
+mod search;
+
+pub(super) use search::promising_period;
+
 use super::Rows;
-use super::lanes::{Lanes, WIDTH};
+use super::lanes::Lanes;
 use super::line::Line;
 use super::ranks::{
     self, CALM, CLASSES, Classes, Orders, Pass, RankReader, RankWriter, Source, Tables,
 };
 use crate::huffman::{BitReader, BitWriter};
 use crate::{Error, Result};
-
-/// Covers dither matrices up to 32x32, and those of up to 16x16 printed at twice the size.
-const LONGEST_PERIOD_TRIED: usize = 32;
-const ROWS_SAMPLED: usize = 23;
-
-/// The period at which rows repeat best, if coding with it might take well under `to_beat` bytes.
-#[inline(always)]
-pub(super) fn promising_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) -> Option<u8> {
-    let (stride, height) = (rows.stride(), rows.height());
-    let longest = LONGEST_PERIOD_TRIED.min(height / 2);
-    let every = ((height - longest) / ROWS_SAMPLED) | 1;
-    let blocks = stride.div_ceil(WIDTH);
-    let (mut best, mut least_bits) = (None, to_beat * 8 / every * blocks * WIDTH / stride);
-    'periods: for period in 1..=longest {
-        // A changed chunk costs about a byte, and a narrow win is not worth the time. Text changes
-        // least from one row to the next, and the context form suits it better.
-        let (mut bits, bits_a_change) = (0, if period == 1 { 16 } else { 10 });
-        for start in (longest * stride..rows.bytes.len()).step_by(every * stride) {
-            // Whole vectors are compared, even if they run on into the next row.
-            let [row, above] =
-                [start, start - period * stride].map(|at| rows.bytes[at..].as_chunks().0);
-            for block in 0..blocks.min(row.len()) {
-                let changes = v.nonzero(v.xor(v.load(&row[block]), v.load(&above[block])));
-                bits += changes.count_ones() as usize * bits_a_change;
-            }
-            if bits >= least_bits {
-                continue 'periods;
-            }
-        }
-        (best, least_bits) = (Some(period as u8), bits);
-    }
-    best
-}
 
 pub(super) fn encode(v: impl Lanes, rows: Rows<'_>, period: u8) -> Vec<u8> {
     let blank = std::iter::repeat_n(&0, usize::from(period) * rows.stride());

@@ -1,0 +1,72 @@
+//! Judges from samples of rows whether the periodic form is worth a try, and with which period.
+
+use crate::codec::Rows;
+use crate::codec::lanes::{Lanes, WIDTH};
+
+/// Covers dither matrices up to 32x32, and those of up to 16x16 printed at twice the size.
+const LONGEST_PERIOD_TRIED: usize = 32;
+const ROWS_SAMPLED: usize = 23;
+
+/// The period that might code the tile in well under `to_beat` bytes.
+#[inline(always)]
+pub(crate) fn promising_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) -> Option<u8> {
+    let steadiest = steadiest_period(v, rows, to_beat)?;
+    // A nearer row of the same screen may differ more, and yet tell more.
+    let divisors = (1..=steadiest).filter(|&period| steadiest.is_multiple_of(period));
+    let (bytes, period) = divisors.map(|period| (estimate(rows, period.into()), period)).min()?;
+    // A narrow win is not worth coding the tile twice, and decoding it more slowly.
+    (bytes < to_beat - to_beat / 4).then_some(period)
+}
+
+/// The tile's size in bytes, from the entropy of chunks given the ones a period above.
+fn estimate(rows: Rows<'_>, period: usize) -> usize {
+    // Prime, so that the sample meets every phase of a dither.
+    let every = if rows.bytes.len() < 1 << 15 { 1 } else { 13 };
+    let mut counts = vec![[0u32; 256]; 256];
+    for (above, row) in rows.iter().zip(rows.iter().skip(period)).step_by(every) {
+        for (&state, &chunk) in above.iter().zip(row) {
+            counts[usize::from(state)][usize::from(chunk)] += 1;
+        }
+    }
+    let cost = |counts: &[u32; 256]| -> u64 {
+        let total = log2(counts.iter().sum::<u32>().max(1));
+        let seen = counts.iter().filter(|&&count| count > 0);
+        // Two bits for each pair seen stand for the tables, and for what the sample missed.
+        seen.map(|&count| u64::from(count) * u64::from(total - log2(count)) + 2 * 256).sum()
+    };
+    (counts.iter().map(cost).sum::<u64>() / 256 / 8) as usize * every
+}
+
+/// In 256ths, and within a tenth. Floating point might choose differently on another processor.
+fn log2(number: u32) -> u32 {
+    256 * number.ilog2() + (number << number.leading_zeros() >> 23 & 0xFF)
+}
+
+/// The period at which rows change least, unless even those changes would take `to_beat` bytes.
+#[inline(always)]
+fn steadiest_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) -> Option<u8> {
+    let (stride, height) = (rows.stride(), rows.height());
+    let longest = LONGEST_PERIOD_TRIED.min(height / 2);
+    let every = ((height - longest) / ROWS_SAMPLED) | 1;
+    let blocks = stride.div_ceil(WIDTH);
+    let (mut best, mut least_bits) = (None, to_beat * 8 / every * blocks * WIDTH / stride);
+    'periods: for period in 1..=longest {
+        // A changed chunk costs five bits or more. Text changes least from one row to the next,
+        // and the context form suits it better.
+        let (mut bits, bits_a_change) = (0, if period == 1 { 16 } else { 5 });
+        for start in (longest * stride..rows.bytes.len()).step_by(every * stride) {
+            // Whole vectors are compared, even if they run on into the next row.
+            let [row, above] =
+                [start, start - period * stride].map(|at| rows.bytes[at..].as_chunks().0);
+            for block in 0..blocks.min(row.len()) {
+                let changes = v.nonzero(v.xor(v.load(&row[block]), v.load(&above[block])));
+                bits += changes.count_ones() as usize * bits_a_change;
+            }
+            if bits >= least_bits {
+                continue 'periods;
+            }
+        }
+        (best, least_bits) = (Some(period as u8), bits);
+    }
+    best
+}
