@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-pub use crate::codec::best::learn::{lab, learn_best};
+pub use crate::codec::best::learn::learn_best;
 pub use crate::codec::context::learn::learn_context;
 
 /// Reads a folder's 1-bit grey PNG files, with their paths, in order of name.

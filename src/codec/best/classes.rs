@@ -58,9 +58,9 @@ impl Classes {
         }
         let (class, size) = (&mut self.list[index], member.size());
         let share = (class.members.len() as i32 + 1).min(8);
-        for axis in 0..2 {
-            class.size[axis] += (16 * size[axis] - class.size[axis]) / share;
-            let lean = 4 * member.anchor[axis] - 8 * size[axis];
+        for (axis, side) in size.into_iter().enumerate() {
+            class.size[axis] += (16 * side - class.size[axis]) / share;
+            let lean = 4 * member.anchor[axis] - 8 * side;
             class.lean[axis] += (lean - class.lean[axis]) / share;
         }
         class.members.push(member);

@@ -28,8 +28,6 @@ pub(super) trait Coder {
     /// Says that the bits since the last call were spent on `part`, at this place on the page.
     fn charge(&mut self, _part: Part, _x: i32, _y: i32) {}
 
-    fn note(&mut self, _what: usize) {}
-
     /// Fails once a decoder has run out of data.
     fn check(&self) -> Result<()> {
         Ok(())

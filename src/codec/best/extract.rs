@@ -4,7 +4,6 @@ use super::classes::MAX_SIDE;
 use super::layout::{Step, allowance, toll};
 use super::plane::Plane;
 use super::stamp::Stamp;
-use super::tune;
 
 /// Specks are counted in squares of this side, to find halftones.
 const BLOCK: i32 = 32;
@@ -63,8 +62,8 @@ pub(super) fn components(page: &Plane) -> Vec<Component> {
             let component =
                 Component { corner: [left, top], size: [right - left, bottom - top], seed };
             let side = component.size[0].max(component.size[1]);
-            specks[block(&component) as usize] += i32::from(side <= tune(21, 6));
-            if ink >= tune(22, 10) && side <= tune(25, MAX_SIDE) && found.len() < MOST_COMPONENTS {
+            specks[block(&component) as usize] += i32::from(side <= 6);
+            if ink >= 10 && side <= MAX_SIDE && found.len() < MOST_COMPONENTS {
                 found.push(component);
             }
             seed = scratch.skip(seed, top, false, page.width);
@@ -74,7 +73,7 @@ pub(super) fn components(page: &Plane) -> Vec<Component> {
     found.retain(|component| {
         let rows = [-columns, 0, columns].map(|down| (block(component) + down) as usize);
         let around: i32 = rows.iter().flat_map(|&at| &specks[at - 1..=at + 1]).sum();
-        let is_wanted = around < tune(23, 24) && toll(component.size) <= left;
+        let is_wanted = around < 24 && toll(component.size) <= left;
         left -= if is_wanted { toll(component.size) } else { 0 };
         is_wanted
     });
@@ -116,8 +115,7 @@ pub(super) fn reading_order(
             let line = lines.get(index)?;
             let (off, gap) = ((middle - line.middle).abs(), 16 * (left - line.right).max(0));
             let scale = line.height.max(height);
-            (off * 16 <= scale * tune(26, 15) && gap <= scale * tune(27, 12))
-                .then_some((off + gap / 8, index))
+            (off * 16 <= scale * 15 && gap <= scale * 12).then_some((off + gap / 8, index))
         };
         let near = &owners[(top - 24).max(0) as usize..(top + rows + 24).min(page_height) as usize];
         let nearest = near.chunk_by(|a, b| a == b).filter_map(|run| distance(run[0])).min();
@@ -148,7 +146,7 @@ pub(super) fn reading_order(
     for line in lines {
         let mut heights: Vec<i32> = line.glyphs.iter().map(|glyph| glyph.size[1]).collect();
         heights.sort_unstable();
-        let space = heights[heights.len() / 2] * tune(28, 7) / 16;
+        let space = heights[heights.len() / 2] * 7 / 16;
         let mut right = None;
         for glyph in line.glyphs {
             let step = match right {

@@ -208,7 +208,7 @@ impl Scene<'_> {
                             | if has_taps {
                                 taps & 0x3FF
                             } else {
-                                square | level(self.distance) / 4 << 9
+                                square | (level(self.distance) / 4) << 9
                             } << 8,
                     ),
                 ),

@@ -3,7 +3,6 @@
 use super::classes::{Class, Classes, Member};
 use super::layout::Kin;
 use super::stamp::Stamp;
-use super::tune;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -85,8 +84,7 @@ impl Finder {
         if let Some(&(class, member)) = self.exact.get(stamp) {
             return Kin::Copy { class, member };
         }
-        let slack =
-            [stamp.width, stamp.height].map(|side| (tune(29, 2) + side / tune(30, 24)).min(6));
+        let slack = [stamp.width, stamp.height].map(|side| (2 + side / 24).min(6));
         let mut candidates = Vec::new();
         for height in stamp.height - slack[1]..=stamp.height + slack[1] {
             for width in stamp.width - slack[0]..=stamp.width + slack[0] {
@@ -106,7 +104,7 @@ impl Finder {
                 }
             }
         }
-        let most = tune(31, 12) as usize;
+        let most = 12;
         if candidates.len() > most {
             candidates.select_nth_unstable(most);
             candidates.truncate(most);
@@ -126,27 +124,22 @@ impl Finder {
             let members = classes.list[class].members.len();
             // A lone member's own noise counts against it, but a large class guides better.
             let score = |wrong: i32| {
-                wrong * 256 / sketch.outline * (100 - tune(32, 3) * members.ilog2().min(5) as i32)
-                    / 100
+                wrong * 256 / sketch.outline * (100 - 3 * members.ilog2().min(5) as i32) / 100
             };
             let wrong = sketch.ink + other.ink - 2 * overlap;
-            if score(wrong) >= best.map_or(tune(33, 240), |(score, _, _)| score) {
+            if score(wrong) >= best.map_or(240, |(score, _, _)| score) {
                 continue;
             }
             let far = strays(stamp, &shape.stamp, right, down)
                 + strays(&shape.stamp, stamp, -right, -down);
-            let score = score(wrong + tune(34, 3) * far);
-            if score < best.map_or(tune(33, 240), |(score, _, _)| score) {
+            let score = score(wrong + 3 * far);
+            if score < best.map_or(240, |(score, _, _)| score) {
                 best = Some((score, class, [right, down]));
             }
         }
         let Some((score, class, shift)) = best else { return Kin::None };
         let rough = [0, 1].map(|axis| self.portraits[class].shape.anchor[axis] - 4 * shift[axis]);
-        Kin::Like {
-            class,
-            anchor: align(&classes.list[class], stamp, rough),
-            joins: score < tune(35, 150),
-        }
+        Kin::Like { class, anchor: align(&classes.list[class], stamp, rough), joins: score < 150 }
     }
 
     /// Takes note of a glyph that has just become the last member of a class.
@@ -174,7 +167,7 @@ impl Finder {
 #[inline(always)]
 fn align(class: &Class, stamp: &Stamp, rough: [i32; 2]) -> [i32; 2] {
     let (mut sums, mut count) = ([0; 2], 0);
-    for member in class.members.iter().rev().take(tune(36, 8) as usize) {
+    for member in class.members.iter().rev().take(8) {
         let shift = [0, 1].map(|axis| (member.anchor[axis] - rough[axis] + 2) >> 2);
         let overlap =
             |right: i32, down: i32| stamp.overlap(&member.stamp, shift[0] + right, shift[1] + down);
@@ -197,8 +190,7 @@ fn align(class: &Class, stamp: &Stamp, rough: [i32; 2]) -> [i32; 2] {
         }
         count += 1;
     }
-    let unit = tune(37, 1);
-    sums.map(|sum| (sum / count + 8 * unit).div_euclid(16 * unit) * unit)
+    sums.map(|sum| (sum / count + 8).div_euclid(16))
 }
 
 /// The pixels that most members have, cut to their box.

@@ -2,10 +2,10 @@
 
 use super::classes::Member;
 use super::plane::Plane;
-use super::tune;
 
 /// The members that vote are the likest of the latest.
 const VOTERS: usize = 32;
+const LATEST: usize = 128;
 /// Shades reach this far outside the glyph's box.
 const BORDER: i32 = 2;
 
@@ -47,7 +47,7 @@ fn blend(ballot: &[u16], weights: &Ballot, total: u32) -> [u8; 16] {
     }
     let scale = (14 << 16) / total;
     sums.map(|sum| {
-        ((u32::from(sum) * scale >> 16) + u32::from(sum > 0))
+        (((u32::from(sum) * scale) >> 16) + u32::from(sum > 0))
             .max(15 * u32::from(u32::from(sum) == total)) as u8
     })
 }
@@ -56,7 +56,7 @@ impl Guide {
     #[inline(always)]
     pub fn new(class: usize, members: &[Member], size: [i32; 2], anchor: [i32; 2]) -> Self {
         let shift = |member: &Member| [0, 1].map(|axis| member.anchor[axis] - anchor[axis]);
-        let latest = members.iter().rev().take(tune(11, 128) as usize);
+        let latest = members.iter().rev().take(LATEST);
         let mut ranked: Vec<(u16, usize)> = latest
             .zip(0..)
             .map(|(member, age)| {
@@ -64,13 +64,7 @@ impl Guide {
                     shift(member).map(|shift| (((shift + 2) & 3) - 2).pow(2)).iter().sum();
                 let unlike =
                     (member.stamp.width - size[0]).abs() + (member.stamp.height - size[1]).abs();
-                (
-                    (phase * tune(12, 4) / 4
-                        + unlike.min(8) * tune(13, 4) / 4
-                        + (age as u32 + 1).ilog2() as i32 * tune(14, 2) / 4)
-                        as u16,
-                    age,
-                )
+                ((phase + unlike.min(8) + (age as u32 + 1).ilog2() as i32 / 2) as u16, age)
             })
             .collect();
         ranked.sort_unstable();
@@ -124,25 +118,22 @@ impl Guide {
         for (chunk, recent) in self.recent.iter_mut().enumerate() {
             let truth = plane.bits(16 * chunk as i32 - BORDER, y - 1) as u16;
             let ballot = &self.ballots[row - self.chunks + chunk];
-            let decay = tune(15, 2);
             for voter in 0..VOTERS {
                 let wrong = (ballot[voter] ^ truth).count_ones() as u16;
                 self.misses[voter] = self.misses[voter].saturating_add(wrong);
-                recent[voter] = recent[voter] - (recent[voter] >> decay) + 16 * wrong;
+                recent[voter] = recent[voter] - (recent[voter] >> 2) + 16 * wrong;
             }
         }
         let misses = &self.misses[..self.voters];
         self.least = misses.iter().copied().min().unwrap_or(0);
-        let sharpness = (tune(16, 64) << 8) as u32 / (u32::from(self.least) + tune(17, 16) as u32);
-        let local = tune(18, 32) as u32;
+        let sharpness = (1 << 14) / (u32::from(self.least) + 16);
         let overall: Ballot = std::array::from_fn(|voter| {
             let behind = u32::from(self.misses[voter].saturating_sub(self.least).min(255));
-            (behind * sharpness >> 10) as u16 + self.costs[voter] / 2
+            ((behind * sharpness) >> 10) as u16 + self.costs[voter] / 2
         });
         for chunk in 0..self.chunks {
-            let costs: Ballot = std::array::from_fn(|voter| {
-                overall[voter] + (u32::from(self.recent[chunk][voter]) * local >> 8) as u16
-            });
+            let costs: Ballot =
+                std::array::from_fn(|voter| overall[voter] + self.recent[chunk][voter] / 8);
             let key = (0..self.voters)
                 .map(|voter| u32::from(costs[voter]) << 8 | voter as u32)
                 .min()
@@ -173,6 +164,6 @@ impl Guide {
     #[inline(always)]
     pub fn hint(&self, x: i32, y: i32) -> u32 {
         let shade = self.shades[(y + BORDER) as usize * 16 * self.chunks + (x + BORDER) as usize];
-        (u32::from(shade) + 6) / 7
+        u32::from(shade).div_ceil(7)
     }
 }

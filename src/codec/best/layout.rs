@@ -8,7 +8,6 @@ use super::numbers::{Contexts, Field, NumberModel};
 use super::pixels::{Job, PixelModel};
 use super::stamp::Stamp;
 use super::tally::hash;
-use super::tune;
 use crate::{Error, Result};
 use std::sync::Arc;
 
@@ -360,8 +359,8 @@ impl<C: Coder> Layout<'_, C> {
         let error = level - pen.baseline - class.drop;
         if class.uses == 0 {
             class.drop = error.clamp(-16 * MAX_SIDE, 16 * MAX_SIDE);
-        } else if error.abs() <= tune(19, 40) {
-            pen.baseline += error * tune(20, 6) / 16;
+        } else if error.abs() <= 40 {
+            pen.baseline += error * 6 / 16;
             class.drop += error / (class.uses + 1).min(16);
             pen.strayed &= step == Step::Line;
         } else if class.uses < 3 && !pen.strayed {

@@ -19,7 +19,7 @@ pub(super) struct Echo {
     pub below: [u32; 2],
 }
 
-const PLACE_BITS: u32 = 18;
+const PLACE_BITS: u32 = 16;
 
 pub(super) struct Matcher {
     /// All the page's ink so far.

@@ -21,6 +21,7 @@ mod tally;
 mod taps;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "cli")]
 mod trace;
 mod window;
 
@@ -35,16 +36,8 @@ use numbers::NumberModel;
 use pixels::{Job, PixelModel};
 use plane::Plane;
 use stamp::Stamp;
+#[cfg(feature = "cli")]
 pub(crate) use trace::Trace;
-
-#[cfg(feature = "learn")]
-use learn::lab::{count, tune};
-#[cfg(not(feature = "learn"))]
-fn tune(_: usize, value: i32) -> i32 {
-    value
-}
-#[cfg(not(feature = "learn"))]
-fn count(_: usize) {}
 
 /// All that the pages of a group share. After an error it is of no further use.
 #[derive(Clone)]
@@ -120,6 +113,7 @@ impl Model {
     }
 
     /// Decodes like [`Self::decode`], and tells where the bits went.
+    #[cfg(feature = "cli")]
     pub(crate) fn trace(&mut self, data: &[u8], width: u32, height: u32) -> Result<Trace> {
         let mut meter = trace::Meter::new(data, width, height);
         let (page, census) = self.code(&mut meter, &Parts::default(), width, height)?;

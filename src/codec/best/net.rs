@@ -5,7 +5,7 @@
 
 use super::coder::{CERTAIN, Coder};
 use super::kernels::{Kernels, Row, SELECTORS, Table, WIDTH};
-use super::{features, numbers, tune};
+use super::{features, numbers};
 
 /// The networks' starting weights, learnt once from sample pages. They are part of the format.
 pub(super) static PRIORS: &[u8] = include_bytes!("priors.bin");
@@ -16,7 +16,7 @@ pub(super) const PRIOR_SCALE: u32 = 6;
 pub(super) const SIZES: [usize; 3] = [features::PLAIN, features::GUIDED, numbers::FEATURES];
 
 /// One, in a table row and in an output weight, as powers of two.
-pub(super) const HIDDEN_SCALE: u32 = 11;
+pub(super) const HIDDEN_SCALE: u32 = 10;
 pub(super) const OUTPUT_SCALE: u32 = 13;
 /// Logits are in 64ths, and below this in size.
 pub(super) const LOGIT_LIMIT: i32 = 768;
@@ -36,6 +36,8 @@ pub(super) static SQUASH: [u16; 2 * LOGIT_LIMIT as usize] = {
     }
     table
 };
+
+const LEAST_ERROR: i32 = 16384;
 
 #[derive(Clone)]
 pub(super) struct Net<const N: usize> {
@@ -73,28 +75,20 @@ impl<const N: usize> Net<N> {
         let index = logit.clamp(-LOGIT_LIMIT, LOGIT_LIMIT - 1) + LOGIT_LIMIT;
         let probability = u32::from(SQUASH[index as usize]);
         let bit = coder.code(bit, probability);
-        super::count(self.index);
 
         // Small errors are saved up and paid as one step, which is quicker.
-        let least = tune(0, 4096);
         let mut error = if bit { CERTAIN - probability } else { probability } as i32;
-        if error < least {
+        if error < LEAST_ERROR {
             self.owed += error;
-            if self.owed < least {
+            if self.owed < LEAST_ERROR {
                 return bit;
             }
-            self.owed -= least;
-            error = least;
+            self.owed -= LEAST_ERROR;
+            error = LEAST_ERROR;
         }
-        super::count(3);
         if self.lessons & 1023 == 0 {
-            let base = if self.index == 2 {
-                [tune(3, 1024), tune(4, 256)]
-            } else {
-                [tune(1, 512), tune(2, 128)]
-            };
-            self.rates =
-                base.map(|rate| rate + rate * tune(7, 32) / (tune(8, 16) + (self.lessons >> 10)));
+            let base = if self.index == 2 { [1024, 512] } else { [1024, 384] };
+            self.rates = base.map(|rate| rate + rate * 32 / (16 + (self.lessons >> 10)));
         }
         self.lessons = (self.lessons + 1).min(1 << 24);
         let error = if bit { error } else { -error };

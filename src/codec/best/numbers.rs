@@ -78,7 +78,6 @@ impl<C: Coder> Number<'_, C> {
         let seen = (1..=CONTEXTS).fold(0, |seen, index| seen << 1 | u8::from(input[index] != 0));
         input[CONTEXTS + 1..].copy_from_slice(&[kind, field as u8, kind, field as u8, seen]);
         let bit = self.model.net.code(self.coder, &input, bit);
-        self.coder.note(field as usize);
         slots.into_iter().for_each(|slot| self.model.contexts.add(slot, bit));
         self.path = self.path << 1 | u64::from(bit);
         bit

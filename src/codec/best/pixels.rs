@@ -11,7 +11,6 @@ use super::matcher::{Echo, Matcher, Offset};
 use super::net::Net;
 use super::plane::Plane;
 use super::tally::{Hashed, Tally, hash};
-use super::tune;
 use super::window::{CELL, REACH, Strip};
 use crate::Result;
 
@@ -31,7 +30,7 @@ pub(super) struct PixelModel {
     gates: Vec<Tally>,
     contexts: Hashed,
     /// For each kind of plain cell: whether it breaks, and the tree of where.
-    cells: [[Tally; CELL as usize]; 16],
+    cells: [[Tally; CELL as usize]; 8],
     pub kernels: Kernels,
 }
 
@@ -119,7 +118,6 @@ impl PixelModel {
                 if let Some(kind) = plain_cell(&plane, progress.matcher, job, (x, y), line, offset)
                 {
                     (bits, known) = self.code_plain_cell(coder, kind, length, truth);
-                    coder.note(19);
                 }
                 if known < length {
                     let mut cell = Cell {
@@ -201,16 +199,13 @@ impl PixelModel {
     ) -> bool {
         let Progress { job, matcher, guide, changes, drift } = progress;
         let gate = &mut self.gates[features::gate(job, guide.as_ref(), cell, i)];
-        if gate.is_sure(tune(5, 512) as u32) {
-            super::count(4);
-            let bit = gate.code(coder, truth);
-            coder.note(18);
-            return bit;
+        if gate.is_sure() {
+            return gate.code(coder, truth);
         }
         let own = cell.own.window(i);
         let (x, y) = (job.corner[0] + cell.x, job.corner[1] + cell.y);
         let key = own.near & 0x0FE0_0FE0_0FE0_0FE0u64
-            | own.far >> 5 & 0x1F_001F & [0, !0][tune(6, 1) as usize]
+            | own.far >> 5 & 0x1F_001F
             | u64::from(own.line >> 4) << 60;
         let found = matcher.swap(hash(0, key), x + i as i32, y);
         let mut distance = own.distance(&cell.echo.strip.window(i));
@@ -239,7 +234,6 @@ impl PixelModel {
             let (input, slots) = scene.plain(&mut self.contexts);
             (self.plain.code(coder, &input, truth), slots)
         };
-        coder.note(16 + usize::from(guide.is_some()));
         gate.add(bit);
         slots.into_iter().for_each(|slot| self.contexts.add(slot, bit));
         bit

@@ -21,6 +21,9 @@ fn levels(zeros: u8, ones: u8) -> u8 {
     LEVELS[usize::from(zeros)] | LEVELS[usize::from(ones)] << 4
 }
 
+/// Lower odds are quicker, and make larger files.
+const SURE_ODDS: u32 = 384;
+
 /// Long counts, exact enough to code with.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally([u16; 2]);
@@ -34,11 +37,11 @@ impl Tally {
         }
     }
 
-    /// Whether one value has outnumbered the other by more than `odds` to one.
+    /// Whether one value has outnumbered the other by more than `SURE_ODDS` to one.
     #[inline]
-    pub fn is_sure(self, odds: u32) -> bool {
+    pub fn is_sure(self) -> bool {
         let [zeros, ones] = self.0.map(u32::from);
-        zeros.max(ones) > (2 * zeros.min(ones) + 1) * (odds / 2)
+        zeros.max(ones) > (2 * zeros.min(ones) + 1) * (SURE_ODDS / 2)
     }
 
     #[inline]
@@ -69,7 +72,8 @@ struct Slot {
 #[derive(Clone)]
 pub(super) struct Hashed(Vec<Slot>);
 
-const SLOT_BITS: u32 = 20;
+/// More slots would save a few tenths of a percent, but waiting for memory would cost a tenth of the time.
+const SLOT_BITS: u32 = 18;
 
 /// Spreads a key over the high bits.
 #[inline]
@@ -100,9 +104,5 @@ impl Hashed {
             *counts = counts.map(|count| count / 2);
         }
         counts[usize::from(bit)] += 1;
-        let other = &mut counts[usize::from(!bit)];
-        if i32::from(*other) > super::tune(9, 255) {
-            *other -= *other >> super::tune(10, 2);
-        }
     }
 }

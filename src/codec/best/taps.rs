@@ -2,7 +2,6 @@
 
 use super::features::TAPS;
 use super::plane::Plane;
-use super::tune;
 
 /// A tap is at most this far to either side, and above.
 pub(super) const TAP_REACH: i32 = 32;
@@ -16,7 +15,7 @@ pub(super) fn choose(page: &Plane) -> Vec<(i32, i32)> {
     };
     let busy = page.words().filter(is_busy).count();
     let edges = page.words().filter(|&(_, _, bits)| bits != 0 && bits != u32::MAX).count();
-    if busy < 256 || busy * (tune(38, 16) as usize) < edges {
+    if busy < 256 || busy * 16 < edges {
         return Vec::new();
     }
     let samples: Vec<_> =

@@ -2,8 +2,9 @@
 
 use super::super::kernels::{Kernels, SELECTORS, WIDTH};
 use super::super::net::{LOGIT_LIMIT, LOGIT_SCALE, PRIOR_SCALE, SQUASH};
-use super::super::tune;
 use super::{Random, Sample};
+
+const EPOCHS: usize = 3;
 
 type Row = [f32; WIDTH];
 
@@ -44,7 +45,7 @@ fn expand(parameters: &[[Parameter; PARAMETERS]], tables: &mut [[Row; 256]]) {
 }
 
 #[inline(always)]
-fn add_gradient(tables: &[[Row; 256]], gradients: &mut [[Row; 256]], sample: &Sample) -> f32 {
+fn add_gradient(tables: &[[Row; 256]], gradients: &mut [[Row; 256]], sample: &Sample) {
     let split = tables.len() - SELECTORS;
     let (mut hidden, mut weights) = ([0.0; WIDTH], [0.0; WIDTH]);
     for (table, &value) in tables[..split].iter().zip(&sample.input) {
@@ -69,7 +70,6 @@ fn add_gradient(tables: &[[Row; 256]], gradients: &mut [[Row; 256]], sample: &Sa
     for (table, &value) in gradients[split..].iter_mut().zip(&sample.input[split..]) {
         add(&mut table[usize::from(value)], &back);
     }
-    (if sample.bit { probability } else { 1.0 - probability }).log2() * -f32::from(sample.weight)
 }
 
 #[inline(always)]
@@ -81,15 +81,14 @@ fn descend(parameters: &mut [Parameter; PARAMETERS], table: &mut [Row; 256], rat
         }
         *row = [0.0; WIDTH];
     }
-    let (floor, own) = (tune(43, 100) as f32 / 100.0, tune(44, 100) as f32 / 1000.0);
     for (part, (parameter, gradient)) in parameters.iter_mut().zip(&gradients).enumerate() {
-        let decay = if part < SHARED { 0.01 } else { own };
+        let decay = if part < SHARED { 0.01 } else { 0.1 };
         let Parameter { value, mean, square } = parameter;
         for i in 0..WIDTH {
             // The small terms keep idle rows from sinking into slow subnormal numbers.
             mean[i] = 0.9 * mean[i] + 0.1 * gradient[i] + 1e-12;
             square[i] = 0.99 * square[i] + 0.01 * gradient[i] * gradient[i] + 1e-12;
-            value[i] -= rate * (mean[i] / (square[i].sqrt() + floor) + decay * value[i]);
+            value[i] -= rate * (mean[i] / (square[i].sqrt() + 1.0) + decay * value[i]);
         }
     }
 }
@@ -108,23 +107,20 @@ pub(super) fn fit(samples: &mut [Sample], features: usize, net: usize) -> Vec<u8
     }
     let mut tables = vec![[[0.0; WIDTH]; 256]; features];
     let mut gradients = tables.clone();
-    let (batch, epochs) =
-        (tune(45, 8192) as usize / if net == 2 { 4 } else { 1 }, tune(41, 2) as usize);
-    let steps = (epochs * samples.len().div_ceil(batch)) as f32;
+    let batch = if net == 2 { 2048 } else { 8192 };
+    let steps = (EPOCHS * samples.len().div_ceil(batch)) as f32;
     let mut step = 0.0;
-    let start = std::time::Instant::now();
-    for _ in 0..epochs {
+    for _ in 0..EPOCHS {
         random.shuffle(samples, samples.len());
-        let mut loss = 0.0;
         for samples in samples.chunks(batch) {
             step += 1.0;
-            let rate = tune(42, 60) as f32 / 10000.0 * (1.0 - step / steps).min(step / 50.0);
+            let rate = 0.006 * (1.0 - step / steps).min(step / 50.0);
             Kernels::detect().run(
                 #[inline(always)]
                 || {
                     expand(&parameters, &mut tables);
                     for sample in samples {
-                        loss += f64::from(add_gradient(&tables, &mut gradients, sample));
+                        add_gradient(&tables, &mut gradients, sample);
                     }
                     for (parameters, table) in parameters.iter_mut().zip(&mut gradients) {
                         descend(parameters, table, rate);
@@ -132,12 +128,6 @@ pub(super) fn fit(samples: &mut [Sample], features: usize, net: usize) -> Vec<u8
                 },
             );
         }
-        eprint!(
-            "[net {net}: {}k {:.4} {:.1}s] ",
-            samples.len() / 1000,
-            loss / samples.len() as f64,
-            start.elapsed().as_secs_f32()
-        );
     }
     let units = tables.as_flattened().as_flattened().iter();
     units.map(|unit| (unit * (1 << PRIOR_SCALE) as f32).round() as i8 as u8).collect()

@@ -1,17 +1,17 @@
 //! Learns the networks' starting weights. The result is the same on any machine.
 
 mod fit;
-pub mod lab;
-mod pages;
 
 use super::Model;
 use super::coder::Coder;
 use super::kernels::Kernels;
 use super::net::SIZES;
-use super::tune;
+use crate::codec::context::learn::dither::error_diffused;
 use crate::{Bitmap, Result};
 
-const MOST_FEATURES: usize = 46;
+const MOST_FEATURES: usize = SIZES[0];
+/// So that no dense page outweighs the rest.
+const SAMPLES_A_PAGE: usize = 200_000;
 
 #[derive(Clone, Copy)]
 struct Sample {
@@ -67,26 +67,21 @@ impl Coder for Collector {
     }
 }
 
-/// Learns the priors of the `best` form from scans, and from pages that it makes of them.
+/// Learns the priors of the `best` form from scans, and from generated dithers.
 pub fn learn_best(scans: &[Bitmap]) -> Result<Vec<u8>> {
     let mut all: [Vec<Sample>; 3] = Default::default();
     let mut collector = Collector { samples: Default::default(), random: Random(1) };
     let mut collect = |page: &Bitmap, share: usize| {
         Model::with(&[], Kernels::detect()).encode_with(&mut collector, page);
-        let most = tune(40, 200) as usize * 1000 / share;
+        let most = SAMPLES_A_PAGE / share;
         for (all, samples) in all.iter_mut().zip(&mut collector.samples) {
             collector.random.shuffle(samples, most);
             all.extend(samples.drain(..).take(most));
         }
     };
-    for (index, scan) in scans.iter().enumerate() {
-        collect(scan, 1);
-        for variant in pages::variants(scan, index)? {
-            collect(&variant, 2);
-        }
-    }
-    for page in pages::generated()? {
-        collect(&page, 4);
+    scans.iter().for_each(|scan| collect(scan, 1));
+    for seed in 0..2 {
+        collect(&error_diffused(seed)?, 4);
     }
     let mut priors = Vec::new();
     for (net, samples) in all.iter_mut().enumerate() {
