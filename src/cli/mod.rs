@@ -3,6 +3,7 @@
 mod bench;
 mod common;
 mod damage;
+mod explain;
 mod info;
 mod install;
 mod pack;
@@ -40,6 +41,7 @@ enum Command {
     Unpack(unpack::Args),
     Test(test::Args),
     Info(info::Args),
+    Explain(explain::Args),
     Bench(bench::Args),
     Completions(install::Completions),
     Manual(install::Manual),
@@ -55,6 +57,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Unpack(args) => unpack::run(&args),
         Command::Test(args) => test::run(&args),
         Command::Info(args) => info::run(&args),
+        Command::Explain(args) => explain::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Completions(args) => install::completions(&args),
         Command::Manual(_) => install::manual(),

@@ -6,6 +6,8 @@ pub(crate) mod context;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
 pub(crate) mod grid;
+#[cfg(feature = "cli")]
+pub(crate) mod inspect;
 mod lanes;
 mod line;
 mod marks;

@@ -67,7 +67,7 @@ fn frequencies(rows: Rows<'_>, chunk_bits: u8) -> Vec<u32> {
 }
 
 /// A row's chunks; the last is padded with paper.
-fn chunks(row: &[u8], width: u32, chunk_bits: u8) -> impl Iterator<Item = usize> {
+pub(super) fn chunks(row: &[u8], width: u32, chunk_bits: u8) -> impl Iterator<Item = usize> {
     let mut pixels = BitReader::new(row);
     (0..width.div_ceil(chunk_bits.into())).map(move |_| pixels.get(chunk_bits.into()) as usize)
 }

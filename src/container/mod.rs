@@ -2,6 +2,8 @@
 
 mod attributes;
 mod fields;
+#[cfg(feature = "cli")]
+mod inspection;
 #[cfg(fuzzing)]
 pub(crate) mod mend;
 mod page_record;

@@ -125,6 +125,15 @@ impl<R: Read> Reader<R> {
         std::iter::from_fn(move || super::Piece::read(&mut self.unpacker))
     }
 
+    /// Gives each page with the account of its bits.
+    #[cfg(feature = "cli")]
+    pub(crate) fn inspect_pages(
+        self,
+        visit: impl FnMut(Header, crate::codec::inspect::PageAccount) -> Result<()>,
+    ) -> Result<()> {
+        super::inspection::each_page(self.unpacker.scanner, visit)
+    }
+
     /// Goes on after damage, and gives all that can be had.
     #[cfg(any(feature = "cli", test))]
     pub(crate) fn salvage(mut self) -> impl Iterator<Item = Result<Finding>> {

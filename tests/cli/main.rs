@@ -2,6 +2,7 @@
 
 mod bundles;
 mod damage;
+mod explain;
 mod folders;
 mod pack;
 mod removal;

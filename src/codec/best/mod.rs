@@ -116,9 +116,9 @@ impl Model {
     #[cfg(feature = "cli")]
     pub(crate) fn trace(&mut self, data: &[u8], width: u32, height: u32) -> Result<Trace> {
         let mut meter = trace::Meter::new(data, width, height);
-        let (page, census) = self.code(&mut meter, &Parts::default(), width, height)?;
+        let (_, census) = self.code(&mut meter, &Parts::default(), width, height)?;
         meter.decoder.finish()?;
-        Ok(meter.finish(page.to_bitmap()?, census))
+        Ok(meter.finish(census))
     }
 
     /// Codes a page in either direction.

@@ -1,14 +1,13 @@
 //! Decoding that tells where the bits went.
 
 use super::coder::{CERTAIN, Coder, Decoder, Part};
-use crate::{Bitmap, Result};
+use crate::Result;
 
 /// The side of the squares in which bits are summed.
 const CELL: u32 = 16;
 
-/// A decoded page, and what its parts cost.
+/// What the parts of a page cost.
 pub(crate) struct Trace {
-    pub(crate) bitmap: Bitmap,
     /// The side of a square, in pixels.
     pub(crate) cell: u32,
     /// The bits spent in each square, row by row.
@@ -40,11 +39,10 @@ impl<'a> Meter<'a> {
         Self { decoder: Decoder::new(data), columns, pending: 0.0, cells, parts: [0.0; 3] }
     }
 
-    pub fn finish(self, bitmap: Bitmap, census: super::layout::Census) -> Trace {
+    pub fn finish(self, census: super::layout::Census) -> Trace {
         let super::layout::Census { glyphs, classes, copies } = census;
         let [layout_bits, glyph_bits, rest_bits] = self.parts;
         Trace {
-            bitmap,
             cell: CELL,
             bits: self.cells,
             glyphs,

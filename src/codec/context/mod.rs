@@ -11,6 +11,11 @@ pub(crate) mod learn;
 mod model;
 mod strip;
 mod survey;
+#[cfg(feature = "cli")]
+mod walk;
+
+#[cfg(feature = "cli")]
+pub(super) use walk::each_rank;
 
 use super::Rows;
 use super::lanes::Lanes;

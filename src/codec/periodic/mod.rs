@@ -71,7 +71,7 @@ pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]
     ranks.finish()
 }
 
-fn read_model(input: &mut BitReader<'_>) -> Result<(usize, Model)> {
+pub(super) fn read_model(input: &mut BitReader<'_>) -> Result<(usize, Model)> {
     let (period, mut model) = (input.get(8) as usize, Model::new());
     for state in 0..=255 {
         if input.get(1) == 1 {
@@ -87,9 +87,9 @@ fn read_model(input: &mut BitReader<'_>) -> Result<(usize, Model)> {
 }
 
 /// A state that the tile does not list is calm, and gives paper at any rank.
-struct Model {
-    classes: [u8; 256],
-    orders: Box<Orders>,
+pub(super) struct Model {
+    pub(super) classes: [u8; 256],
+    pub(super) orders: Box<Orders>,
 }
 
 impl Model {

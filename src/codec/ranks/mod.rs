@@ -13,12 +13,12 @@ pub(super) use write::{RankWriter, write};
 pub(crate) const CLASSES: usize = 8;
 pub(crate) const CALM: u8 = 0;
 /// The symbols of a class's table: ranks, in buckets.
-const BUCKETS: usize = 28;
-const LONGEST_BUCKET_WORD: u8 = 15;
+pub(super) const BUCKETS: usize = 28;
+pub(super) const LONGEST_BUCKET_WORD: u8 = 15;
 
 /// Ranks are dealt to streams in turn, because each word's end is known only after a table
 /// look-up, and a processor can wait for four look-ups at once.
-const STREAMS: usize = 4;
+pub(super) const STREAMS: usize = 4;
 
 /// For each rank, each state's chunk. Likely ranks are few, so this way round they share the cache.
 pub(super) type Orders = [[u8; 256]; 256];

@@ -12,7 +12,7 @@ const GROUP: usize = 8;
 /// A group for each stream: two vectors, and a line of the cache.
 type Line = [Symbol; GROUP * STREAMS];
 /// Codes made from so many of a sequence's lines are nearly as short as those from all.
-const LINES_COUNTED: usize = 300;
+const LINES_COUNTED: usize = 256;
 
 /// One sequence. It is kept from tile to tile, since fresh memory costs more than the coding.
 #[derive(Default)]

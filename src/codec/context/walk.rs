@@ -1,0 +1,31 @@
+//! The busy chunks one by one, with their places, for explaining a tile.
+
+use super::model::Model;
+use super::strip::{self, LEFT, RIGHT, Strip};
+use crate::codec::Rows;
+use crate::codec::lanes::{Lanes, Portable, WIDTH};
+use crate::codec::ranks::Symbol;
+
+/// Calls `visit` with each busy chunk's side, position, value and symbol.
+pub(crate) fn each_rank(rows: Rows<'_>, flip: u8, mut visit: impl FnMut(usize, usize, u8, Symbol)) {
+    let (v, stride) = (Portable, rows.stride());
+    let lanes = v.load(&std::array::from_fn(|lane| lane as u8));
+    let mut strips = Box::new([Strip::new(), Strip::new()]);
+    let [mut above, mut current] = strips.each_mut();
+    let mut pairs = [[0; 2]; WIDTH];
+    for (index, pair) in rows.bytes.chunks(2 * stride).enumerate() {
+        current.split(v, [&pair[..stride], &pair[pair.len() - stride..]], flip);
+        for (side, column) in (0..stride).step_by(WIDTH).flat_map(|at| [(LEFT, at), (RIGHT, at)]) {
+            let around = above.surroundings(v, side, current, column);
+            let planes = [around.low, around.high, lanes, current.0[side].load(v, column, 0)];
+            let count = v.compress(planes, around.busy & strip::inside(column, stride), &mut pairs);
+            for &[context, lane_and_chunk] in &pairs[..count] {
+                let ([lane, chunk], state) =
+                    (lane_and_chunk.to_le_bytes(), Model::of(side).state(context));
+                let symbol = Model::symbols(side)[usize::from(chunk)][usize::from(state)];
+                visit(side, index * stride + column + usize::from(lane), chunk ^ flip, symbol);
+            }
+        }
+        std::mem::swap(&mut above, &mut current);
+    }
+}
