@@ -135,8 +135,8 @@ fn paste(tile: Rows<'_>, band: &mut [u8], stride: usize, x: u32) {
     let shift = x % 8;
     for (source, row) in tile.iter().zip(band.chunks_exact_mut(stride)) {
         let target = &mut row[x as usize / 8..];
-        // Only storing spares fresh memory a second page fault.
-        if shift == 0 && (tile.width.is_multiple_of(8) || target.len() == source.len()) {
+        // Where no byte is shared with a neighbour, only storing spares a second page fault.
+        if shift == 0 && tile.width.is_multiple_of(8) {
             target[..source.len()].copy_from_slice(source);
             continue;
         }

@@ -49,6 +49,15 @@ fn tiles_of_one_pixel_and_of_the_longest_sides_come_back() {
     }
 }
 
+#[cfg(feature = "parallel")]
+#[test]
+fn tiles_that_share_a_byte_come_back_in_any_order() {
+    let pool = std::sync::Arc::new(rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap());
+    for (width, tile) in (9..40).flat_map(|width| (1..width).map(move |tile| (width, tile))) {
+        pool.install(|| round_trip(&page(2, width, 40), &Options::default().tile(tile, 20)));
+    }
+}
+
 #[test]
 fn long_sequences_whose_tables_come_from_a_sample_come_back() {
     let mut page = page(7, 2000, 1500);

@@ -1,0 +1,193 @@
+//! docs/format-best.md: a tile and its glyphs. The names are the document's.
+
+mod bits;
+mod guide;
+mod pixels;
+
+use crate::picture::{Picture, must};
+pub use bits::PRIORS;
+use bits::{Coder, HashTable, Network, Number, lg};
+use guide::Guide;
+use pixels::{Pixels, Sheet};
+
+type Member = (Picture, [i64; 2]);
+
+#[derive(Default)]
+struct Class {
+    members: Vec<Member>,
+    mean: [i64; 2],
+    lean: [i64; 2],
+    drop: i64,
+    uses: i64,
+}
+
+pub struct Model {
+    numbers: (Network, HashTable),
+    pixels: Pixels,
+    classes: Vec<Class>,
+}
+
+impl Model {
+    pub fn new() -> Self {
+        let numbers = (Network::new(68, 11, [1024, 512]), HashTable::default());
+        Self { numbers, pixels: Pixels::new(), classes: Vec::new() }
+    }
+
+    pub fn tile(&mut self, data: &[u8], canvas: &mut Picture) -> Option<()> {
+        let mut coder = Coder::new(data);
+        let (invert, has_taps) = (coder.raw(1), coder.raw(1));
+        let taps: Vec<_> =
+            (0..16 * has_taps).map(|_| (coder.raw(6) - 32, coder.raw(5) + 1)).collect();
+        let size = [canvas.width, canvas.height];
+        let mut sheet = Sheet { coder, canvas, places: vec![[0; 2]; 1 << 16] };
+        self.glyphs(&mut sheet)?;
+        self.pixels.rectangle(&mut sheet, [0, 0], size, Some(&taps), None);
+        if invert == 1 {
+            sheet.canvas.invert();
+        }
+        must(sheet.coder.taken == data.len() + 3)
+    }
+
+    fn glyphs(&mut self, sheet: &mut Sheet) -> Option<()> {
+        let Self { numbers, pixels, classes } = self;
+        macro_rules! field {
+            ($field:expr; $(($($part:expr),*))*) => {
+                Number { model: numbers, coder: &mut sheet.coder, field: $field, contexts: [$(&[$($part),*]),*], path: 1 }
+            };
+        }
+        let [mut a, mut b, mut c, mut d, mut history, mut glyphs, mut last, mut last_member] =
+            [0i64; 8];
+        let [mut right, mut tail, mut baseline, mut rise, mut line_end, mut spent] = [0i64; 6];
+        let [mut last_size, mut gaps, mut start, mut stride] = [[0i64; 2]; 4];
+        let (mut strayed, bounds) = (false, [sheet.canvas.width, sheet.canvas.height]);
+        loop {
+            let loads = Vec::from_iter(
+                classes
+                    .iter()
+                    .flat_map(|class| &class.members)
+                    .map(|(p, _)| (p.width + 32) * (p.height + 8)),
+            );
+            if loads.len() >= 65536 || loads.iter().sum::<i64>() >= 1 << 27 {
+                classes.clear();
+            }
+            let step = field!(0; (a) (a,b) (a,b,c,d) (((line_end - right) >> 4).clamp(-4, 4)) (history & 0o7777)).unary();
+            if step == 3 {
+                return Some(());
+            } else if step > 0 {
+                (a, b, c, d) = (1, a, b, c);
+            }
+            history = (history & 0o77777) << 3 | step;
+            let (marks, count) = (history & 0o444440, classes.len() as i64);
+            let known = count > 0
+                && field!(1; (a) (a,b) (marks) (history & 0o77) (last_size[1] / 4)).bit(0) == 1;
+            let (mut id, mut member, mut joins, none) = (-1, -1, 0, Class::default());
+            if known {
+                id = field!(2; (a) (a,b) (a,b,c) (a,b,c,d) (glyphs >> 6)).index(count);
+            }
+            let class = classes.get(id as usize).unwrap_or(&none);
+            let n = class.members.len() as i64;
+            if known {
+                let mut flag = |f: i64| {
+                    field!(f; (id) (lg(n), lg(class.uses)) (marks) (id,last) (glyphs >> 4)).bit(0)
+                };
+                if flag(3) == 0 {
+                    joins = flag(9);
+                } else {
+                    member =
+                        field!(4; (id) (id,last,last_member) (id,start[1]) (id,a) (n)).index(n);
+                }
+                history |= 4 * (1 - joins);
+            }
+
+            let ([mut size, mut anchor, mut corner], mut o) = ([[0i64; 2]; 3], 0);
+            for k in [1, 0] {
+                let (f, mean) = (5 + k as i64, class.mean[k]);
+                if let Some((picture, own)) = class.members.get(member as usize) {
+                    (size, anchor) = ([picture.width, picture.height], *own);
+                } else if !known {
+                    size[k] =
+                        field!(f; (-1) (-1,last_size[k]) (-1,o) (-1,o / 4) (-1,last_size[k] / 4))
+                            .near(0);
+                    (anchor[k], o) = (2 * size[k], size[k]);
+                } else {
+                    let (s, j, g) = (lg(n).min(3), joins, (mean + 8) >> 4);
+                    size[k] =
+                        field!(f; (j) (j,id,g) (j,mean >> 1 & 7,s) (j,o,mean >> 2 & 3) (j,g / 4))
+                            .near(g);
+                    o = ((16 * size[k] - mean) >> 3).clamp(-6, 6);
+                    let g = 2 * size[k] + ((class.lean[k] + 2) >> 2);
+                    anchor[k] =
+                        field!(f + 2; (j,s) (id,size[k],g) (o,j) (o,s,g & 3) (id,o)).near(g);
+                }
+            }
+            let (trust, lift) =
+                if known { (1 + lg(class.uses).min(2), class.drop) } else { (0, -8 * size[1]) };
+            let lift = lift + 8 - 4 * anchor[1];
+            if step == 2 {
+                for (k, g) in [(0, start[0]), (1, (start[1] + lift) >> 4)] {
+                    corner[k] =
+                        field!(10 + k as i64; (stride[k]) (id) (start[k]) (trust) (stride[k] / 8))
+                            .near(g);
+                }
+            } else {
+                let (t, copied) = (baseline + lift, last_member * i64::from(member >= 0));
+                corner[0] = field!(12; (step,gaps[step as usize]) (step,last,id,(tail + anchor[0] + 2) >> 2)
+                    (step,last,tail >> 1) (step,id,anchor[0] >> 1) (step,last,id,copied,member)).near(right);
+                corner[1] =
+                    field!(13; (trust,t >> 1 & 7) (id,member,t >> 2 & 3) (trust,rise,t >> 3 & 1)
+                    (last,id) (trust.min(1),size[1],step))
+                    .near(t >> 4);
+                (gaps[step as usize], rise) =
+                    (corner[0] - right, (corner[1] - (t >> 4)).clamp(-4, 4));
+            }
+            spent += (size[0] + 8) * (size[1] + 8);
+            let fits = |k: usize| {
+                (1..=256).contains(&size[k])
+                    && anchor[k].abs() <= 2048
+                    && (0..=bounds[k] - size[k]).contains(&corner[k])
+            };
+            must(fits(0) && fits(1) && spent <= 3 * bounds[0] * bounds[1])?;
+
+            if member >= 0 {
+                sheet.canvas.add(&class.members[member as usize].0, corner[0], corner[1]);
+            } else {
+                let guide = known.then(|| Guide::new(id, &class.members, size, anchor));
+                let picture = pixels.rectangle(sheet, corner, size, None, guide);
+                if joins == 0 {
+                    (id, anchor) = (count, size.map(|side| 2 * side));
+                    classes.push(Class::default());
+                }
+                let class = &mut classes[id as usize];
+                member = class.members.len() as i64;
+                class.members.push((picture, anchor));
+                for k in [0, 1] {
+                    class.mean[k] += (16 * size[k] - class.mean[k]) / (member + 1).min(8);
+                    class.lean[k] +=
+                        (4 * anchor[k] - 8 * size[k] - class.lean[k]) / (member + 1).min(8);
+                }
+            }
+
+            let (Class { drop, uses, .. }, level) =
+                (&mut classes[id as usize], 16 * corner[1] + 4 * anchor[1]);
+            if step == 2 {
+                baseline = level - if *uses > 0 { *drop } else { -8 * size[1] };
+                stride = [corner[0] - start[0], (baseline - start[1]) >> 4];
+                (start, line_end, strayed) = ([corner[0], baseline], right, true);
+            }
+            let e = level - baseline - *drop;
+            if *uses == 0 {
+                *drop = e.clamp(-4096, 4096);
+            } else if e.abs() <= 40 {
+                (baseline, strayed) = (baseline + 6 * e / 16, strayed && step == 2);
+                *drop += e / (*uses + 1).min(16);
+            } else if *uses < 3 && !strayed {
+                *drop = (*drop + e).clamp(-4096, 4096);
+            } else {
+                (baseline, strayed) = (baseline + e * i64::from(strayed), true);
+            }
+            (*uses, glyphs, a, b, c, d) = (*uses + 1, glyphs + 1, id + 2, a, b, c);
+            (last, last_member, last_size) = (id, member, size);
+            (right, tail) = (corner[0] + size[0], 4 * size[0] - anchor[0]);
+        }
+    }
+}

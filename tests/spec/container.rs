@@ -1,0 +1,156 @@
+//! docs/format.md: files, records and pages. `None` means that the file is refused.
+
+use crate::best::Model;
+use crate::forms;
+use crate::picture::{Picture, must};
+use twox_hash::XxHash3_64;
+
+pub struct Page {
+    pub picture: Picture,
+    pub forms: Vec<u8>,
+    /// The attributes that are present, in words.
+    pub attributes: String,
+}
+
+struct Bytes<'a>(&'a [u8]);
+
+impl<'a> Bytes<'a> {
+    fn take(&mut self, count: usize) -> Option<&'a [u8]> {
+        self.0.split_off(..count)
+    }
+    fn byte(&mut self) -> Option<u8> {
+        Some(self.take(1)?[0])
+    }
+    fn word(&mut self) -> Option<u32> {
+        Some(u32::from_le_bytes(self.take(4)?.try_into().ok()?))
+    }
+    fn varint(&mut self) -> Option<usize> {
+        let mut value = 0u64;
+        for place in 0..5 {
+            let byte = self.byte()?;
+            value |= u64::from(byte & 127) << (7 * place);
+            if byte < 128 {
+                return u32::try_from(value).ok().map(|value| value as usize);
+            }
+        }
+        None
+    }
+    fn string(&mut self) -> Option<&'a [u8]> {
+        let length = self.varint()?;
+        self.take(length)
+    }
+}
+
+/// The pages, and the kinds of all the records.
+pub fn decode(file: &[u8]) -> Option<(Vec<Page>, Vec<u8>)> {
+    let (mut input, mut pages, mut kinds) = (Bytes(file), Vec::new(), Vec::new());
+    while kinds.is_empty() || !input.0.is_empty() {
+        let mut chain = input.take(5)?.to_vec();
+        must(chain == b"\x89HCI\x01")?;
+        let (first, mut group) = (pages.len(), Group::default());
+        loop {
+            let record = input.0;
+            must(input.take(2)? == [0xB7, 0x1C])?;
+            let (kind, mut contents) = (input.byte()?, Bytes(input.string()?));
+            let checksum = crc32fast::hash(&record[..record.len() - input.0.len()]);
+            must(input.word()? == checksum)?;
+            kinds.push(kind);
+            match kind {
+                1 => pages.push(page(&mut contents, &mut input, pages.len() - first, &mut group)?),
+                2 => must(
+                    contents.varint()? == pages.len() - first
+                        && contents.word()? == crc32fast::hash(&chain),
+                )?,
+                _ => must(kind >= 128)?,
+            }
+            must(kind >= 128 || contents.0.is_empty())?;
+            if kind == 2 {
+                break;
+            }
+            chain.extend(checksum.to_le_bytes());
+        }
+    }
+    Some((pages, kinds))
+}
+
+#[derive(Default)]
+struct Group {
+    /// Those of method 3 so far.
+    pages: usize,
+    model: Option<Model>,
+}
+
+fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -> Option<Page> {
+    let (model, method) = (record.byte()?, record.byte()?);
+    must(model == 1 && method <= 3 && record.varint()? == index)?;
+    match record.varint()? {
+        0 => *group = Group::default(),
+        place => must(method == 3 && place == group.pages && place < 64)?,
+    }
+    group.pages += usize::from(method == 3);
+    let [width, height, tile_width, tile_height] =
+        [record.varint()?, record.varint()?, record.varint()?, record.varint()?];
+    must((1..=width).contains(&tile_width) && (1..=height).contains(&tile_height))?;
+    let attributes = attributes(record)?;
+    let (mut picture, mut forms) = (Picture::new(width, height), Vec::new());
+    for top in (0..height).step_by(tile_height) {
+        for left in (0..width).step_by(tile_width) {
+            let mut tile =
+                Picture::new(tile_width.min(width - left), tile_height.min(height - top));
+            let form = record.byte()?;
+            if form == 1 {
+                tile.invert();
+            } else if form > 1 {
+                let bytes = data.take(record.varint()?)?;
+                must(
+                    record.word()? == crc32fast::hash(bytes) && bytes.len() <= tile.packed().len(),
+                )?;
+                let is_whole = (tile_width, tile_height) == (width, height);
+                match form {
+                    6 if method != 3 => return None,
+                    6 if is_whole => {
+                        group.model.get_or_insert_with(Model::new).tile(bytes, &mut tile)?
+                    }
+                    6 => Model::new().tile(bytes, &mut tile)?,
+                    _ => forms::decode(form, bytes, &mut tile)?,
+                }
+                must(record.word()? == XxHash3_64::oneshot(&tile.packed()) as u32)?;
+            }
+            picture.add(&tile, left as i64, top as i64);
+            forms.push(form);
+        }
+    }
+    Some(Page { picture, forms, attributes })
+}
+
+fn attributes(record: &mut Bytes) -> Option<String> {
+    let (flags, mut words) = (record.byte()?, String::new());
+    must(flags < 32)?;
+    if flags & 1 != 0 {
+        let channels =
+            record.take(16)?.chunks(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]]));
+        words += &format!("colours {:?}; ", Vec::from_iter(channels));
+    }
+    if flags & 2 != 0 {
+        let (unit, parts) = (
+            record.byte()?,
+            [record.varint()?, record.varint()?, record.varint()?, record.varint()?],
+        );
+        must(unit < 4 && !parts.contains(&0))?;
+        words += &format!("unit {unit} {parts:?}; ");
+    }
+    if flags & 4 != 0 {
+        words += &format!("orientation {}; ", record.byte().filter(|turn| (1..=8).contains(turn))?);
+    }
+    if flags & 8 != 0 {
+        words += &format!("name {}; ", record.string()?.escape_ascii());
+    }
+    for _ in 0..if flags & 16 != 0 { record.varint()? } else { 0 } {
+        words += &format!(
+            "{}={}; ",
+            str::from_utf8(record.string()?).ok()?,
+            record.string()?.escape_ascii()
+        );
+    }
+    Some(words)
+}
