@@ -16,7 +16,7 @@ const USUAL_TILE_PIXELS: u64 = 6 << 20;
 const USUAL_TILE_WIDTH: u32 = 8192;
 /// Wider pages are often read in part. Small, square tiles mean that a region touches few pixels.
 const WIDE_PAGE_TILE_WIDTH: u32 = 2048;
-const WIDE_PAGE_TILE_PIXELS: u64 = 3 << 20;
+const WIDE_PAGE_TILE_PIXELS: u64 = 2 << 20;
 
 pub(crate) fn is_tile_size(width: u32, height: u32) -> bool {
     let sides = 1..=MAX_TILE_SIDE;

@@ -51,9 +51,9 @@ fn steadiest_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) -> Option<u8>
     let blocks = stride.div_ceil(WIDTH);
     let (mut best, mut least_bits) = (None, to_beat * 8 / every * blocks * WIDTH / stride);
     'periods: for period in 1..=longest {
-        // A changed chunk costs five bits or more. Text changes least from one row to the next,
+        // A changed chunk costs six bits or so. Text changes least between neighbouring rows,
         // and the context form suits it better.
-        let (mut bits, bits_a_change) = (0, if period == 1 { 16 } else { 5 });
+        let (mut bits, bits_a_change) = (0, (16 / period).max(6));
         for start in (longest * stride..rows.bytes.len()).step_by(every * stride) {
             // Whole vectors are compared, even if they run on into the next row.
             let [row, above] =
