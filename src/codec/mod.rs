@@ -44,4 +44,13 @@ impl<'a> Rows<'a> {
     fn iter(self) -> std::slice::ChunksExact<'a, u8> {
         self.bytes.chunks_exact(self.stride())
     }
+
+    /// The rows two at a time. A last row with no partner is doubled, which costs least.
+    #[inline(always)]
+    fn pairs(self) -> impl ExactSizeIterator<Item = [&'a [u8]; 2]> {
+        let stride = self.stride();
+        self.bytes
+            .chunks(2 * stride)
+            .map(move |pair| [&pair[..stride], &pair[pair.len() - stride..]])
+    }
 }

@@ -10,7 +10,7 @@ use crate::batch::input::{Input, Kind};
 use crate::batch::paths::is_dash;
 use crate::batch::staging::{Staged, in_the_way, same_bytes};
 use crate::codec::inspect::{PageAccount, TileAccount};
-use crate::{Error, Header, Reader, Result, Writer};
+use crate::{Header, Reader, Result, Writer};
 use serde_json::{Map, Value, json};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -75,12 +75,10 @@ fn explain(args: &Args, options: crate::Options) -> Result<()> {
     }
     match &args.output {
         Some(path) => save(path, &html::document(&name, count, pages), args.force),
-        None if args.common.json => print(
-            json_line(&json!({"input": name, "status": "ok", "pages": count, "page_list": pages}))
-                .trim_end()
-                .to_owned()
-                + "\n",
-        ),
+        None if args.common.json => {
+            let record = json!({"input": name, "status": "ok", "pages": count, "page_list": pages});
+            print(json_line(&record) + "\n")
+        }
         None => Ok(()),
     }
 }
@@ -106,7 +104,7 @@ fn save(path: &Path, document: &str, force: bool) -> Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let mut staged = Staged::new(folder.unwrap_or(Path::new(".")), None)?;
     let mut output = staged.output(path);
-    output.write_all(document.as_bytes()).map_err(Error::Io)?;
+    output.write_all(document.as_bytes())?;
     output.finish()?;
     staged.finish(false)?;
     if same_bytes(staged.path(), path) || staged.commit(path, force)? {

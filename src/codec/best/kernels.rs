@@ -1,7 +1,7 @@
 //! The network's arithmetic, in AVX2 and in plain Rust. Both give the same bits on any input.
 
 #[cfg(target_arch = "x86_64")]
-use crate::simd::Avx2;
+use crate::{codec::lanes::Lanes, simd::Avx2};
 
 /// The number of hidden units.
 pub(super) const WIDTH: usize = 32;
@@ -53,9 +53,8 @@ impl Kernels {
     #[inline(always)]
     pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[cfg(target_arch = "x86_64")]
-        if self.avx2.is_some() {
-            // SAFETY: an `Avx2` exists only where the CPU has these features.
-            return unsafe { avx2::run(work) };
+        if let Some(avx2) = self.avx2 {
+            return avx2.apart(work);
         }
         work()
     }
@@ -141,11 +140,6 @@ mod avx2 {
 
     const VECTORS: usize = WIDTH / 16;
     type Vectors = [__m256i; VECTORS];
-
-    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-    pub fn run<T>(work: impl FnOnce() -> T) -> T {
-        work()
-    }
 
     fn vectors(row: &Row) -> &Vectors {
         // SAFETY: the types have one size, a row is aligned enough, and any bits suit both.

@@ -75,17 +75,15 @@ impl Survey {
             );
         };
 
-        let mut pairs = rows.bytes.chunks(2 * stride);
+        let mut pairs = rows.pairs();
         let (mut blocks, mut fills) = (0, [Fill::default(); 2]);
         let [mut above, mut strip, mut ahead] = strips.each_mut();
         let (mut is_ink_above, mut has_ink) = (false, false);
         for index in 0..pairs.len() + 1 {
-            let mut is_ink_ahead = false;
-            if let Some(pair) = pairs.next() {
-                // A last row with no partner is doubled, which costs least.
-                is_ink_ahead =
-                    ahead.split(v, [&pair[..stride], &pair[pair.len() - stride..]], flip);
-            }
+            let is_ink_ahead = match pairs.next() {
+                Some(pair) => ahead.split(v, pair, flip),
+                None => false,
+            };
             let mut column = if is_ink_above || has_ink { 0 } else { stride };
             while column < stride {
                 v.prefetch(rows.bytes, 2 * ((index + 1) * stride + column));

@@ -13,8 +13,8 @@ pub(crate) fn each_rank(rows: Rows<'_>, flip: u8, mut visit: impl FnMut(usize, u
     let mut strips = Box::new([Strip::new(), Strip::new()]);
     let [mut above, mut current] = strips.each_mut();
     let mut pairs = [[0; 2]; WIDTH];
-    for (index, pair) in rows.bytes.chunks(2 * stride).enumerate() {
-        current.split(v, [&pair[..stride], &pair[pair.len() - stride..]], flip);
+    for (index, pair) in rows.pairs().enumerate() {
+        current.split(v, pair, flip);
         for (side, column) in (0..stride).step_by(WIDTH).flat_map(|at| [(LEFT, at), (RIGHT, at)]) {
             let around = above.surroundings(v, side, current, column);
             let planes = [around.low, around.high, lanes, current.0[side].load(v, column, 0)];
