@@ -1,43 +1,38 @@
 #![doc = include_str!("../docs/library.md")]
 
+mod base;
 #[cfg(feature = "cli")]
 mod batch;
-mod bitmap;
 #[cfg(feature = "cli")]
 mod cli;
 mod codec;
 mod container;
-mod error;
-#[cfg(feature = "cli")]
-mod formats;
-#[cfg(fuzzing)]
-pub mod fuzzing;
+mod dev;
+#[cfg(feature = "formats")]
+pub mod formats;
 mod huffman;
 #[cfg(feature = "image")]
 mod image_hooks;
-#[cfg(feature = "learn")]
-#[doc(hidden)]
-pub mod learn;
-mod limits;
-mod options;
+#[cfg(feature = "original")]
+pub mod original;
 mod page;
-mod parallel;
-mod simd;
-#[cfg(feature = "image")]
-mod turn;
-#[cfg(feature = "image")]
-mod two_tone;
 
-pub use bitmap::{Bitmap, Region};
+pub use base::error::{Error, Result};
+pub use base::limits::Limits;
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
+pub use codec::options::{Method, Options};
 pub use container::{Header, Reader, Writer, decode, decode_all, encode};
-pub use error::{Error, Result};
+#[cfg(fuzzing)]
+pub use dev::fuzzing;
+#[cfg(feature = "learn")]
+#[doc(hidden)]
+pub use dev::learn;
 #[cfg(feature = "image")]
 pub use image_hooks::register_image_hooks;
-pub use limits::Limits;
-pub use options::{Method, Options};
-pub use page::{Attributes, Color, Field, Orientation, Page, Ratio, Resolution, Unit};
+pub use page::Page;
+pub use page::attributes::{Attributes, Color, Field, Orientation, Ratio, Resolution, Unit};
+pub use page::bitmap::{Bitmap, Region};
 
 /// Runs the README's example.
 #[cfg(doctest)]

@@ -87,6 +87,9 @@ pub(super) struct Coding {
     /// Make the smallest files, more slowly
     #[arg(long, conflicts_with_all = ["method", "chunk_bits"])]
     pub best: bool,
+    /// Do not look for repeated letters: larger files, several times as fast
+    #[arg(long, conflicts_with_all = ["best", "method"])]
+    fast: bool,
     /// Force one Huffman method, instead of the cheapest for each tile
     #[arg(long)]
     method: Option<Huffman>,
@@ -109,6 +112,7 @@ impl Coding {
             Some(Huffman::Plain) => Method::Plain,
             Some(Huffman::Context) => Method::Context,
             None if self.best => Method::Best,
+            None if self.fast => Method::Fast,
             None => Method::Auto,
         });
         if let Some(bits) = self.chunk_bits {

@@ -72,7 +72,7 @@ fn raw_bytes(header: &Header) -> u64 {
 
 fn method_name(method: Method) -> &'static str {
     match method {
-        Method::Auto => "huffman",
+        Method::Auto | Method::Fast => "huffman",
         Method::Plain => "plain",
         Method::Context => "context",
         Method::Best => "best",

@@ -6,11 +6,12 @@ pub(crate) mod context;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
 pub(crate) mod grid;
-#[cfg(feature = "cli")]
+#[cfg(feature = "inspect")]
 pub(crate) mod inspect;
-mod lanes;
+pub(crate) mod lanes;
 mod line;
 mod marks;
+pub(crate) mod options;
 pub(crate) mod page;
 mod periodic;
 mod plain;

@@ -3,9 +3,10 @@
 use super::grid::Grid;
 use super::tile::{self, CodedTile};
 use super::{Rows, best};
-use crate::bitmap::last_byte_mask;
-use crate::limits::zeroed;
-use crate::{Bitmap, Options, Region, Result, parallel};
+use crate::base::memory::zeroed;
+use crate::base::parallel;
+use crate::page::bitmap::last_byte_mask;
+use crate::{Bitmap, Options, Region, Result};
 
 pub(crate) struct CodedPage {
     pub(crate) grid: Grid,

@@ -2,7 +2,7 @@
 
 use super::lanes::{Lanes, with_lanes};
 use super::{Rows, best, context, periodic, plain};
-use crate::bitmap::last_byte_mask;
+use crate::page::bitmap::last_byte_mask;
 use crate::{Bitmap, Error, Method, Options, Result};
 use twox_hash::XxHash3_64;
 
@@ -59,7 +59,9 @@ pub(crate) fn encode(rows: Rows<'_>, options: &Options) -> CodedTile {
     let try_plain = match options.method {
         Method::Plain => true,
         Method::Context => false,
-        Method::Auto | Method::Best => plain::may_beat(rows, options.chunk_bits, to_beat),
+        Method::Auto | Method::Fast | Method::Best => {
+            plain::may_beat(rows, options.chunk_bits, to_beat)
+        }
     };
     if try_plain && let Some(data) = plain::encode(rows, options.chunk_bits, to_beat) {
         cheapest = Some((Form::Plain, data));

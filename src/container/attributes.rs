@@ -2,7 +2,7 @@
 
 use super::fields::{Fields, malformed, put_number, put_string};
 use super::newer;
-use crate::limits::MAX_METADATA_BYTES;
+use crate::base::limits::MAX_METADATA_BYTES;
 use crate::{Attributes, Color, Error, Field, Orientation, Ratio, Resolution, Result, Unit};
 use byteorder::{ByteOrder, LittleEndian};
 

@@ -60,7 +60,7 @@ pub(super) fn write(
 ) -> Vec<u8> {
     let Grid { width, height, tile_width, tile_height } = page.grid;
     let mut output =
-        vec![MODEL, METHODS.iter().take_while(|&&other| other != method).count() as u8];
+        vec![MODEL, METHODS.iter().position(|&other| other == method).unwrap_or(0) as u8];
     for number in [index, place_in_group, width, height, tile_width, tile_height] {
         put_number(&mut output, number);
     }

@@ -89,7 +89,7 @@ impl<R: Read> Reader<R> {
     #[cfg(feature = "parallel")]
     #[must_use]
     pub fn pool(mut self, pool: std::sync::Arc<rayon::ThreadPool>) -> Self {
-        self.unpacker.pool = crate::parallel::Pool(Some(pool));
+        self.unpacker.pool = crate::base::parallel::Pool(Some(pool));
         self
     }
 

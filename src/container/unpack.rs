@@ -2,8 +2,8 @@
 
 use super::PIXELS_A_THREAD;
 use super::scanner::{Event, PackedPage, Scanner};
+use crate::base::parallel::{self, Pool};
 use crate::codec::page::{self, LostTile};
-use crate::parallel::{self, Pool};
 use crate::{Error, Method, Page, Result};
 use std::collections::VecDeque;
 use std::io::Read;

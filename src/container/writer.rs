@@ -3,9 +3,10 @@
 use super::fields::put_number;
 use super::record::{self, Chain};
 use super::{FILE_START, MAX_GROUP_PIXELS, PIXELS_A_THREAD, attributes, page_record};
+use crate::base::parallel;
 use crate::codec::grid::Grid;
 use crate::codec::page::{self, CodedPage};
-use crate::{Error, Method, Options, Page, Result, parallel};
+use crate::{Error, Method, Options, Page, Result};
 use std::io::Write;
 
 /// Longer groups gain little, while damage reaches further and fewer threads have work.

@@ -8,7 +8,7 @@ use super::metadata::{self, ICC, Notes, Space};
 use super::samples::{Alpha, Layout, Model, on_white};
 use super::source::{Source, integer};
 use super::{ReadOptions, SourcePage, other, resolution};
-use crate::limits::zeroed;
+use crate::base::memory::zeroed;
 use crate::{Attributes, Color, Error, Field, Page, Result, Unit};
 use image::ImageFormat;
 use std::io::{BufWriter, Read, Write};

@@ -3,9 +3,9 @@
 use super::metadata::Notes;
 use super::samples::{Layout, Model};
 use super::{ReadOptions, SourcePage, Threshold};
-use crate::bitmap::last_byte_mask;
-use crate::limits::zeroed;
-use crate::two_tone::{Sorter, canonical_page};
+use crate::base::memory::zeroed;
+use crate::page::bitmap::last_byte_mask;
+use crate::page::two_tone::{Sorter, canonical_page};
 use crate::{Bitmap, Color, Error, Page, Result};
 
 /// Some pixels of a row: `count` of them, at every `step`th column from `x`.

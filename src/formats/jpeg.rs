@@ -5,7 +5,7 @@ use super::metadata::{COMMENT, ICC, Notes, XMP};
 use super::samples::{Alpha, Layout, Model};
 use super::source::{Source, cut_short, integer};
 use super::{ReadOptions, SourcePage, resolution, tiff};
-use crate::limits::zeroed;
+use crate::base::memory::zeroed;
 use crate::{Error, Result, Unit};
 use std::ops::RangeInclusive;
 use zune_jpeg::JpegDecoder;

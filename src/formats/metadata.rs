@@ -2,7 +2,7 @@
 
 use super::SourcePage;
 use super::source::Source;
-use crate::limits::MAX_METADATA_BYTES;
+use crate::base::limits::MAX_METADATA_BYTES;
 use crate::{Attributes, Error, Field, Orientation, Page, Resolution, Result};
 
 pub(super) const ICC: &str = "icc";
@@ -93,7 +93,8 @@ pub(super) enum Space {
 /// The page's ICC profile, if it is for RGB, or for grey on a grey page.
 pub(super) fn profile(attributes: &Attributes) -> Option<(&Field, Space)> {
     let field = find(attributes, ICC)?;
-    let is_gray = [attributes.paper, attributes.ink].into_iter().all(crate::two_tone::is_gray);
+    let is_gray =
+        [attributes.paper, attributes.ink].into_iter().all(crate::page::two_tone::is_gray);
     match field.value.get(16..20)? {
         b"GRAY" if is_gray => Some((field, Space::Gray)),
         b"RGB " => Some((field, Space::Rgb)),

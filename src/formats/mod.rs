@@ -2,7 +2,7 @@
 
 mod bmp;
 mod canvas;
-mod fax;
+pub(crate) mod fax;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
 mod gif;
@@ -17,6 +17,7 @@ mod png;
 mod resolution;
 mod samples;
 mod source;
+pub(crate) mod stream;
 mod threshold;
 mod tiff;
 mod writer;

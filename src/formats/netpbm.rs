@@ -7,8 +7,9 @@ use super::metadata::{COMMENT, Notes};
 use super::samples::{Alpha, Layout, Model};
 use super::source::{Source, cut_short};
 use super::{ReadOptions, SourcePage};
-use crate::limits::{MAX_METADATA_BYTES, zeroed};
-use crate::two_tone::is_darker;
+use crate::base::limits::MAX_METADATA_BYTES;
+use crate::base::memory::zeroed;
+use crate::page::two_tone::is_darker;
 use crate::{Error, Field, Page, Result};
 use std::io::{BufRead, Read, Write};
 

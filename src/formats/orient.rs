@@ -1,8 +1,8 @@
 //! Turning pages upright, and comparing what they show.
 
 use super::metadata::XMP;
-use crate::turn::{swaps_axes, turn};
-use crate::two_tone::canonical_page;
+use crate::page::turn::{swaps_axes, turn};
+use crate::page::two_tone::canonical_page;
 use crate::{Orientation, Page, Result};
 use std::borrow::Cow;
 

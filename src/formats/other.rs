@@ -5,7 +5,7 @@ use super::metadata::{ICC, Notes, XMP};
 use super::samples::{Alpha, Layout, Model};
 use super::source::{Source, integer};
 use super::{ReadOptions, SourcePage};
-use crate::limits::zeroed;
+use crate::base::memory::zeroed;
 use crate::{Error, Limits, Result};
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 

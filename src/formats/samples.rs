@@ -1,7 +1,7 @@
 //! How a format lays out its pixels, and which colour each one is.
 
 use super::source::integer;
-use crate::two_tone::lightness;
+use crate::page::two_tone::lightness;
 use crate::{Color, Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! An input that knows its length, so that a header's claims are checked before allocating.
 
-use crate::limits::zeroed;
+use crate::base::memory::zeroed;
 use crate::{Error, Result};
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 

@@ -2,7 +2,7 @@
 
 use super::orient::turned;
 use super::{bmp, netpbm, pdf, png, resolution, tiff};
-use crate::two_tone::{fits_8_bits, is_opaque};
+use crate::page::two_tone::{fits_8_bits, is_opaque};
 use crate::{Attributes, Color, Error, Field, Page, Result};
 use std::ffi::OsStr;
 use std::fmt;

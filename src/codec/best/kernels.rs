@@ -1,7 +1,7 @@
 //! The network's arithmetic, in AVX2 and in plain Rust. Both give the same bits on any input.
 
 #[cfg(target_arch = "x86_64")]
-use crate::{codec::lanes::Lanes, simd::Avx2};
+use crate::{base::simd::Avx2, codec::lanes::Lanes};
 
 /// The number of hidden units.
 pub(super) const WIDTH: usize = 32;

@@ -21,7 +21,7 @@ mod tally;
 mod taps;
 #[cfg(test)]
 mod tests;
-#[cfg(feature = "cli")]
+#[cfg(feature = "inspect")]
 mod trace;
 mod window;
 
@@ -36,7 +36,7 @@ use numbers::NumberModel;
 use pixels::{Job, PixelModel};
 use plane::Plane;
 use stamp::Stamp;
-#[cfg(feature = "cli")]
+#[cfg(feature = "inspect")]
 pub(crate) use trace::Trace;
 
 /// All that the pages of a group share. After an error it is of no further use.
@@ -113,7 +113,7 @@ impl Model {
     }
 
     /// Decodes like [`Self::decode`], and tells where the bits went.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "inspect")]
     pub(crate) fn trace(&mut self, data: &[u8], width: u32, height: u32) -> Result<Trace> {
         let mut meter = trace::Meter::new(data, width, height);
         let (_, census) = self.code(&mut meter, &Parts::default(), width, height)?;

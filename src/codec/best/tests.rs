@@ -119,7 +119,7 @@ fn a_negative_costs_what_its_positive_does() {
     assert!(Model::new().encode(&page).len().abs_diff(positive) <= 1);
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "inspect")]
 #[test]
 fn a_trace_accounts_for_every_bit_and_glyph() {
     let page = Bitmap::from_fn(100, 70, |x, y| y / 10 == 1 && x % 20 < 8 + x / 60 * 9).unwrap();

@@ -11,10 +11,10 @@ pub(crate) mod learn;
 mod model;
 mod strip;
 mod survey;
-#[cfg(feature = "cli")]
+#[cfg(feature = "inspect")]
 mod walk;
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "inspect")]
 pub(super) use walk::each_rank;
 
 use super::Rows;

@@ -46,7 +46,7 @@ macro_rules! with_lanes {
     ($v:ident => $work:expr) => {
         'chosen: {
             #[cfg(target_arch = "x86_64")]
-            if let Some($v) = $crate::simd::Avx2::detect() {
+            if let Some($v) = $crate::base::simd::Avx2::detect() {
                 break 'chosen $v.apart(
                     #[inline(always)]
                     || $work,

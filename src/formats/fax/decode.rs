@@ -5,7 +5,7 @@ use super::{Above, SENTINELS};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::formats) enum Coding {
+pub(crate) enum Coding {
     /// Runs only, with each row padded to a multiple of so many bits.
     ModifiedHuffman(usize),
     Group3,
@@ -15,7 +15,7 @@ pub(in crate::formats) enum Coding {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::formats) struct Shape {
+pub(crate) struct Shape {
     pub width: u32,
     /// The page's row that comes first, for messages.
     pub top: u32,
@@ -38,12 +38,7 @@ enum Fault {
 type Step<T = ()> = std::result::Result<T, Fault>;
 
 /// Decodes into `rows`, which must be zeroed.
-pub(in crate::formats) fn decode(
-    data: &[u8],
-    coding: Coding,
-    shape: Shape,
-    rows: &mut [u8],
-) -> Result<()> {
+pub(crate) fn decode(data: &[u8], coding: Coding, shape: Shape, rows: &mut [u8]) -> Result<()> {
     let mut decoder = Decoder::new(data, coding, shape.width);
     let Err(fault) = decoder.run(shape, rows) else {
         return Ok(());

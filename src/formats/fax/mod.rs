@@ -11,7 +11,7 @@ mod codes;
 mod decode;
 mod encode;
 
-pub(super) use decode::{Coding, Shape, decode};
+pub(crate) use decode::{Coding, Shape, decode};
 pub(super) use encode::encode_group4;
 
 /// Copies of the width after a row's changes, so that a search for either colour always ends.

@@ -1,11 +1,11 @@
 //! A walk over a PNG's chunks that keeps, or accounts for, everything but the pixels.
 
 use super::{BACKGROUND, CHUNK, SIGNATURE, XMP_KEYWORD, is_portable};
+use crate::base::limits::MAX_METADATA_BYTES;
 use crate::formats::metadata::{ICC, Notes, TEXT, XMP, from_latin1};
 use crate::formats::samples::Layout;
 use crate::formats::source::Source;
 use crate::formats::{other, resolution};
-use crate::limits::MAX_METADATA_BYTES;
 use crate::{Error, Result, Unit};
 use std::io::Read;
 

@@ -1,12 +1,12 @@
 //! Reading a PNG of any depth, a row at a time.
 
 use super::chunks::{Chunks, narrowed};
+use crate::base::memory::zeroed;
 use crate::formats::canvas::{Canvas, Span, check_size};
 use crate::formats::samples::{Alpha, Layout, Model};
 use crate::formats::source::{Source, cut_short};
 use crate::formats::{ReadOptions, SourcePage};
-use crate::limits::zeroed;
-use crate::two_tone::is_darker;
+use crate::page::two_tone::is_darker;
 use crate::{Color, Error, Result};
 use png::{ColorType, DecodeOptions, Decoder, DecodingError};
 

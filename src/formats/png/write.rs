@@ -6,7 +6,7 @@ use crate::formats::metadata::{self, EXIF, ICC, Space, TEXT, XMP, to_latin1};
 use crate::formats::resolution;
 use crate::formats::samples::gray;
 use crate::formats::zlib::{self, Adler};
-use crate::two_tone::{fits_8_bits, is_opaque};
+use crate::page::two_tone::{fits_8_bits, is_opaque};
 use crate::{Attributes, Bitmap, Color, Error, Field, Page, Result};
 use rayon::prelude::*;
 use std::io::Write;

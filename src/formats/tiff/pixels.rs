@@ -6,11 +6,12 @@ use super::directory::{Directory, File};
 use super::grid::Grid;
 use super::tags;
 use crate::Result;
+use crate::base::limits::MAX_METADATA_BYTES;
+use crate::base::memory::zeroed;
 use crate::formats::canvas::{Canvas, Span};
 use crate::formats::samples::Layout;
 use crate::formats::source::{Source, integer};
 use crate::formats::{ReadOptions, fax, jpeg};
-use crate::limits::{MAX_METADATA_BYTES, zeroed};
 use rayon::prelude::*;
 use std::io::{Cursor, Read};
 

@@ -5,7 +5,7 @@ use super::compression::GROUP_4;
 use super::tags::{self, LONG, RATIONAL, SHORT, Value};
 use crate::formats::samples::on_white;
 use crate::formats::{fax, metadata, resolution};
-use crate::two_tone::{fits_8_bits, is_opaque};
+use crate::page::two_tone::{fits_8_bits, is_opaque};
 use crate::{Attributes, Color, Error, Field, Page, Ratio, Result, Unit};
 use std::collections::BTreeMap;
 use std::io::Write;

@@ -13,7 +13,7 @@ type Token = u32;
 
 pub(in crate::formats) fn fast_blocks(data: &[u8]) -> Vec<u8> {
     #[cfg(target_arch = "x86_64")]
-    if crate::simd::Avx2::detect().is_some() {
+    if crate::base::simd::Avx2::detect().is_some() {
         // SAFETY: the processor has just been found to have every feature that this enables.
         #[allow(unsafe_code)]
         return unsafe { blocks_avx2(data) };

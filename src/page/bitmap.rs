@@ -1,6 +1,6 @@
 //! Packed rows of one bit a pixel.
 
-use crate::limits::zeroed;
+use crate::base::memory::zeroed;
 use crate::{Error, Result};
 use std::fmt;
 
@@ -128,8 +128,8 @@ impl Bitmap {
         }
     }
 
-    #[cfg(any(feature = "cli", feature = "learn", test))]
-    pub(crate) fn invert(&mut self) {
+    /// Swaps ink and paper.
+    pub fn invert(&mut self) {
         self.bytes.iter_mut().for_each(|byte| *byte = !*byte);
         self.clear_padding();
     }

@@ -1,9 +1,9 @@
 //! Pages for users of the `image` crate.
 
+use crate::base::memory::zeroed;
 use crate::container::MAGIC;
-use crate::limits::zeroed;
-use crate::turn::{swaps_axes, turn};
-use crate::two_tone::{Sorter, canonical_page, fits_8_bits, is_gray, is_opaque};
+use crate::page::turn::{swaps_axes, turn};
+use crate::page::two_tone::{Sorter, canonical_page, fits_8_bits, is_gray, is_opaque};
 use crate::{Attributes, Bitmap, Color, Error, Header, Orientation, Page, Reader, Result};
 use image::error::{DecodingError, ImageFormatHint, LimitError, LimitErrorKind};
 use image::error::{UnsupportedError, UnsupportedErrorKind};

@@ -1,6 +1,6 @@
 //! Turning pixels of two colours, however they were stored, into one canonical page.
 
-use crate::bitmap::last_byte_mask;
+use crate::page::bitmap::last_byte_mask;
 use crate::{Bitmap, Color, Page};
 
 /// How light a colour looks on white paper, by the weights of Rec. 601.

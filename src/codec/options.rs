@@ -1,7 +1,7 @@
 //! How to pack.
 
+use crate::base::parallel::Pool;
 use crate::codec::grid::{MAX_TILE_PIXELS, MAX_TILE_SIDE, is_tile_size};
-use crate::parallel::Pool;
 use crate::{Error, Limits, Result};
 
 /// How pixels are coded. Under every method, a tile of one colour takes no data, and a tile that
@@ -18,6 +18,9 @@ pub enum Method {
     Context,
     /// Glyph classes and context mixing: the smallest files, but hundreds of times slower.
     Best,
+    /// Like `Auto`, but does not look for repeated letters: larger files, several times as fast.
+    /// Its pages are recorded as `Auto`, so that every release reads them.
+    Fast,
 }
 
 /// Choices for [`encode`](crate::encode) and [`Writer`](crate::Writer), which refuse values that

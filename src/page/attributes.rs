@@ -1,23 +1,4 @@
-//! A page: its pixels, and everything else that is kept about it.
-
-use crate::Bitmap;
-
-/// One image of a file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Page {
-    /// The pixels as they were scanned, before [`Attributes::orientation`] is applied.
-    pub bitmap: Bitmap,
-    /// Colours, resolution and metadata.
-    pub attributes: Attributes,
-}
-
-impl Page {
-    /// Makes a page of black on white with no metadata.
-    pub fn new(bitmap: Bitmap) -> Self {
-        Self { bitmap, attributes: Attributes::default() }
-    }
-}
+//! Everything that is kept about a page besides its pixels.
 
 /// Everything about a page but its pixels.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -60,19 +60,3 @@ impl Limits {
         Ok(())
     }
 }
-
-/// What coding takes besides the pixels. Running out there would abort instead of failing.
-const WORKING_ROOM: usize = 64 << 20;
-
-/// A zeroed buffer, or an error instead of an abort when memory is short.
-pub(crate) fn zeroed(length: u64) -> Result<Vec<u8>> {
-    let short = || Error::Limit(format!("not enough memory for {length} bytes of pixels"));
-    let length = usize::try_from(length).map_err(|_| short())?;
-    // `vec!` gets untouched zero pages from the system but cannot fail gently, so ask first.
-    if length >= 1 << 24 {
-        Vec::<u8>::new()
-            .try_reserve_exact(length.saturating_add(WORKING_ROOM))
-            .map_err(|_| short())?;
-    }
-    Ok(vec![0; length])
-}

@@ -1,0 +1,53 @@
+//! Where a source keeps a page's pixels, so that a recipe can try to code them again.
+
+use super::fax;
+use crate::Region;
+use std::ops::Range;
+
+/// One run of coded pixels: a strip, a tile or an image's data.
+///
+/// It is only a hint. A recipe is checked by running it, so a mistake here costs space, never data.
+#[derive(Clone, Debug)]
+pub(crate) struct Stream {
+    /// Its bytes in the file, in order. Only PNG cuts a stream into several.
+    pub extents: Vec<Range<u64>>,
+    /// Whether each byte's lowest bit comes first, as under TIFF's FillOrder 2.
+    pub is_reversed: bool,
+    /// What the coded pixels are wrapped in, outermost first.
+    pub wrappers: Vec<Wrapper>,
+    pub coding: Coding,
+    /// The part of the page that it holds. A TIFF tile may reach past the page's edges.
+    pub region: Region,
+    /// Whether its set bits, or black runs, are the page's paper.
+    pub is_inverted: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wrapper {
+    Ascii85,
+    Zlib,
+    PackBits,
+    Lzw,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Coding {
+    /// Uncompressed rows of two pixel values.
+    Rows {
+        bits_per_pixel: u32,
+        /// With any padding, but without a filter byte.
+        row_bytes: u64,
+        is_bottom_up: bool,
+        /// Whether each row starts with a PNG filter type, and is filtered so.
+        has_png_filters: bool,
+    },
+    /// Netpbm's plain form: a digit for each pixel, among blanks.
+    Digits,
+    Fax(fax::Coding),
+    /// The arithmetic-coded data of one JBIG2 generic region, without its headers.
+    Jbig2 {
+        template: u8,
+        adaptive_pixels: [[i8; 2]; 4],
+        has_typical_prediction: bool,
+    },
+}

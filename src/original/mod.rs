@@ -1,0 +1,1 @@
+//! Recipes: taking a file apart into pages and the rest, and putting it together again.
