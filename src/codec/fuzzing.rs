@@ -56,14 +56,14 @@ pub fn context(input: &[u8]) {
 /// The best form. Each page is coded twice, so that the second meets a model that is in use.
 pub fn best(input: &[u8]) {
     let encode = |page: &Bitmap, _| {
-        let mut model = best::Model::new();
+        let mut model = best::GroupCoder::new();
         let (first, second) = (model.encode(page), model.encode(page));
         [&(first.len() as u16).to_le_bytes()[..], &first, &second].concat()
     };
     try_form(input, encode, |data, page| {
         let (length, data) = data.split_first_chunk()?;
         let (first, second) = data.split_at_checked(u16::from_le_bytes(*length).into())?;
-        let mut model = best::Model::new();
+        let mut model = best::GroupCoder::new();
         model.decode(first, page.width(), page.height()).ok()?;
         model.decode(second, page.width(), page.height()).ok().map(Bitmap::into_bytes)
     });

@@ -32,11 +32,11 @@ pub(crate) fn encode(bitmap: &Bitmap, options: &Options) -> Result<CodedPage> {
 pub(crate) fn encode_best(
     bitmap: &Bitmap,
     options: &Options,
-    model: &mut Option<best::Model>,
+    model: &mut Option<best::GroupCoder>,
 ) -> Result<CodedPage> {
     let grid = Grid::best(bitmap.width(), bitmap.height(), options.tile)?;
     if grid.tile_count() == 1 {
-        let tile = tile::encode_best(bitmap, model.get_or_insert_with(best::Model::new));
+        let tile = tile::encode_best(bitmap, model.get_or_insert_with(best::GroupCoder::new));
         return Ok(CodedPage { grid, tiles: vec![tile] });
     }
     encode_tiles(grid, |region| {
@@ -45,7 +45,7 @@ pub(crate) fn encode_best(
         if quick.form.is_solid() {
             return Ok(quick);
         }
-        let slow = tile::encode_best(&part, &mut best::Model::new());
+        let slow = tile::encode_best(&part, &mut best::GroupCoder::new());
         Ok(if slow.data.len() < quick.data.len() { slow } else { quick })
     })
 }
@@ -82,7 +82,7 @@ pub(crate) fn decode(
     grid: Grid,
     tiles: &[ReadTile],
     region: Region,
-    model: &mut Option<best::Model>,
+    model: &mut Option<best::GroupCoder>,
 ) -> Result<(Bitmap, Vec<LostTile>)> {
     let bands = grid.tiles_under(region);
     let (first, last) = (grid.tile(bands[0].start), grid.tile(bands[bands.len() - 1].end - 1));
@@ -90,7 +90,7 @@ pub(crate) fn decode(
     let mut cover = Bitmap::new(width, height)?;
     let stride = cover.stride();
 
-    let decode_into = |index: usize, bytes: &mut [u8], model: &mut Option<best::Model>| {
+    let decode_into = |index: usize, bytes: &mut [u8], model: &mut Option<best::GroupCoder>| {
         let region = grid.tile(index);
         let cause = match &tiles[index] {
             Ok(tile) => tile::decode(tile, region.width, bytes, model).err()?.to_string(),

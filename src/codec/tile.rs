@@ -70,7 +70,7 @@ pub(crate) fn encode(rows: Rows<'_>, options: &Options) -> CodedTile {
     CodedTile::new(form, data, rows)
 }
 
-pub(crate) fn encode_best(bitmap: &Bitmap, model: &mut best::Model) -> CodedTile {
+pub(crate) fn encode_best(bitmap: &Bitmap, model: &mut best::GroupCoder) -> CodedTile {
     CodedTile::new(Form::Best, model.encode(bitmap), Rows::of(bitmap))
 }
 
@@ -94,7 +94,7 @@ pub(crate) fn decode(
     tile: &CodedTile,
     width: u32,
     bytes: &mut [u8],
-    model: &mut Option<best::Model>,
+    model: &mut Option<best::GroupCoder>,
 ) -> Result<()> {
     let (data, stride) = (&tile.data[..], width.div_ceil(8) as usize);
     match tile.form {
@@ -106,7 +106,7 @@ pub(crate) fn decode(
         Form::Context => with_lanes!(v => context::decode(v, data, stride, bytes))?,
         Form::Periodic => with_lanes!(v => periodic::decode(v, data, stride, bytes))?,
         Form::Best => {
-            let model = model.get_or_insert_with(best::Model::new);
+            let model = model.get_or_insert_with(best::GroupCoder::new);
             let height = (bytes.len() / stride) as u32;
             bytes.copy_from_slice(model.decode(data, width, height)?.as_bytes());
         }

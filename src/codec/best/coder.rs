@@ -1,5 +1,6 @@
 //! The binary arithmetic coder. The model is written once, against [`Coder`], for both directions.
 
+use super::classes::Member;
 use crate::{Error, Result};
 
 /// Probabilities are the chance of a one, from 1 to 65,535 out of this.
@@ -11,6 +12,17 @@ pub(super) enum Part {
     Layout,
     Glyphs,
     Rest,
+}
+
+/// A glyph that has just been coded. Only a trace looks at it.
+#[allow(dead_code)]
+pub(super) struct PlacedGlyph<'a> {
+    pub class: usize,
+    /// How many members the class has now, and the one that the glyph is.
+    pub members: usize,
+    pub member: &'a Member,
+    pub corner: [i32; 2],
+    pub is_copy: bool,
 }
 
 pub(super) trait Coder {
@@ -27,6 +39,8 @@ pub(super) trait Coder {
 
     /// Says that the bits since the last call were spent on `part`, at this place on the page.
     fn charge(&mut self, _part: Part, _x: i32, _y: i32) {}
+
+    fn note_glyph(&mut self, _glyph: PlacedGlyph) {}
 
     /// Fails once a decoder has run out of data.
     fn check(&self) -> Result<()> {

@@ -194,7 +194,7 @@ fn align(class: &Class, stamp: &Stamp, rough: [i32; 2]) -> [i32; 2] {
 }
 
 /// The pixels that most members have, cut to their box.
-fn majority(members: &[Member]) -> Member {
+pub(super) fn majority(members: &[Member]) -> Member {
     const SPARE: i32 = 4;
     let first = &members[0];
     if members.len() == 1 {

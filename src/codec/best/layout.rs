@@ -1,7 +1,7 @@
 //! Codes a page's glyphs: which class each is of, where it stands, and then its pixels.
 
 use super::classes::{Classes, INDEX_BITS, MAX_SIDE, Member};
-use super::coder::{Coder, Part};
+use super::coder::{Coder, Part, PlacedGlyph};
 use super::guide::Guide;
 use super::matcher::Matcher;
 use super::numbers::{Contexts, Field, NumberModel};
@@ -85,14 +85,7 @@ pub(super) struct Pen {
     line_step: [i32; 2],
     line_end: i32,
     history: i32,
-    pub census: Census,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Census {
-    pub glyphs: u32,
-    pub classes: u32,
-    pub copies: u32,
+    glyphs: u32,
 }
 
 impl<C: Coder> Layout<'_, C> {
@@ -133,7 +126,6 @@ impl<C: Coder> Layout<'_, C> {
             for (x, y, bits) in self.classes.list[class].members[member].stamp.words() {
                 self.matcher.canvas.set_bits(corner[0] + x, corner[1] + y, bits);
             }
-            self.pen.census.copies += 1;
             (class, member)
         } else {
             let guide = match kin {
@@ -153,6 +145,15 @@ impl<C: Coder> Layout<'_, C> {
             (class, self.classes.list[class].members.len() - 1)
         };
         self.advance(step, class, member, corner);
+        let members = &self.classes.list[class].members;
+        let (member, is_copy) = (&members[member], matches!(kin, Kin::Copy { .. }));
+        self.coder.note_glyph(PlacedGlyph {
+            class,
+            members: members.len(),
+            member,
+            corner,
+            is_copy,
+        });
         Ok(Some(class))
     }
 
@@ -187,7 +188,7 @@ impl<C: Coder> Layout<'_, C> {
             key([a, b]),
             key([a, b, c]),
             key([a, b, c, d]),
-            key([(self.pen.census.glyphs >> 6) as i32]),
+            key([(self.pen.glyphs >> 6) as i32]),
         ];
         let mut number = self.numbers.number(self.coder, Field::Class, contexts);
         let class = number.index(INDEX_BITS, count, class.unwrap_or(0));
@@ -199,7 +200,7 @@ impl<C: Coder> Layout<'_, C> {
             key([support, uses]),
             key([marks]),
             key([id, last]),
-            key([(self.pen.census.glyphs >> 4) as i32]),
+            key([(self.pen.glyphs >> 4) as i32]),
         ];
         if self.flag(Field::Copy, contexts, member.is_some()) {
             let line = self.pen.line_start[1];
@@ -369,12 +370,11 @@ impl<C: Coder> Layout<'_, C> {
             pen.baseline += if pen.strayed { error } else { 0 };
             pen.strayed = true;
         }
-        pen.census.classes += u32::from(class.uses == 0);
         class.uses += 1;
         let [a, b, c, _] = pen.text;
         pen.text = [index as i32 + 2, a, b, c];
         (pen.class, pen.member, pen.size) = (index as i32, member as i32, size);
         (pen.right, pen.tail) = (corner[0] + size[0], 4 * size[0] - anchor[0]);
-        pen.census.glyphs += 1;
+        pen.glyphs += 1;
     }
 }

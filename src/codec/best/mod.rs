@@ -22,7 +22,7 @@ mod taps;
 #[cfg(test)]
 mod tests;
 #[cfg(feature = "inspect")]
-mod trace;
+pub(crate) mod trace;
 mod window;
 
 use crate::{Bitmap, Result};
@@ -30,18 +30,16 @@ use classes::Classes;
 use coder::{Coder, Decoder, Encoder, Part};
 use finder::Finder;
 use kernels::Kernels;
-use layout::{Census, Kin, Layout, Pen, Plan, Step};
+use layout::{Kin, Layout, Pen, Plan, Step};
 use matcher::Matcher;
 use numbers::NumberModel;
 use pixels::{Job, PixelModel};
 use plane::Plane;
 use stamp::Stamp;
-#[cfg(feature = "inspect")]
-pub(crate) use trace::Trace;
 
 /// All that the pages of a group share. After an error it is of no further use.
 #[derive(Clone)]
-pub(crate) struct Model {
+pub(crate) struct GroupCoder {
     numbers: NumberModel,
     pixels: PixelModel,
     classes: Classes,
@@ -76,7 +74,7 @@ impl Parts {
     }
 }
 
-impl Model {
+impl GroupCoder {
     pub(crate) fn new() -> Self {
         Self::with(net::PRIORS, Kernels::detect())
     }
@@ -107,18 +105,13 @@ impl Model {
 
     pub(crate) fn decode(&mut self, data: &[u8], width: u32, height: u32) -> Result<Bitmap> {
         let mut decoder = Decoder::new(data);
-        let (page, _) = self.code(&mut decoder, &Parts::default(), width, height)?;
+        let bitmap = self.decode_with(&mut decoder, width, height)?;
         decoder.finish()?;
-        page.to_bitmap()
+        Ok(bitmap)
     }
 
-    /// Decodes like [`Self::decode`], and tells where the bits went.
-    #[cfg(feature = "inspect")]
-    pub(crate) fn trace(&mut self, data: &[u8], width: u32, height: u32) -> Result<Trace> {
-        let mut meter = trace::Meter::new(data, width, height);
-        let (_, census) = self.code(&mut meter, &Parts::default(), width, height)?;
-        meter.decoder.finish()?;
-        Ok(meter.finish(census))
+    fn decode_with(&mut self, coder: &mut impl Coder, width: u32, height: u32) -> Result<Bitmap> {
+        self.code(coder, &Parts::default(), width, height)?.to_bitmap()
     }
 
     /// Codes a page in either direction.
@@ -128,7 +121,7 @@ impl Model {
         parts: &Parts,
         width: u32,
         height: u32,
-    ) -> Result<(Plane, Census)> {
+    ) -> Result<Plane> {
         let size = [width as i32, height as i32];
         let is_inverted = coder.plain_bits(1, parts.is_inverted.into()) != 0;
         let mut taps = Vec::new();
@@ -140,7 +133,7 @@ impl Model {
             }
         }
         let mut matcher = Matcher::new(size[0], size[1]);
-        let census = self.code_glyphs(coder, &mut matcher, parts)?;
+        self.code_glyphs(coder, &mut matcher, parts)?;
         coder.charge(Part::Layout, 0, 0);
         let job = Job { part: Part::Rest, corner: [0, 0], size, taps: &taps };
         let truth = |x, y| parts.rest.as_ref().map_or(0, |rest| rest.bits(x, y));
@@ -148,7 +141,7 @@ impl Model {
         if is_inverted {
             matcher.canvas.invert();
         }
-        Ok((matcher.canvas, census))
+        Ok(matcher.canvas)
     }
 
     fn code_glyphs(
@@ -156,7 +149,7 @@ impl Model {
         coder: &mut impl Coder,
         matcher: &mut Matcher,
         parts: &Parts,
-    ) -> Result<Census> {
+    ) -> Result<()> {
         let Self { numbers, pixels, classes, finder } = self;
         let kernels = pixels.kernels;
         let mut layout = Layout { coder, numbers, pixels, classes, matcher, pen: Pen::default() };
@@ -172,7 +165,7 @@ impl Model {
                 );
                 Plan { step: *step, kin, corner: *corner, stamp: Some(stamp) }
             });
-            let Some(class) = layout.code(plan)? else { return Ok(layout.pen.census) };
+            let Some(class) = layout.code(plan)? else { return Ok(()) };
             if plan.stamp.is_some() && !matches!(plan.kin, Kin::Copy { .. }) {
                 kernels.run(
                     #[inline(always)]

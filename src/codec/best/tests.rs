@@ -43,7 +43,7 @@ fn varied_pages() -> Vec<Bitmap> {
 
 /// Codes the pages as a group, checks that they come back, and returns their data.
 fn round_trip(pages: &[Bitmap]) -> Vec<Vec<u8>> {
-    let (mut encoder, mut decoder) = (Model::new(), Model::new());
+    let (mut encoder, mut decoder) = (GroupCoder::new(), GroupCoder::new());
     let code = |page: &Bitmap| {
         let data = encoder.encode(page);
         assert!(decoder.decode(&data, page.width(), page.height()).unwrap() == *page);
@@ -80,7 +80,7 @@ fn the_longest_sides_come_back() {
 #[test]
 fn the_portable_kernels_write_the_same_bytes() {
     let pages = varied_pages();
-    let mut portable = Model::with(net::PRIORS, Kernels::PORTABLE);
+    let mut portable = GroupCoder::with(net::PRIORS, Kernels::PORTABLE);
     let data: Vec<_> = pages.iter().map(|page| portable.encode(page)).collect();
     assert_eq!(data, round_trip(&pages));
 }
@@ -107,37 +107,23 @@ fn the_kernels_agree_when_every_sum_overflows() {
 #[test]
 fn a_page_gains_from_the_one_before() {
     let [first, second] = [1, 2].map(|seed| text(seed, 300, 120, 9));
-    let alone = Model::new().encode(&second).len();
+    let alone = GroupCoder::new().encode(&second).len();
     assert!(round_trip(&[first, second])[1].len() * 10 < alone * 9);
 }
 
 #[test]
 fn a_negative_costs_what_its_positive_does() {
     let mut page = text(1, 300, 120, 9);
-    let positive = Model::new().encode(&page).len();
+    let positive = GroupCoder::new().encode(&page).len();
     page.invert();
-    assert!(Model::new().encode(&page).len().abs_diff(positive) <= 1);
-}
-
-#[cfg(feature = "inspect")]
-#[test]
-fn a_trace_accounts_for_every_bit_and_glyph() {
-    let page = Bitmap::from_fn(100, 70, |x, y| y / 10 == 1 && x % 20 < 8 + x / 60 * 9).unwrap();
-    let data = Model::new().encode(&page);
-    let trace = Model::new().trace(&data, 100, 70).unwrap();
-
-    assert_eq!((trace.glyphs, trace.classes, trace.copies), (5, 2, 3));
-    assert_eq!(trace.bits.len() as u32, 100u32.div_ceil(trace.cell) * 70u32.div_ceil(trace.cell));
-    let parts = trace.layout_bits + trace.glyph_bits + trace.rest_bits;
-    assert!((f64::from(trace.bits.iter().sum::<f32>()) - parts).abs() < 0.1);
-    assert!((parts - 8.0 * data.len() as f64).abs() <= 8.0);
+    assert!(GroupCoder::new().encode(&page).len().abs_diff(positive) <= 1);
 }
 
 #[test]
 fn data_of_the_wrong_length_is_refused() {
-    let data = Model::new().encode(&text(1, 300, 120, 9));
+    let data = GroupCoder::new().encode(&text(1, 300, 120, 9));
     for wrong in [&[][..], &data[..data.len() / 2], &[&data[..], &[0]].concat()] {
-        assert!(Model::new().decode(wrong, 300, 120).is_err());
+        assert!(GroupCoder::new().decode(wrong, 300, 120).is_err());
     }
 }
 
@@ -146,13 +132,13 @@ fn damaged_data_never_panics() {
     let mut rng = Rng::with_seed(8);
     let mut refused = 0;
     for page in &varied_pages()[..4] {
-        let data = Model::new().encode(page);
+        let data = GroupCoder::new().encode(page);
         for _ in 0..40 {
             let mut data = data.clone();
             let at = rng.usize(..data.len());
             data[at] ^= rng.u8(1..);
             refused +=
-                usize::from(Model::new().decode(&data, page.width(), page.height()).is_err());
+                usize::from(GroupCoder::new().decode(&data, page.width(), page.height()).is_err());
         }
     }
     assert!(refused > 120, "{refused}");

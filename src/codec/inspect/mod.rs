@@ -50,8 +50,8 @@ pub(crate) struct Leaf {
 /// Follows the pages of a file in order, since those of a group share a model.
 #[derive(Default)]
 pub(crate) struct Inspector {
-    decoding: Option<best::Model>,
-    tracing: Option<best::Model>,
+    decoding: Option<best::GroupCoder>,
+    tracing: Option<best::GroupCoder>,
 }
 
 impl Inspector {
@@ -75,24 +75,31 @@ impl Inspector {
             if form == Form::Best {
                 let mut own = None;
                 let model = if tiles.len() == 1 { &mut self.tracing } else { &mut own };
-                let trace = model.get_or_insert_with(best::Model::new).trace(
+                let trace = model.get_or_insert_with(best::GroupCoder::new).trace(
                     &tile.data,
                     region.width,
                     region.height,
                 )?;
                 let (cell, columns) =
-                    (trace.cell as usize, region.width.div_ceil(trace.cell) as usize);
+                    (trace.square as usize, region.width.div_ceil(trace.square) as usize);
                 for (at, &bits) in trace.bits.iter().enumerate() {
                     spend(at % columns * cell, at / columns * cell, bits);
                 }
                 let [layout, glyphs] =
-                    [trace.layout_bits, trace.glyph_bits].map(|bits| bits as u64);
+                    [trace.placement_bits, trace.glyph_bits].map(|bits| bits as u64);
                 account.parts = vec![
                     ("layout", layout),
                     ("glyphs", glyphs),
                     ("other pixels", trace.rest_bits as u64),
                 ];
-                account.glyphs = Some([trace.glyphs, trace.classes, trace.copies]);
+                account.glyphs = Some(
+                    [
+                        trace.placements.len(),
+                        trace.classes.iter().filter(|class| class.is_new).count(),
+                        trace.placements.iter().filter(|placement| placement.is_copy).count(),
+                    ]
+                    .map(|count| count as u32),
+                );
             } else if !form.is_solid() {
                 huffman::account(
                     &tile.data,

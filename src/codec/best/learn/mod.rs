@@ -2,7 +2,7 @@
 
 mod fit;
 
-use super::Model;
+use super::GroupCoder;
 use super::coder::Coder;
 use super::kernels::Kernels;
 use super::net::SIZES;
@@ -72,7 +72,7 @@ pub fn learn_best(scans: &[Bitmap]) -> Result<Vec<u8>> {
     let mut all: [Vec<Sample>; 3] = Default::default();
     let mut collector = Collector { samples: Default::default(), random: Random(1) };
     let mut collect = |page: &Bitmap, share: usize| {
-        Model::with(&[], Kernels::detect()).encode_with(&mut collector, page);
+        GroupCoder::with(&[], Kernels::detect()).encode_with(&mut collector, page);
         let most = SAMPLES_A_PAGE / share;
         for (all, samples) in all.iter_mut().zip(&mut collector.samples) {
             collector.random.shuffle(samples, most);
