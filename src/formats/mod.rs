@@ -6,6 +6,7 @@ pub(crate) mod fax;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
 mod gif;
+pub(crate) mod jbig2;
 mod jpeg;
 mod lzw;
 mod metadata;
