@@ -3,7 +3,7 @@
 use super::paths::{has_hci_extension, is_dash};
 use super::{cannot, stamp::Stamp};
 use crate::container::MAGIC;
-use crate::formats::{self, ReadOptions, SourcePage};
+use crate::formats::{self, ReadOptions, SourceFormat, SourcePage};
 use crate::{Error, Limits, Reader, Result};
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
@@ -85,10 +85,9 @@ impl Input {
     /// The pages of an image or an `.hci`, one at a time.
     pub(crate) fn pages(self, path: &Path, options: ReadOptions) -> Result<Pages> {
         match self.kind {
-            Kind::Image => formats::read(self.seekable()?, path, options),
+            Kind::Image => Ok(Box::new(formats::read(self.seekable()?, path, options)?)),
             Kind::Hci => {
-                let whole = |page| SourcePage { page, thresholded: false, unstored: Vec::new() };
-                Ok(Box::new(self.hci(options.limits).map(move |page| page.map(whole))))
+                Ok(Box::new(self.hci(options.limits).map(|page| page.map(SourcePage::from))))
             }
             Kind::Other if self.stream.buffer().is_empty() => {
                 Err(Error::invalid("the file is empty"))
@@ -114,7 +113,7 @@ fn kind_of(head: &[u8], path: &Path) -> Kind {
         Kind::Hci
     } else if head.starts_with(&APPLE_DOUBLE_MAGIC) {
         Kind::Other
-    } else if formats::is_image(head, path) {
+    } else if formats::identify(head, path).is_some_and(|f| f.is_read() && f != SourceFormat::Pdf) {
         Kind::Image
     } else if has_hci_extension(path) {
         Kind::Hci

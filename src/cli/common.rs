@@ -126,6 +126,6 @@ impl Coding {
     }
 
     pub(super) fn reading(&self, limits: Limits) -> ReadOptions {
-        ReadOptions { limits, threshold: self.threshold }
+        ReadOptions::default().limits(limits).threshold(self.threshold)
     }
 }

@@ -3,10 +3,10 @@
 //! `image` gives no resolution, takes three bytes for a one-bit pixel, makes up the pixels that run
 //! lengths leave out, and writes no one-bit BMP.
 
+use super::byte_reader::{ByteReader, integer};
 use super::canvas::{Canvas, Span, check_size};
 use super::metadata::{self, ICC, Notes, Space};
-use super::samples::{Alpha, Layout, Model, on_white};
-use super::source::{Source, integer};
+use super::samples::{Alpha, ColorModel, SampleLayout, on_white};
 use super::{ReadOptions, SourcePage, other, resolution};
 use crate::base::memory::zeroed;
 use crate::{Attributes, Color, Error, Field, Page, Result, Unit};
@@ -30,11 +30,11 @@ impl Header {
     }
 }
 
-pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePage> {
-    let start = source.array::<{ FILE_HEADER + 1 }>()?;
+pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
+    let start = input.array::<{ FILE_HEADER + 1 }>()?;
     let (file_length, pixels_at) = (integer(&start[2..6], false), integer(&start[10..14], false));
-    source.go_to(FILE_HEADER as u64)?;
-    let header = Header(source.vec(start[FILE_HEADER].into())?);
+    input.go_to(FILE_HEADER as u64)?;
+    let header = Header(input.vec(start[FILE_HEADER].into())?);
     let is_core = header.0.len() == CORE_HEADER;
     let (width, height, depth) = match is_core {
         true => (header.field(4, 2), header.field(6, 2) as i32, header.field(10, 2)),
@@ -46,36 +46,36 @@ pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePag
     let compression = header.field(16, 4);
     let is_run_length = matches!(compression, 1 | 2);
     let pixel_bytes = if is_run_length { 0 } else { row_bytes.saturating_mul(height.into()) };
-    let end = if is_run_length { file_length.min(source.length()) } else { 0 };
-    let mut notes = notes(&mut source, &header, pixels_at.saturating_add(pixel_bytes).max(end))?;
+    let end = if is_run_length { file_length.min(input.length()) } else { 0 };
+    let mut notes = notes(&mut input, &header, pixels_at.saturating_add(pixel_bytes).max(end))?;
     if start[6..10] != [0; 4] {
         notes.skip("the BMP's reserved fields");
     }
 
     let layout = match (compression, depth) {
         (0, 1 | 2 | 4 | 8) | (1, 8) | (2, 4) => {
-            let palette = palette(&mut source, &header, depth, pixels_at)?;
-            Layout::new(
-                Model::Palette(palette),
+            let palette = palette(&mut input, &header, depth, pixels_at)?;
+            SampleLayout::new(
+                ColorModel::Palette(palette),
                 Alpha::None,
                 if is_run_length { 8 } else { depth as usize },
             )
         }
-        (0, 24) => Layout::new(Model::Rgb, Alpha::None, 8),
-        _ => return other::decode(source, ImageFormat::Bmp, notes, options),
+        (0, 24) => SampleLayout::new(ColorModel::Rgb, Alpha::None, 8),
+        _ => return other::decode(input, ImageFormat::Bmp, notes, options),
     };
     let mut canvas = Canvas::new(width, height, layout, options)?;
     let mut row = zeroed(if is_run_length { row_bytes * 8 / u64::from(depth) } else { row_bytes })?;
-    source.go_to(pixels_at)?;
+    input.go_to(pixels_at)?;
     for index in 0..height {
         if is_run_length {
             let is_last = index + 1 == height;
-            let (count, ends_image) = expand_row(&mut source, depth, &mut row)?;
+            let (count, ends_image) = expand_row(&mut input, depth, &mut row)?;
             if count < width as usize || ends_image && !is_last {
                 return Err(Error::invalid("the BMP's run lengths leave pixels undefined"));
             }
         } else {
-            source.read_exact(&mut row)?;
+            input.read_exact(&mut row)?;
         }
         if depth == 24 {
             row.chunks_exact_mut(3).for_each(<[u8]>::reverse);
@@ -87,14 +87,14 @@ pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePag
 
 /// Decodes runs into a byte a pixel, which may include the row's padding. Gives the number of
 /// pixels, and whether the codes end or jump rather than go on with the next row.
-fn expand_row(source: &mut Source, depth: u32, row: &mut [u8]) -> Result<(usize, bool)> {
+fn expand_row(input: &mut ByteReader, depth: u32, row: &mut [u8]) -> Result<(usize, bool)> {
     let (mut filled, mut bytes) = (0, [0; 256]);
     loop {
-        let count = match source.array()? {
+        let count = match input.array()? {
             [0, code @ 0..=2] => return Ok((filled, code != 0)),
             [0, count] => {
                 let length = (usize::from(count) * depth as usize).div_ceil(16) * 2;
-                source.read_exact(&mut bytes[..length])?;
+                input.read_exact(&mut bytes[..length])?;
                 count
             }
             [count, byte] => {
@@ -112,7 +112,7 @@ fn expand_row(source: &mut Source, depth: u32, row: &mut [u8]) -> Result<(usize,
 }
 
 /// Also checks that the file reaches the end of the pixels.
-fn notes(source: &mut Source, header: &Header, mut end: u64) -> Result<Notes> {
+fn notes(input: &mut ByteReader, header: &Header, mut end: u64) -> Result<Notes> {
     let mut notes = Notes::default();
     let [x, y] = [24, 28].map(|at| (header.field(at, 4) as i32).max(0) as u32);
     notes.resolution = resolution::from_whole(x, y, Unit::Meter);
@@ -120,26 +120,26 @@ fn notes(source: &mut Source, header: &Header, mut end: u64) -> Result<Notes> {
         EMBEDDED_PROFILE => {
             let length = header.field(116, 4).into();
             notes.check_room(length)?;
-            source.go_to(FILE_HEADER as u64 + u64::from(header.field(112, 4)))?;
-            notes.keep(ICC, source.vec(length)?)?;
-            end = end.max(source.position());
+            input.go_to(FILE_HEADER as u64 + u64::from(header.field(112, 4)))?;
+            notes.keep(ICC, input.vec(length)?)?;
+            end = end.max(input.position());
         }
         LINKED_PROFILE => notes.skip("the BMP's link to a colour profile"),
         0 if (60..108).any(|at| header.field(at, 1) != 0) => notes.skip("the BMP's calibration"),
         _ => {}
     }
-    source.go_to(end)?;
-    notes.skip_trailing(source)?;
+    input.go_to(end)?;
+    notes.skip_trailing(input)?;
     Ok(notes)
 }
 
-fn palette(source: &mut Source, header: &Header, depth: u32, end: u64) -> Result<Vec<Color>> {
+fn palette(input: &mut ByteReader, header: &Header, depth: u32, end: u64) -> Result<Vec<Color>> {
     let start = (FILE_HEADER + header.0.len()) as u64;
     let entry_bytes = if header.0.len() == CORE_HEADER { 3 } else { 4 };
     let stated = Some(header.field(32, 4)).filter(|&count| count > 0).unwrap_or(u32::MAX);
     let count = u64::from(stated.min(1 << depth)).min(end.saturating_sub(start) / entry_bytes);
-    source.go_to(start)?;
-    let bytes = source.vec(count * entry_bytes)?;
+    input.go_to(start)?;
+    let bytes = input.vec(count * entry_bytes)?;
     let color = |bgr: &[u8]| Color::from_rgba8([bgr[2], bgr[1], bgr[0], 255]);
     Ok(bytes.chunks_exact(entry_bytes as usize).map(color).collect())
 }

@@ -1,7 +1,7 @@
 //! Collects a page's pixels, in any order, as one bit each for as long as two colours suffice.
 
 use super::metadata::Notes;
-use super::samples::{Layout, Model};
+use super::samples::{ColorModel, SampleLayout};
 use super::{ReadOptions, SourcePage, Threshold};
 use crate::base::memory::zeroed;
 use crate::page::bitmap::last_byte_mask;
@@ -24,7 +24,7 @@ impl Span {
 }
 
 pub(super) struct Canvas {
-    layout: Layout,
+    layout: SampleLayout,
     /// The source has one bit a pixel.
     is_packed: bool,
     threshold: Option<Threshold>,
@@ -49,10 +49,15 @@ pub(super) fn check_size(width: u32, height: u32, options: ReadOptions) -> Resul
 }
 
 impl Canvas {
-    pub fn new(width: u32, height: u32, layout: Layout, options: ReadOptions) -> Result<Self> {
+    pub fn new(
+        width: u32,
+        height: u32,
+        layout: SampleLayout,
+        options: ReadOptions,
+    ) -> Result<Self> {
         check_size(width, height, options)?;
         let mut first_index = None;
-        if let (Model::Palette(colors), 1) = (&layout.model, layout.pixel_bytes()) {
+        if let (ColorModel::Palette(colors), 1) = (&layout.model, layout.pixel_bytes()) {
             let first = |i| colors.iter().position(|c| Some(c) == colors.get(i)).unwrap_or(i) as u8;
             first_index = (layout.depth > 1).then(|| std::array::from_fn(first));
         }
@@ -77,7 +82,7 @@ impl Canvas {
     pub fn from_rows(
         width: u32,
         height: u32,
-        layout: Layout,
+        layout: SampleLayout,
         rows: &[u8],
         options: ReadOptions,
     ) -> Result<Self> {

@@ -44,9 +44,9 @@ fn with_png_checksums(mut png: Vec<u8>) -> Vec<u8> {
 
 fn pages(data: &[u8]) -> impl Iterator<Item = Page> {
     let thresholds = [None, Some(Threshold::Otsu), Some(Threshold::Sauvola)];
-    let options = ReadOptions { limits: limits(), threshold: thresholds[data.len() % 3] };
+    let options = ReadOptions::default().limits(limits()).threshold(thresholds[data.len() % 3]);
     let pages = formats::read(Cursor::new(data), Path::new(""), options).into_iter().flatten();
-    pages.flatten().map(|source| source.page)
+    pages.flatten().map(|input| input.page)
 }
 
 /// Whatever is read must be written, and read back as the same picture.
@@ -55,7 +55,7 @@ fn read_and_write_back(data: &[u8]) {
     let format = [Format::Png, Format::Tiff, Format::Pbm, Format::Bmp, Format::Pdf][data.len() % 5];
     for page in pages(data) {
         let mut writer =
-            PageWriter::new(Vec::new(), WriteOptions { format, smallest: data.len() % 7 == 0 });
+            PageWriter::new(Vec::new(), WriteOptions::new(format).smallest(data.len() % 7 == 0));
         writer.write(&page).expect("a small page fits every format");
         let written = writer.finish().expect("there is a page");
         if format != Format::Pdf {

@@ -3,11 +3,11 @@
 //! `image` would take four bytes a pixel, drop the comments and give an animation's first frame
 //! as if it were all. It is used only for a picture that is smaller than its screen.
 
+use super::byte_reader::{ByteReader, integer};
 use super::canvas::{Canvas, Span};
 use super::lzw::Lzw;
 use super::metadata::{COMMENT, ICC, Notes};
-use super::samples::{Alpha, Layout, Model};
-use super::source::{Source, integer};
+use super::samples::{Alpha, ColorModel, SampleLayout};
 use super::{ReadOptions, SourcePage, other, resolution};
 use crate::{Color, Error, Result, Unit};
 use image::ImageFormat;
@@ -27,25 +27,25 @@ struct Frame {
     data: Vec<u8>,
 }
 
-pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePage> {
-    let header = source.array::<13>()?;
+pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
+    let header = input.array::<13>()?;
     let (width, height) = (number(&header[6..]), number(&header[8..]));
     let mut notes = Notes::default();
     if header[12] != 0 {
         notes.resolution = resolution::from_whole(64, u32::from(header[12]) + 15, Unit::Aspect);
     }
-    let palette = palette(&mut source, header[10])?;
-    let frame = only_frame(&mut source, &palette, &mut notes)?;
-    notes.skip_trailing(&mut source)?;
+    let palette = palette(&mut input, header[10])?;
+    let frame = only_frame(&mut input, &palette, &mut notes)?;
+    notes.skip_trailing(&mut input)?;
     if frame.place != [0, 0, width, height] {
         let [left, top, columns, rows] = frame.place;
         if left + columns > width || top + rows > height {
             return Err(Error::invalid("the GIF's picture does not fit its screen"));
         }
-        return other::decode(source, ImageFormat::Gif, notes, options);
+        return other::decode(input, ImageFormat::Gif, notes, options);
     }
 
-    let layout = Layout::new(Model::Palette(frame.palette), Alpha::None, 8);
+    let layout = SampleLayout::new(ColorModel::Palette(frame.palette), Alpha::None, 8);
     let mut canvas = Canvas::new(width, height, layout, options)?;
     let mut pixels = Lzw::new(&frame.data[..], Configuration::new(BitOrder::Lsb, frame.code_size));
     let mut row = vec![0; width as usize];
@@ -58,29 +58,29 @@ pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePag
     canvas.finish(notes)
 }
 
-fn only_frame(source: &mut Source, shared: &[Color], notes: &mut Notes) -> Result<Frame> {
+fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Result<Frame> {
     let (mut found, mut transparent) = (None, None::<usize>);
     loop {
-        match source.array()? {
+        match input.array()? {
             [b';'] => return found.ok_or_else(damaged),
             [b','] if found.is_some() => return Err(other::animated("GIF")),
             [b','] => {
-                let header = source.array::<9>()?;
-                let own = palette(source, header[8])?;
+                let header = input.array::<9>()?;
+                let own = palette(input, header[8])?;
                 let mut palette = if own.is_empty() { shared.to_vec() } else { own };
                 if let Some(index) = transparent {
                     // The transparent index may lie past the palette's end.
                     palette.resize(palette.len().max(index + 1), Color::BLACK);
                     palette[index].0[3] = 0;
                 }
-                let [code_size @ 1..=11] = source.array()? else {
+                let [code_size @ 1..=11] = input.array()? else {
                     return Err(damaged());
                 };
                 let place = [0, 2, 4, 6].map(|at| number(&header[at..]));
-                let (is_interlaced, data) = (header[8] & 0x40 != 0, blocks(source)?);
+                let (is_interlaced, data) = (header[8] & 0x40 != 0, blocks(input)?);
                 found = Some(Frame { place, is_interlaced, palette, code_size, data });
             }
-            [b'!'] => match (source.array()?, &blocks(source)?[..]) {
+            [b'!'] => match (input.array()?, &blocks(input)?[..]) {
                 ([0xF9], &[flags, _, _, index]) => {
                     transparent = (flags & 1 == 1).then_some(usize::from(index));
                 }
@@ -102,17 +102,17 @@ fn number(bytes: &[u8]) -> u32 {
     integer(&bytes[..2], false) as u32
 }
 
-fn palette(source: &mut Source, flags: u8) -> Result<Vec<Color>> {
-    let bytes = source.vec(if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) })?;
+fn palette(input: &mut ByteReader, flags: u8) -> Result<Vec<Color>> {
+    let bytes = input.vec(if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) })?;
     Ok(bytes.as_chunks().0.iter().map(|&[r, g, b]| Color::from_rgba8([r, g, b, 255])).collect())
 }
 
 /// Joins the data of counted blocks, up to an empty one.
-fn blocks(source: &mut Source) -> Result<Vec<u8>> {
+fn blocks(input: &mut ByteReader) -> Result<Vec<u8>> {
     let mut data = Vec::new();
-    while let [length @ 1..=255] = source.array()? {
+    while let [length @ 1..=255] = input.array()? {
         data.try_reserve(length.into()).map_err(std::io::Error::from)?;
-        data.extend(source.vec(length.into())?);
+        data.extend(input.vec(length.into())?);
     }
     Ok(data)
 }

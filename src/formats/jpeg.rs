@@ -1,9 +1,9 @@
 //! Reading JPEG, alone or as the tiles of a TIFF. The decoder is strict, so that it pads nothing.
 
+use super::byte_reader::{ByteReader, cut_short, integer};
 use super::canvas::{Canvas, check_size};
 use super::metadata::{COMMENT, ICC, Notes, XMP};
-use super::samples::{Alpha, Layout, Model};
-use super::source::{Source, cut_short, integer};
+use super::samples::{Alpha, ColorModel, SampleLayout};
 use super::{ReadOptions, SourcePage, resolution, tiff};
 use crate::base::memory::zeroed;
 use crate::{Error, Result, Unit};
@@ -17,18 +17,18 @@ const END_OF_IMAGE: u8 = 0xD9;
 /// Each block of 64 pixels takes a bit at least.
 const MOST_PIXELS_IN_A_BYTE: u64 = 512;
 
-pub(super) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePage> {
-    let data = source.vec(source.length())?;
+pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
+    let data = input.vec(input.length())?;
     let mut notes = Notes::default();
-    source.go_to(keep_segments(&data, &mut notes)? as u64)?;
-    notes.skip_trailing(&mut source)?;
+    input.go_to(keep_segments(&data, &mut notes)? as u64)?;
+    notes.skip_trailing(&mut input)?;
     let image = Image::open(&data)?;
     check_size(image.width, image.height, options)?;
     if let Some(profile) = image.decoder.icc_profile() {
         notes.keep(ICC, profile)?;
     }
-    let model = if image.channels == 1 { Model::Gray } else { Model::Rgb };
-    let layout = Layout::new(model, Alpha::None, 8);
+    let model = if image.channels == 1 { ColorModel::Gray } else { ColorModel::Rgb };
+    let layout = SampleLayout::new(model, Alpha::None, 8);
     let (width, height) = (image.width, image.height);
     Canvas::from_rows(width, height, layout, &image.decode()?, options)?.finish(notes)
 }

@@ -1,7 +1,7 @@
 //! The keys under which metadata is kept, and the account of what was met in a source.
 
 use super::SourcePage;
-use super::source::Source;
+use super::byte_reader::ByteReader;
 use crate::base::limits::MAX_METADATA_BYTES;
 use crate::{Attributes, Error, Field, Orientation, Page, Resolution, Result};
 
@@ -12,7 +12,17 @@ pub(super) const EXIF: &str = "exif";
 pub(super) const TEXT: &str = "text:";
 pub(super) const COMMENT: &str = "text:Comment";
 
-/// What a reader has learnt about a page besides its pixels.
+/// A few make the point, and a forged file may have any number.
+const ENOUGH_TO_TELL: usize = 16;
+
+/// One format's way through a file's pages.
+pub(super) trait PageReader: Send {
+    /// What belongs to no page goes in `file_notes`. After `Error::Unsupported`, which refuses only
+    /// that page, it may be asked for the next.
+    fn next_page(&mut self, file_notes: &mut Notes) -> Option<Result<SourcePage>>;
+}
+
+/// What a reader has learnt about a page, or about the file, besides pixels.
 #[derive(Default)]
 pub(super) struct Notes {
     pub resolution: Option<Resolution>,
@@ -20,6 +30,7 @@ pub(super) struct Notes {
     fields: Vec<Field>,
     bytes: u64,
     unstored: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl Notes {
@@ -55,27 +66,43 @@ impl Notes {
 
     /// Records that the source holds something that the page will not.
     pub fn skip(&mut self, what: impl Into<String>) {
-        const ENOUGH_TO_TELL: usize = 16;
         let what = what.into();
         if self.unstored.len() < ENOUGH_TO_TELL && !self.unstored.contains(&what) {
             self.unstored.push(what);
         }
     }
 
+    /// Records that pixels are a guess, or that image data is left out.
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        match self.warnings.len() {
+            ..ENOUGH_TO_TELL => self.warnings.push(warning.into()),
+            ENOUGH_TO_TELL => self.warnings.push("further warnings are not shown".into()),
+            _ => {}
+        }
+    }
+
+    pub fn unstored(&self) -> &[String] {
+        &self.unstored
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// Records whatever is left of the source, unless it is a little padding.
-    pub fn skip_trailing(&mut self, source: &mut Source) -> Result<()> {
-        let bytes = source.remaining();
-        if bytes > 4096 || source.vec(bytes)?.iter().any(|&byte| byte != 0) {
+    pub fn skip_trailing(&mut self, input: &mut ByteReader) -> Result<()> {
+        let bytes = input.remaining();
+        if bytes > 4096 || input.vec(bytes)?.iter().any(|&byte| byte != 0) {
             self.skip(format!("{bytes} bytes after the end of the image"));
         }
-        source.go_to(source.length())
+        input.go_to(input.length())
     }
 
     pub fn attach(self, mut page: Page) -> SourcePage {
         page.attributes.resolution = self.resolution;
         page.attributes.orientation = self.orientation.unwrap_or(Orientation::TopLeft);
         page.attributes.metadata = self.fields;
-        SourcePage { page, thresholded: false, unstored: self.unstored }
+        SourcePage { unstored: self.unstored, warnings: self.warnings, ..page.into() }
     }
 }
 

@@ -2,10 +2,10 @@
 //!
 //! `image` reads only the first of them, without its comments and at a byte a pixel.
 
+use super::byte_reader::{ByteReader, cut_short};
 use super::canvas::{Canvas, Span, check_size};
-use super::metadata::{COMMENT, Notes};
-use super::samples::{Alpha, Layout, Model};
-use super::source::{Source, cut_short};
+use super::metadata::{COMMENT, Notes, PageReader};
+use super::samples::{Alpha, ColorModel, SampleLayout};
 use super::{ReadOptions, SourcePage};
 use crate::base::limits::MAX_METADATA_BYTES;
 use crate::base::memory::zeroed;
@@ -20,47 +20,45 @@ fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
-/// The magic number must lead on to a size or a comment, since notes may begin with "P1" too.
-pub(super) fn has_signature(start: &[u8]) -> bool {
+/// The digit after the `P`. It must lead on to a size or a comment, since notes may begin with "P1" too.
+pub(super) fn kind(start: &[u8]) -> Option<u8> {
     let start = start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start);
     match start.trim_ascii_start() {
-        [b'P', b'7', b'\n', b'A'..=b'Z' | b'#', ..] => true,
-        [b'P', b'1'..=b'6', rest @ ..]
+        [b'P', b'7', b'\n', b'A'..=b'Z' | b'#', ..] => Some(b'7'),
+        [b'P', kind @ b'1'..=b'6', rest @ ..]
             if rest.first().is_some_and(|&b| is_space(b) || b == b'#') =>
         {
             let words = rest.split(|&byte| is_space(byte)).filter(|word| !word.is_empty());
             let mut size = words.take(2).flatten().take_while(|&&byte| byte != b'#');
-            size.all(u8::is_ascii_digit)
+            size.all(u8::is_ascii_digit).then_some(*kind)
         }
-        _ => false,
+        _ => None,
     }
 }
 
-pub(super) struct Reader<'a> {
-    source: Source<'a>,
+pub(super) struct NetpbmPages<'a> {
+    input: ByteReader<'a>,
     options: ReadOptions,
     notes: Notes,
 }
 
-impl Iterator for Reader<'_> {
-    type Item = Result<SourcePage>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        (self.source.remaining() > 0).then(|| self.page())
+impl PageReader for NetpbmPages<'_> {
+    fn next_page(&mut self, _: &mut Notes) -> Option<Result<SourcePage>> {
+        (self.input.remaining() > 0).then(|| self.page())
     }
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(source: Source<'a>, options: ReadOptions) -> Self {
-        Self { source, options, notes: Notes::default() }
+impl<'a> NetpbmPages<'a> {
+    pub fn new(input: ByteReader<'a>, options: ReadOptions) -> Self {
+        Self { input, options, notes: Notes::default() }
     }
 
     fn page(&mut self) -> Result<SourcePage> {
-        if self.source.peek()? == Some(BYTE_ORDER_MARK[0]) {
-            self.source.skip(BYTE_ORDER_MARK.len() as u64)?;
+        if self.input.peek()? == Some(BYTE_ORDER_MARK[0]) {
+            self.input.skip(BYTE_ORDER_MARK.len() as u64)?;
         }
         self.skip_blanks()?;
-        let [b'P', kind @ b'1'..=b'7'] = self.source.array()? else {
+        let [b'P', kind @ b'1'..=b'7'] = self.input.array()? else {
             return Err(Error::invalid("not a Netpbm image"));
         };
         let is_plain = kind <= b'3';
@@ -71,18 +69,18 @@ impl<'a> Reader<'a> {
         }
         let row_bytes = layout.row_bytes(width);
         let least_bytes = if is_plain { width.into() } else { row_bytes };
-        self.source.require(least_bytes.saturating_mul(height.into()))?;
+        self.input.require(least_bytes.saturating_mul(height.into()))?;
 
         let mut canvas = Canvas::new(width, height, layout.clone(), self.options)?;
         if let (b'4', Some(rows)) = (kind, canvas.packed_rows()) {
-            self.source.read_exact(rows)?;
+            self.input.read_exact(rows)?;
         } else {
             let mut row = zeroed(row_bytes)?;
             for y in 0..height {
                 match kind {
                     b'1' => self.plain_bits(width, &mut row)?,
                     b'2' | b'3' => self.plain_samples(&layout, &mut row)?,
-                    _ => self.source.read_exact(&mut row)?,
+                    _ => self.input.read_exact(&mut row)?,
                 }
                 canvas.put(Span::row(y, width), &row)?;
             }
@@ -91,10 +89,10 @@ impl<'a> Reader<'a> {
         canvas.finish(std::mem::take(&mut self.notes))
     }
 
-    fn header(&mut self, kind: u8) -> Result<(u32, u32, Layout)> {
+    fn header(&mut self, kind: u8) -> Result<(u32, u32, SampleLayout)> {
         let [width, height, channels, maximum] = match kind {
             b'1' | b'4' => {
-                let layout = Layout::new(Model::InvertedGray, Alpha::None, 1);
+                let layout = SampleLayout::new(ColorModel::InvertedGray, Alpha::None, 1);
                 return Ok((self.number()?, self.number()?, layout));
             }
             b'2' | b'5' => [self.number()?, self.number()?, 1, self.number()?],
@@ -104,10 +102,10 @@ impl<'a> Reader<'a> {
         if !(1..=4).contains(&channels) || !(1..=0xFFFF).contains(&maximum) {
             return Err(Error::invalid("the header's depth or maximum value is out of range"));
         }
-        let model = if channels < 3 { Model::Gray } else { Model::Rgb };
+        let model = if channels < 3 { ColorModel::Gray } else { ColorModel::Rgb };
         let alpha = if channels % 2 == 0 { Alpha::Straight } else { Alpha::None };
-        let layout = Layout::new(model, alpha, if maximum < 256 { 8 } else { 16 });
-        Ok((width, height, Layout { maximum: Some(maximum.into()), ..layout }))
+        let layout = SampleLayout::new(model, alpha, if maximum < 256 { 8 } else { 16 });
+        Ok((width, height, SampleLayout { maximum: Some(maximum.into()), ..layout }))
     }
 
     fn pam_header(&mut self) -> Result<[u32; 4]> {
@@ -133,26 +131,26 @@ impl<'a> Reader<'a> {
 
     /// Exactly one space comes before raw pixels, which may themselves look like spaces.
     fn end_header(&mut self) -> Result<()> {
-        if self.source.peek()? == Some(b'#') {
+        if self.input.peek()? == Some(b'#') {
             self.comment()?;
         }
-        self.source.skip(1)
+        self.input.skip(1)
     }
 
     /// Moves to the next image, or to the end of the file.
     fn end_page(&mut self, is_plain: bool) -> Result<()> {
-        let end = self.source.position();
+        let end = self.input.position();
         let next = self.skip_blanks()?;
         match next {
             Some(b'P') => {}
             // Anything else here suggests a wrong size, or line ends changed in transit.
             Some(byte) if !is_plain || byte.is_ascii_digit() => {
-                let extra = self.source.length() - end;
+                let extra = self.input.length() - end;
                 return Err(Error::invalid(format!(
                     "{extra} bytes follow the pixels that the header announces"
                 )));
             }
-            _ => self.notes.skip_trailing(&mut self.source)?,
+            _ => self.notes.skip_trailing(&mut self.input)?,
         }
         Ok(())
     }
@@ -166,7 +164,7 @@ impl<'a> Reader<'a> {
                 return Err(self.unexpected(next, "0 or 1"));
             }
             let mut used = 0;
-            for &byte in self.source.fill_buf()? {
+            for &byte in self.input.fill_buf()? {
                 if matches!(byte, b'0' | b'1') && x < width {
                     row[x / 8] |= (byte & 1) << (7 - x % 8);
                     x += 1;
@@ -175,12 +173,12 @@ impl<'a> Reader<'a> {
                 }
                 used += 1;
             }
-            self.source.consume(used);
+            self.input.consume(used);
         }
         Ok(())
     }
 
-    fn plain_samples(&mut self, layout: &Layout, row: &mut [u8]) -> Result<()> {
+    fn plain_samples(&mut self, layout: &SampleLayout, row: &mut [u8]) -> Result<()> {
         for sample in row.chunks_exact_mut(layout.depth / 8) {
             let value = self.number()?;
             if Some(value.into()) > layout.maximum {
@@ -194,7 +192,7 @@ impl<'a> Reader<'a> {
     fn number(&mut self) -> Result<u32> {
         self.skip_blanks()?.ok_or_else(cut_short)?;
         let mut value = 0u32;
-        while let Some(byte) = self.source.peek()? {
+        while let Some(byte) = self.input.peek()? {
             if is_space(byte) || byte == b'#' {
                 break;
             }
@@ -203,7 +201,7 @@ impl<'a> Reader<'a> {
             }
             let grown = value.checked_mul(10).and_then(|v| v.checked_add((byte - b'0').into()));
             value = grown.ok_or_else(|| Error::Limit("a number is past 32 bits".into()))?;
-            self.source.consume(1);
+            self.input.consume(1);
         }
         Ok(value)
     }
@@ -214,16 +212,16 @@ impl<'a> Reader<'a> {
     }
 
     fn comment(&mut self) -> Result<()> {
-        self.source.consume(1);
+        self.input.consume(1);
         let line = self.take_until(MAX_METADATA_BYTES, |byte| matches!(byte, b'\n' | b'\r'))?;
         self.notes.keep(COMMENT, line.strip_prefix(b" ").unwrap_or(&line))
     }
 
     fn take_until(&mut self, most: usize, is_end: impl Fn(u8) -> bool) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        while let Some(byte) = self.source.peek()?.filter(|&b| !is_end(b) && bytes.len() < most) {
+        while let Some(byte) = self.input.peek()?.filter(|&b| !is_end(b) && bytes.len() < most) {
             bytes.push(byte);
-            self.source.consume(1);
+            self.input.consume(1);
         }
         Ok(bytes)
     }
@@ -231,16 +229,16 @@ impl<'a> Reader<'a> {
     /// Passes spaces and comments, and shows the byte after them.
     fn skip_blanks(&mut self) -> Result<Option<u8>> {
         loop {
-            match self.source.peek()? {
+            match self.input.peek()? {
                 Some(b'#') => self.comment()?,
-                Some(byte) if is_space(byte) => self.source.consume(1),
+                Some(byte) if is_space(byte) => self.input.consume(1),
                 other => return Ok(other),
             }
         }
     }
 
     fn unexpected(&self, byte: u8, wanted: &str) -> Error {
-        let (found, position) = (byte.escape_ascii(), self.source.position());
+        let (found, position) = (byte.escape_ascii(), self.input.position());
         Error::invalid(format!("found '{found}' at byte {position}, where {wanted} belongs"))
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn turned(page: &Page) -> Result<Cow<'_, Page>> {
 }
 
 /// Whether two pages, once upright, have the same colour at each pixel.
-pub(crate) fn same_picture(a: &Page, b: &Page) -> bool {
+pub fn same_picture(a: &Page, b: &Page) -> bool {
     let (Ok(a), Ok(b)) = (turned(a), turned(b)) else {
         return false;
     };

@@ -1,28 +1,29 @@
 //! The formats that are left to the `image` crate, which decodes a whole page at full depth.
 
+use super::byte_reader::{ByteReader, integer};
 use super::canvas::{Canvas, check_size};
 use super::metadata::{ICC, Notes, XMP};
-use super::samples::{Alpha, Layout, Model};
-use super::source::{Source, integer};
-use super::{ReadOptions, SourcePage};
+use super::samples::{Alpha, ColorModel, SampleLayout};
+use super::{ReadOptions, SourceFormat, SourcePage};
 use crate::base::memory::zeroed;
 use crate::{Error, Limits, Result};
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 
-/// How much of a file's start [`read`] looks at.
-pub(super) const HEADER_BYTES: u64 = 128;
+/// How much of a file's start says how many pictures it has.
+const HEADER_BYTES: usize = 128;
 
 pub(super) fn animated(format: &str) -> Error {
     Error::Unsupported(format!("the {format} is animated; save its frames as separate images"))
 }
 
-/// Reads a file that begins with `start`, unless it has more pictures than `image` would give.
+/// Reads a file unless it has more pictures than `image` would give.
 pub(super) fn read(
-    source: Source,
-    format: ImageFormat,
-    start: &[u8],
+    mut input: ByteReader,
+    format: SourceFormat,
     options: ReadOptions,
 ) -> Result<SourcePage> {
+    let start = input.start(HEADER_BYTES)?;
+    let format = format.in_image_crate().expect("the caller has checked");
     let number = |at: usize, size| start.get(at..at + size).map_or(0, |b| integer(b, false));
     let name = name(format);
     let has_several = match format {
@@ -42,11 +43,11 @@ pub(super) fn read(
     }
     let mut notes = Notes::default();
     notes.skip(format!("anything in the {name} besides its pixels, profile, Exif and XMP"));
-    decode(source, format, notes, options)
+    decode(input, format, notes, options)
 }
 
 pub(super) fn decode(
-    mut source: Source,
+    mut input: ByteReader,
     format: ImageFormat,
     mut notes: Notes,
     options: ReadOptions,
@@ -57,8 +58,8 @@ pub(super) fn decode(
         ImageError::Unsupported(error) => Error::Unsupported(error.to_string()),
         other => Error::invalid(format!("the {} is damaged: {other}", name(format))),
     };
-    source.go_to(0)?;
-    let mut decoder = ImageReader::with_format(source, format).into_decoder().map_err(explain)?;
+    input.go_to(0)?;
+    let mut decoder = ImageReader::with_format(input, format).into_decoder().map_err(explain)?;
     let (width, height) = decoder.dimensions();
     check_size(width, height, options)?;
     let length = decoder.total_bytes();
@@ -81,10 +82,10 @@ pub(super) fn decode(
         }
     }
     let color = decoder.color_type();
-    let model = if color.has_color() { Model::Rgb } else { Model::Gray };
+    let model = if color.has_color() { ColorModel::Rgb } else { ColorModel::Gray };
     let alpha = if color.has_alpha() { Alpha::Straight } else { Alpha::None };
     let depth = usize::from(color.bits_per_pixel()) / usize::from(color.channel_count());
-    let mut layout = Layout::new(model, alpha, depth);
+    let mut layout = SampleLayout::new(model, alpha, depth);
     layout.big_endian = cfg!(target_endian = "big");
     layout.maximum.take_if(|_| depth == 32);
 

@@ -1,11 +1,11 @@
 //! How a format lays out its pixels, and which colour each one is.
 
-use super::source::integer;
+use super::byte_reader::integer;
 use crate::page::two_tone::lightness;
 use crate::{Color, Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Model {
+pub(super) enum ColorModel {
     Gray,
     /// Zero is white.
     InvertedGray,
@@ -14,7 +14,7 @@ pub(super) enum Model {
     Palette(Vec<Color>),
 }
 
-impl Model {
+impl ColorModel {
     pub fn channels(&self) -> usize {
         match self {
             Self::Rgb => 3,
@@ -35,8 +35,8 @@ pub(super) enum Alpha {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Layout {
-    pub model: Model,
+pub(super) struct SampleLayout {
+    pub model: ColorModel,
     pub alpha: Alpha,
     pub channels: usize,
     /// Bits in a sample: 1 to 16, 32 or 64. Those that do not fill bytes are packed from the top.
@@ -46,9 +46,9 @@ pub(super) struct Layout {
     pub big_endian: bool,
 }
 
-impl Layout {
+impl SampleLayout {
     /// Big-endian integers that use their whole range.
-    pub fn new(model: Model, alpha: Alpha, depth: usize) -> Self {
+    pub fn new(model: ColorModel, alpha: Alpha, depth: usize) -> Self {
         let has_alpha = matches!(alpha, Alpha::Straight | Alpha::Premultiplied);
         let channels = model.channels() + usize::from(has_alpha);
         let maximum = Some(u64::MAX >> (64 - depth));
@@ -101,15 +101,15 @@ impl Layout {
             Ok(level)
         };
         let mut rgba = match &self.model {
-            Model::Gray => gray(next()?).0,
-            Model::InvertedGray => gray(!next()?).0,
-            Model::Rgb => [next()?, next()?, next()?, u16::MAX],
-            Model::Cmyk => {
+            ColorModel::Gray => gray(next()?).0,
+            ColorModel::InvertedGray => gray(!next()?).0,
+            ColorModel::Rgb => [next()?, next()?, next()?, u16::MAX],
+            ColorModel::Cmyk => {
                 let (inks, light) = ([next()?, next()?, next()?], u32::from(!next()?));
                 let [red, green, blue] = inks.map(|ink| (u32::from(!ink) * light / 0xFFFF) as u16);
                 [red, green, blue, u16::MAX]
             }
-            Model::Palette(colors) => {
+            ColorModel::Palette(colors) => {
                 let maximum = self.maximum.unwrap_or(1);
                 let index = (u64::from(next()?) * maximum + 0x7FFF) / 0xFFFF;
                 let color = colors.get(index as usize);
@@ -128,7 +128,7 @@ impl Layout {
                 *channel = (u32::from(*channel) * 0xFFFF).div_ceil(alpha).min(0xFFFF) as u16;
             }
         }
-        Ok((Color(rgba), exact && unused == 0 && self.model != Model::Cmyk))
+        Ok((Color(rgba), exact && unused == 0 && self.model != ColorModel::Cmyk))
     }
 
     /// A sample on the scale of 16 bits, and whether it can be had back from there.
@@ -152,7 +152,9 @@ impl Layout {
     /// How light a spread pixel is, from 0 to 255.
     pub fn gray_level(&self, pixel: &[u8]) -> Result<u8> {
         let color = match (pixel, &self.model, self.maximum, self.alpha) {
-            (&[r, g, b], Model::Rgb, Some(255), Alpha::None) => Color::from_rgba8([r, g, b, 255]),
+            (&[r, g, b], ColorModel::Rgb, Some(255), Alpha::None) => {
+                Color::from_rgba8([r, g, b, 255])
+            }
             _ => self.color(pixel)?.0,
         };
         Ok((lightness(color) >> 8) as u8)

@@ -3,8 +3,10 @@
 use crate::Bitmap;
 use rayon::prelude::*;
 
+/// How a page of more than two colours becomes black and white, by each pixel's lightness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Threshold {
+#[non_exhaustive]
+pub enum Threshold {
     /// Pixels darker than this become black.
     Level(u8),
     /// The one level that best separates the page's histogram.

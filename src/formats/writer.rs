@@ -1,5 +1,6 @@
 //! The formats that pages are written in, and what each cannot hold.
 
+use super::metadata::Notes;
 use super::orient::turned;
 use super::{bmp, netpbm, pdf, png, resolution, tiff};
 use crate::page::two_tone::{fits_8_bits, is_opaque};
@@ -8,16 +9,24 @@ use std::ffi::OsStr;
 use std::fmt;
 use std::io::Write;
 
+/// A format that pages are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+#[non_exhaustive]
+pub enum Format {
+    /// One page, with its exact colours.
     Png,
+    /// Any number of pages, in Group 4.
     Tiff,
+    /// Any number of pages, uncompressed.
     Pbm,
+    /// One page, uncompressed.
     Bmp,
+    /// Any number of pages, each on a sheet of its true size.
     Pdf,
 }
 
 impl Format {
+    /// The format that has this extension, in either case and without the dot.
     pub fn from_extension(extension: &OsStr) -> Option<Self> {
         Some(match extension.to_str()?.to_ascii_lowercase().as_str() {
             "png" => Self::Png,
@@ -29,6 +38,7 @@ impl Format {
         })
     }
 
+    /// The usual extension, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Png => "png",
@@ -39,32 +49,58 @@ impl Format {
         }
     }
 
+    /// Whether a file may have more than one page.
     pub fn holds_many_pages(self) -> bool {
         matches!(self, Self::Tiff | Self::Pdf | Self::Pbm)
     }
 }
 
+/// What a [`PageWriter`] writes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct WriteOptions {
-    pub format: Format,
-    /// Spend much longer to make a PNG smaller.
-    pub smallest: bool,
+pub struct WriteOptions {
+    pub(crate) format: Format,
+    pub(crate) smallest: bool,
+}
+
+impl WriteOptions {
+    /// The usual way to write a format.
+    pub fn new(format: Format) -> Self {
+        Self { format, smallest: false }
+    }
+
+    /// Spends seconds a page, instead of a millisecond, to make a PNG about a tenth smaller.
+    #[must_use]
+    pub fn smallest(self, smallest: bool) -> Self {
+        Self { smallest, ..self }
+    }
 }
 
 /// Writes pages as they come, without seeking. The same pages always give the same bytes.
-pub(crate) struct PageWriter<W: Write> {
+///
+/// ```
+/// use hcimg::formats::{Format, PageWriter, WriteOptions};
+/// let mut writer = PageWriter::new(Vec::new(), WriteOptions::new(Format::Pbm));
+/// writer.write(&hcimg::Page::new(hcimg::Bitmap::from_fn(8, 1, |x, _| x < 4)?))?;
+/// assert_eq!(writer.finish()?, b"P4\n8 1\n\xF0");
+/// # Ok::<(), hcimg::Error>(())
+/// ```
+pub struct PageWriter<W: Write> {
     output: W,
     options: WriteOptions,
     is_empty: bool,
+    notes: Notes,
     tiff: tiff::Writer,
     pdf: pdf::Writer,
 }
 
 impl<W: Write> PageWriter<W> {
+    /// Writes nothing until the first page.
     pub fn new(output: W, options: WriteOptions) -> Self {
-        Self { output, options, is_empty: true, tiff: Default::default(), pdf: Default::default() }
+        let (notes, tiff, pdf) = Default::default();
+        Self { output, options, is_empty: true, notes, tiff, pdf }
     }
 
+    /// Adds a page, leaving out its [`losses`]. After an error the output is of no use.
     pub fn write(&mut self, page: &Page) -> Result<()> {
         let WriteOptions { format, smallest } = self.options;
         if !std::mem::take(&mut self.is_empty) && !format.holds_many_pages() {
@@ -81,7 +117,8 @@ impl<W: Write> PageWriter<W> {
     }
 
     /// Writes the rows of an upright PBM page from `top` on. The first band brings the header.
-    pub fn write_band(&mut self, band: &Page, top: u32, page_height: u32) -> Result<()> {
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(crate) fn write_band(&mut self, band: &Page, top: u32, page_height: u32) -> Result<()> {
         self.is_empty = false;
         if top == 0 {
             netpbm::write_header(&mut self.output, band, page_height)?;
@@ -89,6 +126,12 @@ impl<W: Write> PageWriter<W> {
         netpbm::write_rows(&mut self.output, band)
     }
 
+    /// Where the pages so far had to be adjusted to the format's limits, or may trouble its readers.
+    pub fn warnings(&self) -> &[String] {
+        self.notes.warnings()
+    }
+
+    /// Completes the file and gives back the output. Fails if there were no pages.
     pub fn finish(mut self) -> Result<W> {
         if self.is_empty {
             return Err(Error::Usage("there are no pages to write".into()));
@@ -105,9 +148,11 @@ impl<W: Write> PageWriter<W> {
 
 /// Something about a page that a format will not hold. It displays as a noun phrase.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Loss {
+#[non_exhaustive]
+pub enum Loss {
     /// The page will look different.
     Colors,
+    /// The page's size on paper will be unknown.
     Resolution,
     /// The field with this key, which is text from the file.
     Metadata(String),
@@ -124,7 +169,7 @@ impl fmt::Display for Loss {
 }
 
 /// What writing a page in this format leaves out, apart from the `file:` fields.
-pub(crate) fn losses(format: Format, attributes: &Attributes) -> Vec<Loss> {
+pub fn losses(format: Format, attributes: &Attributes) -> Vec<Loss> {
     let colors = [attributes.paper, attributes.ink];
     let both = |test: fn(Color) -> bool| colors.into_iter().all(test);
     let holds_colors = match format {

@@ -65,8 +65,7 @@ fn png(bitmap: &Bitmap) -> Result<Vec<u8>> {
     let step = bitmap.width().max(bitmap.height()).div_ceil(LONGEST_SIDE_SHOWN);
     let (width, height) = (bitmap.width().div_ceil(step), bitmap.height().div_ceil(step));
     let shown = Bitmap::from_fn(width, height, |x, y| bitmap.get(x * step, y * step))?;
-    let mut writer =
-        PageWriter::new(Vec::new(), WriteOptions { format: Format::Png, smallest: false });
+    let mut writer = PageWriter::new(Vec::new(), WriteOptions::new(Format::Png));
     writer.write(&Page::new(shown))?;
     writer.finish()
 }

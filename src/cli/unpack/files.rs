@@ -224,7 +224,7 @@ impl<'a> Files<'a> {
 
     fn same_pictures(&self, staged: &Path, target: &Path) -> Result<bool> {
         let limits = self.unpacker.args.common.limits();
-        let open = |path| Input::open(path)?.pages(path, ReadOptions { limits, threshold: None });
+        let open = |path| Input::open(path)?.pages(path, ReadOptions::default().limits(limits));
         let (mut ours, mut theirs) = (open(staged)?, open(target)?);
         loop {
             match (ours.next().transpose()?, theirs.next().transpose()?) {

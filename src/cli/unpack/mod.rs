@@ -145,7 +145,7 @@ impl Unpacker<'_> {
     }
 
     fn writer(&self, output: Output) -> PageWriter<Output> {
-        PageWriter::new(output, WriteOptions { format: self.format, smallest: self.args.smallest })
+        PageWriter::new(output, WriteOptions::new(self.format).smallest(self.args.smallest))
     }
 
     /// Writes each page only once the next has been read, so that a file of one page is known to

@@ -2,9 +2,9 @@
 
 use super::{BACKGROUND, CHUNK, SIGNATURE, XMP_KEYWORD, is_portable};
 use crate::base::limits::MAX_METADATA_BYTES;
+use crate::formats::byte_reader::ByteReader;
 use crate::formats::metadata::{ICC, Notes, TEXT, XMP, from_latin1};
-use crate::formats::samples::Layout;
-use crate::formats::source::Source;
+use crate::formats::samples::SampleLayout;
 use crate::formats::{other, resolution};
 use crate::{Error, Result, Unit};
 use std::io::Read;
@@ -19,23 +19,23 @@ pub(super) struct Chunks {
 }
 
 impl Chunks {
-    pub fn read(source: &mut Source) -> Result<Self> {
+    pub fn read(input: &mut ByteReader) -> Result<Self> {
         let mut chunks = Self::default();
-        source.go_to(SIGNATURE.len() as u64)?;
+        input.go_to(SIGNATURE.len() as u64)?;
         loop {
-            let length = u64::from(u32::from_be_bytes(source.array()?));
-            let name = source.array()?;
-            source.require(length + 4)?;
+            let length = u64::from(u32::from_be_bytes(input.array()?));
+            let name = input.array()?;
+            input.require(length + 4)?;
             if &name == b"IDAT" {
                 chunks.pixel_bytes += length;
-                source.skip(length + 4)?;
+                input.skip(length + 4)?;
                 continue;
             }
             chunks.notes.check_room(length)?;
-            let data = source.vec(length)?;
-            let is_sound = source.array()? == checksum(&name, &data);
+            let data = input.vec(length)?;
+            let is_sound = input.array()? == checksum(&name, &data);
             if &name == b"IEND" && length == 0 {
-                chunks.notes.skip_trailing(source)?;
+                chunks.notes.skip_trailing(input)?;
                 return Ok(chunks);
             }
             if !is_sound && (name[0].is_ascii_uppercase() || &name == b"tRNS") {
@@ -98,7 +98,7 @@ impl Chunks {
     }
 
     /// The background is given as a pixel, so it can only be read once the layout is known.
-    pub fn keep_background(&mut self, opaque: &Layout) -> Result<()> {
+    pub fn keep_background(&mut self, opaque: &SampleLayout) -> Result<()> {
         let Some(data) = self.background.take() else {
             return Ok(());
         };

@@ -2,9 +2,9 @@
 
 use super::chunks::{Chunks, narrowed};
 use crate::base::memory::zeroed;
+use crate::formats::byte_reader::{ByteReader, cut_short};
 use crate::formats::canvas::{Canvas, Span, check_size};
-use crate::formats::samples::{Alpha, Layout, Model};
-use crate::formats::source::{Source, cut_short};
+use crate::formats::samples::{Alpha, ColorModel, SampleLayout};
 use crate::formats::{ReadOptions, SourcePage};
 use crate::page::two_tone::is_darker;
 use crate::{Color, Error, Result};
@@ -25,14 +25,14 @@ const GREATEST_RATIO: u64 = 1032;
 /// The decoder holds several rows and aborts if memory is short, so their length has a limit.
 const MAX_ROW_BYTES: u64 = 1 << 24;
 
-pub(in crate::formats) fn read(mut source: Source, options: ReadOptions) -> Result<SourcePage> {
-    let mut chunks = Chunks::read(&mut source)?;
-    source.go_to(0)?;
+pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
+    let mut chunks = Chunks::read(&mut input)?;
+    input.go_to(0)?;
     let mut checks = DecodeOptions::default();
     checks.set_ignore_adler32(false);
     checks.set_ignore_text_chunk(true);
     checks.set_ignore_iccp_chunk(true);
-    let mut decoder = Decoder::new_with_options(source, checks);
+    let mut decoder = Decoder::new_with_options(input, checks);
     let header = decoder.read_header_info().map_err(explain)?;
     let (width, height, interlaced) = (header.width, header.height, header.interlaced);
     check_size(width, height, options)?;
@@ -48,7 +48,7 @@ pub(in crate::formats) fn read(mut source: Source, options: ReadOptions) -> Resu
     // Inverting each row while it is in the cache spares a pass over the page.
     let inverted = layout.bit_colors().filter(|&[clear, set]| is_darker(clear, set));
     if let Some([clear, set]) = inverted {
-        layout = Layout::new(Model::Palette(vec![set, clear]), Alpha::None, 1);
+        layout = SampleLayout::new(ColorModel::Palette(vec![set, clear]), Alpha::None, 1);
     }
     let mut reader = decoder.read_info().map_err(explain)?;
     let mut canvas = Canvas::new(width, height, layout, options)?;
@@ -73,17 +73,19 @@ pub(in crate::formats) fn read(mut source: Source, options: ReadOptions) -> Resu
     canvas.finish(chunks.notes)
 }
 
-fn layout(color_type: ColorType, depth: usize, chunks: &mut Chunks) -> Result<Layout> {
+fn layout(color_type: ColorType, depth: usize, chunks: &mut Chunks) -> Result<SampleLayout> {
     let model = match color_type {
-        ColorType::Grayscale | ColorType::GrayscaleAlpha => Model::Gray,
-        ColorType::Rgb | ColorType::Rgba => Model::Rgb,
+        ColorType::Grayscale | ColorType::GrayscaleAlpha => ColorModel::Gray,
+        ColorType::Rgb | ColorType::Rgba => ColorModel::Rgb,
         ColorType::Indexed => {
             let alphas = chunks.transparency.iter().copied().chain(std::iter::repeat(255));
             let entries = chunks.palette.as_chunks().0.iter().take(256).zip(alphas);
-            Model::Palette(entries.map(|(&[r, g, b], a)| Color::from_rgba8([r, g, b, a])).collect())
+            ColorModel::Palette(
+                entries.map(|(&[r, g, b], a)| Color::from_rgba8([r, g, b, a])).collect(),
+            )
         }
     };
-    let opaque = Layout::new(model, Alpha::None, depth);
+    let opaque = SampleLayout::new(model, Alpha::None, depth);
     chunks.keep_background(&opaque)?;
     let key = narrowed(&chunks.transparency, depth);
     let alpha = match color_type {
@@ -93,7 +95,7 @@ fn layout(color_type: ColorType, depth: usize, chunks: &mut Chunks) -> Result<La
         }
         _ => Alpha::None,
     };
-    Ok(Layout::new(opaque.model, alpha, depth))
+    Ok(SampleLayout::new(opaque.model, alpha, depth))
 }
 
 fn explain(error: DecodingError) -> Error {

@@ -1,10 +1,10 @@
 //! What a TIFF page's samples mean.
 
 use super::compression::Compression;
-use super::directory::{Directory, File, bad_tag};
+use super::directory::{Directory, TiffFile, bad_tag};
 use super::tags;
 use crate::formats::metadata::Notes;
-use crate::formats::samples::{Alpha, Layout, Model};
+use crate::formats::samples::{Alpha, ColorModel, SampleLayout};
 use crate::{Color, Error, Result};
 
 pub(super) const WHITE_IS_ZERO: u64 = 0;
@@ -24,11 +24,11 @@ pub(super) fn unsupported(what: impl std::fmt::Display) -> Error {
 }
 
 pub(super) fn layout(
-    file: &mut File,
+    file: &mut TiffFile,
     directory: &Directory,
     compression: Compression,
     notes: &mut Notes,
-) -> Result<Layout> {
+) -> Result<SampleLayout> {
     const MAX_CHANNELS: u64 = 8;
     let channels = file.number(directory, tags::SAMPLES_PER_PIXEL)?.unwrap_or(1);
     let depths = file.numbers(directory, tags::BITS_PER_SAMPLE, channels.min(MAX_CHANNELS))?;
@@ -47,16 +47,16 @@ pub(super) fn layout(
         None => BLACK_IS_ZERO,
     };
     let model = match photometric {
-        WHITE_IS_ZERO => Model::InvertedGray,
-        BLACK_IS_ZERO => Model::Gray,
-        RGB => Model::Rgb,
-        YCBCR if compression == Compression::Jpeg => Model::Rgb,
-        PALETTE if depth <= 16 => Model::Palette(palette(file, directory, 1 << depth, notes)?),
+        WHITE_IS_ZERO => ColorModel::InvertedGray,
+        BLACK_IS_ZERO => ColorModel::Gray,
+        RGB => ColorModel::Rgb,
+        YCBCR if compression == Compression::Jpeg => ColorModel::Rgb,
+        PALETTE if depth <= 16 => ColorModel::Palette(palette(file, directory, 1 << depth, notes)?),
         MASK => {
             notes.skip("a page's role as a transparency mask");
-            Model::InvertedGray
+            ColorModel::InvertedGray
         }
-        CMYK => Model::Cmyk,
+        CMYK => ColorModel::Cmyk,
         other => return Err(unsupported(format!("photometric interpretation {other}"))),
     };
     let Some(extra_channels) = (channels as usize).checked_sub(model.channels()) else {
@@ -68,7 +68,7 @@ pub(super) fn layout(
         Some(1) => Alpha::Premultiplied,
         _ => Alpha::Straight,
     };
-    let mut layout = Layout::new(model, alpha, depth as usize);
+    let mut layout = SampleLayout::new(model, alpha, depth as usize);
     (layout.channels, layout.big_endian) = (channels as usize, file.big_endian);
     match file.number(directory, tags::SAMPLE_FORMAT)? {
         None | Some(1 | 4) => {}
@@ -79,7 +79,7 @@ pub(super) fn layout(
 }
 
 fn palette(
-    file: &mut File,
+    file: &mut TiffFile,
     directory: &Directory,
     size: usize,
     notes: &mut Notes,

@@ -1,7 +1,7 @@
 //! TIFF's compression schemes, and the byte-wise ones as streams.
 
 use super::colors::unsupported;
-use super::directory::{Directory, File};
+use super::directory::{Directory, TiffFile};
 use super::tags;
 use crate::formats::fax::Coding;
 use crate::formats::lzw::Lzw;
@@ -23,7 +23,7 @@ pub(super) enum Compression {
 }
 
 impl Compression {
-    pub fn read(file: &mut File, directory: &Directory) -> Result<Self> {
+    pub fn read(file: &mut TiffFile, directory: &Directory) -> Result<Self> {
         Ok(match file.number(directory, tags::COMPRESSION)?.unwrap_or(1) {
             1 => Self::None,
             2 => Self::Fax(Coding::ModifiedHuffman(8)),
@@ -46,7 +46,7 @@ impl Compression {
     }
 
     /// Expands a strip or tile as it is read. Fax and JPEG data must be decoded already.
-    pub fn stream<'a>(self, mut data: impl BufRead + 'a) -> Result<Stream<'a>> {
+    pub fn stream<'a>(self, mut data: impl BufRead + 'a) -> Result<Expander<'a>> {
         let bytes: Box<dyn Read> = match self {
             Self::Lzw => {
                 // The first versions of libtiff packed codes from the low end.
@@ -60,16 +60,16 @@ impl Compression {
             Self::PackBits => Box::new(PackBits { data, left: 0, repeated: None }),
             Self::None | Self::Fax(_) | Self::Jpeg => Box::new(data),
         };
-        Ok(Stream { bytes, compression: self })
+        Ok(Expander { bytes, compression: self })
     }
 }
 
-pub(super) struct Stream<'a> {
+pub(super) struct Expander<'a> {
     bytes: Box<dyn Read + 'a>,
     compression: Compression,
 }
 
-impl Stream<'_> {
+impl Expander<'_> {
     pub fn fill(&mut self, target: &mut [u8]) -> Result<()> {
         self.bytes.read_exact(target).map_err(|error| self.explain(error))
     }

@@ -1,13 +1,13 @@
 //! A TIFF's directories and their values, read within a budget that the file's length sets.
 
 use super::tags::{self, Value};
-use crate::formats::source::{Source, cut_short, integer};
+use crate::formats::byte_reader::{ByteReader, cut_short, integer};
 use crate::{Error, Result};
 use std::collections::HashSet;
 use std::ops::Range;
 
-pub(super) struct File<'a> {
-    pub source: Source<'a>,
+pub(super) struct TiffFile<'a> {
+    pub input: ByteReader<'a>,
     pub big_endian: bool,
     /// Bytes in an offset: 4, or 8 in BigTIFF.
     word: usize,
@@ -50,14 +50,14 @@ pub(super) fn overlap() -> Error {
     Error::invalid("the TIFF's strips, tiles or tags overlap one another")
 }
 
-impl<'a> File<'a> {
+impl<'a> TiffFile<'a> {
     /// Reads the header, and gives the first directory's offset too.
-    pub fn open(mut source: Source<'a>) -> Result<(Self, u64)> {
-        let signature = source.vec(4)?;
+    pub fn open(mut input: ByteReader<'a>) -> Result<(Self, u64)> {
+        let signature = input.vec(4)?;
         let word = if signature.contains(&b'+') { 8 } else { 4 };
-        let length = source.length();
+        let length = input.length();
         let mut file = Self {
-            source,
+            input,
             big_endian: signature[0] == b'M',
             word,
             visited: HashSet::new(),
@@ -75,11 +75,11 @@ impl<'a> File<'a> {
     }
 
     fn bytes(&mut self, offset: u64, length: u64) -> Result<Vec<u8>> {
-        self.source.go_to(offset)?;
-        self.source.require(length)?;
+        self.input.go_to(offset)?;
+        self.input.require(length)?;
         self.value_budget = self.value_budget.checked_sub(length).ok_or_else(overlap)?;
         self.extent = self.extent.max(offset + length);
-        self.source.vec(length)
+        self.input.vec(length)
     }
 
     /// Accounts for a strip or tile that is about to be read, and expands to so many bytes.
@@ -130,10 +130,10 @@ impl<'a> File<'a> {
         };
         if length > self.word as u64 {
             let offset = self.integer(&entry.field[..self.word]);
-            if offset > self.source.length().next_multiple_of(8) {
+            if offset > self.input.length().next_multiple_of(8) {
                 return Ok(None);
             }
-            if offset.saturating_add(length) > self.source.length() {
+            if offset.saturating_add(length) > self.input.length() {
                 return Err(cut_short());
             }
             self.extent = self.extent.max(offset + length);

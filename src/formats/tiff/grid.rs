@@ -1,12 +1,12 @@
 //! Where a page's strips or tiles lie, on the page and in the file. A strip is a wide tile.
 
 use super::compression::Compression;
-use super::directory::{Directory, File, bad_tag, overlap};
+use super::directory::{Directory, TiffFile, bad_tag, overlap};
 use super::tags;
 use crate::formats::ReadOptions;
+use crate::formats::byte_reader::cut_short;
 use crate::formats::canvas::check_size;
-use crate::formats::samples::Layout;
-use crate::formats::source::cut_short;
+use crate::formats::samples::SampleLayout;
 use crate::{Error, Region, Result};
 use std::ops::Range;
 
@@ -33,9 +33,9 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn read(
-        file: &mut File,
+        file: &mut TiffFile,
         directory: &Directory,
-        layout: &Layout,
+        layout: &SampleLayout,
         compression: Compression,
         options: ReadOptions,
     ) -> Result<Self> {
@@ -95,7 +95,7 @@ impl Grid {
 
     fn locate(
         &mut self,
-        file: &mut File,
+        file: &mut TiffFile,
         directory: &Directory,
         compression: Compression,
     ) -> Result<()> {
@@ -114,7 +114,7 @@ impl Grid {
         let lengths = file.numbers(directory, lengths_tag, count)?;
 
         // Byte counts are often missing or too large, so a tile ends where the next thing starts.
-        let file_end = file.source.length();
+        let file_end = file.input.length();
         let mut starts = offsets.clone();
         starts.extend([directory.offset, directory.next, file_end]);
         starts.sort();

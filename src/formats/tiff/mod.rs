@@ -10,8 +10,10 @@ mod directory;
 mod grid;
 mod pixels;
 mod read;
+mod show;
 mod tags;
 mod write;
 
-pub(super) use read::{Reader, exif_resolution};
+pub(super) use read::{TiffPages, exif_resolution};
+pub use show::show_tiff_field;
 pub(super) use write::{Writer, holds, holds_colors};

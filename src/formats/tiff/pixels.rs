@@ -1,16 +1,16 @@
 //! A TIFF page's strips or tiles, decoded onto a canvas.
 
 use super::colors::unsupported;
-use super::compression::{Compression, Stream};
-use super::directory::{Directory, File};
+use super::compression::{Compression, Expander};
+use super::directory::{Directory, TiffFile};
 use super::grid::Grid;
 use super::tags;
 use crate::Result;
 use crate::base::limits::MAX_METADATA_BYTES;
 use crate::base::memory::zeroed;
+use crate::formats::byte_reader::{ByteReader, integer};
 use crate::formats::canvas::{Canvas, Span};
-use crate::formats::samples::Layout;
-use crate::formats::source::{Source, integer};
+use crate::formats::samples::SampleLayout;
 use crate::formats::{ReadOptions, fax, jpeg};
 use rayon::prelude::*;
 use std::io::{Cursor, Read};
@@ -27,7 +27,7 @@ enum Predictor {
 
 pub(super) struct Pixels {
     grid: Grid,
-    layout: Layout,
+    layout: SampleLayout,
     compression: Compression,
     predictor: Predictor,
     /// The first bit of each stored byte is its lowest.
@@ -37,9 +37,9 @@ pub(super) struct Pixels {
 
 impl Pixels {
     pub fn locate(
-        file: &mut File,
+        file: &mut TiffFile,
         directory: &Directory,
-        layout: Layout,
+        layout: SampleLayout,
         compression: Compression,
         options: ReadOptions,
     ) -> Result<Self> {
@@ -69,15 +69,13 @@ impl Pixels {
         Ok(Self { grid, layout, compression, predictor, is_reversed, jpeg_tables })
     }
 
-    pub fn read(&self, source: &mut Source, options: ReadOptions) -> Result<Canvas> {
+    pub fn read(&self, input: &mut ByteReader, options: ReadOptions) -> Result<Canvas> {
         let grid = &self.grid;
         let mut canvas = Canvas::new(grid.width, grid.height, self.layout.clone(), options)?;
         match canvas.packed_rows().filter(|_| !grid.is_tiled) {
-            Some(rows) if self.compression == Compression::None => {
-                self.copy_strips(source, rows)?
-            }
-            Some(rows) => self.decode_strips(source, rows)?,
-            None => self.convert_tiles(source, &mut canvas)?,
+            Some(rows) if self.compression == Compression::None => self.copy_strips(input, rows)?,
+            Some(rows) => self.decode_strips(input, rows)?,
+            None => self.convert_tiles(input, &mut canvas)?,
         }
         Ok(canvas)
     }
@@ -87,22 +85,22 @@ impl Pixels {
     }
 
     /// Strips that follow one another in the file take a single read.
-    fn copy_strips(&self, source: &mut Source, rows: &mut [u8]) -> Result<()> {
+    fn copy_strips(&self, input: &mut ByteReader, rows: &mut [u8]) -> Result<()> {
         let (strip_bytes, mut done) = (self.strip_bytes(), 0);
         for run in self.grid.ranges.chunk_by(|a, b| a.start + strip_bytes as u64 == b.start) {
             let end = rows.len().min(done + run.len() * strip_bytes);
-            source.go_to(run[0].start)?;
-            source.read_exact(&mut rows[done..end])?;
+            input.go_to(run[0].start)?;
+            input.read_exact(&mut rows[done..end])?;
             done = end;
         }
         self.restore_bit_order(rows);
         Ok(())
     }
 
-    fn decode_strips(&self, source: &mut Source, rows: &mut [u8]) -> Result<()> {
+    fn decode_strips(&self, input: &mut ByteReader, rows: &mut [u8]) -> Result<()> {
         let (mut batch, mut held) = (Vec::new(), 0);
         for (index, rows) in rows.chunks_mut(self.strip_bytes()).enumerate() {
-            let data = self.stored(source, index)?;
+            let data = self.stored(input, index)?;
             held += data.len() + size_of::<(usize, Vec<u8>, &[u8])>();
             batch.push((index, data, rows));
             if held >= BATCH_BYTES || index + 1 == self.grid.ranges.len() {
@@ -130,14 +128,14 @@ impl Pixels {
     }
 
     /// The general way, a row of a tile at a time.
-    fn convert_tiles(&self, source: &mut Source, canvas: &mut Canvas) -> Result<()> {
+    fn convert_tiles(&self, input: &mut ByteReader, canvas: &mut Canvas) -> Result<()> {
         let Grid { planes, row_bytes, tile_height, .. } = self.grid;
         let mut row = zeroed(row_bytes)?;
         let mut merged = zeroed(if planes > 1 { row_bytes * planes as u64 } else { 0 })?;
         let sample_bytes = self.layout.depth / 8;
         for index in 0..self.grid.tiles_in_plane() as usize {
             let region = self.grid.region(index);
-            let mut streams = self.open(source, index)?;
+            let mut streams = self.open(input, index)?;
             for y in region.y..region.y + region.height {
                 for (plane, stream) in streams.iter_mut().enumerate() {
                     stream.fill(&mut row)?;
@@ -159,17 +157,17 @@ impl Pixels {
     }
 
     /// A stream for each plane of a tile. A deep page in one huge strip stays in the file.
-    fn open<'a>(&self, source: &'a mut Source, index: usize) -> Result<Vec<Stream<'a>>> {
+    fn open<'a>(&self, input: &'a mut ByteReader, index: usize) -> Result<Vec<Expander<'a>>> {
         let Grid { planes, row_bytes, tile_width, tile_height, ref ranges, .. } = self.grid;
         let rows = self.grid.region(index).height;
         let decoded = match self.compression {
             Compression::Fax(_) => {
                 let mut tile = zeroed(row_bytes * u64::from(rows))?;
-                self.expand(index, &self.stored(source, index)?, &mut tile)?;
+                self.expand(index, &self.stored(input, index)?, &mut tile)?;
                 tile
             }
             Compression::Jpeg => {
-                let data = self.stored(source, index)?;
+                let data = self.stored(input, index)?;
                 let channels = self.layout.channels;
                 jpeg::decode_tile(
                     &self.jpeg_tables,
@@ -180,24 +178,23 @@ impl Pixels {
                 )?
             }
             _ if planes == 1 && !self.is_reversed => {
-                source.go_to(ranges[index].start)?;
-                let data = source.take(ranges[index].end - ranges[index].start);
+                input.go_to(ranges[index].start)?;
+                let data = input.take(ranges[index].end - ranges[index].start);
                 return Ok(vec![self.compression.stream(data)?]);
             }
             _ => {
                 let indices = (index..ranges.len()).step_by(ranges.len() / planes);
-                let open =
-                    |index| self.compression.stream(Cursor::new(self.stored(source, index)?));
+                let open = |index| self.compression.stream(Cursor::new(self.stored(input, index)?));
                 return indices.map(open).collect();
             }
         };
         Ok(vec![self.compression.stream(Cursor::new(decoded))?])
     }
 
-    fn stored(&self, source: &mut Source, index: usize) -> Result<Vec<u8>> {
+    fn stored(&self, input: &mut ByteReader, index: usize) -> Result<Vec<u8>> {
         let range = &self.grid.ranges[index];
-        source.go_to(range.start)?;
-        let mut data = source.vec(range.end - range.start)?;
+        input.go_to(range.start)?;
+        let mut data = input.vec(range.end - range.start)?;
         self.restore_bit_order(&mut data);
         Ok(data)
     }

@@ -2,43 +2,41 @@
 
 use super::colors;
 use super::compression::Compression;
-use super::directory::{Directory, Entry, File};
+use super::directory::{Directory, Entry, TiffFile};
 use super::pixels::Pixels;
 use super::tags::{self, RATIONAL};
-use crate::formats::metadata::Notes;
-use crate::formats::source::{Source, integer};
+use crate::formats::byte_reader::{ByteReader, integer};
+use crate::formats::metadata::{Notes, PageReader};
 use crate::formats::{ReadOptions, SourcePage, resolution};
 use crate::{Error, Orientation, Resolution, Result, Unit};
 use std::io::Cursor;
 
-pub(in crate::formats) struct Reader<'a> {
-    file: File<'a>,
+pub(in crate::formats) struct TiffPages<'a> {
+    file: TiffFile<'a>,
     options: ReadOptions,
     /// The directories still to read, the next one last.
     pending: Vec<u64>,
 }
 
-impl Iterator for Reader<'_> {
-    type Item = Result<SourcePage>;
-
-    fn next(&mut self) -> Option<Self::Item> {
+impl PageReader for TiffPages<'_> {
+    fn next_page(&mut self, _: &mut Notes) -> Option<Result<SourcePage>> {
         self.pending.pop().map(|offset| self.page(offset))
     }
 }
 
 /// The resolution in an Exif block, which is a TIFF without pixels.
 pub(in crate::formats) fn exif_resolution(exif: &[u8]) -> Option<Resolution> {
-    let source = Source::new(Cursor::new(exif)).ok()?;
-    let mut reader = Reader::new(source, ReadOptions::default()).ok()?;
+    let input = ByteReader::new(Cursor::new(exif)).ok()?;
+    let mut reader = TiffPages::new(input, ReadOptions::default()).ok()?;
     let directory = reader.file.directory(reader.pending[0]).ok()?;
     let mut notes = Notes::default();
     reader.keep_geometry(&directory, &mut notes).ok()?;
     notes.resolution
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(source: Source<'a>, options: ReadOptions) -> Result<Self> {
-        match File::open(source)? {
+impl<'a> TiffPages<'a> {
+    pub fn new(input: ByteReader<'a>, options: ReadOptions) -> Result<Self> {
+        match TiffFile::open(input)? {
             (_, 0) => Err(Error::invalid("the TIFF has no pages")),
             (file, first) => Ok(Self { file, options, pending: vec![first] }),
         }
@@ -54,10 +52,10 @@ impl<'a> Reader<'a> {
         let compression = Compression::read(file, &directory)?;
         let layout = colors::layout(file, &directory, compression, &mut notes)?;
         let pixels = Pixels::locate(file, &directory, layout, compression, self.options)?;
-        let canvas = pixels.read(&mut file.source, self.options)?;
+        let canvas = pixels.read(&mut file.input, self.options)?;
         if self.pending.is_empty() {
-            file.source.go_to(file.extent)?;
-            notes.skip_trailing(&mut file.source)?;
+            file.input.go_to(file.extent)?;
+            notes.skip_trailing(&mut file.input)?;
         }
         canvas.finish(notes)
     }

@@ -44,10 +44,14 @@ pub(super) const ASCII: u16 = 2;
 pub(super) const SHORT: u16 = 3;
 pub(super) const LONG: u16 = 4;
 pub(super) const RATIONAL: u16 = 5;
-const UNDEFINED: u16 = 7;
-const SIGNED_RATIONAL: u16 = 10;
+pub(super) const SIGNED_BYTE: u16 = 6;
+pub(super) const UNDEFINED: u16 = 7;
+pub(super) const SIGNED_SHORT: u16 = 8;
+pub(super) const SIGNED_LONG: u16 = 9;
+pub(super) const SIGNED_RATIONAL: u16 = 10;
+pub(super) const FLOAT: u16 = 11;
 /// The last type that needs neither BigTIFF nor a directory to point to.
-const DOUBLE: u16 = 12;
+pub(super) const DOUBLE: u16 = 12;
 
 /// Followed by the tag's number, after those of the directories that it lies in: `tiff:34665/36867`.
 const TAG: &str = "tiff:";
@@ -136,8 +140,15 @@ pub(super) fn to_field(path: &[u16], Value { kind, mut bytes }: Value) -> Field 
     Field::new(format!("{TAG}{}", name(path)), bytes)
 }
 
+/// The path and value in a field whose key is [`TAG`] and numbers.
+pub(super) fn parse_field(Field { key, value }: &Field) -> Option<(Vec<u16>, Value)> {
+    let numbers = key.strip_prefix(TAG)?.split('/').map(|number| number.parse::<u16>().ok());
+    let (&kind, bytes) = value.split_first()?;
+    Some((numbers.collect::<Option<_>>()?, Value { kind: kind.into(), bytes: bytes.to_vec() }))
+}
+
 /// The tag for a field, unless TIFF has none. Fields come from files, and are not trusted.
-pub(super) fn from_field(Field { key, value }: &Field) -> Option<(Vec<u16>, Value)> {
+pub(super) fn from_field(field @ Field { key, value }: &Field) -> Option<(Vec<u16>, Value)> {
     let (path, kind, bytes) = if let Some(keyword) = key.strip_prefix(TEXT) {
         let (tag, _) = KEYWORDS.iter().find(|(_, known)| *known == keyword)?;
         (vec![*tag], ASCII, [value, &[0][..]].concat())
@@ -146,9 +157,8 @@ pub(super) fn from_field(Field { key, value }: &Field) -> Option<(Vec<u16>, Valu
     } else if key == ICC {
         (vec![ICC_PROFILE], UNDEFINED, value.clone())
     } else {
-        let numbers = key.strip_prefix(TAG)?.split('/').map(|number| number.parse().ok());
-        let (&kind, bytes) = value.split_first()?;
-        (numbers.collect::<Option<_>>()?, kind.into(), bytes.to_vec())
+        let (path, Value { kind, bytes }) = parse_field(field)?;
+        (path, kind, bytes)
     };
     let is_sound = bytes.len().is_multiple_of(size_of_type(kind)?) && is_portable(&path, kind);
     is_sound.then_some((path, Value { kind, bytes }))

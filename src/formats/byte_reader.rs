@@ -4,12 +4,12 @@ use crate::base::memory::zeroed;
 use crate::{Error, Result};
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
-trait Input: BufRead + Seek + Send {}
+trait Seekable: BufRead + Seek + Send {}
 
-impl<T: BufRead + Seek + Send> Input for T {}
+impl<T: BufRead + Seek + Send> Seekable for T {}
 
-pub(super) struct Source<'a> {
-    input: Box<dyn Input + 'a>,
+pub(super) struct ByteReader<'a> {
+    input: Box<dyn Seekable + 'a>,
     position: u64,
     length: u64,
 }
@@ -24,11 +24,19 @@ pub(super) fn integer(bytes: &[u8], big_endian: bool) -> u64 {
     if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) }
 }
 
-impl<'a> Source<'a> {
+impl<'a> ByteReader<'a> {
     pub fn new(mut input: impl BufRead + Seek + Send + 'a) -> Result<Self> {
         let length = input.seek(SeekFrom::End(0))?;
         input.rewind()?;
         Ok(Self { input: Box::new(input), position: 0, length })
+    }
+
+    /// The file's first bytes, or all of it if it is shorter. Reading goes on from its start.
+    pub fn start(&mut self, most: usize) -> Result<Vec<u8>> {
+        self.go_to(0)?;
+        let bytes = self.vec(self.length.min(most as u64))?;
+        self.go_to(0)?;
+        Ok(bytes)
     }
 
     pub fn length(&self) -> u64 {
@@ -80,7 +88,7 @@ impl<'a> Source<'a> {
     }
 }
 
-impl Read for Source<'_> {
+impl Read for ByteReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.input.read(buffer)?;
         self.position += count as u64;
@@ -88,7 +96,7 @@ impl Read for Source<'_> {
     }
 }
 
-impl BufRead for Source<'_> {
+impl BufRead for ByteReader<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.input.fill_buf()
     }
@@ -99,7 +107,7 @@ impl BufRead for Source<'_> {
     }
 }
 
-impl Seek for Source<'_> {
+impl Seek for ByteReader<'_> {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         self.position = self.input.seek(target)?;
         Ok(self.position)

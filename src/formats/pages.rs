@@ -1,0 +1,164 @@
+//! Reading any source's pages, in order.
+
+use super::byte_reader::{ByteReader, cut_short};
+use super::identify::{SIGNATURE_BYTES, SourceFormat, identify};
+use super::metadata::{Notes, PageReader};
+use super::{ReadOptions, SourcePage, bmp, gif, jpeg, netpbm, other, png, tiff};
+use crate::{Error, Result};
+use std::io::{self, BufRead, Seek};
+use std::iter::FusedIterator;
+use std::path::Path;
+
+/// Opens an image file, which is all of `input`. The name is used as in [`identify`].
+pub fn read<'a>(
+    input: impl BufRead + Seek + Send + 'a,
+    name: impl AsRef<Path>,
+    options: ReadOptions,
+) -> Result<Pages<'a>> {
+    let (input, format) = open(input, name.as_ref())?;
+    let reader = reader(input, format, options).map_err(|error| on_page(1, error))?;
+    let (reader, notes) = (Some(reader), Notes::default());
+    Ok(Pages { reader, format, options, notes, met: 0, passed_over: 0, first_refusal: None })
+}
+
+pub(super) fn open<'a>(
+    input: impl BufRead + Seek + Send + 'a,
+    name: &Path,
+) -> Result<(ByteReader<'a>, SourceFormat)> {
+    let mut input = ByteReader::new(input)?;
+    match identify(&input.start(SIGNATURE_BYTES)?, name) {
+        Some(format) => Ok((input, format)),
+        None => Err(Error::invalid("not an image in a format that hcimg reads")),
+    }
+}
+
+fn reader<'a>(
+    input: ByteReader<'a>,
+    format: SourceFormat,
+    options: ReadOptions,
+) -> Result<Box<dyn PageReader + 'a>> {
+    use SourceFormat::*;
+    Ok(match format {
+        Tiff => Box::new(tiff::TiffPages::new(input, options)?),
+        Pbm | Pgm | Ppm | Pam => Box::new(netpbm::NetpbmPages::new(input, options)),
+        Png => only_page(move || png::read(input, options)),
+        Bmp => only_page(move || bmp::read(input, options)),
+        Gif => only_page(move || gif::read(input, options)),
+        Jpeg => only_page(move || jpeg::read(input, options)),
+        _ if format.is_read() && format.in_image_crate().is_some() => {
+            only_page(move || other::read(input, format, options))
+        }
+        _ => {
+            let name = format.name();
+            return Err(Error::Unsupported(format!("hcimg does not read {name} files")));
+        }
+    })
+}
+
+fn only_page<'a>(
+    read: impl FnOnce() -> Result<SourcePage> + Send + 'a,
+) -> Box<dyn PageReader + 'a> {
+    struct OnlyPage<F>(Option<F>);
+    impl<F: FnOnce() -> Result<SourcePage> + Send> PageReader for OnlyPage<F> {
+        fn next_page(&mut self, _: &mut Notes) -> Option<Result<SourcePage>> {
+            self.0.take().map(|read| read())
+        }
+    }
+    Box::new(OnlyPage(Some(read)))
+}
+
+/// The pages of an image file, one in memory at a time. Nothing follows an error.
+///
+/// After the last page, ask for the [`warnings`](Self::warnings) that belong to none of them.
+pub struct Pages<'a> {
+    /// `None` once the pages have ended.
+    reader: Option<Box<dyn PageReader + 'a>>,
+    format: SourceFormat,
+    options: ReadOptions,
+    notes: Notes,
+    /// The pages so far, those passed over included.
+    met: u32,
+    passed_over: u32,
+    /// Why the first page was passed over, which is the error if all the others are too.
+    first_refusal: Option<Error>,
+}
+
+impl Pages<'_> {
+    /// What the file turned out to be.
+    pub fn format(&self) -> SourceFormat {
+        self.format
+    }
+
+    /// As [`SourcePage::warnings`], for the file: pages that were passed over, or may be missing.
+    pub fn warnings(&self) -> &[String] {
+        self.notes.warnings()
+    }
+
+    /// As [`SourcePage::unstored`], for the file: thumbnails, or bytes after its end.
+    pub fn unstored(&self) -> &[String] {
+        self.notes.unstored()
+    }
+
+    /// How many pages [`ReadOptions::pass_over_other_pages`] has left out so far.
+    pub fn passed_over(&self) -> u32 {
+        self.passed_over
+    }
+
+    fn advance(&mut self) -> Option<Result<SourcePage>> {
+        loop {
+            let Some(page) = self.reader.as_mut()?.next_page(&mut self.notes) else {
+                return self.first_refusal.take().map(Err);
+            };
+            let number = u64::from(self.met) + 1;
+            if let Err(error) = self.options.limits.check_page_count(number) {
+                return Some(Err(error));
+            }
+            self.met += 1;
+            match page {
+                Ok(mut page) => {
+                    self.first_refusal = None;
+                    page.warnings.iter_mut().for_each(|w| *w = format!("page {number}: {w}"));
+                    return Some(Ok(page));
+                }
+                Err(Error::Unsupported(cause)) if self.options.passes_over => {
+                    // What follows a semicolon is advice for a file that is refused.
+                    let reason = cause.split(';').next().unwrap_or_default();
+                    self.notes.warn(format!("page {number} is passed over: {reason}"));
+                    self.passed_over += 1;
+                    if number == 1 {
+                        self.first_refusal = Some(Error::Unsupported(cause));
+                    }
+                }
+                Err(error) => return Some(Err(on_page(number, error))),
+            }
+        }
+    }
+}
+
+impl Iterator for Pages<'_> {
+    type Item = Result<SourcePage>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let page = self.advance();
+        if !matches!(page, Some(Ok(_))) {
+            self.reader = None;
+        }
+        page
+    }
+}
+
+impl FusedIterator for Pages<'_> {}
+
+/// Blames the file for ending early, and names the page if there are several.
+fn on_page(number: u64, error: Error) -> Error {
+    let placed = |cause| if number > 1 { format!("page {number}: {cause}") } else { cause };
+    match error {
+        Error::Io(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+            on_page(number, cut_short())
+        }
+        Error::Invalid(cause) => Error::Invalid(placed(cause)),
+        Error::Unsupported(cause) => Error::Unsupported(placed(cause)),
+        Error::Limit(cause) => Error::Limit(placed(cause)),
+        other => other,
+    }
+}
