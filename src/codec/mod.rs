@@ -5,6 +5,8 @@ mod buckets;
 pub(crate) mod context;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
+#[allow(dead_code)]
+mod glyphs;
 pub(crate) mod grid;
 #[cfg(feature = "inspect")]
 pub(crate) mod inspect;

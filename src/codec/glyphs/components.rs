@@ -1,0 +1,302 @@
+//! Connected components, found from the runs of ink in packed rows.
+//!
+//! Each run is joined to those that touch it in the row above, by a side or a corner. The crates
+//! that label components take a byte or more for each pixel, and most pixels are blank paper.
+
+use crate::codec::Rows;
+use crate::codec::lanes::Lanes;
+use std::ops::Range;
+
+/// A band of rows is closed at about so many runs, which bounds memory on halftones and noise.
+const BAND_RUNS: usize = 1 << 20;
+/// A word's edges are listed so many at a time, wanted or not, to spare unpredictable branches.
+const EDGES_AT_ONCE: usize = 6;
+
+/// Ink in row `y`, from column `first` to column `last`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Run {
+    pub(crate) y: u16,
+    pub(crate) first: u16,
+    pub(crate) last: u16,
+}
+
+/// Ink that hangs together, with its box.
+pub(crate) struct Component<'a> {
+    pub(crate) left: u32,
+    pub(crate) top: u32,
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+    /// In reading order.
+    pub(crate) runs: &'a [Run],
+}
+
+/// Working memory, which is worth keeping from one search to the next.
+#[derive(Default)]
+pub(crate) struct ComponentFinder {
+    runs: Vec<Run>,
+    /// For each run, an earlier one of its component, or itself. Later, its component's number.
+    links: Vec<u32>,
+    /// The runs, component by component, and where each component's end.
+    sorted: Vec<Run>,
+    ends: Vec<u32>,
+    above: Edges,
+    current: Edges,
+}
+
+impl ComponentFinder {
+    /// Visits each component whose top row is in `tops` and that has no side above `max_side`, in
+    /// the order of their first pixels. `rows` may have at most 65,536 pixels a side.
+    #[inline(always)]
+    pub(crate) fn each(
+        &mut self,
+        v: impl Lanes,
+        rows: Rows<'_>,
+        mut tops: Range<u32>,
+        max_side: u32,
+        mut visit: impl FnMut(Component<'_>),
+    ) {
+        let height = rows.height() as u32;
+        while !tops.is_empty() {
+            // The rows just outside show whether a component goes on.
+            let band = tops.start.saturating_sub(1)..tops.end.saturating_add(max_side).min(height);
+            let end = v.apart(
+                #[inline(always)]
+                || self.link_runs(rows, band.clone(), max_side),
+            );
+            let settled = if end == band.end { tops.end } else { end - max_side };
+            self.sort_runs();
+            let mut start = 0;
+            for &end in &self.ends {
+                let runs = &self.sorted[start..end as usize];
+                start = end as usize;
+                let top = u32::from(runs[0].y);
+                let height = u32::from(runs[runs.len() - 1].y) + 1 - top;
+                if height > max_side || !(tops.start..settled).contains(&top) {
+                    continue;
+                }
+                let widen = |(left, right): (u16, u16), run: &Run| {
+                    (left.min(run.first), right.max(run.last))
+                };
+                let (left, right) = runs.iter().fold((u16::MAX, 0), widen);
+                let width = u32::from(right - left) + 1;
+                if width <= max_side {
+                    visit(Component { left: left.into(), top, width, height, runs });
+                }
+            }
+            tops.start = settled;
+        }
+    }
+
+    /// Lists and links the runs of as much of `band` as memory allows, and gives the row after.
+    #[inline(always)]
+    fn link_runs(&mut self, rows: Rows<'_>, band: Range<u32>, max_side: u32) -> u32 {
+        let Self { runs, links, above, current, .. } = self;
+        let stride = rows.stride();
+        runs.clear();
+        links.clear();
+        above.clear(stride);
+        current.clear(stride);
+        let mut first_above = 0;
+        for y in band.clone() {
+            if runs.len() > BAND_RUNS && (y - band.start) / 2 > max_side {
+                return y;
+            }
+            let row = &rows.bytes[y as usize * stride..][..stride];
+            let first_here = runs.len();
+            if first_above == first_here && row.iter().fold(0, |ink, byte| ink | byte) == 0 {
+                continue;
+            }
+            let pairs = current.find(row).as_chunks::<2>().0;
+            runs.extend(pairs.iter().map(|&[start, end]| Run {
+                y: y as u16,
+                first: start as u16,
+                last: (end - 1) as u16,
+            }));
+            links.resize(runs.len(), 0);
+            for (run, &[start, end]) in (first_here..).zip(pairs) {
+                let touched = above.runs_touching(start, end);
+                let touched = first_above + touched.start..first_above + touched.end;
+                links[run] = run as u32;
+                let source =
+                    std::hint::select_unpredictable(touched.is_empty(), run, touched.start);
+                links[run] = links[source];
+                for other in touched.start + 1..touched.end {
+                    join(links, run, other);
+                }
+            }
+            first_above = first_here;
+            std::mem::swap(above, current);
+        }
+        band.end
+    }
+
+    /// Numbers the components, and sorts the runs by that number.
+    fn sort_runs(&mut self) {
+        let Self { runs, links, sorted, ends, .. } = self;
+        let mut count = 0;
+        for run in 0..links.len() {
+            let link = links[run] as usize;
+            links[run] = std::hint::select_unpredictable(link == run, count, links[link]);
+            count += u32::from(link == run);
+        }
+        ends.clear();
+        ends.resize(count as usize, 0);
+        links.iter().for_each(|&component| ends[component as usize] += 1);
+        let mut start = 0;
+        ends.iter_mut().for_each(|size| start += std::mem::replace(size, start));
+        if sorted.len() < runs.len() {
+            sorted.resize(runs.len(), Run::default());
+        }
+        for (&run, &component) in runs.iter().zip(&*links) {
+            let end = &mut ends[component as usize];
+            sorted[*end as usize] = run;
+            *end += 1;
+        }
+    }
+}
+
+/// Makes two runs' components one, whose root is its first run.
+#[inline(always)]
+fn join(links: &mut [u32], a: usize, b: usize) {
+    let mut root = |mut run: usize| {
+        while links[run] as usize != run {
+            links[run] = links[links[run] as usize];
+            run = links[run] as usize;
+        }
+        run
+    };
+    let roots = [root(a), root(b)];
+    let first = roots[0].min(roots[1]) as u32;
+    (links[roots[0]], links[roots[1]], links[a]) = (first, first, first);
+}
+
+/// The pixels of a row that differ from the one on their left.
+#[derive(Default)]
+struct Edges {
+    /// For each 64 pixels: a bit for each edge, and the number of edges before them.
+    words: Vec<(u64, u32)>,
+    words_with_edges: Vec<u32>,
+    columns: Vec<u32>,
+}
+
+impl Edges {
+    fn clear(&mut self, stride: usize) {
+        // The last word has room for the edge that ends a full row.
+        let words = stride / 8 + 1;
+        self.words.clear();
+        self.words.resize(words, (0, 0));
+        self.words_with_edges.resize(words, 0);
+        self.columns.resize(64 * words + EDGES_AT_ONCE, 0);
+    }
+
+    /// Gives the edges' columns: each run's first, and the one after its last.
+    #[inline(always)]
+    fn find(&mut self, row: &[u8]) -> &[u32] {
+        let (whole, rest) = row.as_chunks::<8>();
+        let last = rest.iter().rev().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56);
+        let (mut before, mut count, mut listed) = (0, 0, 0);
+        let mut add = |index: usize, pixels: u64| {
+            let edges = pixels ^ (pixels >> 1 | before << 63);
+            self.words[index] = (edges, count);
+            self.words_with_edges[listed] = index as u32;
+            listed += usize::from(edges != 0);
+            (before, count) = (pixels, count + edges.count_ones());
+        };
+        whole.iter().enumerate().for_each(|(index, bytes)| add(index, u64::from_be_bytes(*bytes)));
+        add(whole.len(), last);
+
+        for &index in &self.words_with_edges[..listed] {
+            let (mut edges, mut place) = self.words[index as usize];
+            loop {
+                for column in &mut self.columns[place as usize..][..EDGES_AT_ONCE] {
+                    let offset = edges.leading_zeros();
+                    *column = 64 * index + offset;
+                    edges &= (u64::MAX >> 1).wrapping_shr(offset);
+                }
+                if edges == 0 {
+                    break;
+                }
+                place += EDGES_AT_ONCE as u32;
+            }
+        }
+        &self.columns[..count as usize]
+    }
+
+    /// Which of this row's runs touch the columns `start..end` of the next. Counting edges finds
+    /// them without a search.
+    #[inline(always)]
+    fn runs_touching(&self, start: u32, end: u32) -> Range<usize> {
+        let ((first, before_first), (last, before_last)) =
+            (self.words[start as usize / 64], self.words[end as usize / 64]);
+        let before_start = before_first + (first >> 1 >> (63 - start % 64)).count_ones();
+        let up_to_end = before_last + (last >> (63 - end % 64)).count_ones();
+        before_start as usize / 2..(up_to_end as usize + 1) >> 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Bitmap;
+    use crate::codec::lanes::with_lanes;
+
+    type Pixels = Vec<(u32, u32)>;
+
+    /// Each component's pixels in reading order, by flooding.
+    fn flooded(mut page: Bitmap, tops: Range<u32>, max_side: u32) -> Vec<Pixels> {
+        let (width, height, mut found) = (page.width(), page.height(), Vec::new());
+        for seed in (0..height).flat_map(|y| (0..width).map(move |x| (y, x))) {
+            let (mut pixels, mut stack) = (Vec::new(), vec![seed]);
+            while let Some((y, x)) = stack.pop() {
+                if x < width && y < height && page.get(x, y) {
+                    page.set(x, y, false);
+                    pixels.push((y, x));
+                    let around = |at: u32| [at.wrapping_sub(1), at, at + 1];
+                    stack.extend(around(y).into_iter().flat_map(|y| around(x).map(|x| (y, x))));
+                }
+            }
+            pixels.sort_unstable();
+            let fits = |a: &(u32, u32)| {
+                pixels.iter().all(|b| a.0.abs_diff(b.0).max(a.1.abs_diff(b.1)) < max_side)
+            };
+            if !pixels.is_empty() && tops.contains(&seed.0) && pixels.iter().all(fits) {
+                found.push(pixels);
+            }
+        }
+        found
+    }
+
+    fn from_runs(page: &Bitmap, tops: Range<u32>, max_side: u32) -> Vec<Pixels> {
+        let mut found = Vec::new();
+        let mut visit = |component: Component<'_>| {
+            let row = |&Run { y, first, last }| (first..=last).map(move |x| (y.into(), x.into()));
+            let pixels: Pixels = component.runs.iter().flat_map(row).collect();
+            let columns = || pixels.iter().map(|pixel| pixel.1);
+            assert_eq!(columns().min(), Some(component.left));
+            assert_eq!(columns().max(), Some(component.left + component.width - 1));
+            assert_eq!(pixels[pixels.len() - 1].0, component.top + component.height - 1);
+            found.push(pixels);
+        };
+        let mut finder = ComponentFinder::default();
+        with_lanes!(v => finder.each(v, Rows::of(page), tops, max_side, &mut visit));
+        found
+    }
+
+    #[test]
+    fn runs_give_the_components_that_flooding_does() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for width in [1, 7, 63, 64, 65, 128, 200].repeat(8) {
+            let (ink, max_side, top) = (rng.u8(..150), rng.u32(1..80), rng.u32(..20));
+            let page = Bitmap::from_fn(width, 40, |_, y| y % 17 < 15 && rng.u8(..) < ink).unwrap();
+            let tops = top..rng.u32(top..=40);
+            assert_eq!(from_runs(&page, tops.clone(), max_side), flooded(page, tops, max_side));
+        }
+    }
+
+    #[test]
+    fn components_are_whole_where_a_band_is_closed() {
+        let is_dash = |x: u32, y: u32| x.is_multiple_of(2) && !(y + x / 2).is_multiple_of(6);
+        let page = Bitmap::from_fn(2048, 1300, is_dash).unwrap();
+        assert!(from_runs(&page, 0..1300, 5) == flooded(page, 0..1300, 5));
+    }
+}

@@ -1,0 +1,3 @@
+//! What the guided and best forms share: finding the marks on a page.
+
+pub(crate) mod components;
