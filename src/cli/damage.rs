@@ -2,8 +2,8 @@
 
 use super::report::{Record, Status};
 use super::text::counted;
-use crate::container::Finding;
-use crate::{Error, Page, Region, Result};
+use crate::salvage::Finding;
+use crate::{Error, Region, Result};
 use serde_json::{Value, json};
 
 /// The losses met so far. Pages and tiles are numbered from 1.
@@ -15,7 +15,7 @@ pub(super) struct Damage {
 
 impl Damage {
     /// Notes what a finding says is lost, and passes on its page and index if it has any.
-    pub(super) fn note(&mut self, finding: Result<Finding>) -> Option<(u32, Page)> {
+    pub(super) fn note<P>(&mut self, finding: Result<Finding<P>>) -> Option<(u32, P)> {
         match finding {
             Ok(Finding::Page { index, page, lost }) => {
                 for tile in lost {

@@ -5,7 +5,7 @@ use super::damage::Damage;
 use super::report::{Record, Report, Status};
 use super::text::counted;
 use crate::batch::input::Input;
-use crate::{Error, Limits, Reader, Result};
+use crate::{Error, Limits, Reader, Result, salvage};
 use std::io::Seek;
 
 const EXAMPLES: &str = "\
@@ -36,10 +36,7 @@ pub(super) fn run(args: &Args) -> Result<bool> {
 fn test(input: Input, limits: Limits, report: &Report) -> Result<Record> {
     let mut stream = input.expect_hci()?.seekable()?;
     // The verdict is the strict reader's, so a file that passes is one that unpacks.
-    let strict = Reader::new(&mut stream).limits(limits).try_fold(0u32, |count, page| {
-        report.page_done();
-        page.map(|_| count + 1)
-    });
+    let strict = Reader::new(&mut stream).limits(limits).check(|_| report.page_done());
     let error = match strict {
         Ok(pages) => {
             let mut record = Record::new(Status::Done, format!("ok, {}", counted(pages, "page")));
@@ -51,7 +48,7 @@ fn test(input: Input, limits: Limits, report: &Report) -> Result<Record> {
     };
     stream.rewind()?;
     let mut damage = Damage::default();
-    let findings = Reader::seekable(stream).limits(limits).salvage();
+    let findings = salvage::check(Reader::seekable(stream).limits(limits));
     let pages = findings.filter_map(|finding| damage.note(finding)).count() as u64;
     if damage.is_empty() {
         return Err(error);

@@ -4,6 +4,11 @@ use crate::base::parallel::Pool;
 use crate::codec::grid::{MAX_TILE_PIXELS, MAX_TILE_SIDE, is_tile_size};
 use crate::{Error, Limits, Result};
 
+/// The format's bound on the pages that share a `best` model, which are decoded in order.
+pub(crate) const MAX_GROUP_PAGES: u32 = 64;
+/// Longer groups gain little, while damage reaches further and fewer threads have work.
+const USUAL_GROUP_PAGES: u32 = 16;
+
 /// How pixels are coded. Under every method, a tile of one colour takes no data, and a tile that
 /// would grow is stored as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,6 +40,7 @@ pub struct Options {
     pub(crate) method: Method,
     pub(crate) chunk_bits: u8,
     pub(crate) tile: Option<(u32, u32)>,
+    pub(crate) group_pages: u32,
     pub(crate) limits: Limits,
     pub(crate) pool: Pool,
 }
@@ -45,6 +51,7 @@ impl Default for Options {
             method: Method::Auto,
             chunk_bits: 8,
             tile: None,
+            group_pages: USUAL_GROUP_PAGES,
             limits: Limits::default(),
             pool: Pool::default(),
         }
@@ -72,6 +79,14 @@ impl Options {
         Self { tile: Some((width, height)), ..self }
     }
 
+    /// Sets how many pages share what [`Method::Best`] learns, from 1 to 64. The default is 16.
+    /// Longer groups make smaller files, but damage to a page also loses the rest of its group,
+    /// and reading a page means decoding those before it in its group.
+    #[must_use]
+    pub fn group_pages(self, group_pages: u32) -> Self {
+        Self { group_pages, ..self }
+    }
+
     /// Sets the limits, so that nothing is written that a reader with the same ones would refuse.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
@@ -94,6 +109,12 @@ impl Options {
     pub(crate) fn check(&self) -> Result<()> {
         if !(1..=16).contains(&self.chunk_bits) {
             return Err(Error::Usage(format!("a chunk has 1 to 16 bits, not {}", self.chunk_bits)));
+        }
+        if !(1..=MAX_GROUP_PAGES).contains(&self.group_pages) {
+            return Err(Error::Usage(format!(
+                "a group has 1 to {MAX_GROUP_PAGES} pages, not {}",
+                self.group_pages
+            )));
         }
         match self.tile {
             Some((width, height)) if !is_tile_size(width, height) => Err(Error::Usage(format!(

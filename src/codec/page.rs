@@ -5,8 +5,8 @@ use super::tile::{self, CodedTile};
 use super::{Rows, best};
 use crate::base::memory::zeroed;
 use crate::base::parallel;
-use crate::page::bitmap::last_byte_mask;
 use crate::{Bitmap, Options, Region, Result};
+use std::sync::{Mutex, PoisonError};
 
 pub(crate) struct CodedPage {
     pub(crate) grid: Grid,
@@ -58,77 +58,69 @@ fn encode_tiles(
     Ok(CodedPage { grid, tiles: tiles.into_iter().collect::<Result<_>>()? })
 }
 
-/// A tile whose pixels could not be had.
-#[derive(Debug)]
-pub(crate) struct LostTile {
-    pub(crate) index: usize,
-    pub(crate) region: Region,
-    pub(crate) cause: String,
+/// Decodes the tiles of one page, in any order and on any thread.
+pub(crate) struct TileDecoder<'a> {
+    grid: Grid,
+    group_model: Mutex<&'a mut Option<best::GroupCoder>>,
 }
 
-impl std::fmt::Display for LostTile {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Region { x, y, width, height } = self.region;
-        write!(f, "tile {} ({width}x{height} pixels at {x},{y}): {}", self.index + 1, self.cause)
+impl<'a> TileDecoder<'a> {
+    /// A page of one `best` tile starts `group_model` or carries it on.
+    pub(crate) fn new(grid: Grid, group_model: &'a mut Option<best::GroupCoder>) -> Self {
+        Self { grid, group_model: Mutex::new(group_model) }
+    }
+
+    /// Decodes the tile at `index` into `bytes`, which must be zero.
+    pub(crate) fn decode(&self, index: usize, tile: &CodedTile, bytes: &mut [u8]) -> Result<()> {
+        let width = self.grid.tile(index).width;
+        if self.grid.tile_count() > 1 {
+            return tile::decode(tile, width, bytes, &mut None);
+        }
+        let mut model = self.group_model.lock().unwrap_or_else(PoisonError::into_inner);
+        tile::decode(tile, width, bytes, &mut model)
     }
 }
 
-/// A tile as it was read, or why it could not be.
-pub(crate) type ReadTile = std::result::Result<CodedTile, &'static str>;
+/// Room for the packed rows of a tile.
+pub(crate) fn blank_tile(tile: Region) -> Result<Vec<u8>> {
+    zeroed(u64::from(tile.width.div_ceil(8)) * u64::from(tile.height))
+}
 
-/// Decodes a region of a page from the tiles under it, and hatches those that are lost.
-/// A page of one `best` tile starts `model` or carries it on.
-pub(crate) fn decode(
+/// Puts a region of a page together from the tiles under it, in parallel. `fill` gets a tile's
+/// index and blank rows to draw it in. Of several errors, that of the first tile is given.
+pub(crate) fn assemble(
     grid: Grid,
-    tiles: &[ReadTile],
     region: Region,
-    model: &mut Option<best::GroupCoder>,
-) -> Result<(Bitmap, Vec<LostTile>)> {
+    fill: impl Fn(usize, &mut [u8]) -> Result<()> + Sync,
+) -> Result<Bitmap> {
     let bands = grid.tiles_under(region);
     let (first, last) = (grid.tile(bands[0].start), grid.tile(bands[bands.len() - 1].end - 1));
     let (width, height) = (last.x + last.width - first.x, last.y + last.height - first.y);
     let mut cover = Bitmap::new(width, height)?;
     let stride = cover.stride();
 
-    let decode_into = |index: usize, bytes: &mut [u8], model: &mut Option<best::GroupCoder>| {
-        let region = grid.tile(index);
-        let cause = match &tiles[index] {
-            Ok(tile) => tile::decode(tile, region.width, bytes, model).err()?.to_string(),
-            Err(cause) => (*cause).to_owned(),
-        };
-        hatch(bytes, region.width);
-        Some(LostTile { index, region, cause })
-    };
-    let decode_band = |(indices, band): (std::ops::Range<usize>, &mut [u8])| {
+    let fill_band = |(indices, band): (std::ops::Range<usize>, &mut [u8])| {
         if indices.len() == 1 {
-            return Ok(Vec::from_iter(decode_into(indices.start, band, &mut None)));
+            return fill(indices.start, band);
         }
-        let rows = (band.len() / stride) as u64;
-        let band = std::sync::Mutex::new(band);
-        let lost = parallel::map(indices.collect(), |index| {
-            let Region { x, width, .. } = grid.tile(index);
-            let mut bytes = zeroed(u64::from(width.div_ceil(8)) * rows)?;
-            let lost = decode_into(index, &mut bytes, &mut None);
-            let mut band = band.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-            paste(Rows { bytes: &bytes, width }, &mut band, stride, x - first.x);
-            Ok(lost)
+        let band = Mutex::new(band);
+        let filled = parallel::map(indices.collect(), |index| {
+            let tile = grid.tile(index);
+            let mut bytes = blank_tile(tile)?;
+            fill(index, &mut bytes)?;
+            let mut band = band.lock().unwrap_or_else(PoisonError::into_inner);
+            paste(Rows { bytes: &bytes, width: tile.width }, &mut band, stride, tile.x - first.x);
+            Ok(())
         });
-        lost.into_iter().filter_map(Result::transpose).collect::<Result<Vec<_>>>()
+        filled.into_iter().collect()
     };
-
-    let mut lost = Vec::new();
-    if grid.tile_count() == 1 {
-        lost.extend(decode_into(0, cover.bytes_mut(), model));
-    } else {
-        let band_bytes = cover.bytes_mut().chunks_mut(stride * grid.tile_height as usize);
-        for band in parallel::map(bands.into_iter().zip(band_bytes).collect(), decode_band) {
-            lost.extend(band?);
-        }
-    }
+    let band_bytes = cover.bytes_mut().chunks_mut(stride * grid.tile_height as usize);
+    let filled = parallel::map(bands.into_iter().zip(band_bytes).collect(), fill_band);
+    filled.into_iter().collect::<Result<()>>()?;
     if (width, height) != (region.width, region.height) {
         cover = cover.crop(Region { x: region.x - first.x, y: region.y - first.y, ..region })?;
     }
-    Ok((cover, lost))
+    Ok(cover)
 }
 
 /// Adds a tile's ink to a band of rows, from column `x`.
@@ -146,15 +138,5 @@ fn paste(tile: Rows<'_>, band: &mut [u8], stride: usize, x: u32) {
             let spill = target[1..].iter_mut().zip(source);
             spill.for_each(|(target, byte)| *target |= byte << (8 - shift));
         }
-    }
-}
-
-/// Draws bold diagonal stripes, which nobody would take for a scan or for blank paper.
-fn hatch(bytes: &mut [u8], width: u32) {
-    let stride = width.div_ceil(8) as usize;
-    for (y, row) in bytes.chunks_exact_mut(stride).enumerate() {
-        let stripes = 0xFF00_0000_u32.rotate_right(y as u32).to_be_bytes();
-        row.iter_mut().zip(stripes.iter().cycle()).for_each(|(byte, stripe)| *byte = *stripe);
-        row[stride - 1] &= last_byte_mask(width);
     }
 }

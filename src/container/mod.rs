@@ -1,29 +1,31 @@
 //! The `.hci` container, as `docs/format.md` specifies it.
+//!
+//! Reading has two stages. The scanner walks the records and gives packed pages, which are then
+//! decoded a batch at a time, in parallel. Both stop at the first damage; `salvage` has a scanner
+//! of its own that goes on.
 
 mod attributes;
+mod batches;
 mod fields;
-#[cfg(feature = "cli")]
+#[cfg(feature = "inspect")]
 mod inspection;
+mod lookahead;
 #[cfg(fuzzing)]
 pub(crate) mod mend;
+mod numbering;
+pub(crate) mod packed_page;
 mod page_record;
-#[cfg(feature = "cli")]
-mod pieces;
 mod reader;
 mod record;
+mod record_kinds;
+mod request;
+#[cfg(feature = "salvage")]
+pub mod salvage;
 mod scanner;
-mod source;
-#[cfg(test)]
-mod tests;
-mod unpack;
 mod writer;
 
 pub use page_record::Header;
-#[cfg(feature = "cli")]
-pub(crate) use pieces::Piece;
 pub use reader::{Reader, decode, decode_all};
-#[cfg(any(feature = "cli", test))]
-pub(crate) use unpack::Finding;
 pub use writer::{Writer, encode};
 
 use crate::Error;
@@ -32,8 +34,7 @@ pub(crate) const MAGIC: [u8; 4] = *b"\x89HCI";
 const VERSION: u8 = 1;
 const FILE_START: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
 
-/// Pages that share a `best` model are decoded in order and held together, so a group is bounded.
-const MAX_GROUP_PAGES: u32 = 64;
+/// Pages that share a `best` model are held together, so a group is bounded.
 const MAX_GROUP_PIXELS: u64 = 1 << 28;
 
 /// Enough work to keep a thread busy; with this much a thread waiting, no more pages are gathered.

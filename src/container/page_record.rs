@@ -1,8 +1,9 @@
 //! The record that describes a page and lists its tiles, whose data follows it.
 
 use super::fields::{Fields, malformed, put_number};
-use super::{MAX_GROUP_PAGES, attributes, newer};
+use super::{attributes, newer};
 use crate::codec::grid::Grid;
+use crate::codec::options::MAX_GROUP_PAGES;
 use crate::codec::page::CodedPage;
 use crate::codec::tile::Form;
 use crate::{Attributes, Limits, Method, Result};

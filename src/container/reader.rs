@@ -1,8 +1,10 @@
 //! Reading `.hci` files.
 
-use super::scanner::{Event, Scanner};
-use super::source::Source;
-use super::unpack::{self, Finding, Unpacker};
+use super::batches::Batches;
+use super::lookahead::Lookahead;
+use super::packed_page::{GroupState, PackedPage};
+use super::scanner::Scanner;
+use crate::base::parallel::Pool;
 use crate::{Error, Header, Limits, Page, Region, Result};
 use std::io::{Read, Seek};
 
@@ -41,14 +43,16 @@ pub fn decode_all(bytes: &[u8]) -> Result<Vec<Page>> {
 /// # Ok::<(), hcimg::Error>(())
 /// ```
 pub struct Reader<R> {
-    unpacker: Unpacker<R>,
+    pub(super) scanner: Scanner<R>,
+    pub(super) pool: Pool,
+    batches: Batches<PackedPage, Page, Error>,
     has_failed: bool,
 }
 
 impl<R: Read> Reader<R> {
     /// Reads from any stream, with a buffer of its own.
     pub fn new(input: R) -> Self {
-        Self::from_source(Source::new(input))
+        Self::over(Lookahead::new(input))
     }
 
     /// Like [`Reader::new`], but seeks past the pages and tiles that are not wanted.
@@ -56,24 +60,29 @@ impl<R: Read> Reader<R> {
     where
         R: Seek,
     {
-        Self::from_source(Source::seekable(input))
+        Self::over(Lookahead::seekable(input))
     }
 
-    fn from_source(source: Source<R>) -> Self {
-        Self { unpacker: Unpacker::new(Scanner::new(source)), has_failed: false }
+    fn over(input: Lookahead<R>) -> Self {
+        Self {
+            scanner: Scanner::new(input),
+            pool: Pool::default(),
+            batches: Batches::default(),
+            has_failed: false,
+        }
     }
 
     /// Refuses files that are past these limits.
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {
-        self.unpacker.scanner.request.limits = limits;
+        self.scanner.request.limits = limits;
         self
     }
 
     /// Gives only the pages whose index, counted from 0, is wanted.
     #[must_use]
     pub fn select(mut self, is_wanted: impl Fn(u32) -> bool + Send + 'static) -> Self {
-        self.unpacker.scanner.request.select = Box::new(is_wanted);
+        self.scanner.request.select = Box::new(is_wanted);
         self
     }
 
@@ -81,7 +90,7 @@ impl<R: Read> Reader<R> {
     /// The region is cut down to fit a page; one that misses a page altogether is an error.
     #[must_use]
     pub fn region(mut self, region: Region) -> Self {
-        self.unpacker.scanner.request.region = Some(region);
+        self.scanner.request.region = Some(region);
         self
     }
 
@@ -89,7 +98,7 @@ impl<R: Read> Reader<R> {
     #[cfg(feature = "parallel")]
     #[must_use]
     pub fn pool(mut self, pool: std::sync::Arc<rayon::ThreadPool>) -> Self {
-        self.unpacker.pool = crate::base::parallel::Pool(Some(pool));
+        self.pool = Pool(Some(pool));
         self
     }
 
@@ -104,40 +113,42 @@ impl<R: Read> Reader<R> {
     /// }
     /// # Ok::<(), hcimg::Error>(())
     /// ```
-    pub fn headers(self) -> impl Iterator<Item = Result<Header>> {
-        let mut scanner = self.unpacker.scanner;
-        scanner.request.headers_only = true;
-        let headers = std::iter::from_fn(move || scanner.next()).filter_map(|event| match event {
-            Ok(Event::Page(page)) => page.wanted.is_some().then(|| Ok(page.into_header())),
-            Ok(Event::LostPages { first, count }) => Some(Err(unpack::lost_pages(first, count))),
-            Ok(Event::Damage(error)) | Err(error) => Some(Err(error)),
-        });
-        headers
-            .scan(false, |has_failed, header| {
-                (!std::mem::replace(has_failed, header.is_err())).then_some(header)
-            })
-            .fuse()
+    pub fn headers(mut self) -> impl Iterator<Item = Result<Header>> {
+        self.scanner.request.headers_only = true;
+        self.scanner.filter_map(|page| {
+            page.map(|page| page.wanted.is_some().then(|| page.into_header())).transpose()
+        })
     }
 
-    /// Gives pages with their indices and leaves very large ones for the caller to decode.
-    #[cfg(feature = "cli")]
-    pub(crate) fn pieces(mut self) -> impl Iterator<Item = Result<super::Piece>> {
-        std::iter::from_fn(move || super::Piece::read(&mut self.unpacker))
+    /// Checks all that reading the pages would, and counts them, but never holds a whole page:
+    /// tiles are decoded in parallel and dropped, and those of one colour need no decoding.
+    /// `each` is called for each page that has passed. Call it before taking any page.
+    ///
+    /// ```
+    /// # use hcimg::{Bitmap, Options, Page};
+    /// # let bytes = hcimg::encode(&Page::new(Bitmap::new(640, 480)?), &Options::default())?;
+    /// let reader = hcimg::Reader::new(&bytes[..]);
+    /// let pages = reader.check(|header| println!("page {} is sound", header.index + 1))?;
+    /// assert_eq!(pages, 1);
+    /// # Ok::<(), hcimg::Error>(())
+    /// ```
+    pub fn check(self, mut each: impl FnMut(Header)) -> Result<u32> {
+        self.map_pages(PackedPage::check).try_fold(0, |count, header| {
+            each(header?);
+            Ok(count + 1)
+        })
     }
 
-    /// Gives each page with the account of its bits.
-    #[cfg(feature = "cli")]
-    pub(crate) fn inspect_pages(
-        self,
-        visit: impl FnMut(Header, crate::codec::inspect::PageAccount) -> Result<()>,
-    ) -> Result<()> {
-        super::inspection::each_page(self.unpacker.scanner, visit)
-    }
-
-    /// Goes on after damage, and gives all that can be had.
-    #[cfg(any(feature = "cli", test))]
-    pub(crate) fn salvage(mut self) -> impl Iterator<Item = Result<Finding>> {
-        std::iter::from_fn(move || self.unpacker.next())
+    /// Like iterating, but with other work than decoding for each wanted page.
+    /// The caller stops at the first error.
+    pub(crate) fn map_pages<T: Send>(
+        mut self,
+        work: fn(PackedPage, &mut GroupState) -> Result<T>,
+    ) -> impl Iterator<Item = Result<T>> {
+        let mut batches = Batches::default();
+        std::iter::from_fn(move || {
+            batches.next(&mut self.scanner, &self.pool, |group| map_wanted(group, work))
+        })
     }
 }
 
@@ -148,10 +159,28 @@ impl<R: Read> Iterator for Reader<R> {
         if self.has_failed {
             return None;
         }
-        let page = self.unpacker.next()?.and_then(Finding::into_whole_page);
+        let decode = |group| map_wanted(group, PackedPage::decode);
+        let page = self.batches.next(&mut self.scanner, &self.pool, decode)?;
         self.has_failed = page.is_err();
         Some(page)
     }
+}
+
+/// Does `work` on the wanted pages of a group. The others are decoded only for their model.
+fn map_wanted<T>(
+    group: Vec<PackedPage>,
+    work: fn(PackedPage, &mut GroupState) -> Result<T>,
+) -> Vec<Result<T>> {
+    let mut model = GroupState::default();
+    let results = group.into_iter().filter_map(|page| {
+        if page.wanted.is_some() {
+            return Some(work(page, &mut model));
+        }
+        // Damage here matters only to a later page that needs the model, which then says so.
+        _ = page.check(&mut model);
+        None
+    });
+    results.collect()
 }
 
 impl<R> std::fmt::Debug for Reader<R> {

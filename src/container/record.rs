@@ -1,9 +1,10 @@
-//! The frame round every record: marker, kind, length, contents, checksum.
+//! The start of a file, and the frame round every record: marker, kind, length, contents, checksum.
 
 use super::fields::{Fields, put_string};
-use super::source::Source;
-use crate::Result;
-use std::io::Read;
+use super::lookahead::Lookahead;
+use super::{FILE_START, MAGIC, newer};
+use crate::Error;
+use std::io::{self, Read};
 
 /// Lets a reader find the next record after damage.
 pub(super) const MARKER: [u8; 2] = [0xB7, 0x1C];
@@ -16,6 +17,7 @@ pub(super) const FIRST_OPTIONAL: u8 = 0x80;
 /// Holds the most metadata and the most tiles together.
 const MAX_CONTENTS: usize = 1 << 25;
 const LONGEST_HEAD: usize = MARKER.len() + 1 + 5;
+const CHECKSUM_BYTES: usize = 4;
 
 /// The record's bytes; the last four are its checksum.
 pub(super) fn frame(kind: u8, contents: &[u8]) -> Vec<u8> {
@@ -33,48 +35,104 @@ pub(super) struct Chain(crc32fast::Hasher);
 impl Chain {
     pub(super) fn new() -> Self {
         let mut hasher = crc32fast::Hasher::new();
-        hasher.update(&super::FILE_START);
+        hasher.update(&FILE_START);
         Self(hasher)
     }
 
     pub(super) fn add(&mut self, record: &[u8]) {
-        self.0.update(&record[record.len() - 4..]);
+        self.0.update(&record[record.len() - CHECKSUM_BYTES..]);
     }
 
     pub(super) fn value(&self) -> u32 {
         self.0.clone().finalize()
     }
+
+    /// Compares it with the value in the end record.
+    pub(super) fn check(&self, stated: u32) -> crate::Result<()> {
+        if self.value() != stated {
+            return Err(Error::invalid("records are missing, repeated, or from another file"));
+        }
+        Ok(())
+    }
 }
 
-pub(super) enum Probe {
-    /// A sound record, whose contents start at `head`.
-    Found { kind: u8, head: usize, length: usize },
+/// A record whose checksum holds.
+pub(super) struct Frame<'a> {
+    pub(super) kind: u8,
+    pub(super) contents: &'a [u8],
+    /// All of it, from the marker to the checksum.
+    pub(super) bytes: &'a [u8],
+}
+
+/// Why there is no record at some place.
+#[derive(Clone, Copy)]
+pub(super) enum Flaw {
     /// The input ends before the record would.
     Cut,
-    /// Not a record; `examined` bytes were checksummed to learn that.
-    Bad { examined: usize },
+    /// The marker or the length is wrong.
+    Head,
+    /// The checksum of the record at hand, whose length `peek_head` tells, is wrong.
+    Checksum,
 }
 
-/// Looks for a record at the source's position, without moving on.
-pub(super) fn probe(source: &mut Source<impl Read>) -> Result<Probe> {
-    let start = source.peek(LONGEST_HEAD)?;
+impl Flaw {
+    pub(super) fn at(self, position: u64) -> Error {
+        let cause = if matches!(self, Self::Cut) { "cut short or damaged" } else { "damaged" };
+        Error::invalid(format!("the file is {cause} at byte {position}"))
+    }
+}
+
+/// Looks for a record at the input's position, without moving on.
+pub(super) fn peek(input: &mut Lookahead<impl Read>) -> io::Result<Result<Frame<'_>, Flaw>> {
+    let Head { kind, contents, length } = match peek_head(input)? {
+        Ok(head) => head,
+        Err(flaw) => return Ok(Err(flaw)),
+    };
+    let bytes = input.peek(length)?;
+    Ok(match bytes.split_last_chunk() {
+        _ if bytes.len() < length => Err(Flaw::Cut),
+        Some((covered, sum)) if crc32fast::hash(covered).to_le_bytes() == *sum => {
+            Ok(Frame { kind, contents: &covered[contents..], bytes })
+        }
+        _ => Err(Flaw::Checksum),
+    })
+}
+
+pub(super) struct Head {
+    kind: u8,
+    /// Where the contents start.
+    contents: usize,
+    /// Of the whole record.
+    pub(super) length: usize,
+}
+
+pub(super) fn peek_head(input: &mut Lookahead<impl Read>) -> io::Result<Result<Head, Flaw>> {
     // No record is shorter than the longest head.
-    let Some(&[first, second, kind, ref rest @ ..]) = start.first_chunk::<LONGEST_HEAD>() else {
-        return Ok(Probe::Cut);
+    let Some(&[first, second, kind, ref rest @ ..]) =
+        input.peek(LONGEST_HEAD)?.first_chunk::<LONGEST_HEAD>()
+    else {
+        return Ok(Err(Flaw::Cut));
     };
     let mut fields = Fields(rest);
-    let contents = fields.number().map_or(usize::MAX, |length| length as usize);
-    if [first, second] != MARKER || contents > MAX_CONTENTS {
-        return Ok(Probe::Bad { examined: 0 });
+    let size = fields.number().map_or(usize::MAX, |size| size as usize);
+    if [first, second] != MARKER || size > MAX_CONTENTS {
+        return Ok(Err(Flaw::Head));
     }
-    let head = LONGEST_HEAD - fields.0.len();
-    let length = head + contents + 4;
-    let record = source.peek(length)?;
-    Ok(match record.split_last_chunk() {
-        _ if record.len() < length => Probe::Cut,
-        Some((covered, sum)) if crc32fast::hash(covered).to_le_bytes() == *sum => {
-            Probe::Found { kind, head, length }
+    let contents = LONGEST_HEAD - fields.0.len();
+    Ok(Ok(Head { kind, contents, length: contents + size + CHECKSUM_BYTES }))
+}
+
+/// Passes over the start of a file. Gives `false` if instead the input ends after an earlier file.
+pub(super) fn start_file(input: &mut Lookahead<impl Read>) -> crate::Result<bool> {
+    let position = input.position();
+    match input.peek(FILE_START.len())? {
+        [] if position > 0 => Ok(false),
+        start if start == FILE_START => Ok(input.skip(FILE_START.len() as u64).map(|()| true)?),
+        [magic @ .., version] if magic == MAGIC => {
+            Err(newer(format_args!("format version {version}")))
         }
-        _ => Probe::Bad { examined: length },
-    })
+        [] => Err(Error::invalid("the file is empty")),
+        _ if position == 0 => Err(Error::invalid("not an .hci file, or its start is damaged")),
+        _ => Err(Error::invalid(format!("stray data follows the end, at byte {position}"))),
+    }
 }

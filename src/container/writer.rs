@@ -9,9 +9,6 @@ use crate::codec::page::{self, CodedPage};
 use crate::{Error, Method, Options, Page, Result};
 use std::io::Write;
 
-/// Longer groups gain little, while damage reaches further and fewer threads have work.
-pub(super) const GROUP_PAGES: usize = 16;
-
 /// Encodes one page as a whole file.
 pub fn encode(page: &Page, options: &Options) -> Result<Vec<u8>> {
     let mut writer = Writer::new(Vec::new(), options.clone())?;
@@ -55,7 +52,8 @@ impl<W: Write> Writer<W> {
         let is_best = self.options.method == Method::Best;
         let threads = self.options.pool.thread_count();
         let joins = |group: &Vec<Page>| {
-            group.len() < GROUP_PAGES && pixels(group.iter().chain([&page])) <= MAX_GROUP_PIXELS
+            group.len() < self.options.group_pages as usize
+                && pixels(group.iter().chain([&page])) <= MAX_GROUP_PIXELS
         };
         if is_best && let Some(group) = self.groups.last_mut().filter(|group| joins(group)) {
             group.push(page);

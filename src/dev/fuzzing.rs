@@ -1,6 +1,6 @@
 //! What the targets in `fuzz/` call. Each takes any bytes, and panics only on a fault.
 
-use crate::{Limits, Reader, Region};
+use crate::{Limits, Reader, Region, salvage};
 use std::io::Cursor;
 
 pub use crate::codec::fuzzing::{best, context, huffman, plain};
@@ -22,11 +22,14 @@ pub fn container(input: &[u8]) {
     let file = crate::container::mend::with_checksums(input, limits());
     let reader = || Reader::seekable(Cursor::new(&file)).limits(limits());
     let headers = reader().headers().collect::<Result<Vec<_>, _>>();
-    if let Ok(pages) = reader().collect::<Result<Vec<_>, _>>() {
+    let pages = reader().collect::<Result<Vec<_>, _>>();
+    assert_eq!(reader().check(drop).ok(), pages.as_ref().ok().map(|pages| pages.len() as u32));
+    if let Ok(pages) = pages {
         assert_eq!(headers.expect("a sound file has sound headers").len(), pages.len());
     }
     let region = Region { x: 3, y: input.len() as u32 % 50, width: 21, height: 40 };
     reader().select(|index| index % 2 == 1).region(region).for_each(drop);
     let unmended = Reader::new(input).limits(limits());
-    reader().salvage().chain(unmended.salvage()).for_each(drop);
+    salvage::pages(reader()).for_each(drop);
+    salvage::check(unmended).for_each(drop);
 }

@@ -81,3 +81,12 @@ fn a_writer_that_lost_pages_never_finishes() {
     assert!(matches!(failure, Some(Error::Io(_))));
     assert!(writer.finish().is_err());
 }
+
+#[test]
+fn checking_gives_each_selected_header_and_the_count() {
+    let bytes = file(&[page(7, 20, 20), page(2, 30, 9), page(0, 40, 5)], &Options::default());
+    let mut widths = Vec::new();
+    let reader = Reader::new(&bytes[..]).select(|index| index != 1);
+    assert_eq!(reader.check(|header| widths.push(header.width)).unwrap(), 2);
+    assert_eq!(widths, [20, 40]);
+}

@@ -151,6 +151,8 @@ fn options_out_of_range_are_refused() {
     for options in [
         default().chunk_bits(0),
         default().chunk_bits(17),
+        default().group_pages(0),
+        default().group_pages(65),
         default().tile(0, 5),
         default().tile(65_537, 1),
         default().tile(65_536, 1025),

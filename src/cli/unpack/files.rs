@@ -1,6 +1,7 @@
 //! The image files of one `.hci`. None gets its name until the whole `.hci` has been read.
 
 use super::names::Layout;
+use super::pieces::Piece;
 use super::{Unpacker, nothing_written};
 use crate::batch::input::Input;
 use crate::batch::output::Output;
@@ -14,7 +15,6 @@ use crate::batch::stamp::Stamp;
 use crate::cli::damage::with_advice;
 use crate::cli::report::{Record, Status};
 use crate::cli::text::{counted, escaped};
-use crate::container::Piece;
 use crate::formats::{Format, PageWriter, ReadOptions, same_picture};
 use crate::{Attributes, Error, Orientation, Result};
 use serde_json::{Value, json};

@@ -3,6 +3,7 @@
 mod files;
 mod names;
 mod pages;
+mod pieces;
 mod region;
 
 use super::common::{Common, Inputs};
@@ -15,11 +16,11 @@ use crate::batch::output::{Destination, Output};
 use crate::batch::overlapped;
 use crate::batch::paths::format_of;
 use crate::batch::sources::Source;
-use crate::container::Piece;
 use crate::formats::{Format, Loss, PageWriter, WriteOptions, losses};
 use crate::{Error, Region, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use files::Files;
+use pieces::Piece;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};

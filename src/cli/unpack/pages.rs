@@ -1,11 +1,11 @@
 //! Reading the pages, or parts of pages, that were asked for.
 
+use super::pieces::{self, Piece};
 use super::{Unpacker, region};
 use crate::batch::input::Input;
 use crate::cli::damage::{Damage, with_advice};
 use crate::cli::text::counted;
-use crate::container::Piece;
-use crate::{Error, Reader, Region, Result};
+use crate::{Error, Reader, Region, Result, salvage};
 use std::io::{Read, Seek};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -22,7 +22,7 @@ impl Unpacker<'_> {
     ) -> Result<Pieces<'a>> {
         let limits = self.args.common.limits();
         if self.args.salvage {
-            let findings = self.select(input.hci(limits), total).salvage();
+            let findings = salvage::pages(self.select(input.hci(limits), total));
             let pages = findings.filter_map(|finding| damage.note(finding));
             return Ok(Box::new(pages.map(|(index, page)| Ok(Piece::Decoded(index, page)))));
         }
@@ -30,7 +30,7 @@ impl Unpacker<'_> {
         let pieces = match self.args.region {
             Some(region) => self.read_region(input, region, total)?,
             None => {
-                let pieces = self.select(input.hci(limits), total).pieces();
+                let pieces = pieces::read(self.select(input.hci(limits), total));
                 Box::new(pieces.map(|piece| piece.map_err(with_advice)))
             }
         };
@@ -62,7 +62,7 @@ impl Unpacker<'_> {
         };
         let mut parts = parts.into_iter();
         let reader = self.select(Reader::seekable(stream).limits(limits), total).region(all);
-        Ok(Box::new(reader.pieces().map(move |piece| {
+        Ok(Box::new(pieces::read(reader).map(move |piece| {
             let piece = piece?;
             Ok(Piece::Decoded(piece.index(), region::cut(piece.into_page()?, all, parts.next())?))
         })))

@@ -4,10 +4,10 @@ mod heat;
 mod huffman;
 
 use super::grid::Grid;
-use super::page::{self, ReadTile};
-use super::tile::Form;
+use super::page::{self, TileDecoder};
+use super::tile::{CodedTile, Form};
 use super::{Rows, best};
-use crate::{Bitmap, Error, Region, Result};
+use crate::{Bitmap, Region, Result};
 pub(crate) use heat::Heat;
 
 pub(crate) struct PageAccount {
@@ -55,13 +55,13 @@ pub(crate) struct Inspector {
 }
 
 impl Inspector {
-    pub(crate) fn page(&mut self, grid: Grid, tiles: &[ReadTile]) -> Result<PageAccount> {
-        let (bitmap, lost) = page::decode(grid, tiles, grid.page(), &mut self.decoding)?;
-        if let Some(tile) = lost.first() {
-            return Err(Error::invalid(format!("a page is damaged: {tile}")));
-        }
+    pub(crate) fn page(&mut self, grid: Grid, tiles: &[(usize, CodedTile)]) -> Result<PageAccount> {
+        let decoder = TileDecoder::new(grid, &mut self.decoding);
+        let bitmap = page::assemble(grid, grid.page(), |index, bytes| {
+            decoder.decode(index, &tiles[index].1, bytes)
+        })?;
         let (mut heat, mut accounts) = (Heat::new(grid.width, grid.height), Vec::new());
-        for (index, tile) in tiles.iter().flatten().enumerate() {
+        for &(index, ref tile) in tiles {
             let (region, form, bytes) = (grid.tile(index), tile.form, tile.data.len());
             let mut account = TileAccount {
                 region,

@@ -1,10 +1,8 @@
-//! Pages for the command line: with their indices, and the very large ones not yet decoded, so
+//! Pages with their indices, and the very large ones not yet decoded, so
 //! that they can be written a band of rows at a time.
 
-use super::scanner::PackedPage;
-use super::unpack::{Finding, Unpacker};
-use crate::codec::page;
-use crate::{Attributes, Method, Page, Region, Result};
+use crate::container::packed_page::{GroupState, PackedPage};
+use crate::{Attributes, Method, Page, Reader, Region, Result};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::io::Read;
@@ -20,18 +18,17 @@ pub(crate) enum Piece {
     Large(LargePage),
 }
 
-impl Piece {
-    /// The next piece. The caller stops at the first error.
-    pub(super) fn read(unpacker: &mut Unpacker<impl Read>) -> Option<Result<Self>> {
-        if let Some(packed) = unpacker.take_packed_if(is_large) {
-            return Some(Ok(Self::Large(LargePage(packed))));
+/// The reader's pages. The caller stops at the first error.
+pub(super) fn read(reader: Reader<impl Read>) -> impl Iterator<Item = Result<Piece>> {
+    reader.map_pages(|packed, model| {
+        if is_large(&packed) {
+            return Ok(Piece::Large(LargePage(packed)));
         }
-        Some(unpacker.next()?.and_then(|finding| {
-            let index = if let Finding::Page { index, .. } = finding { index } else { 0 };
-            Ok(Self::Decoded(index, finding.into_whole_page()?))
-        }))
-    }
+        Ok(Piece::Decoded(packed.index, packed.decode(model)?))
+    })
+}
 
+impl Piece {
     pub(crate) fn index(&self) -> u32 {
         match self {
             Self::Decoded(index, _) | Self::Large(LargePage(PackedPage { index, .. })) => *index,
@@ -96,9 +93,7 @@ impl LargePage {
     }
 
     fn decode(&self, region: Region) -> Result<Page> {
-        let PackedPage { index, grid, tiles, attributes, .. } = &self.0;
-        let (bitmap, lost) = page::decode(*grid, tiles, region, &mut None)?;
-        let page = Page { bitmap, attributes: attributes.clone() };
-        Finding::Page { index: *index, page, lost }.into_whole_page()
+        let bitmap = self.0.decode_region(region, &mut GroupState::default())?;
+        Ok(Page { bitmap, attributes: self.0.attributes.clone() })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufReader, Read, Seek};
 
-pub(super) struct Source<R> {
+pub(super) struct Lookahead<R> {
     input: BufReader<R>,
     /// Bytes that were read ahead; those from `start` on are not taken yet.
     ahead: Vec<u8>,
@@ -12,7 +12,7 @@ pub(super) struct Source<R> {
     pass: fn(&mut BufReader<R>, u64) -> io::Result<()>,
 }
 
-impl<R: Read> Source<R> {
+impl<R: Read> Lookahead<R> {
     pub(super) fn new(input: R) -> Self {
         Self {
             input: BufReader::new(input),

@@ -1,20 +1,34 @@
-use super::{Finding, Reader, Writer};
-use crate::{Bitmap, Method, Options, Page};
+use super::Finding;
+use crate::{Bitmap, Method, Options, Page, Reader, Writer};
+
+const GROUP_PAGES: u32 = 5;
 
 fn book(pages: u32, method: Method) -> (Vec<Page>, Vec<u8>) {
     let mut rng = fastrand::Rng::with_seed(1);
     let page = |_| Page::new(Bitmap::from_fn(128, 96, |_, _| rng.u8(..) < 24).unwrap());
     let pages: Vec<Page> = (0..pages).map(page).collect();
-    let mut writer =
-        Writer::new(Vec::new(), Options::default().method(method).tile(128, 32)).unwrap();
+    let mut writer = Writer::new(
+        Vec::new(),
+        Options::default().method(method).tile(128, 32).group_pages(GROUP_PAGES),
+    )
+    .unwrap();
     pages.iter().for_each(|page| writer.write_page(page.clone()).unwrap());
     (pages, writer.finish().unwrap())
+}
+
+fn losses<P>(findings: impl Iterator<Item = crate::Result<Finding<P>>>) -> Vec<String> {
+    let describe = |finding: crate::Result<_>| match finding.unwrap() {
+        Finding::Page { index, lost, .. } => format!("{index} {lost:?}"),
+        Finding::LostPages { first, count } => format!("{first} {count}"),
+        Finding::Damage(error) => error.to_string(),
+    };
+    findings.map(describe).collect()
 }
 
 /// The indices of the pages that do not come back whole. All that does come back must be right.
 fn lost_pages(pages: &[Page], damaged: &[u8]) -> Vec<u32> {
     let (mut missing, mut is_reported): (Vec<u32>, _) = ((0..pages.len() as u32).collect(), false);
-    for finding in Reader::new(damaged).salvage() {
+    for finding in super::pages(Reader::new(damaged)) {
         let Finding::Page { index, page, lost } = finding.unwrap() else {
             is_reported = true;
             continue;
@@ -27,6 +41,11 @@ fn lost_pages(pages: &[Page], damaged: &[u8]) -> Vec<u32> {
         is_reported |= !lost.is_empty();
     }
     assert!(is_reported);
+    assert!(Reader::new(damaged).check(drop).is_err());
+    assert_eq!(
+        losses(super::check(Reader::new(damaged))),
+        losses(super::pages(Reader::new(damaged)))
+    );
     missing
 }
 
@@ -44,7 +63,7 @@ fn a_bad_or_missing_sector_costs_at_most_two_pages() {
 
 #[test]
 fn damage_to_a_shared_model_costs_only_the_rest_of_its_group() {
-    let group = super::writer::GROUP_PAGES as u32;
+    let group = GROUP_PAGES;
     let (pages, file) = book(group + 3, Method::Best);
     let sizes: Vec<u64> =
         Reader::new(&file[..]).headers().map(|page| page.unwrap().packed_bytes).collect();
@@ -54,4 +73,11 @@ fn damage_to_a_shared_model_costs_only_the_rest_of_its_group() {
         damaged[in_record_or_data] ^= 1;
         assert_eq!(lost_pages(&pages, &damaged), Vec::from_iter(2..group));
     }
+    // The ordinary reader is stopped only by damage to what the wanted pages need.
+    let mut damaged = file;
+    damaged[third_page + 100] ^= 1;
+    let read = |wanted| Reader::new(&damaged[..]).select(move |index| index == wanted).check(drop);
+    let sound: Vec<u32> = (0..group + 3).filter(|&index| read(index).is_ok()).collect();
+    assert_eq!(sound, [0, 1, group, group + 1, group + 2]);
+    assert!(read(3).unwrap_err().to_string().contains("depends on an earlier page"));
 }

@@ -1,0 +1,33 @@
+//! What a record says, by its kind.
+
+use super::fields::Fields;
+use super::newer;
+use super::page_record::PageRecord;
+use super::record::{self, Frame};
+use crate::{Limits, Result};
+
+pub(super) enum Record {
+    /// Its tiles' data follows it.
+    Page(PageRecord),
+    End {
+        pages: u32,
+        chain: u32,
+    },
+    /// Of a kind that may be passed over.
+    Optional,
+}
+
+impl Record {
+    pub(super) fn parse(frame: &Frame<'_>, limits: Limits) -> Result<Self> {
+        match frame.kind {
+            record::PAGE => PageRecord::read(frame.contents, limits).map(Self::Page),
+            record::END => {
+                let mut fields = Fields(frame.contents);
+                let end = Self::End { pages: fields.number()?, chain: fields.word()? };
+                fields.finish().map(|()| end)
+            }
+            record::FIRST_OPTIONAL.. => Ok(Self::Optional),
+            kind => Err(newer(format_args!("record kind {kind}"))),
+        }
+    }
+}

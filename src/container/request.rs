@@ -1,0 +1,39 @@
+//! Which pixels the caller wants.
+
+use crate::codec::grid::Grid;
+use crate::{Error, Limits, Region, Result};
+
+pub(super) struct Request {
+    pub(super) limits: Limits,
+    pub(super) select: Box<dyn Fn(u32) -> bool + Send>,
+    pub(super) region: Option<Region>,
+    pub(super) headers_only: bool,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        let select = Box::new(|_| true);
+        Self { limits: Limits::default(), select, region: None, headers_only: false }
+    }
+}
+
+impl Request {
+    /// The part of a page that is wanted, or `None` if the page is not selected.
+    pub(super) fn wanted(&self, index: u32, grid: Grid) -> Result<Option<Region>> {
+        if !(self.select)(index) {
+            return Ok(None);
+        }
+        let Region { x, y, width, height } = self.region.unwrap_or(grid.page());
+        let (width, height) =
+            (width.min(grid.width.saturating_sub(x)), height.min(grid.height.saturating_sub(y)));
+        if width == 0 || height == 0 {
+            return Err(Error::Usage(format!(
+                "the region holds no pixel of page {}, which is {}x{}",
+                index + 1,
+                grid.width,
+                grid.height
+            )));
+        }
+        Ok(Some(Region { x, y, width, height }))
+    }
+}
