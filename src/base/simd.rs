@@ -19,4 +19,16 @@ impl Avx2 {
         });
         FOUND.then_some(Self(()))
     }
+
+    /// Runs an `#[inline(always)]` closure as a function of its own, compiled for these features.
+    #[inline(never)]
+    #[allow(unsafe_code)]
+    pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn wide<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves that the processor has the features that `wide` enables.
+        unsafe { wide(work) }
+    }
 }

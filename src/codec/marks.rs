@@ -1,4 +1,7 @@
 //! The few bytes of a long sequence that are not zero, coded as gaps and values.
+//!
+//! This is run-length coding of the zeros. The gaps' buckets and the values each get a Huffman
+//! block of their own, and the gaps' extra bits follow, so that each loop does one simple thing.
 
 use super::buckets;
 use super::lanes::Lanes;
@@ -35,9 +38,10 @@ impl Mark {
     }
 }
 
-/// Follows the gaps' buckets: the last mark again at the next positions, as along a ruled line.
+/// The step after the buckets of all gaps below 2²⁴: the last mark again at the next positions, as along a ruled line.
 const REPEAT: u8 = 92;
 const STEPS: usize = REPEAT as usize + 1;
+/// A single repeat is as cheap as a gap of 0.
 const LEAST_REPEATS: usize = 2;
 
 pub(crate) fn write(v: impl Lanes, output: &mut BitWriter, marks: &[Mark]) {

@@ -2,6 +2,7 @@
 
 pub(crate) mod best;
 mod buckets;
+mod byte_row;
 pub(crate) mod context;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
@@ -11,7 +12,6 @@ pub(crate) mod grid;
 #[cfg(feature = "inspect")]
 pub(crate) mod inspect;
 pub(crate) mod lanes;
-mod line;
 mod marks;
 pub(crate) mod options;
 pub(crate) mod page;

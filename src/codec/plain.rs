@@ -4,12 +4,15 @@ use super::Rows;
 use crate::Result;
 use crate::huffman::{BitReader, BitWriter, Code, Decoder, MAX_LENGTH, block, table};
 
+/// Holds the pixels in a chunk, less one.
+const WIDTH_BITS: u32 = 4;
+
 /// Codes the tile, unless that takes `to_beat` bytes or more.
 pub(super) fn encode(rows: Rows<'_>, chunk_bits: u8, to_beat: usize) -> Option<Vec<u8>> {
     let frequencies = frequencies(rows, chunk_bits);
     let code = Code::optimal(&frequencies, MAX_LENGTH);
     let mut output = BitWriter::default();
-    output.put(u64::from(chunk_bits - 1), 4);
+    output.put(u64::from(chunk_bits - 1), WIDTH_BITS);
     table::write(&mut output, &code);
     if (output.position() + code.cost(&frequencies) as usize).div_ceil(8) >= to_beat {
         return None;
@@ -27,7 +30,8 @@ pub(super) fn encode(rows: Rows<'_>, chunk_bits: u8, to_beat: usize) -> Option<V
 pub(super) fn may_beat(rows: Rows<'_>, chunk_bits: u8, to_beat: usize) -> bool {
     // Prime, so that the sample meets every phase of a dither.
     const EVERY: usize = 17;
-    if rows.height() < 16 * EVERY {
+    const LEAST_ROWS_SAMPLED: usize = 16;
+    if rows.height() < LEAST_ROWS_SAMPLED * EVERY {
         return true;
     }
     // Past the lone-symbol case, which the other forms code well too, a chunk takes a bit.
@@ -37,12 +41,13 @@ pub(super) fn may_beat(rows: Rows<'_>, chunk_bits: u8, to_beat: usize) -> bool {
     let sample = rows.iter().step_by(EVERY).collect::<Vec<_>>().concat();
     let frequencies = frequencies(Rows { bytes: &sample, ..rows }, chunk_bits);
     let estimate = Code::optimal(&frequencies, MAX_LENGTH).cost(&frequencies) as usize * EVERY / 8;
+    // An eighth allows for the sample's error.
     estimate < to_beat + to_beat / 8
 }
 
 pub(super) fn decode(data: &[u8], width: u32, bytes: &mut [u8]) -> Result<()> {
     let mut input = BitReader::new(data);
-    let chunk_bits = input.get(4) + 1;
+    let chunk_bits = input.get(WIDTH_BITS) + 1;
     let code = table::read(&mut input, 1 << chunk_bits, MAX_LENGTH)?;
     let decoder = Decoder::new(&code);
     for row in bytes.chunks_exact_mut(width.div_ceil(8) as usize) {

@@ -2,6 +2,9 @@
 
 use crate::{Error, Result};
 
+/// A number has fewer leading zeros than this, so that its code fits in one `put`.
+const TOO_MANY_ZEROS: u32 = 28;
+
 #[derive(Default)]
 pub(crate) struct BitWriter {
     /// Those from `end` on are room.
@@ -13,14 +16,17 @@ pub(crate) struct BitWriter {
 }
 
 impl BitWriter {
+    /// What one store of eight bytes holds, beside an unfinished byte.
+    pub(crate) const MOST_BITS: u32 = 56;
+
     pub(crate) fn with_capacity(bytes: usize) -> Self {
         Self { bytes: vec![0; bytes + 8], ..Self::default() }
     }
 
-    /// Appends `value`, which must fit in `count` bits; `count` is at most 56.
+    /// Appends `value`, which must fit in `count` bits; `count` is at most `MOST_BITS`.
     #[inline(always)]
     pub(crate) fn put(&mut self, value: u64, count: u32) {
-        debug_assert!(count <= 56 && value >> count == 0);
+        debug_assert!(count <= Self::MOST_BITS && value >> count == 0);
         self.recent = self.recent << count | value;
         self.pending += count;
         // Storing all eight bytes, finished or not, needs no branch that is hard to predict.
@@ -50,8 +56,8 @@ impl BitWriter {
         // A local writer stays in registers.
         let mut writer = std::mem::take(self);
         let mut input = BitReader::new(&other.bytes);
-        for start in (0..other.position()).step_by(56) {
-            let count = (other.position() - start).min(56);
+        for start in (0..other.position()).step_by(Self::MOST_BITS as usize) {
+            let count = (other.position() - start).min(Self::MOST_BITS as usize);
             writer.put(input.peek() >> (64 - count), count as u32);
             input.skip(count);
         }
@@ -135,10 +141,10 @@ impl<'a> BitReader<'a> {
     /// Reads what `put_number` wrote, and refuses a number above `most`.
     #[inline(always)]
     pub(crate) fn get_number(&mut self, most: usize) -> Result<usize> {
-        let zeros = self.peek().leading_zeros().min(28);
+        let zeros = self.peek().leading_zeros().min(TOO_MANY_ZEROS);
         self.skip(zeros as usize);
         let number = self.get(zeros + 1).wrapping_sub(1) as usize;
-        if zeros == 28 || number > most {
+        if zeros == TOO_MANY_ZEROS || number > most {
             return Err(Error::invalid("a number in the coded data is out of range"));
         }
         Ok(number)

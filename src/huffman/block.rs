@@ -9,7 +9,11 @@ use crate::{Error, Result};
 
 /// Shorter blocks would not gain back the cost of saying where the streams start.
 const FOUR_STREAMS_FROM: usize = 512;
+/// So many of the longest words fit in the 57 bits of one load.
 const WORDS_PER_LOAD: usize = 5;
+/// Rounding rare symbols up to one in so many nearly always keeps Huffman's own code within the
+/// length limit, which spares the slower search for the best limited one.
+const RAREST_SHARE: usize = 1500;
 
 #[inline(always)]
 pub(crate) fn write(output: &mut BitWriter, symbols: &[u8], alphabet: usize) {
@@ -17,9 +21,7 @@ pub(crate) fn write(output: &mut BitWriter, symbols: &[u8], alphabet: usize) {
     if symbols.is_empty() {
         return;
     }
-    // Rounding rare symbols up nearly always keeps Huffman's own code within the length limit,
-    // which spares the slower search for the best limited one.
-    let least = (symbols.len() / 1500) as u32;
+    let least = (symbols.len() / RAREST_SHARE) as u32;
     let frequencies = count(symbols).map(|n| if n > 0 { n.max(least) } else { 0 });
     let code = Code::optimal(&frequencies[..alphabet], FAST_LENGTH);
     table::write(output, &code);

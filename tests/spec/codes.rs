@@ -137,7 +137,13 @@ impl<'a> Bits<'a> {
             let streams =
                 lengths[1..].iter().map(|&length| rest.split_off(..length as usize).map(Bits::new));
             let streams = streams.collect::<Option<_>>()?;
-            sequences.push(Sequence { tables: tables.clone(), misses, streams, taken: 0, calm: 0 });
+            sequences.push(Sequence {
+                tables: tables.clone(),
+                misses,
+                streams,
+                taken: 0,
+                sparse: 0,
+            });
         }
         rest.is_empty().then_some(sequences)
     }
@@ -148,7 +154,7 @@ pub struct Sequence<'a> {
     misses: Marks,
     streams: Vec<Bits<'a>>,
     taken: usize,
-    calm: usize,
+    sparse: usize,
 }
 
 impl Sequence<'_> {
@@ -156,8 +162,8 @@ impl Sequence<'_> {
         let stream = &mut self.streams[self.taken % 4];
         self.taken += 1;
         if class == 0 {
-            self.calm += 1;
-            return Some(self.misses.remove(&(self.calm - 1)).unwrap_or(0));
+            self.sparse += 1;
+            return Some(self.misses.remove(&(self.sparse - 1)).unwrap_or(0));
         }
         let Some(table) = &self.tables[class] else { return Some(0) };
         let bucket = stream.symbol(table)?;

@@ -41,7 +41,7 @@ const NEAREST: [&[usize]; 2] = [&[0, 1, 2, 3, 8, 9, 10], &[0, 2, 3, 4, 5, 7, 8, 
 
 fn context(mut bits: Bits, stride: usize, strips: usize) -> Option<Picture> {
     let (n, invert) = (strips * stride, bits.value(1)?);
-    let surprises = [bits.marks(n)?, bits.marks(n)?];
+    let exceptions = [bits.marks(n)?, bits.marks(n)?];
     let mut sequences = bits.ranks(2, n)?;
     let mut wide = Picture::new(8 * stride, 2 * strips);
     for (strip, side) in (0..strips).flat_map(|strip| [(strip, 0), (strip, 1)]) {
@@ -61,7 +61,7 @@ fn context(mut bits: Bits, stride: usize, strips: usize) -> Option<Picture> {
                 let state = usize::from(states[context]);
                 chunk = orders[256 * sequences[side].rank(classes[state].into())? + state].into();
             }
-            chunk ^= surprises[side].get(&(strip * stride + column)).unwrap_or(&0);
+            chunk ^= exceptions[side].get(&(strip * stride + column)).unwrap_or(&0);
             wide.mark_row(x, y, chunk >> 4, 4);
             wide.mark_row(x, y + 1, chunk & 15, 4);
         }

@@ -1,7 +1,7 @@
 //! The network's arithmetic, in AVX2 and in plain Rust. Both give the same bits on any input.
 
 #[cfg(target_arch = "x86_64")]
-use crate::{base::simd::Avx2, codec::lanes::Lanes};
+use crate::base::simd::Avx2;
 
 /// The number of hidden units.
 pub(super) const WIDTH: usize = 32;
@@ -54,7 +54,7 @@ impl Kernels {
     pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = self.avx2 {
-            return avx2.apart(work);
+            return avx2.run(work);
         }
         work()
     }

@@ -1,14 +1,15 @@
-//! From surprises and ranks to pixels.
+//! From exceptions and ranks to pixels.
 
-use super::model::Model;
 use super::strip::{self, LEFT, RIGHT, Strip};
+use super::tables::SideTables;
 use crate::Result;
+use crate::codec::byte_row::COLUMN_SLOTS;
 use crate::codec::lanes::{Lanes, WIDTH};
-use crate::codec::line::COLUMN_SLOTS;
 use crate::codec::marks::{self, Mark};
-use crate::codec::ranks::{Classes, Pass, RankReader, Source, Tables};
+use crate::codec::ranks::{ClassCodes, Codebook, Pass, RankReader, StateClasses};
 use crate::huffman::BitReader;
 
+/// Each lane's own number.
 const COUNTING: [u8; WIDTH] = {
     let (mut bytes, mut lane) = ([0; WIDTH], 0);
     while lane < WIDTH {
@@ -22,16 +23,16 @@ const COUNTING: [u8; WIDTH] = {
 pub(super) struct Decoder {
     strips: [Strip; 2],
     pass: Pass,
-    surprises: [Vec<Mark>; 2],
+    exceptions: [Vec<Mark>; 2],
     misses: [Vec<Mark>; 2],
 }
 
 /// What is left to decode of one side.
 struct Side<'a> {
-    surprises: &'a [Mark],
+    exceptions: &'a [Mark],
     ranks: RankReader<'a>,
-    model: Model,
-    classes: Classes,
+    tables: SideTables,
+    classes: StateClasses,
 }
 
 impl Decoder {
@@ -40,7 +41,7 @@ impl Decoder {
         Box::new(Self {
             strips: [Strip::new(), Strip::new()],
             pass: Pass::new(),
-            surprises: Default::default(),
+            exceptions: Default::default(),
             misses: Default::default(),
         })
     }
@@ -56,18 +57,18 @@ impl Decoder {
         let chunks_a_side = bytes.len().div_ceil(2 * stride) * stride;
         let mut input = BitReader::new(data);
         let invert = input.get(1) == 1;
-        for surprises in &mut self.surprises {
-            marks::read(v, &mut input, surprises, chunks_a_side)?;
+        for exceptions in &mut self.exceptions {
+            marks::read(v, &mut input, exceptions, chunks_a_side)?;
         }
-        let tables = Tables::read(&mut input)?;
+        let codes = ClassCodes::read(&mut input)?;
         let (mut sides, mut length) = (Vec::new(), 0);
         for (side, misses) in self.misses.iter_mut().enumerate() {
             let ranks = RankReader::read(v, &mut input, misses, chunks_a_side, &mut length)?;
             sides.push(Side {
-                surprises: &self.surprises[side],
+                exceptions: &self.exceptions[side],
                 ranks,
-                model: Model::of(side),
-                classes: Classes::new(Model::of(side).classes()),
+                tables: SideTables::of(side),
+                classes: StateClasses::new(SideTables::of(side).classes()),
             });
         }
         let streams = BitReader::new(input.finish(length)?);
@@ -80,12 +81,12 @@ impl Decoder {
         for (index, pair) in bytes.chunks_mut(2 * stride).enumerate() {
             let span = index * stride..(index + 1) * stride;
             if !is_ink_above
-                && left.surprises[0].position().min(right.surprises[0].position()) >= span.end
+                && left.exceptions[0].position().min(right.exceptions[0].position()) >= span.end
             {
                 continue;
             }
-            left.run(v, LEFT, &mut self.pass, (&streams, &tables), above, strip, span.clone());
-            right.run(v, RIGHT, &mut self.pass, (&streams, &tables), above, strip, span);
+            left.run(v, LEFT, &mut self.pass, (&streams, &codes), above, strip, span.clone());
+            right.run(v, RIGHT, &mut self.pass, (&streams, &codes), above, strip, span);
             let (upper, mut lower) = pair.split_at_mut(stride);
             if lower.is_empty() {
                 spare_row.resize(stride, 0);
@@ -110,7 +111,7 @@ impl Side<'_> {
         v: L,
         side: usize,
         pass: &mut Pass,
-        (streams, tables): (&BitReader<'_>, &Tables),
+        (streams, codes): (&BitReader<'_>, &ClassCodes),
         above: &Strip,
         strip: &mut Strip,
         span: std::ops::Range<usize>,
@@ -123,24 +124,24 @@ impl Side<'_> {
                 let around = above.surroundings(v, side, strip, column);
                 let columns = v.or(v.load(&COUNTING), v.splat(column as u8));
                 let planes = [around.low, around.high, columns, v.splat((column >> 8) as u8)];
-                let keys =
-                    pass.keys[busy % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
-                busy += v.compress(planes, around.busy & strip::inside(column, stride), keys);
+                let room =
+                    pass.chunks[busy % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                busy += v.compress(planes, around.busy & strip::inside(column, stride), room);
                 color = around.color;
             }
             strip.0[side].store(v, column, color);
             column += WIDTH;
         }
 
-        let (chunks, model) = (&mut strip.0[side], self.model);
-        let source = Source { streams, tables, classes: &self.classes, orders: model.orders() };
-        self.ranks.decode(v, source, pass, busy, move |context| model.state(context), chunks);
-        while let [surprise, later @ ..] = self.surprises
-            && surprise.position() < span.end
+        let (chunks, tables) = (&mut strip.0[side], self.tables);
+        let codebook = Codebook { streams, codes, classes: &self.classes, orders: tables.orders() };
+        self.ranks.decode(v, codebook, pass, busy, move |context| tables.state(context), chunks);
+        while let [exception, later @ ..] = self.exceptions
+            && exception.position() < span.end
         {
-            let column = surprise.position() - span.start;
-            chunks.set(column, chunks.get(column) ^ surprise.value());
-            self.surprises = later;
+            let column = exception.position() - span.start;
+            chunks.set(column, chunks.get(column) ^ exception.value());
+            self.exceptions = later;
         }
     }
 }

@@ -1,7 +1,7 @@
-//! From pixels to surprises and ranks.
+//! From pixels to exceptions and ranks.
 
-use super::model::Model;
 use super::survey::{Busy, Survey, Visitor};
+use super::tables::SideTables;
 use crate::codec::lanes::Lanes;
 use crate::codec::ranks::{self, RankWriter, Symbols};
 use crate::codec::{Rows, marks};
@@ -15,14 +15,15 @@ pub(super) struct Encoder {
 
 struct Ranker<'a> {
     ranks: &'a mut [RankWriter; 2],
-    models: [(Model, &'static Symbols); 2],
+    sides: [(SideTables, &'static Symbols); 2],
 }
 
 impl Visitor for Ranker<'_> {
     #[inline(always)]
     fn busy(&mut self, side: usize, chunks: &[Busy]) {
-        let (model, symbols) = self.models[side];
-        self.ranks[side].extend(chunks, symbols, |busy| busy[1] | u16::from(model.state(busy[0])));
+        let (tables, symbols) = self.sides[side];
+        self.ranks[side]
+            .extend(chunks, symbols, |&[context, chunk]| chunk | u16::from(tables.state(context)));
     }
 }
 
@@ -36,13 +37,13 @@ impl Encoder {
     pub(super) fn run(&mut self, v: impl Lanes, rows: Rows<'_>) -> Vec<u8> {
         let flip = flip(rows);
         self.ranks.iter_mut().for_each(RankWriter::clear);
-        let models = [0, 1].map(|side| (Model::of(side), Model::symbols(side)));
-        self.survey.run(v, rows, flip, &mut Ranker { ranks: &mut self.ranks, models });
+        let sides = [0, 1].map(|side| (SideTables::of(side), SideTables::symbols(side)));
+        self.survey.run(v, rows, flip, &mut Ranker { ranks: &mut self.ranks, sides });
 
         let mut output = BitWriter::default();
         output.put((flip & 1).into(), 1);
-        for surprises in &self.survey.surprises {
-            marks::write(v, &mut output, surprises);
+        for exceptions in &self.survey.exceptions {
+            marks::write(v, &mut output, exceptions);
         }
         ranks::write(v, output, &mut self.ranks)
     }
@@ -50,7 +51,9 @@ impl Encoder {
 
 /// The tables expect thin ink on wide paper, so a white-on-black tile is coded as its inverse.
 pub(super) fn flip(rows: Rows<'_>) -> u8 {
-    let sample = rows.bytes.iter().step_by((rows.bytes.len() / 512) | 1);
+    const BYTES_SAMPLED: usize = 512;
+    // An odd step is less likely to stay in one column.
+    let sample = rows.bytes.iter().step_by((rows.bytes.len() / BYTES_SAMPLED) | 1);
     let ink: i32 = sample.map(|&byte| i32::from(byte == 0xFF) - i32::from(byte == 0)).sum();
     if ink > 0 { 0xFF } else { 0 }
 }

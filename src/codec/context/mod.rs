@@ -1,16 +1,17 @@
 //! The context form, which most tiles take.
 //!
+//! Only the edges of ink carry information, so only they are given any time or bits.
 //! A chunk in surroundings of both colours is *busy*: built-in tables turn it into a rank, which
 //! is small for likely chunks. Any other chunk nearly always has the colour around it and costs
-//! nothing; the few that do not are *surprises*, which are listed as marks.
+//! nothing; the few that do not are *exceptions*, which are listed as marks.
 
 mod decode;
 mod encode;
 #[cfg(feature = "learn")]
 pub(crate) mod learn;
-mod model;
 mod strip;
 mod survey;
+mod tables;
 #[cfg(feature = "inspect")]
 mod walk;
 

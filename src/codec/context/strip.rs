@@ -3,22 +3,34 @@
 //! All left chunks are coded before all right ones. So no chunk's context depends on another of
 //! its side, and contexts are found for a whole strip at once, with vector instructions.
 
+use crate::codec::byte_row::ByteRow;
 use crate::codec::lanes::{Lanes, WIDTH};
-use crate::codec::line::Line;
 
 pub(super) const LEFT: usize = 0;
 pub(super) const RIGHT: usize = 1;
 
+/// For each side, the nearest pixels among a context's 16 bits; docs/format.md draws them. A chunk
+/// is busy unless they all have the same colour.
+const NEAREST: [u16; 2] = [0x0F0F, 0x0FBD];
+/// In the context's high byte, the pixel above the chunk's first.
+const COLOR_BIT: u32 = 3;
+
+/// Pixels of a chunk.
+const LAST_TWO_COLUMNS: u8 = 0b0011_0011;
+const FIRST_TWO_COLUMNS: u8 = 0b1100_1100;
+const LAST_COLUMN: u8 = 0b0001_0001;
+const FIRST_COLUMN: u8 = 0b1000_1000;
+
 /// The chunks of each side. A chunk's high four bits are its upper pixels.
-pub(super) struct Strip(pub(super) [Line; 2]);
+pub(super) struct Strip(pub(super) [ByteRow; 2]);
 
 impl Strip {
     pub(super) fn new() -> Self {
-        Self([Line::new(), Line::new()])
+        Self([ByteRow::new(), ByteRow::new()])
     }
 
     pub(super) fn clear(&mut self, stride: usize) {
-        self.0.iter_mut().for_each(|line| line.clear(stride));
+        self.0.iter_mut().for_each(|row| row.clear(stride));
     }
 
     /// Makes the chunks from two rows, each byte XORed with `flip`. Gives whether there is any ink.
@@ -114,22 +126,23 @@ impl Strip {
     ) -> Surroundings<L::Bytes> {
         let [left, right] = &self.0;
         let high = self.0[side].load(v, column, 0);
-        let (low, nearest) = if side == LEFT {
+        let low = if side == LEFT {
             // The two columns of pixels on either side of the chunk above.
-            let before = v.pick(right.load(v, column, -1), 0, 0x33);
-            (v.or(before, v.pick(right.load(v, column, 0), 0, 0xCC)), 0x0F)
+            let before = v.pick(right.load(v, column, -1), 0, LAST_TWO_COLUMNS);
+            v.or(before, v.pick(right.load(v, column, 0), 0, FIRST_TWO_COLUMNS))
         } else {
             // The lower pixels of those columns, and the column on either side of the chunk itself.
             let above = v.or(
-                v.pick(left.load(v, column, 0), 5, 0x60),
-                v.pick(left.load(v, column, 1), -1, 0x06),
+                v.pick(left.load(v, column, 0), 5, 0b0110_0000),
+                v.pick(left.load(v, column, 1), -1, 0b0000_0110),
             );
-            let before = v.pick(below.0[LEFT].load(v, column, 0), 0, 0x11);
-            (v.or(above, v.or(before, v.pick(below.0[LEFT].load(v, column, 1), 0, 0x88))), 0xBD)
+            let before = v.pick(below.0[LEFT].load(v, column, 0), 0, LAST_COLUMN);
+            v.or(above, v.or(before, v.pick(below.0[LEFT].load(v, column, 1), 0, FIRST_COLUMN)))
         };
-        let color = v.spread_bit(high, 3);
+        let (color, [near_low, near_high]) =
+            (v.spread_bit(high, COLOR_BIT), NEAREST[side].to_le_bytes());
         let contrast =
-            v.or(v.pick(v.xor(high, color), 0, 0x0F), v.pick(v.xor(low, color), 0, nearest));
+            v.or(v.pick(v.xor(high, color), 0, near_high), v.pick(v.xor(low, color), 0, near_low));
         Surroundings { high, low, color, busy: v.nonzero(contrast) }
     }
 }

@@ -1,4 +1,4 @@
-//! Finds a tile's busy chunks and surprises, for the encoder and for the program that learns.
+//! Finds a tile's busy chunks and exceptions, for the encoder and for the program that learns.
 
 use super::strip::{self, LEFT, RIGHT, Strip};
 use crate::codec::Rows;
@@ -21,13 +21,13 @@ pub(super) struct Survey {
     /// A ring. Rows are split a strip ahead, since bytes just stored are slow to load at an offset.
     strips: [Strip; 3],
     batches: [Batch; 2],
-    pub(super) surprises: [Vec<Mark>; 2],
+    pub(super) exceptions: [Vec<Mark>; 2],
 }
 
 /// One side's chunks in some blocks.
 struct Batch {
     busy: [Busy; (BLOCKS + 1) * WIDTH],
-    /// For each block with surprises: its position above their mask, and its chunks XOR their colours.
+    /// For each block with exceptions: its position above their mask, and its chunks XOR their colours.
     masks: [u64; BLOCKS + 1],
     values: [[u8; WIDTH]; BLOCKS],
 }
@@ -36,7 +36,7 @@ struct Batch {
 #[derive(Clone, Copy, Default)]
 struct Fill {
     busy: usize,
-    surprising_blocks: usize,
+    exception_blocks: usize,
 }
 
 impl Survey {
@@ -45,11 +45,11 @@ impl Survey {
         Self {
             strips: [Strip::new(), Strip::new(), Strip::new()],
             batches: [batch(), batch()],
-            surprises: Default::default(),
+            exceptions: Default::default(),
         }
     }
 
-    /// Shows the busy chunks to `visitor`, and leaves the surprises in `self`.
+    /// Shows the busy chunks to `visitor`, and leaves the exceptions in `self`.
     #[inline(always)]
     pub(super) fn run(
         &mut self,
@@ -58,10 +58,10 @@ impl Survey {
         flip: u8,
         visitor: &mut impl Visitor,
     ) {
-        let Self { strips, batches, surprises } = self;
+        let Self { strips, batches, exceptions } = self;
         let stride = rows.stride();
         strips.iter_mut().for_each(|strip| strip.clear(stride));
-        surprises.iter_mut().for_each(Vec::clear);
+        exceptions.iter_mut().for_each(Vec::clear);
         let mut flush = |batches: &[Batch; 2], fills: [Fill; 2]| {
             v.apart(
                 #[inline(always)]
@@ -69,7 +69,7 @@ impl Survey {
                     for side in [LEFT, RIGHT] {
                         visitor.busy(side, &batches[side].busy[..fills[side].busy]);
                         batches[side]
-                            .list_surprises(fills[side].surprising_blocks, &mut surprises[side]);
+                            .list_exceptions(fills[side].exception_blocks, &mut exceptions[side]);
                     }
                 },
             );
@@ -140,24 +140,24 @@ impl Batch {
             room,
         );
 
-        let (slot, values) = (fill.surprising_blocks % BLOCKS, v.xor(chunks, around.color));
+        let (slot, values) = (fill.exception_blocks % BLOCKS, v.xor(chunks, around.color));
         let mask = v.nonzero(values) & !around.busy;
         v.store(values, &mut self.values[slot]);
         self.masks[slot] = (block.position as u64) << 32 | u64::from(mask);
-        fill.surprising_blocks += usize::from(mask != 0);
+        fill.exception_blocks += usize::from(mask != 0);
     }
 
     /// One loop over all the blocks' set bits, since a loop's end cannot be predicted.
     #[inline(always)]
-    fn list_surprises(&self, blocks: usize, surprises: &mut Vec<Mark>) {
+    fn list_exceptions(&self, blocks: usize, exceptions: &mut Vec<Mark>) {
         let count: u32 = self.masks[..blocks].iter().map(|&mask| (mask as u32).count_ones()).sum();
-        let known = surprises.len();
-        surprises.resize(known + count as usize, Mark::default());
+        let known = exceptions.len();
+        exceptions.resize(known + count as usize, Mark::default());
         let (mut block, mut rest) = (0, self.masks[0]);
-        for surprise in &mut surprises[known..] {
+        for exception in &mut exceptions[known..] {
             let offset = rest.trailing_zeros() as usize;
             let value = self.values[block % BLOCKS][offset % WIDTH];
-            *surprise = Mark::new((rest >> 32) as usize + offset, value);
+            *exception = Mark::new((rest >> 32) as usize + offset, value);
             let next_block = self.masks[block % BLOCKS + 1];
             rest &= rest - 1;
             block += usize::from(rest as u32 == 0);

@@ -1,7 +1,7 @@
 //! The busy chunks one by one, with their places, for explaining a tile.
 
-use super::model::Model;
 use super::strip::{self, LEFT, RIGHT, Strip};
+use super::tables::SideTables;
 use crate::codec::Rows;
 use crate::codec::lanes::{Lanes, Portable, WIDTH};
 use crate::codec::ranks::Symbol;
@@ -21,8 +21,8 @@ pub(crate) fn each_rank(rows: Rows<'_>, flip: u8, mut visit: impl FnMut(usize, u
             let count = v.compress(planes, around.busy & strip::inside(column, stride), &mut pairs);
             for &[context, lane_and_chunk] in &pairs[..count] {
                 let ([lane, chunk], state) =
-                    (lane_and_chunk.to_le_bytes(), Model::of(side).state(context));
-                let symbol = Model::symbols(side)[usize::from(chunk)][usize::from(state)];
+                    (lane_and_chunk.to_le_bytes(), SideTables::of(side).state(context));
+                let symbol = SideTables::symbols(side)[usize::from(chunk)][usize::from(state)];
                 visit(side, index * stride + column + usize::from(lane), chunk ^ flip, symbol);
             }
         }

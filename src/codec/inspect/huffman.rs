@@ -34,17 +34,17 @@ pub(super) fn account(
                     spend(x, y, each);
                 }
             }
-            let surprises = input.position();
+            let exceptions = input.position();
             let mut ranks = Ranks::read(&mut input, 2, chunks)?;
             context::each_rank(rows, flip, |side, at, chunk, symbol| {
                 ranks.add(side, place(side, at), chunk, symbol, spend)
             });
-            ranks.settle(tile, 0, surprises, [4, 2]);
+            ranks.settle(tile, 0, exceptions, [4, 2]);
         }
         Form::Periodic => {
-            let (period, model) = periodic::read_model(&mut input)?;
+            let (period, ranking) = periodic::read_ranking(&mut input)?;
             let (orders, symbols) =
-                (input.position(), ranks::symbols(&model.orders, &model.classes));
+                (input.position(), ranks::symbols(&ranking.orders, &ranking.classes));
             let mut ranks = Ranks::read(&mut input, 1, rows.bytes.len())?;
             for (at, &chunk) in rows.bytes.iter().enumerate() {
                 let state = at.checked_sub(period * stride).map_or(0, |above| rows.bytes[above]);

@@ -33,14 +33,9 @@ fn store_marked(_: Avx2, pairs: __m256i, mask: u8, target: &mut [Pair; 8]) -> us
 impl Lanes for Avx2 {
     type Bytes = __m256i;
 
-    #[inline(never)]
+    #[inline(always)]
     fn apart<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn wide<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: `self` proves that the processor has the features that `wide` enables.
-        unsafe { wide(work) }
+        self.run(work)
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! Thirty-two bytes at a time: the few operations that finding contexts needs, in a portable form
-//! and as AVX2 instructions.
+//! and as AVX2 instructions. `std::simd` is not stable, and the choice must be made at run
+//! time, with `compress` among the operations.
 
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]

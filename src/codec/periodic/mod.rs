@@ -8,13 +8,19 @@ mod search;
 pub(super) use search::promising_period;
 
 use super::Rows;
+use super::byte_row::ByteRow;
 use super::lanes::Lanes;
-use super::line::Line;
 use super::ranks::{
-    self, CALM, CLASSES, Classes, Orders, Pass, RankReader, RankWriter, Source, Tables,
+    self, CLASSES, ClassCodes, Codebook, Orders, Pass, RankReader, RankWriter, SPARSE, StateClasses,
 };
 use crate::huffman::{BitReader, BitWriter};
 use crate::{Error, Result};
+
+/// Listing a chunk takes a byte, which fewer uses would not gain back.
+const LEAST_USES_LISTED: u32 = 3;
+/// Where each class starts, in percent of a state's chunks that are not its commonest.
+const CLASS_THRESHOLDS: [u64; CLASSES - 1] = [25, 35, 45, 55, 65, 75, 85];
+const CLASS_BITS: u32 = CLASSES.ilog2();
 
 pub(super) fn encode(v: impl Lanes, rows: Rows<'_>, period: u8) -> Vec<u8> {
     let blank = std::iter::repeat_n(&0, usize::from(period) * rows.stride());
@@ -26,20 +32,20 @@ pub(super) fn encode(v: impl Lanes, rows: Rows<'_>, period: u8) -> Vec<u8> {
 
     let mut output = BitWriter::default();
     output.put(period.into(), 8);
-    let mut model = Model::new();
+    let mut ranking = Ranking::new();
     for (state, counts) in (0..=255).zip(&counts) {
         let is_used = counts.iter().any(|&count| count > 0);
         output.put(is_used.into(), 1);
         if is_used {
-            let class = if state == 0 { CALM } else { class_for(counts) };
+            let class = if state == 0 { SPARSE } else { class_for(counts) };
             let listed = common_chunks(counts);
-            output.put(class.into(), 3);
+            output.put(class.into(), CLASS_BITS);
             output.put_number(listed.len() as u32);
             listed.iter().for_each(|&chunk| output.put(chunk.into(), 8));
-            model.set(state, class, &listed);
+            ranking.set(state, class, &listed);
         }
     }
-    let symbols = ranks::symbols(&model.orders, &model.classes);
+    let symbols = ranks::symbols(&ranking.orders, &ranking.classes);
     let mut ranks = RankWriter::default();
     ranks.extend(&pairs, &symbols, |&pair| pair);
     ranks::write(v, output, &mut [ranks])
@@ -47,55 +53,56 @@ pub(super) fn encode(v: impl Lanes, rows: Rows<'_>, period: u8) -> Vec<u8> {
 
 pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]) -> Result<()> {
     let mut input = BitReader::new(data);
-    let (period, model) = read_model(&mut input)?;
-    let tables = Tables::read(&mut input)?;
+    let (period, ranking) = read_ranking(&mut input)?;
+    let codes = ClassCodes::read(&mut input)?;
     let (mut misses, mut length) = (Vec::new(), 0);
     let mut ranks = RankReader::read(v, &mut input, &mut misses, bytes.len(), &mut length)?;
     let streams = &BitReader::new(input.finish(length)?);
-    let source = Source {
+    let codebook = Codebook {
         streams,
-        tables: &tables,
-        classes: &Classes::new(&model.classes),
-        orders: &model.orders,
+        codes: &codes,
+        classes: &StateClasses::new(&ranking.classes),
+        orders: &ranking.orders,
     };
 
-    let (mut pass, mut row) = (Pass::new(), Line::new());
+    let (mut pass, mut row) = (Pass::new(), ByteRow::new());
     for start in (0..bytes.len()).step_by(stride) {
         let above = start.checked_sub(period * stride);
-        for (column, key) in pass.keys[..stride].iter_mut().enumerate() {
-            *key = [above.map_or(0, |above| bytes[above + column].into()), column as u16];
+        for (column, chunk) in pass.chunks[..stride].iter_mut().enumerate() {
+            *chunk = [above.map_or(0, |above| bytes[above + column].into()), column as u16];
         }
-        ranks.decode(v, source, &mut pass, stride, |context| context as u8, &mut row);
+        ranks.decode(v, codebook, &mut pass, stride, |context| context as u8, &mut row);
         bytes[start..][..stride].copy_from_slice(row.columns(stride));
     }
     ranks.finish()
 }
 
-pub(super) fn read_model(input: &mut BitReader<'_>) -> Result<(usize, Model)> {
-    let (period, mut model) = (input.get(8) as usize, Model::new());
+pub(super) fn read_ranking(input: &mut BitReader<'_>) -> Result<(usize, Ranking)> {
+    let (period, mut ranking) = (input.get(8) as usize, Ranking::new());
     for state in 0..=255 {
         if input.get(1) == 1 {
-            let class = input.get(3) as u8;
+            let class = input.get(CLASS_BITS) as u8;
             let listed: Vec<u8> = (0..input.get_number(256)?).map(|_| input.get(8) as u8).collect();
-            model.set(state, class, &listed);
+            ranking.set(state, class, &listed);
         }
     }
-    if period == 0 || model.classes[0] != CALM {
+    if period == 0 || ranking.classes[0] != SPARSE {
         return Err(Error::invalid("a periodic tile is malformed"));
     }
-    Ok((period, model))
+    Ok((period, ranking))
 }
 
-/// A state that the tile does not list is calm, and gives paper at any rank.
-pub(super) struct Model {
+/// Each state's class, and its chunks by rank.
+/// A state that the tile does not list is sparse, and gives paper at any rank.
+pub(super) struct Ranking {
     pub(super) classes: [u8; 256],
     pub(super) orders: Box<Orders>,
 }
 
-impl Model {
+impl Ranking {
     fn new() -> Self {
         let orders = vec![[0; 256]; 256].try_into().expect("the length is right");
-        Self { classes: [CALM; 256], orders }
+        Self { classes: [SPARSE; 256], orders }
     }
 
     fn set(&mut self, state: u8, class: u8, listed: &[u8]) {
@@ -108,7 +115,8 @@ impl Model {
 
 /// The chunks that are worth listing, commonest first.
 fn common_chunks(counts: &[u32; 256]) -> Vec<u8> {
-    let mut chunks: Vec<u8> = (0..=255).filter(|&chunk| counts[usize::from(chunk)] >= 3).collect();
+    let mut chunks: Vec<u8> =
+        (0..=255).filter(|&chunk| counts[usize::from(chunk)] >= LEAST_USES_LISTED).collect();
     chunks.sort_by_key(|&chunk| std::cmp::Reverse(counts[usize::from(chunk)]));
     chunks
 }
@@ -117,8 +125,7 @@ fn common_chunks(counts: &[u32; 256]) -> Vec<u8> {
 fn class_for(counts: &[u32; 256]) -> u8 {
     let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
     let misses = total - counts.iter().copied().max().map_or(0, u64::from);
-    let steps_in_percent: [u64; CLASSES - 1] = [25, 35, 45, 55, 65, 75, 85];
-    steps_in_percent.iter().filter(|&&step| 100 * misses >= step * total).count() as u8
+    CLASS_THRESHOLDS.iter().filter(|&&step| 100 * misses >= step * total).count() as u8
 }
 
 /// Every chunk by rank: those listed, then the rest by how few pixels differ from the state.

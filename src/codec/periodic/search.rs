@@ -5,7 +5,21 @@ use crate::codec::lanes::{Lanes, WIDTH};
 
 /// Covers dither matrices up to 32x32, and those of up to 16x16 printed at twice the size.
 const LONGEST_PERIOD_TRIED: usize = 32;
+/// Enough to tell a screen from text, at a small part of the cost of coding the tile.
 const ROWS_SAMPLED: usize = 23;
+/// Smaller tiles are estimated from all their rows.
+const SAMPLED_FROM_BYTES: usize = 1 << 15;
+/// Prime, so that the sample meets every phase of a dither.
+const ESTIMATE_EVERY: usize = 13;
+/// Logarithms, and so costs, are counted in 256ths of a bit.
+const BIT: u32 = 256;
+/// Each pair seen is charged this, for the tables and for what the sample missed.
+const PAIR_COST: u64 = 2 * BIT as u64;
+/// About what a chunk costs that differs from the one a period above.
+const BITS_A_CHANGE: usize = 6;
+/// Text changes least between neighbouring rows, and the context form suits it better. So a change
+/// is charged at least this many bits, divided by the period.
+const SHORT_PERIOD_BITS: usize = 16;
 
 /// The period that might code the tile in well under `to_beat` bytes.
 #[inline(always)]
@@ -20,8 +34,7 @@ pub(crate) fn promising_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) ->
 
 /// The tile's size in bytes, from the entropy of chunks given the ones a period above.
 fn estimate(rows: Rows<'_>, period: usize) -> usize {
-    // Prime, so that the sample meets every phase of a dither.
-    let every = if rows.bytes.len() < 1 << 15 { 1 } else { 13 };
+    let every = if rows.bytes.len() < SAMPLED_FROM_BYTES { 1 } else { ESTIMATE_EVERY };
     let mut counts = vec![[0u32; 256]; 256];
     for (above, row) in rows.iter().zip(rows.iter().skip(period)).step_by(every) {
         for (&state, &chunk) in above.iter().zip(row) {
@@ -31,15 +44,15 @@ fn estimate(rows: Rows<'_>, period: usize) -> usize {
     let cost = |counts: &[u32; 256]| -> u64 {
         let total = log2(counts.iter().sum::<u32>().max(1));
         let seen = counts.iter().filter(|&&count| count > 0);
-        // Two bits for each pair seen stand for the tables, and for what the sample missed.
-        seen.map(|&count| u64::from(count) * u64::from(total - log2(count)) + 2 * 256).sum()
+        seen.map(|&count| u64::from(count) * u64::from(total - log2(count)) + PAIR_COST).sum()
     };
-    (counts.iter().map(cost).sum::<u64>() / 256 / 8) as usize * every
+    (counts.iter().map(cost).sum::<u64>() / u64::from(8 * BIT)) as usize * every
 }
 
 /// In 256ths, and within a tenth. Floating point might choose differently on another processor.
 fn log2(number: u32) -> u32 {
-    256 * number.ilog2() + (number << number.leading_zeros() >> 23 & 0xFF)
+    // The eight bits after the leading one serve as the fraction.
+    BIT * number.ilog2() + (number << number.leading_zeros() >> 23 & 0xFF)
 }
 
 /// The period at which rows change least, unless even those changes would take `to_beat` bytes.
@@ -51,9 +64,7 @@ fn steadiest_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) -> Option<u8>
     let blocks = stride.div_ceil(WIDTH);
     let (mut best, mut least_bits) = (None, to_beat * 8 / every * blocks * WIDTH / stride);
     'periods: for period in 1..=longest {
-        // A changed chunk costs six bits or so. Text changes least between neighbouring rows,
-        // and the context form suits it better.
-        let (mut bits, bits_a_change) = (0, (16 / period).max(6));
+        let (mut bits, bits_a_change) = (0, (SHORT_PERIOD_BITS / period).max(BITS_A_CHANGE));
         for start in (longest * stride..rows.bytes.len()).step_by(every * stride) {
             // Whole vectors are compared, even if they run on into the next row.
             let [row, above] =

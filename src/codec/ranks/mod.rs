@@ -2,21 +2,25 @@
 //! whose Huffman table codes the rank of the true value.
 //!
 //! A Huffman word takes at least a bit, which is too much where rank 0 is nearly sure. So class 0,
-//! the *calm* class, has no words: its few other ranks, the *misses*, are listed as marks.
+//! the *sparse* class, has no words: its few other ranks, the *misses*, are listed as marks.
 
+mod codes;
 mod read;
 mod write;
 
-pub(super) use read::{Classes, Pass, RankReader, Source, Tables};
+pub(super) use codes::ClassCodes;
+pub(super) use read::{Codebook, Pass, RankReader, StateClasses};
 pub(super) use write::{RankWriter, write};
 
+/// Few enough that a tile's tables stay near 1% of it, and its decoding tables in the cache.
 pub(crate) const CLASSES: usize = 8;
-pub(crate) const CALM: u8 = 0;
-/// The symbols of a class's table: ranks, in buckets.
+pub(crate) const SPARSE: u8 = 0;
+/// The symbols of a class's table: the buckets that hold ranks 0 to 255.
 pub(super) const BUCKETS: usize = 28;
+/// With up to five extra bits, a word takes at most 20.
 pub(super) const LONGEST_BUCKET_WORD: u8 = 15;
 
-/// Ranks are dealt to streams in turn, because each word's end is known only after a table
+/// Ranks are dealt round to the streams, because each word's end is known only after a table
 /// look-up, and a processor can wait for four look-ups at once.
 pub(super) const STREAMS: usize = 4;
 

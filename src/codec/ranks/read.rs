@@ -1,80 +1,34 @@
 //! From Huffman streams to chunks.
+//!
+//! Chunks are decoded a pass at a time, in three loops, because the processor overlaps short chains
+//! of look-ups best: find each chunk's state and class, read each one's word, and then patch in the
+//! misses. A sparse chunk reads an empty word and gets rank 0, so the second loop has no branch
+//! on the class.
 
-use super::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD, Orders, STREAMS};
-use crate::codec::buckets;
+use super::codes::{ClassCodes, FAST_BITS, LONG};
+use super::{CLASSES, Orders, STREAMS};
+use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS, SPARE_COLUMN};
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
-use crate::codec::line::{COLUMN_SLOTS, Line, SPARE_COLUMN};
 use crate::codec::marks::{self, Mark};
-use crate::huffman::{BitReader, table};
+use crate::huffman::BitReader;
 use crate::{Error, Result};
 
-/// Words up to this length, extra bits included, decode in one look-up.
-const FAST_BITS: u32 = 10;
 /// So many fast words fit in the 57 bits of one load.
 const ROUNDS_PER_LOAD: usize = 5;
-/// In the fast table: these bits only begin a word.
-const LONG: u16 = 0x80;
+/// The pairs in a vector.
+const GROUP: usize = WIDTH / size_of::<Pair>();
+/// Above any tile's data, and low enough that sums of bit positions fit in 32 bits.
+const STREAM_BYTES_LIMIT: usize = 1 << 24;
 
-/// The classes' codes.
-pub(crate) struct Tables {
-    /// The rank above the word's length. A class with no table gives rank 0 for no bits.
-    fast: [u16; CLASSES << FAST_BITS],
-    /// Each class's words in order, as the top of 32 bits, less one. Spare places hold `MAX`.
-    starts: [[u32; 32]; CLASSES],
-    /// For each of those words: its length with the extra bits, and its bucket.
-    buckets: [[(u8, u8); 32]; CLASSES],
-}
+/// A chunk's context, and its column.
+type InContext = Pair;
+/// A chunk's state as [`StateClasses`] gives it, and its column.
+type InState = Pair;
 
-impl Tables {
-    pub(crate) fn read(input: &mut BitReader<'_>) -> Result<Self> {
-        let mut tables =
-            Self { fast: [0; _], starts: [[u32::MAX; _]; _], buckets: [[(0, 0); _]; _] };
-        for class in 1..CLASSES {
-            if input.get(1) == 1 {
-                tables.read_class(input, class)?;
-            }
-        }
-        Ok(tables)
-    }
+/// For each state: where its class starts in the fast table, with the state in the low byte.
+pub(crate) struct StateClasses([u16; 256]);
 
-    fn read_class(&mut self, input: &mut BitReader<'_>, class: usize) -> Result<()> {
-        let code = table::read(input, BUCKETS, LONGEST_BUCKET_WORD)?;
-        let fast = &mut self.fast[class << FAST_BITS..][..1 << FAST_BITS];
-        fast.fill(LONG);
-        for (place, (bucket, word)) in code.in_order().enumerate() {
-            let (bucket, start) =
-                (bucket as u8, (u64::from(word.bits) << 32 >> word.length) as u32);
-            let length = word.length + buckets::extra_bits(bucket);
-            if place > 0 {
-                self.starts[class][place] = start - 1;
-            }
-            self.buckets[class][place] = (length as u8, bucket);
-            if let Some(spare) = FAST_BITS.checked_sub(length) {
-                let entries = fast[(start >> (32 - FAST_BITS)) as usize..].chunks_mut(1 << spare);
-                for (entries, rank) in entries.zip(buckets::numbers(bucket)) {
-                    entries.fill((rank << 8) as u16 | length as u16);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// The entry for any word at the top of `bits`.
-    #[cold]
-    #[inline(never)]
-    fn long_entry(&self, class: usize, bits: u64) -> u16 {
-        let top = (bits >> 32) as u32;
-        let place = self.starts[class].iter().map(|&start| u32::from(top > start)).sum::<u32>();
-        let (length, bucket) = self.buckets[class][place as usize % 32];
-        let extra = (bits >> 32 >> (32 - length)) as u32 & ((1 << buckets::extra_bits(bucket)) - 1);
-        ((buckets::first(bucket) | extra) << 8) as u16 | u16::from(length)
-    }
-}
-
-/// For each state, where its class starts in the fast table.
-pub(crate) struct Classes([u16; 256]);
-
-impl Classes {
+impl StateClasses {
     pub(crate) fn new(classes: &[u8; 256]) -> Self {
         Self(std::array::from_fn(|state| u16::from(classes[state]) << FAST_BITS | state as u16))
     }
@@ -82,26 +36,28 @@ impl Classes {
 
 /// Chunks to decode together: none may depend on another.
 pub(crate) struct Pass {
-    /// Each chunk's context and column.
-    pub(crate) keys: [Pair; COLUMN_SLOTS + 2 * WIDTH],
-    calm: [Pair; COLUMN_SLOTS + 8],
+    /// The caller fills this.
+    pub(crate) chunks: [InContext; COLUMN_SLOTS + 2 * WIDTH],
+    states: [InState; COLUMN_SLOTS + 2 * WIDTH],
+    /// Those of `states` that are in the sparse class.
+    sparse: [InState; COLUMN_SLOTS + GROUP],
 }
 
 impl Pass {
     pub(crate) fn new() -> Self {
-        Self { keys: [[0; 2]; _], calm: [[0; 2]; _] }
+        Self { chunks: [[0; 2]; _], states: [[0; 2]; _], sparse: [[0; 2]; _] }
     }
 }
 
 /// One sequence.
 pub(crate) struct RankReader<'a> {
     misses: &'a [Mark],
-    calm_count: usize,
+    sparse_count: usize,
     /// Where each stream has got to, and where it ends, in bits.
     positions: [usize; STREAMS],
     ends: [usize; STREAMS],
-    /// The number of ranks so far, which tells whose turn it is.
-    turn: usize,
+    /// The number of ranks so far, which tells the next one's stream.
+    rank_count: usize,
 }
 
 impl<'a> RankReader<'a> {
@@ -118,85 +74,93 @@ impl<'a> RankReader<'a> {
         let (mut positions, mut ends, mut length) = ([0; STREAMS], [0; STREAMS], 0usize);
         for stream in 0..STREAMS {
             let next = length.checked_add_signed(input.get_signed()? as isize);
-            length = next.filter(|&length| length < 1 << 24).ok_or_else(wrong_length)?;
+            length = next.filter(|&length| length < STREAM_BYTES_LIMIT).ok_or_else(wrong_length)?;
             (positions[stream], ends[stream]) = (8 * *offset, 8 * (*offset + length));
             *offset += length;
         }
-        Ok(Self { misses, calm_count: 0, positions, ends, turn: 0 })
+        Ok(Self { misses, sparse_count: 0, positions, ends, rank_count: 0 })
     }
 
-    /// Decodes the first `count` chunks of a pass. The state of context 0 must be calm.
+    /// Decodes the first `count` chunks of a pass. The state of context 0 must be sparse.
     #[inline(always)]
     pub(crate) fn decode(
         &mut self,
         v: impl Lanes,
-        source: Source<'_>,
-        Pass { keys, calm }: &mut Pass,
+        codebook: Codebook<'_>,
+        Pass { chunks, states, sparse }: &mut Pass,
         count: usize,
         state: impl Fn(u16) -> u8,
-        chunks: &mut Line,
+        row: &mut ByteRow,
     ) {
         if count == 0 {
             return;
         }
-        // Calm chunks, which take no bits, fill the last group. They land in a spare column.
-        keys[count..][..8].fill([0, SPARE_COLUMN as u16]);
-        let groups = keys[..count.next_multiple_of(8)].as_chunks_mut::<8>().0;
+        // Sparse chunks, which take no bits, fill the last group. They land in a spare column.
+        chunks[count..][..GROUP].fill([0, SPARE_COLUMN as u16]);
+        let padded = count.next_multiple_of(GROUP);
+        let groups = states[..padded].as_chunks_mut::<GROUP>().0;
         v.apart(
             #[inline(always)]
             move || {
-                // A loop of its own, because the processor overlaps short chains of look-ups best.
-                for group in &mut *groups {
-                    group
-                        .iter_mut()
-                        .for_each(|key| key[0] = source.classes.0[usize::from(state(key[0]))]);
+                for (group, chunks) in groups.iter_mut().zip(chunks.as_chunks::<GROUP>().0) {
+                    for (slot, &[context, column]) in group.iter_mut().zip(chunks) {
+                        *slot = [codebook.classes.0[usize::from(state(context))], column];
+                    }
                 }
                 let rounds = groups.as_flattened()[..count.next_multiple_of(STREAMS)].as_chunks().0;
-                self.read_words(source, rounds, chunks);
-                self.turn += count;
+                self.read_words(codebook, rounds, row);
+                self.rank_count += count;
 
-                let mut calm_count = 0;
+                let mut sparse_count = 0;
                 for group in &*groups {
-                    let room =
-                        calm[calm_count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
-                    calm_count += v.select(group, 1 << FAST_BITS, room);
+                    let room = sparse[sparse_count % COLUMN_SLOTS..]
+                        .first_chunk_mut()
+                        .expect("there is room");
+                    sparse_count += v.select(group, 1 << FAST_BITS, room);
                 }
-                let (first, mut misses) = (self.calm_count, self.misses);
-                let end = first + calm_count - (8 * groups.len() - count);
+                let (first, mut misses) = (self.sparse_count, self.misses);
+                let end = first + sparse_count - (padded - count);
                 while let [miss, rest @ ..] = misses
                     && miss.position() < end
                 {
-                    let [state, column] = calm[(miss.position() - first) % COLUMN_SLOTS];
-                    chunks.set(
+                    let [state, column] = sparse[(miss.position() - first) % COLUMN_SLOTS];
+                    row.set(
                         column.into(),
-                        source.orders[usize::from(miss.value())][usize::from(state as u8)],
+                        codebook.orders[usize::from(miss.value())][usize::from(state as u8)],
                     );
                     misses = rest;
                 }
-                (self.calm_count, self.misses) = (end, misses);
+                (self.sparse_count, self.misses) = (end, misses);
             },
         );
     }
 
-    /// Sets the chunks whose classes, states and columns are in `rounds`.
+    /// Reads a word for each chunk, and sets it in the row. A round is one word from each stream.
     #[inline(always)]
-    fn read_words(&mut self, source: Source<'_>, rounds: &[[Pair; STREAMS]], chunks: &mut Line) {
-        let stream =
-            |turn: usize| Stream { start: self.positions[(self.turn + turn) % STREAMS], bits: 1 };
+    fn read_words(
+        &mut self,
+        codebook: Codebook<'_>,
+        rounds: &[[InState; STREAMS]],
+        row: &mut ByteRow,
+    ) {
+        let stream = |place: usize| Stream {
+            start: self.positions[(self.rank_count + place) % STREAMS],
+            bits: 1,
+        };
         let (mut a, mut b, mut c, mut d) = (stream(0), stream(1), stream(2), stream(3));
         for rounds in rounds.chunks(ROUNDS_PER_LOAD) {
             for stream in [&mut a, &mut b, &mut c, &mut d] {
-                *stream = Stream::at(source.streams, stream.position());
+                *stream = Stream::at(codebook.streams, stream.position());
             }
-            for keys in rounds {
-                a.read(source, &keys[0], chunks);
-                b.read(source, &keys[1], chunks);
-                c.read(source, &keys[2], chunks);
-                d.read(source, &keys[3], chunks);
+            for round in rounds {
+                a.read(codebook, &round[0], row);
+                b.read(codebook, &round[1], row);
+                c.read(codebook, &round[2], row);
+                d.read(codebook, &round[3], row);
             }
         }
-        for (turn, stream) in [a, b, c, d].into_iter().enumerate() {
-            self.positions[(self.turn + turn) % STREAMS] = stream.position();
+        for (place, stream) in [a, b, c, d].into_iter().enumerate() {
+            self.positions[(self.rank_count + place) % STREAMS] = stream.position();
         }
     }
 
@@ -229,29 +193,29 @@ impl Stream {
     #[inline(always)]
     fn read(
         &mut self,
-        Source { streams, tables, orders, .. }: Source<'_>,
-        key: &Pair,
-        chunks: &mut Line,
+        Codebook { streams, codes, orders, .. }: Codebook<'_>,
+        &[state, column]: &InState,
+        row: &mut ByteRow,
     ) {
-        let class = usize::from(key[0]) & (CLASSES - 1) << FAST_BITS;
-        let mut entry = tables.fast[class + (self.bits >> (64 - FAST_BITS)) as usize];
+        let class = usize::from(state) & (CLASSES - 1) << FAST_BITS;
+        let mut entry = codes.fast[class + (self.bits >> (64 - FAST_BITS)) as usize];
         if entry & LONG == 0 {
             self.bits = self.bits.wrapping_shl(entry.into());
         } else {
             let position = self.position();
-            entry = tables.long_entry(class >> FAST_BITS, streams.peek_at(position));
+            entry = codes.long_entry(class >> FAST_BITS, streams.peek_at(position));
             *self = Self::at(streams, position + usize::from(entry as u8));
         }
-        chunks.set(key[1].into(), orders[usize::from(entry >> 8)][usize::from(key[0] as u8)]);
+        row.set(column.into(), orders[usize::from(entry >> 8)][usize::from(state as u8)]);
     }
 }
 
 /// All that gives a sequence's bits their meaning.
 #[derive(Clone, Copy)]
-pub(crate) struct Source<'a> {
+pub(crate) struct Codebook<'a> {
     pub(crate) streams: &'a BitReader<'a>,
-    pub(crate) tables: &'a Tables,
-    pub(crate) classes: &'a Classes,
+    pub(crate) codes: &'a ClassCodes,
+    pub(crate) classes: &'a StateClasses,
     pub(crate) orders: &'a Orders,
 }
 

@@ -1,4 +1,7 @@
 //! From classes and ranks to Huffman tables and streams.
+//!
+//! Symbols are gathered first, since the codes depend on all of them. The misses are then found
+//! with vectors, and each stream is written in a pass of its own, eight words to a store.
 
 use super::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD, STREAMS, Symbol, Symbols};
 use crate::codec::buckets;
@@ -10,14 +13,18 @@ const SYMBOLS: usize = CLASSES * 256;
 /// So many words nearly always fit in one store.
 const GROUP: usize = 8;
 /// A group for each stream: two vectors, and a line of the cache.
-type Line = [Symbol; GROUP * STREAMS];
-/// Codes made from so many of a sequence's lines are nearly as short as those from all.
-const LINES_COUNTED: usize = 256;
+type Packet = [Symbol; GROUP * STREAMS];
+/// Codes made from so many of a sequence's packets are nearly as short as those from all.
+const PACKETS_COUNTED: usize = 256;
+/// No bucket is taken to be rarer than one in so many, when codes are made from a sample.
+const RAREST_SHARE: u32 = 4096;
+/// Holds the longest word with its extra bits.
+const MOST_BYTES_A_WORD: usize = 3;
 
 /// One sequence. It is kept from tile to tile, since fresh memory costs more than the coding.
 #[derive(Default)]
 pub(crate) struct RankWriter {
-    lines: Vec<Line>,
+    packets: Vec<Packet>,
     length: usize,
     misses: Vec<Mark>,
     streams: Vec<u8>,
@@ -31,51 +38,52 @@ impl RankWriter {
     /// Adds a symbol for each item, whose `key` is a chunk above its state.
     #[inline(always)]
     pub(crate) fn extend<T>(&mut self, items: &[T], symbols: &Symbols, key: impl Fn(&T) -> u16) {
-        let lines = (self.length + items.len()).div_ceil(GROUP * STREAMS);
-        if self.lines.len() < lines {
-            self.lines.resize(lines, [[0; 2]; _]);
+        let packets = (self.length + items.len()).div_ceil(GROUP * STREAMS);
+        if self.packets.len() < packets {
+            self.packets.resize(packets, [[0; 2]; _]);
         }
-        let slots = &mut self.lines.as_flattened_mut()[self.length..][..items.len()];
+        let slots = &mut self.packets.as_flattened_mut()[self.length..][..items.len()];
         for (slot, item) in slots.iter_mut().zip(items) {
             *slot = symbols.as_flattened()[usize::from(key(item))];
         }
         self.length += items.len();
     }
 
-    fn lines(&self) -> &[Line] {
-        &self.lines[..self.length.div_ceil(GROUP * STREAMS)]
+    fn packets(&self) -> &[Packet] {
+        &self.packets[..self.length.div_ceil(GROUP * STREAMS)]
     }
 
     /// Adds to `counts`, and gives whether that was from a sample only.
     fn count(&mut self, counts: &mut [u32; SYMBOLS]) -> bool {
-        // Calm zeros fill the last line, and take no bits.
+        // Sparse zeros fill the last packet, and take no bits.
         let padded = self.length.next_multiple_of(GROUP * STREAMS);
-        self.lines.as_flattened_mut()[self.length..padded].fill([0; 2]);
-        let every = (self.lines().len() / LINES_COUNTED).max(1);
-        for line in self.lines().iter().step_by(every) {
-            line.iter().for_each(|&symbol| counts[index(symbol)] += every as u32);
+        self.packets.as_flattened_mut()[self.length..padded].fill([0; 2]);
+        let every = (self.packets().len() / PACKETS_COUNTED).max(1);
+        for packet in self.packets().iter().step_by(every) {
+            packet.iter().for_each(|&symbol| counts[index(symbol)] += every as u32);
         }
         every > 1
     }
 
     #[inline(always)]
     fn find_misses(&mut self, v: impl Lanes) {
+        /// In a mask of a packet's bytes, those that hold classes. Ranks lie between them.
         const CLASS_BYTES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
-        let (mut misses, mut calm_count) = (std::mem::take(&mut self.misses), 0);
+        let (mut misses, mut sparse_count) = (std::mem::take(&mut self.misses), 0);
         misses.clear();
-        for line in self.lines() {
-            let halves = line.as_flattened().as_chunks::<WIDTH>().0;
+        for packet in self.packets() {
+            let halves = packet.as_flattened().as_chunks::<WIDTH>().0;
             let (low, high) = (v.nonzero(v.load(&halves[0])), v.nonzero(v.load(&halves[1])));
             let nonzero = u64::from(low) | u64::from(high) << WIDTH;
-            let calm = !nonzero & CLASS_BYTES;
-            let mut rest = calm >> 1 & nonzero;
+            let sparse = !nonzero & CLASS_BYTES;
+            let mut rest = sparse >> 1 & nonzero;
             while rest != 0 {
-                let before = (calm & (rest ^ (rest - 1))).count_ones() as usize;
-                let rank = line.as_flattened()[rest.trailing_zeros() as usize];
-                misses.push(Mark::new(calm_count + before, rank));
+                let before = (sparse & (rest ^ (rest - 1))).count_ones() as usize;
+                let rank = packet.as_flattened()[rest.trailing_zeros() as usize];
+                misses.push(Mark::new(sparse_count + before, rank));
                 rest &= rest - 1;
             }
-            calm_count += calm.count_ones() as usize;
+            sparse_count += sparse.count_ones() as usize;
         }
         self.misses = misses;
     }
@@ -84,13 +92,13 @@ impl RankWriter {
     #[inline(always)]
     fn write_streams(&mut self, words: &Words) -> [usize; STREAMS] {
         let (mut bytes, mut end) = (std::mem::take(&mut self.streams), 0);
-        let room = 3 * self.length + 64;
+        let room = MOST_BYTES_A_WORD * self.length + size_of::<Packet>();
         if bytes.len() < room {
             bytes = vec![0; 2 * room];
         }
         let mut lengths = [0; STREAMS];
         for (stream, length) in lengths.iter_mut().enumerate() {
-            *length = write_stream(self.lines(), stream, words, &mut bytes[end..]);
+            *length = write_stream(self.packets(), stream, words, &mut bytes[end..]);
             end += *length;
         }
         self.streams = bytes;
@@ -148,7 +156,7 @@ fn write_table(
         std::array::from_fn(|bucket| counts[buckets::numbers(bucket as u8)].iter().sum());
     if is_sampled {
         // What the sample missed needs a word too.
-        let least = counts.iter().sum::<u32>() / 4096 + 1;
+        let least = counts.iter().sum::<u32>() / RAREST_SHARE + 1;
         counts = counts.map(|count| count.max(least));
     }
     let is_used = counts.iter().any(|&count| count > 0);
@@ -169,7 +177,7 @@ fn write_table(
 
 /// Gives the stream's length in bytes. `bytes` has eight to spare.
 #[inline(always)]
-fn write_stream(lines: &[Line], stream: usize, words: &Words, bytes: &mut [u8]) -> usize {
+fn write_stream(packets: &[Packet], stream: usize, words: &Words, bytes: &mut [u8]) -> usize {
     let (mut recent, mut pending, mut end) = (0u64, 0, 0);
     let mut put = |bits: u64, length: u8| {
         recent |= (bits & !0xFF) >> pending;
@@ -179,15 +187,15 @@ fn write_stream(lines: &[Line], stream: usize, words: &Words, bytes: &mut [u8]) 
         recent <<= pending & 56;
         pending %= 8;
     };
-    for line in lines {
-        let word = |turn: usize| words[index(line[turn * STREAMS + stream % STREAMS])];
+    for packet in packets {
+        let word = |round: usize| words[index(packet[round * STREAMS + stream % STREAMS])];
         // From the last word to the first, each pushes the others down. Lengths stay in the low byte.
         let (mut bits, mut sum) = (0u64, 0u64);
         for word in (0..GROUP).rev().map(word) {
             bits = bits.wrapping_shr(word as u32) | word;
             sum = sum.wrapping_add(word);
         }
-        if sum as u8 <= 56 {
+        if sum as u8 <= BitWriter::MOST_BITS as u8 {
             put(bits, sum as u8);
         } else {
             std::hint::cold_path();

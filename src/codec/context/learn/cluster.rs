@@ -1,13 +1,25 @@
 //! Groups contexts into states and states into classes, by k-means on code length.
 
-use crate::codec::context::model::STATES;
-use crate::codec::ranks::{CALM, CLASSES};
+use crate::codec::context::tables::STATES;
+use crate::codec::ranks::{CLASSES, SPARSE};
 use std::collections::BTreeMap;
 
 pub(super) type Histogram = [f64; 256];
 
 /// The chunks seen in one context, with their weighted counts.
 pub(super) type Seen = Vec<(u8, f64)>;
+
+/// Rounds of each k-means: of states and classes together, of states alone, and of classes alone.
+const JOINT_ROUNDS: usize = 8;
+const STATE_ROUNDS: usize = 40;
+const CLASS_ROUNDS: usize = 10;
+/// So all the states are in use some rounds before the last.
+const NEW_STATES_A_ROUND: usize = 8;
+/// Counts given to every chunk and rank, so that none costs infinitely many bits.
+const LEAST_CHUNK_COUNT: f64 = 0.02;
+const LEAST_RANK_COUNT: f64 = 0.01;
+/// Bits charged for each chunk that a context has seen, so that rare contexts do not seem cheap.
+const LEARNING_COST: f64 = 2.0;
 
 /// Adds to each context's counts a few from its parent.
 pub(super) fn observe(counts: &[Histogram], parent_bits: usize) -> Vec<Seen> {
@@ -38,7 +50,7 @@ pub(super) fn observe(counts: &[Histogram], parent_bits: usize) -> Vec<Seen> {
 pub(super) fn tables(sides: [Vec<Seen>; 2]) -> Vec<u8> {
     let mut states = sides.each_ref().map(|side| first_states(side));
     let mut classes = Vec::new();
-    let mut rounds_left = 8;
+    let mut rounds_left = JOINT_ROUNDS;
     loop {
         let histograms: Vec<Histogram> = sides
             .iter()
@@ -75,7 +87,8 @@ pub(super) fn tables(sides: [Vec<Seen>; 2]) -> Vec<u8> {
 }
 
 fn side_bytes(states: &mut [u8], classes: &[u8], orders: &[[u8; 256]]) -> Vec<u8> {
-    states[0] = classes.iter().position(|&class| class == CALM).expect("some state is calm") as u8;
+    states[0] =
+        classes.iter().position(|&class| class == SPARSE).expect("some state is sparse") as u8;
     let by_rank = (0..256).flat_map(|rank| orders.iter().map(move |order| order[rank]));
     states.iter().chain(classes).copied().chain(by_rank).collect()
 }
@@ -84,11 +97,11 @@ fn side_bytes(states: &mut [u8], classes: &[u8], orders: &[[u8; 256]]) -> Vec<u8
 fn first_states(side: &[Seen]) -> Vec<u8> {
     let own_cost = |seen: &Seen| {
         let total: f64 = seen.iter().map(|(_, count)| count).sum();
-        seen.iter().map(|&(_, count)| count * log2(total / count) + 2.0).sum::<f64>()
+        seen.iter().map(|&(_, count)| count * log2(total / count) + LEARNING_COST).sum::<f64>()
     };
     let own_costs: Vec<f64> = side.iter().map(own_cost).collect();
     let (mut states, mut used) = (vec![0; side.len()], 1);
-    for _ in 0..40 {
+    for _ in 0..STATE_ROUNDS {
         let costs: Vec<Histogram> =
             sum_by_state(side, &states)[..used].iter().map(code_lengths).collect();
         let choices = cheapest_states(side, &costs);
@@ -96,7 +109,7 @@ fn first_states(side: &[Seen]) -> Vec<u8> {
         let waste = |context: usize| choices[context].1 - own_costs[context];
         let mut contexts: Vec<usize> = (0..side.len()).collect();
         contexts.sort_by(|&a, &b| waste(b).total_cmp(&waste(a)));
-        for &context in &contexts[..8.min(STATES - used)] {
+        for &context in &contexts[..NEW_STATES_A_ROUND.min(STATES - used)] {
             states[context] = used as u8;
             used += 1;
         }
@@ -132,13 +145,13 @@ fn refine_classes(ranked: &[Histogram], classes: &mut Vec<u8>) -> Vec<Histogram>
         classes.extend((0..ranked.len()).map(|state| class(state) as u8));
     }
     let mut costs = Vec::new();
-    for _ in 0..10 {
-        let mut sums = vec![[0.01; 256]; CLASSES];
+    for _ in 0..CLASS_ROUNDS {
+        let mut sums = vec![[LEAST_RANK_COUNT; 256]; CLASSES];
         ranked
             .iter()
             .zip(&*classes)
             .for_each(|(ranks, &class)| add(&mut sums[usize::from(class)], ranks));
-        // Outside the calm class, no word is shorter than one bit.
+        // Outside the sparse class, no word is shorter than one bit.
         for sum in &mut sums[1..] {
             sum[0] = sum[0].min(sum[1..].iter().sum());
         }
@@ -153,7 +166,7 @@ fn refine_classes(ranked: &[Histogram], classes: &mut Vec<u8>) -> Vec<Histogram>
 }
 
 fn sum_by_state(side: &[Seen], states: &[u8]) -> Vec<Histogram> {
-    let mut sums = vec![[0.02; 256]; STATES];
+    let mut sums = vec![[LEAST_CHUNK_COUNT; 256]; STATES];
     side.iter()
         .zip(states)
         .for_each(|(seen, &state)| add_seen(&mut sums[usize::from(state)], seen));

@@ -5,9 +5,9 @@ mod cluster;
 pub(crate) mod dither;
 
 use super::encode::flip;
-use super::model::CONTEXTS;
 use super::strip::LEFT;
 use super::survey::{Busy, Survey, Visitor};
+use super::tables::CONTEXTS;
 use crate::codec::Rows;
 use crate::codec::lanes::Portable;
 use crate::{Bitmap, Region, Result};

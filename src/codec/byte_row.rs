@@ -8,14 +8,14 @@ use super::lanes::{Lanes, WIDTH};
 pub(crate) const COLUMN_SLOTS: usize = MAX_TILE_SIDE as usize / 4;
 /// Lies far from any row.
 pub(crate) const SPARE_COLUMN: usize = COLUMN_SLOTS - 1;
-/// Blank bytes before a line's first column. More follow its last.
+/// Blank bytes before a row's first column. More follow its last.
 const MARGIN: usize = 2 * WIDTH;
 
-/// Its odd size keeps neighbouring lines out of each other's cache sets.
+/// Its odd size keeps neighbouring rows out of each other's cache sets.
 #[repr(align(64))]
-pub(crate) struct Line([u8; MARGIN + COLUMN_SLOTS + 16 * MARGIN]);
+pub(crate) struct ByteRow([u8; MARGIN + COLUMN_SLOTS + 16 * MARGIN]);
 
-impl Line {
+impl ByteRow {
     pub(crate) fn new() -> Self {
         Self([0; _])
     }

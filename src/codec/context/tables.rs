@@ -14,9 +14,9 @@ static BYTES: &[u8; 2 * SIDE_BYTES] = include_bytes!("model.bin");
 
 /// One side's tables.
 #[derive(Clone, Copy)]
-pub(super) struct Model(&'static [u8; SIDE_BYTES]);
+pub(super) struct SideTables(&'static [u8; SIDE_BYTES]);
 
-impl Model {
+impl SideTables {
     pub(super) fn of(side: usize) -> Self {
         Self(&BYTES.as_chunks().0[side])
     }
@@ -24,11 +24,11 @@ impl Model {
     /// The encoder's table for a side.
     pub(super) fn symbols(side: usize) -> &'static Symbols {
         static SYMBOLS: [OnceLock<Box<Symbols>>; 2] = [const { OnceLock::new() }; _];
-        let model = Self::of(side);
-        SYMBOLS[side].get_or_init(|| ranks::symbols(model.orders(), model.classes()))
+        let tables = Self::of(side);
+        SYMBOLS[side].get_or_init(|| ranks::symbols(tables.orders(), tables.classes()))
     }
 
-    /// Context 0, which is never busy, has a calm state.
+    /// Context 0, which is never busy, has a sparse state.
     #[inline(always)]
     pub(super) fn state(self, context: u16) -> u8 {
         self.0[usize::from(context)]
