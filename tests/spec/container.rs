@@ -1,6 +1,6 @@
 //! docs/format.md: files, records and pages. `None` means that the file is refused.
 
-use crate::best::Model;
+use crate::best::GroupDecoder;
 use crate::forms;
 use crate::picture::{Picture, must};
 use twox_hash::XxHash3_64;
@@ -77,7 +77,7 @@ pub fn decode(file: &[u8]) -> Option<(Vec<Page>, Vec<u8>)> {
 struct Group {
     /// Those of method 3 so far.
     pages: usize,
-    model: Option<Model>,
+    model: Option<GroupDecoder>,
 }
 
 fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -> Option<Page> {
@@ -109,9 +109,9 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
                 match form {
                     6 if method != 3 => return None,
                     6 if is_whole => {
-                        group.model.get_or_insert_with(Model::new).tile(bytes, &mut tile)?
+                        group.model.get_or_insert_with(GroupDecoder::new).tile(bytes, &mut tile)?
                     }
-                    6 => Model::new().tile(bytes, &mut tile)?,
+                    6 => GroupDecoder::new().tile(bytes, &mut tile)?,
                     _ => forms::decode(form, bytes, &mut tile)?,
                 }
                 must(record.word()? == XxHash3_64::oneshot(&tile.packed()) as u32)?;

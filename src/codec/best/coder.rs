@@ -1,28 +1,18 @@
-//! The binary arithmetic coder. The model is written once, against [`Coder`], for both directions.
+//! Where predictions go. Everything that predicts is written once, against [`Coder`]: it passes the
+//! true bit, which a decoder does not have and ignores, and goes on with the bit that comes back.
 
-use super::classes::Member;
-use crate::{Error, Result};
+use super::classes::{Match, Member};
+use crate::Result;
 
 /// Probabilities are the chance of a one, from 1 to 65,535 out of this.
 pub(super) const CERTAIN: u32 = 1 << 16;
 
 /// What the bits being coded describe.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Part {
-    Layout,
+    Placements,
     Glyphs,
     Rest,
-}
-
-/// A glyph that has just been coded. Only a trace looks at it.
-#[allow(dead_code)]
-pub(super) struct PlacedGlyph<'a> {
-    pub class: usize,
-    /// How many members the class has now, and the one that the glyph is.
-    pub members: usize,
-    pub member: &'a Member,
-    pub corner: [i32; 2],
-    pub is_copy: bool,
 }
 
 pub(super) trait Coder {
@@ -30,133 +20,35 @@ pub(super) trait Coder {
     fn code(&mut self, bit: bool, probability: u32) -> bool;
 
     /// Codes a number in `count` bits at even odds, from the top.
-    fn plain_bits(&mut self, count: u32, value: i32) -> i32 {
+    fn raw_bits(&mut self, count: u32, value: i32) -> i32 {
         let places = (0..count).rev();
         places.fold(0, |sum, place| {
             2 * sum + i32::from(self.code(value >> place & 1 != 0, CERTAIN / 2))
         })
     }
 
-    /// Says that the bits since the last call were spent on `part`, at this place on the page.
-    fn charge(&mut self, _part: Part, _x: i32, _y: i32) {}
-
-    fn note_glyph(&mut self, _glyph: PlacedGlyph) {}
-
     /// Fails once a decoder has run out of data.
     fn check(&self) -> Result<()> {
         Ok(())
     }
 
-    /// Lets the learner take a network's input and the true bit, in place of coding it.
-    fn intercept(&mut self, _net: usize, _input: &[u8], _bit: bool) -> bool {
+    /// For a trace: the bits since the last call were spent on `part`, at this place in the tile.
+    fn charge(&mut self, _part: Part, _x: i32, _y: i32) {}
+
+    /// For a trace: a glyph has been coded, and is one of the `members` of its class.
+    fn note_glyph(
+        &mut self,
+        _matched: Match,
+        _corner: [i32; 2],
+        _class: usize,
+        _member: &Member,
+        _members: usize,
+    ) {
+    }
+
+    /// For the learner: returns true if it takes a network's input and the true bit as a sample,
+    /// in place of coding it. Networks are numbered in the order of the priors.
+    fn intercept(&mut self, _network: usize, _input: &[u8], _bit: bool) -> bool {
         false
-    }
-}
-
-/// The range is topped up with a byte whenever it falls below this.
-const LEAST_RANGE: u32 = 1 << 24;
-
-/// The bytes that a decoder reads past the end of sound data.
-const IMPLIED_ZEROS: usize = 3;
-
-fn share_of_one(range: u32, probability: u32) -> u32 {
-    ((u64::from(range) * u64::from(probability)) >> 16) as u32
-}
-
-pub(super) struct Encoder {
-    low: u32,
-    range: u32,
-    bytes: Vec<u8>,
-}
-
-impl Encoder {
-    pub fn new() -> Self {
-        Self { low: 0, range: u32::MAX, bytes: Vec::new() }
-    }
-
-    #[inline]
-    fn raise(&mut self, amount: u32) {
-        let carry;
-        (self.low, carry) = self.low.overflowing_add(amount);
-        if carry {
-            for byte in self.bytes.iter_mut().rev() {
-                *byte = byte.wrapping_add(1);
-                if *byte != 0 {
-                    break;
-                }
-            }
-        }
-    }
-
-    /// One more byte settles the value, since the decoder reads zeros past the end.
-    pub fn finish(mut self) -> Vec<u8> {
-        self.raise(LEAST_RANGE - 1);
-        self.bytes.push((self.low >> 24) as u8);
-        self.bytes
-    }
-}
-
-impl Coder for Encoder {
-    #[inline]
-    fn code(&mut self, bit: bool, probability: u32) -> bool {
-        let share = share_of_one(self.range, probability);
-        self.raise(if bit { 0 } else { share });
-        self.range = if bit { share } else { self.range - share };
-        while self.range < LEAST_RANGE {
-            self.bytes.push((self.low >> 24) as u8);
-            self.low <<= 8;
-            self.range <<= 8;
-        }
-        bit
-    }
-}
-
-pub(super) struct Decoder<'a> {
-    value: u32,
-    range: u32,
-    data: &'a [u8],
-    taken: usize,
-}
-
-impl<'a> Decoder<'a> {
-    pub fn new(data: &'a [u8]) -> Self {
-        let mut decoder = Self { value: 0, range: u32::MAX, data, taken: 0 };
-        (0..4).for_each(|_| decoder.take_byte());
-        decoder
-    }
-
-    fn take_byte(&mut self) {
-        self.value = self.value << 8 | u32::from(self.data.get(self.taken).copied().unwrap_or(0));
-        self.taken += 1;
-    }
-
-    pub fn finish(&self) -> Result<()> {
-        if self.taken < self.data.len() + IMPLIED_ZEROS {
-            return Err(Error::invalid("there is data after the last pixel"));
-        }
-        self.check()
-    }
-}
-
-impl Coder for Decoder<'_> {
-    #[inline]
-    fn check(&self) -> Result<()> {
-        if self.taken > self.data.len() + IMPLIED_ZEROS {
-            return Err(Error::invalid("the data ends too soon"));
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn code(&mut self, _: bool, probability: u32) -> bool {
-        let share = share_of_one(self.range, probability);
-        let bit = self.value < share;
-        self.value -= if bit { 0 } else { share };
-        self.range = if bit { share } else { self.range - share };
-        while self.range < LEAST_RANGE {
-            self.take_byte();
-            self.range <<= 8;
-        }
-        bit
     }
 }

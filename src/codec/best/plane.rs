@@ -1,33 +1,53 @@
-//! A bitmap laid out for the model: blank margins all round, and the leftmost pixel lowest.
+//! A bitmap laid out for looking at a pixel's surroundings.
+//!
+//! It is cut into columns 16 pixels wide, each stored from the bottom up, with the leftmost pixel
+//! as the lowest bit. So one load fetches four rows, and a neighbourhood anywhere on the page lies
+//! in two cache lines. Blank margins all round spare the edges a special case.
 
 use crate::{Bitmap, Result};
 
-/// Blank pixels kept on each side, so that windows near an edge need no special case.
-pub(super) const MARGIN_X: i32 = 64;
-pub(super) const MARGIN_Y: i32 = 32;
+/// The width of a column.
+pub(super) const WORD: i32 = 16;
+
+/// How far outside the plane a word may start: to either side, and above or below.
+const MARGIN_X: i32 = 64;
+const MARGIN_Y: i32 = 32;
+
+/// A one in each of the four words of a `u64`.
+const EACH_WORD: u64 = 0x0001_0001_0001_0001;
 
 #[derive(Clone)]
 pub(super) struct Plane {
     pub width: i32,
     pub height: i32,
+    /// The words from one column to the next.
     stride: usize,
-    bytes: Vec<u8>,
+    /// The index of the word at (0, 0).
+    origin: usize,
+    words: Vec<[u8; 2]>,
 }
 
 impl Plane {
     pub fn new(width: i32, height: i32) -> Self {
-        // A row's right margin is the next row's left one.
-        let stride = (width + MARGIN_X + 7) as usize / 8;
-        let bytes = vec![0; stride * (height + 2 * MARGIN_Y) as usize + 24];
-        Self { width, height, stride, bytes }
+        // A column's top margin is the next one's bottom margin. An odd number of cache lines
+        // keeps the words of a row from competing for one set of the cache.
+        const WORDS_A_LINE: usize = 32;
+        let stride = (((height + MARGIN_Y) as usize).div_ceil(WORDS_A_LINE) | 1) * WORDS_A_LINE;
+        let columns = ((width + 2 * MARGIN_X) / WORD + 2) as usize;
+        let origin = (MARGIN_X / WORD) as usize * stride + (MARGIN_Y + height - 1) as usize;
+        let words = vec![[0; 2]; columns * stride + MARGIN_Y as usize];
+        Self { width, height, stride, origin, words }
     }
 
     pub fn from_bitmap(bitmap: &Bitmap) -> Self {
         let mut plane = Self::new(bitmap.width() as i32, bitmap.height() as i32);
         for y in 0..plane.height {
-            let start = plane.index(0, y);
-            for (to, from) in plane.bytes[start..].iter_mut().zip(bitmap.row(y as u32)) {
-                *to = from.reverse_bits();
+            for (bytes, x) in bitmap.row(y as u32).chunks(2).zip((0..).step_by(WORD as usize)) {
+                let bits = u16::from_be_bytes([bytes[0], *bytes.get(1).unwrap_or(&0)]);
+                if bits != 0 {
+                    let index = plane.index(x, y);
+                    plane.words[index] = bits.reverse_bits().to_le_bytes();
+                }
             }
         }
         plane
@@ -36,89 +56,84 @@ impl Plane {
     pub fn to_bitmap(&self) -> Result<Bitmap> {
         let mut bitmap = Bitmap::new(self.width as u32, self.height as u32)?;
         for y in 0..self.height {
-            let row = &self.bytes[self.index(0, y)..];
-            for (to, from) in bitmap.row_mut(y as u32).iter_mut().zip(row) {
-                *to = from.reverse_bits();
+            for (bytes, x) in
+                bitmap.row_mut(y as u32).chunks_mut(2).zip((0..).step_by(WORD as usize))
+            {
+                let word = self.words[self.index(x, y)];
+                if word != [0; 2] {
+                    bytes.iter_mut().zip(word).for_each(|(to, from)| *to = from.reverse_bits());
+                }
             }
         }
         Ok(bitmap)
     }
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, x: i32, y: i32) -> usize {
-        (y + MARGIN_Y) as usize * self.stride + ((x + MARGIN_X) >> 3) as usize
+        let column = (x >> WORD.ilog2()) as isize;
+        self.origin.wrapping_add_signed(column * self.stride as isize - y as isize)
     }
 
-    #[inline]
-    fn word(&self, index: usize) -> u64 {
-        u64::from_le_bytes(self.bytes[index..index + 8].try_into().expect("eight bytes"))
+    /// The 16 pixels from (x, y) rightwards, where x is a multiple of 16.
+    #[inline(always)]
+    pub fn aligned_word(&self, x: i32, y: i32) -> u16 {
+        u16::from_le_bytes(self.words[self.index(x, y)])
     }
 
-    /// The 32 pixels from (x, y) rightwards, all of which must lie within the margins.
-    #[inline]
-    pub fn bits(&self, x: i32, y: i32) -> u32 {
-        (self.word(self.index(x, y)) >> (x & 7)) as u32
+    /// The 16 pixels from (x, y) rightwards.
+    #[inline(always)]
+    pub fn word(&self, x: i32, y: i32) -> u16 {
+        let both =
+            u32::from(self.aligned_word(x, y)) | u32::from(self.aligned_word(x + WORD, y)) << WORD;
+        (both >> (x & (WORD - 1))) as u16
     }
 
-    /// [`Self::bits`] of `N` rows, from `y` upwards.
-    #[inline]
-    pub fn rows_up<const N: usize>(&self, x: i32, y: i32) -> [u32; N] {
-        let first = self.index(x, y);
-        std::array::from_fn(|up| (self.word(first - up * self.stride) >> (x & 7)) as u32)
+    /// The 32 pixels from (x, y) rightwards.
+    #[inline(always)]
+    pub fn double_word(&self, x: i32, y: i32) -> u32 {
+        u32::from(self.word(x, y)) | u32::from(self.word(x + WORD, y)) << WORD
     }
 
-    #[inline]
-    fn change(&mut self, x: i32, y: i32, bits: u32, how: impl Fn(u64, u64) -> u64) {
+    /// [`Self::aligned_word`] of `4 * N` rows from `y` upwards, four to a number, the first lowest.
+    #[inline(always)]
+    pub fn aligned_rows_up<const N: usize>(&self, x: i32, y: i32) -> [u64; N] {
         let index = self.index(x, y);
-        let word = how(self.word(index), u64::from(bits) << (x & 7));
-        self.bytes[index..index + 8].copy_from_slice(&word.to_le_bytes());
+        let bytes = self.words[index..index + 4 * N].as_flattened().as_chunks().0;
+        let mut rows = [0; N];
+        for (rows, bytes) in rows.iter_mut().zip(bytes) {
+            *rows = u64::from_le_bytes(*bytes);
+        }
+        rows
     }
 
-    /// Sets those of the 32 pixels from (x, y) that are set in `bits`. None may be in a margin.
-    #[inline]
-    pub fn set_bits(&mut self, x: i32, y: i32, bits: u32) {
+    /// Likewise, from any `x`.
+    #[inline(always)]
+    pub fn rows_up<const N: usize>(&self, x: i32, y: i32) -> [u64; N] {
+        let shift = x & (WORD - 1);
+        let from_right = (EACH_WORD << shift) - EACH_WORD;
+        let mut rows = self.aligned_rows_up::<N>(x, y);
+        for (left, right) in rows.iter_mut().zip(self.aligned_rows_up::<N>(x + WORD, y)) {
+            *left = (*left & !from_right) >> shift | (right & from_right) << (WORD - shift);
+        }
+        rows
+    }
+
+    #[inline(always)]
+    fn change(&mut self, x: i32, y: i32, bits: u16, how: impl Fn(u16, u16) -> u16) {
+        let (index, both) = (self.index(x, y), u32::from(bits) << (x & (WORD - 1)));
+        for (index, bits) in [(index, both as u16), (index + self.stride, (both >> WORD) as u16)] {
+            self.words[index] = how(u16::from_le_bytes(self.words[index]), bits).to_le_bytes();
+        }
+    }
+
+    /// Inks those of the 16 pixels from (x, y) that are set in `bits`. None may be in a margin.
+    #[inline(always)]
+    pub fn add_ink(&mut self, x: i32, y: i32, bits: u16) {
         self.change(x, y, bits, |old, new| old | new);
     }
 
-    /// Flips the pixels from `start` up to `end` in a row.
-    pub fn flip_run(&mut self, start: i32, end: i32, y: i32) {
-        for x in (start..end).step_by(32) {
-            self.change(x, y, u32::MAX >> (32 - (end - x).min(32)), |old, new| old ^ new);
-        }
-    }
-
-    pub fn invert(&mut self) {
-        (0..self.height).for_each(|y| self.flip_run(0, self.width, y));
-    }
-
-    /// All the pixels, 32 at a time, with the place of the first.
-    pub fn words(&self) -> impl Iterator<Item = (i32, i32, u32)> {
-        (0..self.height)
-            .flat_map(move |y| (0..self.width).step_by(32).map(move |x| (x, y, self.bits(x, y))))
-    }
-
-    /// The first pixel from `x` rightwards that is not `ink`, or `end` if that comes sooner.
-    #[inline]
-    pub fn skip(&self, mut x: i32, y: i32, ink: bool, end: i32) -> i32 {
-        while x < end {
-            let length = (self.bits(x, y) ^ u32::from(ink).wrapping_neg()).trailing_zeros();
-            x += length as i32;
-            if length < 32 {
-                break;
-            }
-        }
-        x.min(end)
-    }
-
-    /// Where the run of ink that reaches `x` starts.
-    #[inline]
-    pub fn run_start(&self, mut x: i32, y: i32) -> i32 {
-        loop {
-            let length = self.bits(x - 32, y).leading_ones();
-            x -= length as i32;
-            if length < 32 {
-                return x;
-            }
-        }
+    #[inline(always)]
+    pub fn remove_ink(&mut self, x: i32, y: i32, bits: u16) {
+        self.change(x, y, bits, |old, new| old & !new);
     }
 }

@@ -1,4 +1,6 @@
-use super::*;
+use super::GroupCoder;
+use super::network::{Kernels, NetworkKind, PRIORS, kernels};
+use crate::Bitmap;
 use fastrand::Rng;
 
 /// Lines of blobs from a small alphabet, each pixel on whose edge flips one time in `clean`.
@@ -54,7 +56,8 @@ fn round_trip(pages: &[Bitmap]) -> Vec<Vec<u8>> {
 
 #[test]
 fn the_priors_fill_every_table() {
-    assert_eq!(net::PRIORS.len(), net::SIZES.iter().sum::<usize>() * 256 * kernels::WIDTH);
+    let tables: usize = NetworkKind::ALL.map(NetworkKind::features).iter().sum();
+    assert_eq!(PRIORS.len(), tables * kernels::VALUES * kernels::WIDTH);
 }
 
 #[test]
@@ -80,7 +83,7 @@ fn the_longest_sides_come_back() {
 #[test]
 fn the_portable_kernels_write_the_same_bytes() {
     let pages = varied_pages();
-    let mut portable = GroupCoder::with(net::PRIORS, Kernels::PORTABLE);
+    let mut portable = GroupCoder::with(PRIORS, Kernels::PORTABLE);
     let data: Vec<_> = pages.iter().map(|page| portable.encode(page)).collect();
     assert_eq!(data, round_trip(&pages));
 }

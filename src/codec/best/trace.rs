@@ -1,9 +1,10 @@
 //! Decoding that also tells where the bits went, and which glyph stands where.
 
-use super::GroupCoder;
-use super::classes::Member;
-use super::coder::{CERTAIN, Coder, Decoder, Part, PlacedGlyph};
-use super::finder::majority;
+use super::arithmetic::Decoder;
+use super::classes::{Match, Member};
+use super::coder::{CERTAIN, Coder, Part};
+use super::encoder::prototype::prototype;
+use super::group::GroupCoder;
 use crate::{Bitmap, Region, Result};
 use std::collections::HashMap;
 
@@ -86,7 +87,7 @@ struct SeenClass {
 
 impl SeenClass {
     fn traced(&self) -> Result<TracedClass> {
-        let shape = majority(&self.votes).stamp;
+        let shape = prototype(&self.votes).shape;
         let is_ink = |x, y| shape.bits(x as i32, y as i32) & 1 != 0;
         let prototype = Bitmap::from_fn(shape.width as u32, shape.height as u32, is_ink)?;
         Ok(TracedClass { prototype, members: self.members, is_new: self.is_new })
@@ -126,22 +127,30 @@ impl Coder for Meter<'_> {
         self.squares[row * self.columns + column] += bits as f32;
     }
 
-    fn note_glyph(&mut self, glyph: PlacedGlyph) {
-        let is_new = glyph.members == 1 && !glyph.is_copy;
-        if is_new || !self.indices.contains_key(&glyph.class) {
-            self.indices.insert(glyph.class, self.classes.len());
+    fn note_glyph(
+        &mut self,
+        matched: Match,
+        corner: [i32; 2],
+        number: usize,
+        member: &Member,
+        members: usize,
+    ) {
+        let is_copy = matched.member().is_some();
+        let is_new = members == 1 && !is_copy;
+        if is_new || !self.indices.contains_key(&number) {
+            self.indices.insert(number, self.classes.len());
             self.classes.push(SeenClass { votes: Vec::new(), members: 0, is_new });
         }
-        let class = self.indices[&glyph.class];
+        let class = self.indices[&number];
         let seen = &mut self.classes[class];
-        seen.members = glyph.members as u32;
+        seen.members = members as u32;
         if seen.votes.len() < MOST_VOTES {
-            seen.votes.push(glyph.member.clone());
+            seen.votes.push(member.clone());
         }
-        let [x, y] = glyph.corner.map(|at| at as u32);
-        let [width, height] = glyph.member.size().map(|side| side as u32);
+        let [x, y] = corner.map(|at| at as u32);
+        let [width, height] = member.shape.size().map(|side| side as u32);
         let region = Region { x, y, width, height };
-        self.placements.push(TracedPlacement { class, region, is_copy: glyph.is_copy });
+        self.placements.push(TracedPlacement { class, region, is_copy });
     }
 }
 

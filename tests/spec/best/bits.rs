@@ -6,7 +6,7 @@ pub fn lg(n: i64) -> i64 {
     n.ilog2().into()
 }
 
-pub fn step(n: i64, list: [i64; 16]) -> i64 {
+pub fn level(n: i64, list: [i64; 16]) -> i64 {
     list.iter().filter(|&&entry| entry <= n).count() as i64 - 1
 }
 
@@ -15,7 +15,8 @@ pub fn hash(a: i64, b: i64) -> i64 {
 }
 
 pub fn counts(both: [i64; 2]) -> i64 {
-    let [z, o] = both.map(|n| step(n, [0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 29, 42, 62, 92, 135, 200]));
+    let [z, o] =
+        both.map(|n| level(n, [0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 29, 42, 62, 92, 135, 200]));
     z + 16 * o
 }
 
@@ -75,8 +76,8 @@ pub struct Network {
     chances: Vec<i64>,
     rates: [i64; 2],
     carry: [i16; 32],
-    owed: i64,
-    lessons: i64,
+    saved_error: i64,
+    updates: i64,
 }
 
 impl Network {
@@ -89,7 +90,7 @@ impl Network {
         let odds =
             std::iter::successors(Some(4_261_543_595_u64), |e| Some((e * 4_228_380_000) >> 32));
         let chances = odds.take(768).map(|e| ((1 << 48) / ((1 << 32) + e)) as i64).collect();
-        Self { rows: rows.collect(), chances, rates, carry: [0; 32], owed: 0, lessons: 0 }
+        Self { rows: rows.collect(), chances, rates, carry: [0; 32], saved_error: 0, updates: 0 }
     }
 
     pub fn bit(&mut self, coder: &mut Coder, features: &[i64]) -> i64 {
@@ -98,13 +99,13 @@ impl Network {
             .enumerate()
             .map(|(table, value)| 256 * table + (value & 255) as usize)
             .collect();
-        let (others, last) = picked.split_at(picked.len() - 3);
+        let (others, selectors) = picked.split_at(picked.len() - 3);
         let sum = |rows: &[usize]| -> [i16; 32] {
             std::array::from_fn(|i| {
                 rows.iter().fold(0i16, |sum, &row| sum.wrapping_add(self.rows[row][i]))
             })
         };
-        let (w, h) = (sum(last), sum(others).map(|unit| unit.max(0)));
+        let (w, h) = (sum(selectors), sum(others).map(|unit| unit.max(0)));
         let t = ((0..32).map(|i| i64::from(h[i]) * i64::from(w[i])).sum::<i64>() as i32 >> 17)
             .clamp(-768, 767);
         let p =
@@ -112,22 +113,22 @@ impl Network {
         let bit = coder.bit(p);
         let error = if bit == 1 { 65536 - p } else { p };
         if error < 16384 {
-            self.owed += error;
-            if self.owed < 16384 {
+            self.saved_error += error;
+            if self.saved_error < 16384 {
                 return bit;
             }
-            self.owed -= 16384;
+            self.saved_error -= 16384;
         }
         let error = error.max(16384) * (2 * bit - 1);
         let s =
-            self.rates.map(|r| (error * (r + 32 * r / (16 + (self.lessons >> 10))) + 32768) >> 16);
-        self.lessons = (self.lessons + 1).min(1 << 24);
+            self.rates.map(|r| (error * (r + 32 * r / (16 + (self.updates >> 10))) + 32768) >> 16);
+        self.updates = (self.updates + 1).min(1 << 24);
         let m = |a: i16, b: i64| ((i64::from(a) * b + 16384) >> 15) as i16;
         for i in 0..32 {
             let d = self.carry[i].wrapping_add(m(w[i], s[0]));
             self.carry[i] = d & 31;
             for (rows, change) in
-                [(last, m(h[i], s[1])), (others, if h[i] > 0 { d >> 5 } else { 0 })]
+                [(selectors, m(h[i], s[1])), (others, if h[i] > 0 { d >> 5 } else { 0 })]
             {
                 rows.iter()
                     .for_each(|&row| self.rows[row][i] = self.rows[row][i].wrapping_add(change));

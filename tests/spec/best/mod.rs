@@ -15,19 +15,19 @@ type Member = (Picture, [i64; 2]);
 #[derive(Default)]
 struct Class {
     members: Vec<Member>,
-    mean: [i64; 2],
-    lean: [i64; 2],
-    drop: i64,
+    mean_size: [i64; 2],
+    anchor_bias: [i64; 2],
+    anchor_depth: i64,
     uses: i64,
 }
 
-pub struct Model {
+pub struct GroupDecoder {
     numbers: (Network, HashTable),
     pixels: Pixels,
     classes: Vec<Class>,
 }
 
-impl Model {
+impl GroupDecoder {
     pub fn new() -> Self {
         let numbers = (Network::new(68, 11, [1024, 512]), HashTable::default());
         Self { numbers, pixels: Pixels::new(), classes: Vec::new() }
@@ -39,7 +39,7 @@ impl Model {
         let taps: Vec<_> =
             (0..16 * has_taps).map(|_| (coder.raw(6) - 32, coder.raw(5) + 1)).collect();
         let size = [canvas.width, canvas.height];
-        let mut sheet = Sheet { coder, canvas, places: vec![[0; 2]; 1 << 16] };
+        let mut sheet = Sheet { coder, canvas, positions: vec![[0; 2]; 1 << 16] };
         self.glyphs(&mut sheet)?;
         self.pixels.rectangle(&mut sheet, [0, 0], size, Some(&taps), None);
         if invert == 1 {
@@ -55,11 +55,12 @@ impl Model {
                 Number { model: numbers, coder: &mut sheet.coder, field: $field, contexts: [$(&[$($part),*]),*], path: 1 }
             };
         }
-        let [mut a, mut b, mut c, mut d, mut history, mut glyphs, mut last, mut last_member] =
+        let [mut a, mut b, mut c, mut d, mut events, mut glyphs, mut last, mut last_member] =
             [0i64; 8];
-        let [mut right, mut tail, mut baseline, mut rise, mut line_end, mut spent] = [0i64; 6];
-        let [mut last_size, mut gaps, mut start, mut stride] = [[0i64; 2]; 4];
-        let (mut strayed, bounds) = (false, [sheet.canvas.width, sheet.canvas.height]);
+        let [mut right, mut anchor_to_right, mut baseline, mut top_error, mut line_end, mut spent] =
+            [0i64; 6];
+        let [mut last_size, mut gaps, mut line_start, mut pitch] = [[0i64; 2]; 4];
+        let (mut doubtful, bounds) = (false, [sheet.canvas.width, sheet.canvas.height]);
         loop {
             let loads = Vec::from_iter(
                 classes
@@ -70,41 +71,43 @@ impl Model {
             if loads.len() >= 65536 || loads.iter().sum::<i64>() >= 1 << 27 {
                 classes.clear();
             }
-            let step = field!(0; (a) (a,b) (a,b,c,d) (((line_end - right) >> 4).clamp(-4, 4)) (history & 0o7777)).unary();
-            if step == 3 {
+            let spacing = field!(0; (a) (a,b) (a,b,c,d) (((line_end - right) >> 4).clamp(-4, 4)) (events & 0o7777)).unary();
+            if spacing == 3 {
                 return Some(());
-            } else if step > 0 {
+            } else if spacing > 0 {
                 (a, b, c, d) = (1, a, b, c);
             }
-            history = (history & 0o77777) << 3 | step;
-            let (marks, count) = (history & 0o444440, classes.len() as i64);
-            let known = count > 0
-                && field!(1; (a) (a,b) (marks) (history & 0o77) (last_size[1] / 4)).bit(0) == 1;
+            events = (events & 0o77777) << 3 | spacing;
+            let (non_joiners, count) = (events & 0o444440, classes.len() as i64);
+            let matched = count > 0
+                && field!(1; (a) (a,b) (non_joiners) (events & 0o77) (last_size[1] / 4)).bit(0)
+                    == 1;
             let (mut id, mut member, mut joins, none) = (-1, -1, 0, Class::default());
-            if known {
+            if matched {
                 id = field!(2; (a) (a,b) (a,b,c) (a,b,c,d) (glyphs >> 6)).index(count);
             }
             let class = classes.get(id as usize).unwrap_or(&none);
             let n = class.members.len() as i64;
-            if known {
+            if matched {
                 let mut flag = |f: i64| {
-                    field!(f; (id) (lg(n), lg(class.uses)) (marks) (id,last) (glyphs >> 4)).bit(0)
+                    field!(f; (id) (lg(n), lg(class.uses)) (non_joiners) (id,last) (glyphs >> 4))
+                        .bit(0)
                 };
                 if flag(3) == 0 {
                     joins = flag(9);
                 } else {
-                    member =
-                        field!(4; (id) (id,last,last_member) (id,start[1]) (id,a) (n)).index(n);
+                    member = field!(4; (id) (id,last,last_member) (id,line_start[1]) (id,a) (n))
+                        .index(n);
                 }
-                history |= 4 * (1 - joins);
+                events |= 4 * (1 - joins);
             }
 
             let ([mut size, mut anchor, mut corner], mut o) = ([[0i64; 2]; 3], 0);
             for k in [1, 0] {
-                let (f, mean) = (5 + k as i64, class.mean[k]);
+                let (f, mean) = (5 + k as i64, class.mean_size[k]);
                 if let Some((picture, own)) = class.members.get(member as usize) {
                     (size, anchor) = ([picture.width, picture.height], *own);
-                } else if !known {
+                } else if !matched {
                     size[k] =
                         field!(f; (-1) (-1,last_size[k]) (-1,o) (-1,o / 4) (-1,last_size[k] / 4))
                             .near(0);
@@ -115,29 +118,32 @@ impl Model {
                         field!(f; (j) (j,id,g) (j,mean >> 1 & 7,s) (j,o,mean >> 2 & 3) (j,g / 4))
                             .near(g);
                     o = ((16 * size[k] - mean) >> 3).clamp(-6, 6);
-                    let g = 2 * size[k] + ((class.lean[k] + 2) >> 2);
+                    let g = 2 * size[k] + ((class.anchor_bias[k] + 2) >> 2);
                     anchor[k] =
                         field!(f + 2; (j,s) (id,size[k],g) (o,j) (o,s,g & 3) (id,o)).near(g);
                 }
             }
-            let (trust, lift) =
-                if known { (1 + lg(class.uses).min(2), class.drop) } else { (0, -8 * size[1]) };
-            let lift = lift + 8 - 4 * anchor[1];
-            if step == 2 {
-                for (k, g) in [(0, start[0]), (1, (start[1] + lift) >> 4)] {
+            let (s, depth) = if matched {
+                (1 + lg(class.uses).min(2), class.anchor_depth)
+            } else {
+                (0, -8 * size[1])
+            };
+            let to_top = depth + 8 - 4 * anchor[1];
+            if spacing == 2 {
+                for (k, g) in [(0, line_start[0]), (1, (line_start[1] + to_top) >> 4)] {
                     corner[k] =
-                        field!(10 + k as i64; (stride[k]) (id) (start[k]) (trust) (stride[k] / 8))
+                        field!(10 + k as i64; (pitch[k]) (id) (line_start[k]) (s) (pitch[k] / 8))
                             .near(g);
                 }
             } else {
-                let (t, copied) = (baseline + lift, last_member * i64::from(member >= 0));
-                corner[0] = field!(12; (step,gaps[step as usize]) (step,last,id,(tail + anchor[0] + 2) >> 2)
-                    (step,last,tail >> 1) (step,id,anchor[0] >> 1) (step,last,id,copied,member)).near(right);
+                let (t, copied) = (baseline + to_top, last_member * i64::from(member >= 0));
+                corner[0] = field!(12; (spacing,gaps[spacing as usize]) (spacing,last,id,(anchor_to_right + anchor[0] + 2) >> 2)
+                    (spacing,last,anchor_to_right >> 1) (spacing,id,anchor[0] >> 1) (spacing,last,id,copied,member)).near(right);
                 corner[1] =
-                    field!(13; (trust,t >> 1 & 7) (id,member,t >> 2 & 3) (trust,rise,t >> 3 & 1)
-                    (last,id) (trust.min(1),size[1],step))
+                    field!(13; (s,t >> 1 & 7) (id,member,t >> 2 & 3) (s,top_error,t >> 3 & 1)
+                    (last,id) (s.min(1),size[1],spacing))
                     .near(t >> 4);
-                (gaps[step as usize], rise) =
+                (gaps[spacing as usize], top_error) =
                     (corner[0] - right, (corner[1] - (t >> 4)).clamp(-4, 4));
             }
             spent += (size[0] + 8) * (size[1] + 8);
@@ -151,7 +157,7 @@ impl Model {
             if member >= 0 {
                 sheet.canvas.add(&class.members[member as usize].0, corner[0], corner[1]);
             } else {
-                let guide = known.then(|| Guide::new(id, &class.members, size, anchor));
+                let guide = matched.then(|| Guide::new(id, &class.members, size, anchor));
                 let picture = pixels.rectangle(sheet, corner, size, None, guide);
                 if joins == 0 {
                     (id, anchor) = (count, size.map(|side| 2 * side));
@@ -161,33 +167,33 @@ impl Model {
                 member = class.members.len() as i64;
                 class.members.push((picture, anchor));
                 for k in [0, 1] {
-                    class.mean[k] += (16 * size[k] - class.mean[k]) / (member + 1).min(8);
-                    class.lean[k] +=
-                        (4 * anchor[k] - 8 * size[k] - class.lean[k]) / (member + 1).min(8);
+                    class.mean_size[k] += (16 * size[k] - class.mean_size[k]) / (member + 1).min(8);
+                    class.anchor_bias[k] +=
+                        (4 * anchor[k] - 8 * size[k] - class.anchor_bias[k]) / (member + 1).min(8);
                 }
             }
 
-            let (Class { drop, uses, .. }, level) =
+            let (Class { anchor_depth, uses, .. }, anchor_y) =
                 (&mut classes[id as usize], 16 * corner[1] + 4 * anchor[1]);
-            if step == 2 {
-                baseline = level - if *uses > 0 { *drop } else { -8 * size[1] };
-                stride = [corner[0] - start[0], (baseline - start[1]) >> 4];
-                (start, line_end, strayed) = ([corner[0], baseline], right, true);
+            if spacing == 2 {
+                baseline = anchor_y - if *uses > 0 { *anchor_depth } else { -8 * size[1] };
+                pitch = [corner[0] - line_start[0], (baseline - line_start[1]) >> 4];
+                (line_start, line_end, doubtful) = ([corner[0], baseline], right, true);
             }
-            let e = level - baseline - *drop;
+            let e = anchor_y - baseline - *anchor_depth;
             if *uses == 0 {
-                *drop = e.clamp(-4096, 4096);
+                *anchor_depth = e.clamp(-4096, 4096);
             } else if e.abs() <= 40 {
-                (baseline, strayed) = (baseline + 6 * e / 16, strayed && step == 2);
-                *drop += e / (*uses + 1).min(16);
-            } else if *uses < 3 && !strayed {
-                *drop = (*drop + e).clamp(-4096, 4096);
+                (baseline, doubtful) = (baseline + 6 * e / 16, doubtful && spacing == 2);
+                *anchor_depth += e / (*uses + 1).min(16);
+            } else if *uses < 3 && !doubtful {
+                *anchor_depth = (*anchor_depth + e).clamp(-4096, 4096);
             } else {
-                (baseline, strayed) = (baseline + e * i64::from(strayed), true);
+                (baseline, doubtful) = (baseline + e * i64::from(doubtful), true);
             }
             (*uses, glyphs, a, b, c, d) = (*uses + 1, glyphs + 1, id + 2, a, b, c);
             (last, last_member, last_size) = (id, member, size);
-            (right, tail) = (corner[0] + size[0], 4 * size[0] - anchor[0]);
+            (right, anchor_to_right) = (corner[0] + size[0], 4 * size[0] - anchor[0]);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! docs/format-best.md: pixels. The names are the document's.
 
-use super::bits::{Coder, HashTable, Network, add, counts, hash, step};
+use super::bits::{Coder, HashTable, Network, add, counts, hash, level};
 use super::guide::Guide;
 use crate::picture::Picture;
 
@@ -8,7 +8,7 @@ use crate::picture::Picture;
 pub struct Sheet<'a> {
     pub coder: Coder<'a>,
     pub canvas: &'a mut Picture,
-    pub places: Vec<[i64; 2]>,
+    pub positions: Vec<[i64; 2]>,
 }
 
 pub struct Pixels {
@@ -29,10 +29,10 @@ fn pair(a: i64, b: i64) -> i64 {
 }
 
 fn v(n: i64) -> i64 {
-    step(n, [0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 34, 46, 63])
+    level(n, [0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 34, 46, 63])
 }
 
-/// `near`, `far` and `line`.
+/// `near`, `far` and `left`.
 fn window(view: View) -> [i64; 3] {
     let rows =
         |first: i64| (0..4).fold(0, |rows, k| rows | row(view, first - k, -8, 16) << (16 * k));
@@ -54,14 +54,14 @@ impl Pixels {
     pub fn rectangle(
         &mut self,
         sheet: &mut Sheet,
-        [left, top]: [i64; 2],
+        [x0, y0]: [i64; 2],
         [width, height]: [i64; 2],
         rest: Option<&[(i64, i64)]>,
         mut guide: Option<Guide>,
     ) -> Picture {
         let mut own = Picture::new(width as usize, height as usize);
         let mut offsets: Vec<Option<[i64; 2]>> = vec![None; width as usize / 16 + 3];
-        let (mut changed, mut edges, mut darker, mut unlike) =
+        let (mut changed, mut edges, mut mean_excess, mut mean_error) =
             (vec![-64; width as usize + 4], [0; 2], 0, 512);
         for y in 0..height {
             guide.iter_mut().for_each(|guide| guide.before_row(&own, y));
@@ -69,12 +69,12 @@ impl Pixels {
                 let (end, canvas, mut next) = (width.min(first + 16), &*sheet.canvas, first);
                 let echo = |offset: Option<[i64; 2]>, x: i64| {
                     let offset = offset.filter(|[i, j]| {
-                        (-16..canvas.width).contains(&(left + first + i))
-                            && (0..canvas.height).contains(&(top + y + j))
+                        (-16..canvas.width).contains(&(x0 + first + i))
+                            && (0..canvas.height).contains(&(y0 + y + j))
                     });
                     move |i: i64, j: i64| {
                         offset.map_or(0, |[right, down]| {
-                            canvas.get(left + x + right + i, top + y + down + j)
+                            canvas.get(x0 + x + right + i, y0 + y + down + j)
                         })
                     }
                 };
@@ -98,7 +98,7 @@ impl Pixels {
                     (first..next)
                         .for_each(|x| own.mark(x, y, c ^ (breaks * i64::from(x == next - 1))));
                 }
-                let mut rivals = vec![offsets[column - 1], offsets[column + 1]];
+                let mut candidates = vec![offsets[column - 1], offsets[column + 1]];
                 for x in next..end {
                     let p: View = &|i, j| own.get(x + i, y + j);
                     let taps: i64 = (0..)
@@ -120,28 +120,30 @@ impl Pixels {
                         continue;
                     }
 
-                    let [near, far, line] = window(p);
+                    let [near, far, left] = window(p);
                     let distance_to = |offset| -> i64 {
                         window(&echo(offset, x))
                             .iter()
-                            .zip([near, far, line])
+                            .zip([near, far, left])
                             .map(|(a, b)| i64::from((a ^ b).count_ones()))
                             .sum()
                     };
                     let key = hash(
                         0,
-                        near & 0x0FE0_0FE0_0FE0_0FE0 | far >> 5 & 0x1F_001F | line >> 4 << 60,
+                        near & 0x0FE0_0FE0_0FE0_0FE0 | far >> 5 & 0x1F_001F | left >> 4 << 60,
                     );
                     let taken = std::mem::replace(
-                        &mut sheet.places[(key as u64 >> 48) as usize],
-                        [left + x, top + y],
+                        &mut sheet.positions[(key as u64 >> 48) as usize],
+                        [x0 + x, y0 + y],
                     );
-                    for rival in [Some([taken[0] - left - x, taken[1] - top - y])]
+                    for candidate in [Some([taken[0] - x0 - x, taken[1] - y0 - y])]
                         .into_iter()
-                        .chain(rivals.drain(..))
+                        .chain(candidates.drain(..))
                     {
-                        if rival.is_some() && distance_to(rival) < distance_to(offsets[column]) {
-                            offsets[column] = rival;
+                        if candidate.is_some()
+                            && distance_to(candidate) < distance_to(offsets[column])
+                        {
+                            offsets[column] = candidate;
                         }
                     }
                     let (distance, e): (i64, View) =
@@ -153,47 +155,49 @@ impl Pixels {
                         | p(0, -2) << 5
                         | p(2, -1) << 6
                         | p(-2, -1) << 7;
-                    let outer = |j: i64| row(p, j, -8, 5) | row(p, j, 5, 3) << 5;
+                    let flanks = |j: i64| row(p, j, -8, 5) | row(p, j, 5, 3) << 5;
                     let close: u32 = [(-1, -2, 5), (-2, -1, 3), (0, -2, 2)]
                         .map(|(j, i, n)| (row(p, j, i, n) ^ row(e, j, i, n)).count_ones())
                         .iter()
                         .sum();
-                    let level = i64::from(offsets[column].is_none_or(|offset| offset[1] == 0));
-                    let trust = e(0, 0) | i64::from(close.min(3)) << 1 | distance << 3 | level << 7;
+                    let same_row = i64::from(offsets[column].is_none_or(|offset| offset[1] == 0));
+                    let echo_trust =
+                        e(0, 0) | i64::from(close.min(3)) << 1 | distance << 3 | same_row << 7;
                     let mut scaled = *gate;
                     while scaled[0].max(scaled[1]) > 255 {
                         scaled = scaled.map(|count| count / 2);
                     }
                     let inked = i64::from(rest.is_none() && (0..x).any(|x| own.get(x, y) == 1));
-                    let place = if rest.is_some() {
+                    let box_place = if rest.is_some() {
                         0
                     } else {
-                        place([x, y], [width, height], edges, inked)
+                        box_place([x, y], [width, height], edges, inked)
                     };
                     let (small, medium) = (
                         near & 0x0100_0380_07C0_0FE0,
                         near & 0x07C0_0FE0_1FF0_3FF8 | (far & 0x380) << 53,
                     );
-                    let mut features = vec![line];
-                    features
-                        .extend((1..=5).map(|up| row(p, -up, -3, 8)).chain([outer(-1), outer(-2)]));
+                    let mut features = vec![left];
+                    features.extend(
+                        (1..=5).map(|up| row(p, -up, -3, 8)).chain([flanks(-1), flanks(-2)]),
+                    );
                     features.extend((-1..=1).map(|j| row(e, j, -4, 8)).chain([
                         nearest,
-                        trust,
+                        echo_trust,
                         counts(scaled),
-                        place,
+                        box_place,
                     ]));
-                    let mut find = |a: i64, b: i64| self.table.find(hash(a, b));
+                    let mut find = |seed: i64, key: i64| self.table.find(hash(seed, key));
                     if let Some(guide) = &guide {
-                        let (s, k, u) = (
+                        let (s, a, error) = (
                             |i, j| guide.shade(x + i, y + j),
-                            |i| guide.keen(x + i, y),
-                            v(unlike >> 6),
+                            |i| guide.adapted(x + i, y),
+                            v(mean_error >> 6),
                         );
                         let cross = pair(s(-1, 0), s(1, 0)) | pair(s(0, -1), s(0, 1)) << 8;
                         let spot = [4 * x - guide.anchor[0], 4 * y - guide.anchor[1]]
                             .map(|at| at >> 2 & 255);
-                        features.extend([pair(s(0, 0), k(0)), cross, cross >> 8]);
+                        features.extend([pair(s(0, 0), a(0)), cross, cross >> 8]);
                         let pairs = [
                             (-1, -1, 1, -1),
                             (-1, 1, 1, 1),
@@ -204,17 +208,21 @@ impl Pixels {
                         ];
                         features.extend(pairs.map(|(i, j, m, n)| pair(s(i, j), s(m, n))));
                         features.extend([
-                            pair(k(-1), k(1)),
-                            pair(i64::clamp((darker >> 7) + 8, 0, 15), u),
-                            pair(v(guide.least), guide.support),
-                            find(6 | line >> 4 << 8 | k(0) >> 2 << 16, small),
+                            pair(a(-1), a(1)),
+                            pair(i64::clamp((mean_excess >> 7) + 8, 0, 15), error),
+                            pair(v(guide.fewest_misses), guide.support),
+                            find(6 | left >> 4 << 8 | a(0) >> 2 << 16, small),
                             find(7 | guide.id << 8, nearest & 15 | spot[0] << 8 | spot[1] << 16),
                             find(8, nearest & 63 | (cross & 0xCCCC) << 8 | s(0, 0) >> 1 << 24),
-                            find(9 | line >> 2 << 8, medium),
+                            find(9 | left >> 2 << 8, medium),
                         ]);
-                        features.extend([nearest, pair(k(0), guide.support), pair(u, distance)]);
+                        features.extend([
+                            nearest,
+                            pair(a(0), guide.support),
+                            pair(error, distance),
+                        ]);
                     } else {
-                        let age = |i: i64| v(y - changed[(x + i + 2) as usize]);
+                        let run = |i: i64| v(y - changed[(x + i + 2) as usize]);
                         let square = row(e, -1, -1, 3)
                             | row(e, 0, -1, 3) << 3
                             | row(e, 1, -1, 3) << 6
@@ -222,20 +230,20 @@ impl Pixels {
                         features.extend(
                             (6..=8)
                                 .map(|up| row(p, -up, -3, 8))
-                                .chain((3..=6).map(|up| outer(-up))),
+                                .chain((3..=6).map(|up| flanks(-up))),
                         );
                         features.extend([
                             taps,
                             taps >> 8,
-                            pair(age(-1), age(-2)),
-                            pair(age(1), age(2)),
-                            pair(age(0), nearest & 15),
+                            pair(run(-1), run(-2)),
+                            pair(run(1), run(2)),
+                            pair(run(0), nearest & 15),
                         ]);
                         let finds = [
-                            find(1 | line >> 4 << 8, small),
-                            find(2 | line >> 2 << 8, medium),
+                            find(1 | left >> 4 << 8, small),
+                            find(2 | left >> 2 << 8, medium),
                             find(
-                                hash(3 | line << 8, far & 0x0FE0_1FF0_3FF8_3FF8),
+                                hash(3 | left << 8, far & 0x0FE0_1FF0_3FF8_3FF8),
                                 near & 0x7FFC_7FFC_FFFE_FFFE,
                             ),
                             if rest.is_some_and(|taps| !taps.is_empty()) {
@@ -244,24 +252,24 @@ impl Pixels {
                                 find(4, nearest | square << 8)
                             },
                         ];
-                        features.extend(finds.into_iter().chain([nearest, trust, finds[1]]));
+                        features.extend(finds.into_iter().chain([nearest, echo_trust, finds[1]]));
                     }
                     let pixel = self.networks[usize::from(guide.is_some())]
                         .bit(&mut sheet.coder, &features);
                     add(gate, pixel);
                     self.table.add(pixel);
                     if let Some(guide) = &guide {
-                        let s = 15 * pixel - guide.keen(x, y);
-                        (darker, unlike) = (
-                            darker + ((256 * s - darker) >> 5),
-                            unlike + ((256 * s.abs() - unlike) >> 5),
+                        let s = 15 * pixel - guide.adapted(x, y);
+                        (mean_excess, mean_error) = (
+                            mean_excess + ((256 * s - mean_excess) >> 5),
+                            mean_error + ((256 * s.abs() - mean_error) >> 5),
                         );
                     }
                     own.mark(x, y, pixel);
                 }
                 for x in first..end {
                     let pixel = own.get(x, y);
-                    sheet.canvas.mark(left + x, top + y, pixel);
+                    sheet.canvas.mark(x0 + x, y0 + y, pixel);
                     edges = [
                         edges[0] | (pixel * i64::from(x == 0)),
                         edges[1] | (pixel * i64::from(x == width - 1)),
@@ -276,7 +284,12 @@ impl Pixels {
     }
 }
 
-fn place([x, y]: [i64; 2], [width, height]: [i64; 2], [left, right]: [i64; 2], inked: i64) -> i64 {
+fn box_place(
+    [x, y]: [i64; 2],
+    [width, height]: [i64; 2],
+    [left, right]: [i64; 2],
+    inked: i64,
+) -> i64 {
     let (r, b) = (width - 1 - x, height - 1 - y);
     let first = |cases: &[(bool, i64)]| cases.iter().find(|case| case.0).unwrap().1;
     pair(

@@ -1,10 +1,25 @@
 //! Fits one network to its samples by Adam, in floating point that rounds alike everywhere.
 
-use super::super::kernels::{Kernels, SELECTORS, WIDTH};
-use super::super::net::{LOGIT_LIMIT, LOGIT_SCALE, PRIOR_SCALE, SQUASH};
-use super::{Random, Sample};
+use super::sample::{Random, Sample};
+use crate::codec::best::network::kernels::{Kernels, SELECTORS, WIDTH};
+use crate::codec::best::network::priors::{NetworkKind, PRIOR_SCALE};
+use crate::codec::best::network::squash::{LOGIT_LIMIT, LOGIT_SCALE, SQUASH};
 
 const EPOCHS: usize = 3;
+/// There are fewer samples of numbers, so they take smaller batches.
+const PIXEL_BATCH: usize = 8192;
+const NUMBER_BATCH: usize = 2048;
+/// The rate climbs over the first steps, and then falls evenly to nothing.
+const LEARNING_RATE: f32 = 0.006;
+const WARM_UP_STEPS: f32 = 50.0;
+/// A value's own row decays faster than those that it shares, so it holds only what it must.
+const SHARED_DECAY: f32 = 0.01;
+const OWN_DECAY: f32 = 0.1;
+/// Just inside what a prior's byte can hold.
+const MAX_WEIGHT: f32 = 1.98;
+/// Which shared rows start at random, and how large: those for all and for each bit, or only the first.
+const HIDDEN_START: (std::ops::Range<usize>, f32) = (0..9, 0.05);
+const OUTPUT_START: (std::ops::Range<usize>, f32) = (0..1, 0.15);
 
 type Row = [f32; WIDTH];
 
@@ -39,7 +54,7 @@ fn expand(parameters: &[[Parameter; PARAMETERS]], tables: &mut [[Row; 256]]) {
             for part in parts(value) {
                 add(&mut sum, &parameters[part].value);
             }
-            *row = sum.map(|unit| unit.clamp(-1.98, 1.98));
+            *row = sum.map(|unit| unit.clamp(-MAX_WEIGHT, MAX_WEIGHT));
         }
     }
 }
@@ -82,7 +97,7 @@ fn descend(parameters: &mut [Parameter; PARAMETERS], table: &mut [Row; 256], rat
         *row = [0.0; WIDTH];
     }
     for (part, (parameter, gradient)) in parameters.iter_mut().zip(&gradients).enumerate() {
-        let decay = if part < SHARED { 0.01 } else { 0.1 };
+        let decay = if part < SHARED { SHARED_DECAY } else { OWN_DECAY };
         let Parameter { value, mean, square } = parameter;
         for i in 0..WIDTH {
             // The small terms keep idle rows from sinking into slow subnormal numbers.
@@ -94,12 +109,13 @@ fn descend(parameters: &mut [Parameter; PARAMETERS], table: &mut [Row; 256], rat
 }
 
 /// Returns the network's part of the priors.
-pub(super) fn fit(samples: &mut [Sample], features: usize, net: usize) -> Vec<u8> {
+pub(super) fn fit(samples: &mut [Sample], kind: NetworkKind) -> Vec<u8> {
+    let features = kind.features();
     let mut random = Random(2);
     let zero = Parameter { value: [0.0; WIDTH], mean: [0.0; WIDTH], square: [0.0; WIDTH] };
     let mut parameters = vec![[zero; PARAMETERS]; features];
     for (feature, parameters) in parameters.iter_mut().enumerate() {
-        let (rows, size) = if feature < features - SELECTORS { (0..9, 0.05) } else { (0..1, 0.15) };
+        let (rows, size) = if feature < features - SELECTORS { HIDDEN_START } else { OUTPUT_START };
         for parameter in &mut parameters[rows] {
             parameter.value =
                 std::array::from_fn(|_| (random.below(2001) as f32 / 1000.0 - 1.0) * size);
@@ -107,17 +123,17 @@ pub(super) fn fit(samples: &mut [Sample], features: usize, net: usize) -> Vec<u8
     }
     let mut tables = vec![[[0.0; WIDTH]; 256]; features];
     let mut gradients = tables.clone();
-    let batch = if net == 2 { 2048 } else { 8192 };
+    let batch = if kind == NetworkKind::Numbers { NUMBER_BATCH } else { PIXEL_BATCH };
     let steps = (EPOCHS * samples.len().div_ceil(batch)) as f32;
     let mut step = 0.0;
     for _ in 0..EPOCHS {
         random.shuffle(samples, samples.len());
         for samples in samples.chunks(batch) {
             step += 1.0;
-            let rate = 0.006 * (1.0 - step / steps).min(step / 50.0);
+            let rate = LEARNING_RATE * (1.0 - step / steps).min(step / WARM_UP_STEPS);
             Kernels::detect().run(
                 #[inline(always)]
-                || {
+                |_| {
                     expand(&parameters, &mut tables);
                     for sample in samples {
                         add_gradient(&tables, &mut gradients, sample);

@@ -1,42 +1,27 @@
 //! Learns the networks' starting weights. The result is the same on any machine.
+//!
+//! The encoder runs over sample pages with a coder that only collects what each network would have
+//! seen. The samples follow from the encoder's choices, so the priors in use come from release 1.0.0.
 
 mod fit;
+mod sample;
 
-use super::GroupCoder;
 use super::coder::Coder;
-use super::kernels::Kernels;
-use super::net::SIZES;
+use super::group::GroupCoder;
+use super::network::{Kernels, NetworkKind, PIXEL_FEATURES};
+use super::pixels::features::GATE_FEATURE;
 use crate::codec::context::learn::dither::error_diffused;
 use crate::{Bitmap, Result};
+use sample::{Random, Sample};
 
-const MOST_FEATURES: usize = SIZES[0];
 /// So that no dense page outweighs the rest.
 const SAMPLES_A_PAGE: usize = 200_000;
 
-#[derive(Clone, Copy)]
-struct Sample {
-    input: [u8; MOST_FEATURES],
-    bit: bool,
-    /// How many like it this one stands for.
-    weight: u8,
-}
-
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, limit: usize) -> usize {
-        self.0 =
-            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (((self.0 >> 32) * limit as u64) >> 32) as usize
-    }
-
-    /// Moves a random choice of `count` items to the front, in random order.
-    fn shuffle<T>(&mut self, items: &mut [T], count: usize) {
-        for at in 0..count.min(items.len()) {
-            items.swap(at, at + self.below(items.len() - at));
-        }
-    }
-}
+/// A generated dither gets this fraction of a scan's samples.
+const DITHERS_A_PAGE: usize = 4;
+/// Pixels that their gate's counts foretell teach little. So one in this many is kept, by how many
+/// levels the true value's count leads the other's.
+const THINNING: [u8; 16] = [1, 1, 1, 1, 2, 2, 3, 4, 5, 6, 8, 10, 12, 12, 12, 12];
 
 /// Stands in for the coder, and keeps what the networks would have seen.
 struct Collector {
@@ -49,19 +34,18 @@ impl Coder for Collector {
         bit
     }
 
-    fn intercept(&mut self, net: usize, input: &[u8], bit: bool) -> bool {
-        // Pixels that their gate's counts foretell teach little, so few of them are kept.
-        let levels = [input[13 % input.len()] & 15, input[13 % input.len()] >> 4];
-        let lead = levels[usize::from(bit)].saturating_sub(levels[usize::from(!bit)]);
-        let weight = if net == 2 {
+    fn intercept(&mut self, network: usize, input: &[u8], bit: bool) -> bool {
+        let weight = if network == NetworkKind::Numbers as usize {
             1
         } else {
-            [1, 1, 1, 1, 2, 2, 3, 4, 5, 6, 8, 10, 12, 12, 12, 12][usize::from(lead)]
+            let levels = [input[GATE_FEATURE] & 15, input[GATE_FEATURE] >> 4];
+            THINNING
+                [usize::from(levels[usize::from(bit)].saturating_sub(levels[usize::from(!bit)]))]
         };
         if self.random.below(weight.into()) == 0 {
-            let mut sample = Sample { input: [0; MOST_FEATURES], bit, weight };
+            let mut sample = Sample { input: [0; PIXEL_FEATURES], bit, weight };
             sample.input[..input.len()].copy_from_slice(input);
-            self.samples[net].push(sample);
+            self.samples[network].push(sample);
         }
         true
     }
@@ -81,11 +65,11 @@ pub fn learn_best(scans: &[Bitmap]) -> Result<Vec<u8>> {
     };
     scans.iter().for_each(|scan| collect(scan, 1));
     for seed in 0..2 {
-        collect(&error_diffused(seed)?, 4);
+        collect(&error_diffused(seed)?, DITHERS_A_PAGE);
     }
     let mut priors = Vec::new();
-    for (net, samples) in all.iter_mut().enumerate() {
-        priors.extend(fit::fit(samples, SIZES[net], net));
+    for (kind, samples) in NetworkKind::ALL.into_iter().zip(&mut all) {
+        priors.extend(fit::fit(samples, kind));
     }
     Ok(priors)
 }

@@ -3,40 +3,43 @@
 #[cfg(target_arch = "x86_64")]
 use crate::base::simd::Avx2;
 
-/// The number of hidden units.
-pub(super) const WIDTH: usize = 32;
+/// The number of hidden units: a row is one cache line. Twice as many saved only 0.3%.
+pub const WIDTH: usize = 32;
+/// A feature is a byte.
+pub const VALUES: usize = 256;
 /// The last features of an input pick output weights; the others pick hidden units.
-pub(super) const SELECTORS: usize = 3;
+pub const SELECTORS: usize = 3;
 /// Changes to hidden rows are worked out with this many bits more than the rows hold.
 const CARRY_BITS: i32 = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(align(64))]
-pub(super) struct Row(pub [i16; WIDTH]);
+pub struct Row(pub [i16; WIDTH]);
 
 impl Row {
     pub const ZERO: Self = Self([0; WIDTH]);
 }
 
 /// A row for each value of a feature.
-pub(super) type Table = [Row; 256];
+///
+/// One more is never used. Without it, the tables' rows for 0, which most inputs pick many of,
+/// would all compete for one set of the processor's cache.
+pub type Table = [Row; VALUES + 1];
 
 /// What a prediction leaves for learning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Pass {
+pub struct Pass {
     hidden: Row,
     weights: Row,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Kernels {
+pub struct Kernels {
     #[cfg(target_arch = "x86_64")]
     avx2: Option<Avx2>,
 }
 
-#[allow(unsafe_code)]
 impl Kernels {
-    #[cfg(test)]
     pub const PORTABLE: Self = Self {
         #[cfg(target_arch = "x86_64")]
         avx2: None,
@@ -50,22 +53,25 @@ impl Kernels {
     }
 
     /// Runs `work`, which if inlined is compiled a second time for CPUs that have the kernels.
+    /// Each copy is handed kernels that the compiler knows, so that it holds only its own.
     #[inline(always)]
-    pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
+    pub fn run<T>(self, work: impl FnOnce(Self) -> T) -> T {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = self.avx2 {
-            return avx2.run(work);
+            return avx2.run(
+                #[inline(always)]
+                move || work(Self { avx2: Some(avx2) }),
+            );
         }
-        work()
+        work(Self::PORTABLE)
     }
 
     /// The dot product of the hidden units and the output weights that `input` picks.
     #[inline(always)]
     pub fn predict<const N: usize>(self, tables: &[Table; N], input: &[u8; N]) -> (i32, Pass) {
         #[cfg(target_arch = "x86_64")]
-        if self.avx2.is_some() {
-            // SAFETY: an `Avx2` exists only where the CPU has AVX2.
-            return unsafe { avx2::predict(tables, input) };
+        if let Some(token) = self.avx2 {
+            return avx2::predict(token, tables, input);
         }
         portable::predict(tables, input)
     }
@@ -82,9 +88,8 @@ impl Kernels {
         steps: [i16; 2],
     ) {
         #[cfg(target_arch = "x86_64")]
-        if self.avx2.is_some() {
-            // SAFETY: an `Avx2` exists only where the CPU has AVX2.
-            return unsafe { avx2::learn(tables, input, pass, carry, steps) };
+        if let Some(token) = self.avx2 {
+            return avx2::learn(token, tables, input, pass, carry, steps);
         }
         portable::learn(tables, input, pass, carry, steps);
     }
@@ -136,77 +141,90 @@ mod portable {
 #[allow(unsafe_code)]
 mod avx2 {
     use super::{CARRY_BITS, Pass, Row, SELECTORS, Table, WIDTH};
+    use crate::base::simd::Avx2;
     use std::arch::x86_64::*;
 
     const VECTORS: usize = WIDTH / 16;
     type Vectors = [__m256i; VECTORS];
 
+    #[inline(always)]
     fn vectors(row: &Row) -> &Vectors {
         // SAFETY: the types have one size, a row is aligned enough, and any bits suit both.
         unsafe { &*std::ptr::from_ref(row).cast() }
     }
 
+    #[inline(always)]
     fn vectors_mut(row: &mut Row) -> &mut Vectors {
         // SAFETY: as in `vectors`.
         unsafe { &mut *std::ptr::from_mut(row).cast() }
     }
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn add(to: &mut Vectors, from: &Vectors) {
+    #[inline(always)]
+    fn add(_: Avx2, to: &mut Vectors, from: &Vectors) {
         for i in 0..VECTORS {
-            to[i] = _mm256_add_epi16(to[i], from[i]);
+            // SAFETY: an `Avx2` exists only where the CPU has AVX2.
+            to[i] = unsafe { _mm256_add_epi16(to[i], from[i]) };
         }
     }
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub fn predict<const N: usize>(tables: &[Table; N], input: &[u8; N]) -> (i32, Pass) {
-        let zero = _mm256_setzero_si256();
+    #[inline(always)]
+    pub fn predict<const N: usize>(
+        avx2: Avx2,
+        tables: &[Table; N],
+        input: &[u8; N],
+    ) -> (i32, Pass) {
         let mut pass = Pass { hidden: Row::ZERO, weights: Row::ZERO };
         let (hidden, weights) = (vectors_mut(&mut pass.hidden), vectors_mut(&mut pass.weights));
         for f in 0..N - SELECTORS {
-            add(hidden, vectors(&tables[f][usize::from(input[f])]));
+            add(avx2, hidden, vectors(&tables[f][usize::from(input[f])]));
         }
         for f in N - SELECTORS..N {
-            add(weights, vectors(&tables[f][usize::from(input[f])]));
+            add(avx2, weights, vectors(&tables[f][usize::from(input[f])]));
         }
-        let mut dot = zero;
-        for i in 0..VECTORS {
-            hidden[i] = _mm256_max_epi16(hidden[i], zero);
-            dot = _mm256_add_epi32(dot, _mm256_madd_epi16(hidden[i], weights[i]));
-        }
-        let four = _mm_add_epi32(_mm256_castsi256_si128(dot), _mm256_extracti128_si256::<1>(dot));
-        let two = _mm_add_epi32(four, _mm_shuffle_epi32::<0b1110>(four));
-        (_mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32::<1>(two))), pass)
+        // SAFETY: an `Avx2` exists only where the CPU has AVX2.
+        let dot = unsafe {
+            let zero = _mm256_setzero_si256();
+            let mut dot = zero;
+            for i in 0..VECTORS {
+                hidden[i] = _mm256_max_epi16(hidden[i], zero);
+                dot = _mm256_add_epi32(dot, _mm256_madd_epi16(hidden[i], weights[i]));
+            }
+            let four =
+                _mm_add_epi32(_mm256_castsi256_si128(dot), _mm256_extracti128_si256::<1>(dot));
+            let two = _mm_add_epi32(four, _mm_shuffle_epi32::<0b1110>(four));
+            _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32::<1>(two)))
+        };
+        (dot, pass)
     }
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
+    #[inline(always)]
     pub fn learn<const N: usize>(
+        avx2: Avx2,
         tables: &mut [Table; N],
         input: &[u8; N],
         pass: &Pass,
         carry: &mut Row,
         steps: [i16; 2],
     ) {
-        let zero = _mm256_setzero_si256();
         let (hidden, weights, carry) =
             (vectors(&pass.hidden), vectors(&pass.weights), vectors_mut(carry));
-        let mut changes = [[zero; VECTORS]; 2];
+        let mut changes = [*vectors(&Row::ZERO); 2];
         for i in 0..VECTORS {
-            let is_active = _mm256_cmpgt_epi16(hidden[i], zero);
-            let step = _mm256_mulhrs_epi16(weights[i], _mm256_set1_epi16(steps[0]));
-            let due = _mm256_add_epi16(carry[i], step);
-            changes[0][i] = _mm256_and_si256(is_active, _mm256_srai_epi16::<CARRY_BITS>(due));
-            changes[1][i] = _mm256_mulhrs_epi16(hidden[i], _mm256_set1_epi16(steps[1]));
-            carry[i] = _mm256_and_si256(due, _mm256_set1_epi16((1 << CARRY_BITS) - 1));
+            // SAFETY: an `Avx2` exists only where the CPU has AVX2.
+            unsafe {
+                let is_active = _mm256_cmpgt_epi16(hidden[i], _mm256_setzero_si256());
+                let step = _mm256_mulhrs_epi16(weights[i], _mm256_set1_epi16(steps[0]));
+                let due = _mm256_add_epi16(carry[i], step);
+                changes[0][i] = _mm256_and_si256(is_active, _mm256_srai_epi16::<CARRY_BITS>(due));
+                changes[1][i] = _mm256_mulhrs_epi16(hidden[i], _mm256_set1_epi16(steps[1]));
+                carry[i] = _mm256_and_si256(due, _mm256_set1_epi16((1 << CARRY_BITS) - 1));
+            }
         }
         for f in 0..N - SELECTORS {
-            add(vectors_mut(&mut tables[f][usize::from(input[f])]), &changes[0]);
+            add(avx2, vectors_mut(&mut tables[f][usize::from(input[f])]), &changes[0]);
         }
         for f in N - SELECTORS..N {
-            add(vectors_mut(&mut tables[f][usize::from(input[f])]), &changes[1]);
+            add(avx2, vectors_mut(&mut tables[f][usize::from(input[f])]), &changes[1]);
         }
     }
 }
