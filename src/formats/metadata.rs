@@ -27,6 +27,8 @@ pub(super) trait PageReader: Send {
 pub(super) struct Notes {
     pub resolution: Option<Resolution>,
     pub orientation: Option<Orientation>,
+    /// Images that a reader has left out by itself, rather than refusing them one by one.
+    pub passed_over: u32,
     fields: Vec<Field>,
     bytes: u64,
     unstored: Vec<String>,

@@ -3,7 +3,7 @@
 use super::byte_reader::{ByteReader, cut_short};
 use super::identify::{SIGNATURE_BYTES, SourceFormat, identify};
 use super::metadata::{Notes, PageReader};
-use super::{ReadOptions, SourcePage, bmp, gif, jpeg, netpbm, other, png, tiff};
+use super::{ReadOptions, SourcePage, bmp, gif, jpeg, netpbm, other, pdf, png, tiff};
 use crate::{Error, Result};
 use std::io::{self, BufRead, Seek};
 use std::iter::FusedIterator;
@@ -41,6 +41,7 @@ fn reader<'a>(
     Ok(match format {
         Tiff => Box::new(tiff::TiffPages::new(input, options)?),
         Pbm | Pgm | Ppm | Pam => Box::new(netpbm::NetpbmPages::new(input, options)),
+        Pdf => Box::new(pdf::PdfPages::new(input, options)),
         Png => only_page(move || png::read(input, options)),
         Bmp => only_page(move || bmp::read(input, options)),
         Gif => only_page(move || gif::read(input, options)),
@@ -101,7 +102,7 @@ impl Pages<'_> {
 
     /// How many pages [`ReadOptions::pass_over_other_pages`] has left out so far.
     pub fn passed_over(&self) -> u32 {
-        self.passed_over
+        self.passed_over.saturating_add(self.notes.passed_over)
     }
 
     fn advance(&mut self) -> Option<Result<SourcePage>> {

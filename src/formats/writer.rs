@@ -60,18 +60,25 @@ impl Format {
 pub struct WriteOptions {
     pub(crate) format: Format,
     pub(crate) smallest: bool,
+    pub(crate) jbig2: bool,
 }
 
 impl WriteOptions {
     /// The usual way to write a format.
     pub fn new(format: Format) -> Self {
-        Self { format, smallest: false }
+        Self { format, smallest: false, jbig2: false }
     }
 
     /// Spends seconds a page, instead of a millisecond, to make a PNG about a tenth smaller.
     #[must_use]
     pub fn smallest(self, smallest: bool) -> Self {
         Self { smallest, ..self }
+    }
+
+    /// Codes a PDF's images as lossless JBIG2, which is about 0.72 of the size of Group 4.
+    #[must_use]
+    pub fn jbig2(self, jbig2: bool) -> Self {
+        Self { jbig2, ..self }
     }
 }
 
@@ -102,7 +109,7 @@ impl<W: Write> PageWriter<W> {
 
     /// Adds a page, leaving out its [`losses`]. After an error the output is of no use.
     pub fn write(&mut self, page: &Page) -> Result<()> {
-        let WriteOptions { format, smallest } = self.options;
+        let WriteOptions { format, smallest, jbig2 } = self.options;
         if !std::mem::take(&mut self.is_empty) && !format.holds_many_pages() {
             return Err(Error::Usage(format!("a .{} file holds one page", format.extension())));
         }
@@ -111,7 +118,7 @@ impl<W: Write> PageWriter<W> {
             Format::Png => png::write(output, &*turned(page)?, smallest),
             Format::Pbm => netpbm::write(output, &*turned(page)?),
             Format::Bmp => bmp::write(output, &*turned(page)?),
-            Format::Pdf => self.pdf.write(output, &*turned(page)?),
+            Format::Pdf => self.pdf.write(output, &*turned(page)?, jbig2, &mut self.notes),
             Format::Tiff => self.tiff.write(output, page),
         }
     }

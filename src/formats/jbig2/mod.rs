@@ -13,5 +13,5 @@ mod write;
 
 pub(crate) use generic::Generic;
 pub(super) use read::Decoder;
-pub(super) use segment::generic_regions;
+pub(super) use segment::{GenericRegion, generic_regions};
 pub(super) use write::encode;

@@ -1,30 +1,22 @@
-//! Writing PDF: each page is one Group 4 image that fills a sheet of its true size.
+//! Writing PDF: each page is a Group 4 or JBIG2 image that fills a sheet of its true size.
 
-use super::metadata::{self, Space, TEXT, XMP};
-use super::samples::on_white;
-use super::{fax, resolution, zlib};
-use crate::{Attributes, Color, Error, Field, Page, Ratio, Result};
-use std::collections::HashSet;
+use super::properties;
+use super::sheet_size::SheetSize;
+use crate::formats::metadata::{self, Notes, Space, XMP};
+use crate::formats::samples::on_white;
+use crate::formats::{fax, jbig2, zlib};
+use crate::{Attributes, Bitmap, Color, Error, Page, Region, Result};
 use std::io::Write;
 
-/// Taken when a page does not say; the commonest resolution of scans.
-const DEFAULT_DPI: f64 = 300.0;
-/// Acrobat's longest side, in units. Larger sheets use a larger unit.
-const MAX_SIDE: f64 = 14400.0;
+/// PDFium and MuPDF show no image with a longer side.
+const MAX_IMAGE_SIDE: u32 = 65_535;
+/// What a longer side is cut into. A power of two keeps the seams exact in a viewer's arithmetic.
+const TILE_SIDE: u32 = 1 << 15;
 /// The list of pages is written last, but every page refers to it.
 const PAGE_LIST: usize = 1;
 
-/// Text keywords that have other names among a document's properties.
-const RENAMED: [(&str, &str); 2] = [("Description", "Subject"), ("Software", "Creator")];
-/// Properties that are taken, or are not plain text.
-const RESERVED: [&str; 6] =
-    ["Subject", "Creator", "Producer", "CreationDate", "ModDate", "Trapped"];
-/// Some readers refuse longer names and strings.
-const MAX_NAME_BYTES: usize = 127;
-const MAX_TEXT_BYTES: usize = 16_000;
-
 #[derive(Default)]
-pub(super) struct Writer {
+pub(in crate::formats) struct Writer {
     length: u64,
     /// Where each object starts; the first is object 1.
     offsets: Vec<u64>,
@@ -34,37 +26,44 @@ pub(super) struct Writer {
     profile: Option<(Vec<u8>, usize)>,
 }
 
-pub(super) fn holds(attributes: &Attributes, field: &Field) -> bool {
-    let has_place = field.key == XMP || property_name(field).is_some();
-    has_place && metadata::find(attributes, &field.key) == Some(field)
-        || metadata::profile(attributes).is_some_and(|(profile, _)| profile == field)
-}
-
 impl Writer {
-    pub fn write(&mut self, output: &mut impl Write, page: &Page) -> Result<()> {
+    pub fn write(
+        &mut self,
+        output: &mut impl Write,
+        page: &Page,
+        uses_jbig2: bool,
+        notes: &mut Notes,
+    ) -> Result<()> {
         let Page { bitmap, attributes } = page;
         if self.pages.is_empty() {
             self.put(output, b"%PDF-1.6\n%\xE2\xE3\xCF\xD3\n")?;
             self.offsets.push(0);
-            self.properties = properties(attributes);
+            self.properties = properties::entries(attributes);
         }
-        let (columns, rows) = (bitmap.width(), bitmap.height());
         let colors = self.colors(output, attributes)?;
-        let entries = format!(
-            "/Type/XObject/Subtype/Image/Width {columns}/Height {rows}/BitsPerComponent 1{colors}\
-             /Filter/CCITTFaxDecode/DecodeParms<</K -1/Columns {columns}/Rows {rows}>>"
-        );
-        let image = self.stream(output, &entries, &fax::encode_group4(bitmap))?;
-
-        let (x_dpi, y_dpi) = dpi(attributes);
-        let points = [f64::from(columns) * 72.0 / x_dpi, f64::from(rows) * 72.0 / y_dpi];
-        let unit = (points[0].max(points[1]) / MAX_SIDE).ceil();
-        let [width, height] = points.map(|side| ((side / unit * 1e5).round() / 1e5).max(1e-5));
-        let drawing = format!("{width} 0 0 {height} 0 0 cm /Scan Do");
+        let SheetSize { unit, sheet, image: [width, height], adjustment } = SheetSize::of(page);
+        if let Some(adjustment) = adjustment {
+            notes.warn(format!("page {} is {adjustment}", self.pages.len() + 1));
+        }
+        let (mut images, mut drawing) = (String::new(), String::new());
+        for tile in tiles(bitmap) {
+            let image = match (tile.width, tile.height) == (bitmap.width(), bitmap.height()) {
+                true => self.image(output, bitmap, &colors, uses_jbig2)?,
+                false => self.image(output, &bitmap.crop(tile)?, &colors, uses_jbig2)?,
+            };
+            let across = |columns| width * (f64::from(columns) / f64::from(bitmap.width()));
+            let up = |rows| height * (f64::from(rows) / f64::from(bitmap.height()));
+            let rows_below = bitmap.height() - tile.y - tile.height;
+            let [a, d, x, y] =
+                [across(tile.width), up(tile.height), across(tile.x), up(rows_below)].map(real);
+            images += &format!("/Scan{image} {image} 0 R");
+            drawing += &format!("q {a} 0 0 {d} {x} {y} cm /Scan{image} Do Q\n");
+        }
         let contents = self.stream(output, "", drawing.as_bytes())?;
         let mut entries = format!(
-            "/Type/Page/Parent {PAGE_LIST} 0 R/MediaBox[0 0 {width} {height}]\
-             /Resources<</XObject<</Scan {image} 0 R>>>>/Contents {contents} 0 R"
+            "/Type/Page/Parent {PAGE_LIST} 0 R/MediaBox[0 0 {} {}]\
+             /Resources<</XObject<<{images}>>>>/Contents {contents} 0 R",
+            sheet[0], sheet[1]
         );
         if unit > 1.0 {
             entries += &format!("/UserUnit {unit}");
@@ -100,7 +99,29 @@ impl Writer {
         self.put(output, end.as_bytes())
     }
 
-    /// The image's entries for its colours. The fax filter gives zero for ink and one for paper.
+    fn image(
+        &mut self,
+        output: &mut impl Write,
+        bitmap: &Bitmap,
+        colors: &str,
+        uses_jbig2: bool,
+    ) -> Result<usize> {
+        let (columns, rows) = (bitmap.width(), bitmap.height());
+        let (filter, data) = match uses_jbig2 {
+            true => ("JBIG2Decode".into(), jbig2::encode(bitmap)?),
+            false => (
+                format!("CCITTFaxDecode/DecodeParms<</K -1/Columns {columns}/Rows {rows}>>"),
+                fax::encode_group4(bitmap),
+            ),
+        };
+        let entries = format!(
+            "/Type/XObject/Subtype/Image/Width {columns}/Height {rows}/BitsPerComponent 1{colors}\
+             /Filter/{filter}"
+        );
+        self.stream(output, &entries, &data)
+    }
+
+    /// The image's entries for its colours. Both filters give zero for ink and one for paper.
     fn colors(&mut self, output: &mut impl Write, attributes: &Attributes) -> Result<String> {
         let colors = [attributes.ink, attributes.paper];
         let is_plain = colors == [Color::BLACK, Color::WHITE];
@@ -164,33 +185,18 @@ impl Writer {
     }
 }
 
-fn dpi(attributes: &Attributes) -> (f64, f64) {
-    let Some(given) = attributes.resolution.map(resolution::without_meters) else {
-        return (DEFAULT_DPI, DEFAULT_DPI);
+/// The whole bitmap, or else its parts row by row.
+fn tiles(bitmap: &Bitmap) -> impl Iterator<Item = Region> {
+    let cut = |side: u32| {
+        let step = if side > MAX_IMAGE_SIDE { TILE_SIDE } else { side };
+        (0..side).step_by(step as usize).map(move |start| (start, step.min(side - start)))
     };
-    let value = |ratio: Ratio| f64::from(ratio.numerator) / f64::from(ratio.denominator);
-    given.dpi().unwrap_or((DEFAULT_DPI, DEFAULT_DPI * value(given.y) / value(given.x)))
+    cut(bitmap.height()).flat_map(move |(y, height)| {
+        cut(bitmap.width()).map(move |(x, width)| Region { x, y, width, height })
+    })
 }
 
-fn property_name(field: &Field) -> Option<&str> {
-    let keyword = field.key.strip_prefix(TEXT)?;
-    let fits = (1..=MAX_NAME_BYTES).contains(&keyword.len()) && field.value.len() <= MAX_TEXT_BYTES;
-    let name = RENAMED.iter().find(|(known, _)| *known == keyword).map_or(keyword, |pair| pair.1);
-    (fits && !keyword.contains('\0') && !RESERVED.contains(&keyword)).then_some(name)
-}
-
-/// Names are escaped and text is hexadecimal UTF-16, so nothing in them can be taken for syntax.
-fn properties(attributes: &Attributes) -> String {
-    let escape = |byte: u8| match byte.is_ascii_alphanumeric() {
-        true => char::from(byte).to_string(),
-        false => format!("#{byte:02X}"),
-    };
-    let mut written = HashSet::new();
-    let property = |field: &Field| {
-        let name: String = property_name(field)?.bytes().map(escape).collect();
-        let text = metadata::text(&field.value);
-        let digits: String = text.encode_utf16().map(|unit| format!("{unit:04X}")).collect();
-        written.insert(name.clone()).then(|| format!("/{name}<FEFF{digits}>"))
-    };
-    attributes.metadata.iter().filter_map(property).collect()
+/// Enough places for one pixel of the longest page, without the noise of binary fractions.
+fn real(number: f64) -> f64 {
+    (number * 1e9).round() / 1e9
 }
