@@ -6,13 +6,15 @@
 
 mod attributes;
 mod batches;
-mod fields;
+pub(crate) mod fields;
 #[cfg(feature = "inspect")]
 mod inspection;
 mod lookahead;
 #[cfg(fuzzing)]
 pub(crate) mod mend;
 mod numbering;
+#[cfg(feature = "original")]
+pub(crate) mod origin;
 pub(crate) mod packed_page;
 mod page_record;
 mod reader;
@@ -40,6 +42,6 @@ const MAX_GROUP_PIXELS: u64 = 1 << 28;
 /// Enough work to keep a thread busy; with this much a thread waiting, no more pages are gathered.
 const PIXELS_A_THREAD: u64 = 1 << 25;
 
-fn newer(what: std::fmt::Arguments<'_>) -> Error {
+pub(crate) fn newer(what: std::fmt::Arguments<'_>) -> Error {
     Error::Unsupported(format!("made by a newer hcimg ({what}); upgrade to read it"))
 }

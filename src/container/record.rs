@@ -11,8 +11,13 @@ pub(super) const MARKER: [u8; 2] = [0xB7, 0x1C];
 
 pub(super) const PAGE: u8 = 1;
 pub(super) const END: u8 = 2;
+/// These three hold a source's recipe; `origin` says how.
+pub(super) const EXACT_ORIGIN: u8 = 3;
+pub(super) const RECIPE: u8 = 4;
+pub(super) const SEAL: u8 = 5;
 /// From here up, a reader skips the kinds that it does not know.
 pub(super) const FIRST_OPTIONAL: u8 = 0x80;
+pub(super) const ORIGIN: u8 = FIRST_OPTIONAL;
 
 /// Holds the most metadata and the most tiles together.
 const MAX_CONTENTS: usize = 1 << 25;

@@ -13,7 +13,7 @@ pub(super) enum Record {
         pages: u32,
         chain: u32,
     },
-    /// Of a kind that may be passed over.
+    /// Of a kind that the pages can be read without.
     Optional,
 }
 
@@ -26,6 +26,7 @@ impl Record {
                 let end = Self::End { pages: fields.number()?, chain: fields.word()? };
                 fields.finish().map(|()| end)
             }
+            record::EXACT_ORIGIN | record::RECIPE | record::SEAL => Ok(Self::Optional),
             record::FIRST_OPTIONAL.. => Ok(Self::Optional),
             kind => Err(newer(format_args!("record kind {kind}"))),
         }

@@ -5,7 +5,7 @@ use super::lookahead::Lookahead;
 use super::numbering::{Membership, Numbering};
 use super::packed_page::PackedPage;
 use super::page_record::PageRecord;
-use super::record::{self, Chain};
+use super::record::{self, Chain, Frame};
 use super::record_kinds::Record;
 use super::request::Request;
 use crate::Result;
@@ -27,7 +27,11 @@ impl<R: Read> Scanner<R> {
         Self { input, request, numbering, chain: None, is_done: false }
     }
 
-    fn next_page(&mut self) -> Result<Option<PackedPage>> {
+    /// Shows `visit` each record up to the page's own, with its position.
+    pub(super) fn next_page(
+        &mut self,
+        mut visit: impl FnMut(&Frame<'_>, u64) -> Result<()>,
+    ) -> Result<Option<PackedPage>> {
         loop {
             let mut chain = match self.chain.take() {
                 Some(chain) => chain,
@@ -38,6 +42,7 @@ impl<R: Read> Scanner<R> {
             let frame = record::peek(&mut self.input)?.map_err(|flaw| flaw.at(position))?;
             let (record, length) =
                 (Record::parse(&frame, self.request.limits)?, frame.bytes.len() as u64);
+            visit(&frame, position)?;
             if frame.kind != record::END {
                 chain.add(frame.bytes);
             }
@@ -96,7 +101,7 @@ impl<R: Read> Iterator for Scanner<R> {
         if self.is_done {
             return None;
         }
-        let page = self.next_page().transpose();
+        let page = self.next_page(|_, _| Ok(())).transpose();
         self.is_done = !matches!(page, Some(Ok(_)));
         page
     }

@@ -7,7 +7,11 @@ use crate::base::parallel;
 use crate::codec::grid::Grid;
 use crate::codec::page::{self, CodedPage};
 use crate::{Error, Method, Options, Page, Result};
+use std::collections::VecDeque;
 use std::io::Write;
+
+/// Records wait for the pages before them. With more than this waiting on a group, it is closed.
+const MOST_WAITING_BYTES: usize = 1 << 22;
 
 /// Encodes one page as a whole file.
 pub fn encode(page: &Page, options: &Options) -> Result<Vec<u8>> {
@@ -31,10 +35,14 @@ pub fn encode(page: &Page, options: &Options) -> Result<Vec<u8>> {
 /// # Ok::<(), hcimg::Error>(())
 /// ```
 pub struct Writer<W> {
-    file: File<W>,
+    pub(super) file: File<W>,
     options: Options,
     /// Pages that are not coded yet. Under the Huffman methods, each is a group of its own.
     groups: Vec<Vec<Page>>,
+    /// The bytes of the other records that have come since the last group began.
+    waiting_bytes: usize,
+    /// Whether the last origin's pages have ended, so that another page must be set apart.
+    pub(super) is_origin_over: bool,
 }
 
 impl<W: Write> Writer<W> {
@@ -42,13 +50,17 @@ impl<W: Write> Writer<W> {
     pub fn new(mut output: W, options: Options) -> Result<Self> {
         options.check()?;
         output.write_all(&FILE_START)?;
-        let file = File { output, chain: Chain::new(), pages: 0, is_broken: false };
-        Ok(Self { file, options, groups: Vec::new() })
+        let waiting = VecDeque::new();
+        let file = File { output, chain: Chain::new(), pages: 0, waiting, is_broken: false };
+        Ok(Self { file, options, groups: Vec::new(), waiting_bytes: 0, is_origin_over: false })
     }
 
     /// Adds a page. One that is past the limits is refused, and leaves the writer usable.
     pub fn write_page(&mut self, page: Page) -> Result<()> {
         self.check(&page)?;
+        if std::mem::take(&mut self.is_origin_over) {
+            self.write_record(record::ORIGIN, &[])?;
+        }
         let is_best = self.options.method == Method::Best;
         let threads = self.options.pool.thread_count();
         let joins = |group: &Vec<Page>| {
@@ -63,6 +75,7 @@ impl<W: Write> Writer<W> {
             self.flush()?;
         }
         self.groups.push(vec![page]);
+        self.waiting_bytes = 0;
         let share = if is_best { MAX_GROUP_PIXELS } else { PIXELS_A_THREAD };
         if !is_best && self.groups.len() >= threads
             || pixels(self.groups.iter().flatten()) > share * threads as u64
@@ -84,10 +97,23 @@ impl<W: Write> Writer<W> {
         Ok(output)
     }
 
+    /// Adds a record that is not a page, after the pages so far.
+    pub(super) fn write_record(&mut self, kind: u8, contents: &[u8]) -> Result<()> {
+        self.file.waiting.push_back((self.pages_given(), record::frame(kind, contents)));
+        self.waiting_bytes = self.waiting_bytes.saturating_add(contents.len());
+        if self.groups.is_empty() || self.waiting_bytes > MOST_WAITING_BYTES {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    fn pages_given(&self) -> u32 {
+        self.file.pages + self.groups.iter().map(Vec::len).sum::<usize>() as u32
+    }
+
     fn check(&self, page: &Page) -> Result<()> {
         let (width, height) = (page.bitmap.width(), page.bitmap.height());
-        let held = self.groups.iter().map(Vec::len).sum::<usize>() as u64;
-        self.options.limits.check_page_count(u64::from(self.file.pages) + held + 1)?;
+        self.options.limits.check_page_count(u64::from(self.pages_given()) + 1)?;
         self.options.limits.check_size(width, height)?;
         Grid::usual(width, height, self.options.tile)?;
         attributes::check(&page.attributes)
@@ -109,12 +135,14 @@ fn pixels<'a>(pages: impl Iterator<Item = &'a Page>) -> u64 {
     pages.map(|page| u64::from(page.bitmap.width()) * u64::from(page.bitmap.height())).sum()
 }
 
-struct File<W> {
+pub(super) struct File<W> {
     output: W,
     chain: Chain,
     pages: u32,
+    /// Records that are not pages, each with the number of pages before it.
+    waiting: VecDeque<(u32, Vec<u8>)>,
     /// Pages were lost to an error, so the file must never get an end that makes it look whole.
-    is_broken: bool,
+    pub(super) is_broken: bool,
 }
 
 impl<W: Write> File<W> {
@@ -127,6 +155,7 @@ impl<W: Write> File<W> {
             .run(|| parallel::map(groups.to_vec(), |group| encode_group(group, options)));
         for (group, coded) in groups.iter().zip(coded) {
             for ((page, coded), place) in group.iter().zip(coded?).zip(0..) {
+                self.write_waiting()?;
                 let contents =
                     page_record::write(self.pages, options.method, place, &page.attributes, &coded);
                 let record = record::frame(record::PAGE, &contents);
@@ -136,7 +165,16 @@ impl<W: Write> File<W> {
                 self.pages += 1;
             }
         }
+        self.write_waiting()?;
         self.is_broken = false;
+        Ok(())
+    }
+
+    fn write_waiting(&mut self) -> Result<()> {
+        while let Some((_, record)) = self.waiting.pop_front_if(|(due, _)| *due <= self.pages) {
+            self.output.write_all(&record)?;
+            self.chain.add(&record);
+        }
         Ok(())
     }
 }

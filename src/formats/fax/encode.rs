@@ -1,41 +1,129 @@
-//! The Group 4 encoder. A row needs only the pixels above it, so bands are coded in parallel.
+//! Fax encoding, a row at a time. Recipes rely on these very codes: see `docs/format-original.md`.
 
 use super::codes::{Code, END_OF_LINE, HORIZONTAL, LONGEST_RUN, PASS, RUN_CODES, VERTICAL};
 use super::{Above, SENTINELS};
 use crate::Bitmap;
-use rayon::prelude::*;
-use std::ops::Range;
+use crate::base::parallel;
+use crate::huffman::BitWriter;
 
 const BAND_BYTES: usize = 1 << 17;
 /// Bands held before they are joined.
 const BATCH: usize = 64;
+/// The farthest that a vertical code reaches.
+const LONGEST_STEP: u32 = 3;
+/// The most pass codes in a row that Adobe's programs write.
+const ADOBE_PASSES: usize = 5;
 
-/// The whole bitmap as one Group 4 stream.
+/// The whole bitmap as one Group 4 stream. A row needs only the pixels above it, so bands are
+/// coded in parallel.
 pub(in crate::formats) fn encode_group4(bitmap: &Bitmap) -> Vec<u8> {
     let band_rows = BAND_BYTES.div_ceil(bitmap.stride());
+    let band = |top: u32| {
+        let (mut rows, mut bits) = (RowEncoder::new(bitmap.width()), BitWriter::default());
+        if let Some(above) = top.checked_sub(1) {
+            rows.advance(bitmap.row(above));
+        }
+        for y in (top..bitmap.height()).take(band_rows) {
+            rows.advance(bitmap.row(y));
+            rows.put_two_dimensional(&mut bits, false);
+        }
+        bits
+    };
     let tops: Vec<u32> = (0..bitmap.height()).step_by(band_rows).collect();
-    let rows = |top: u32| top..bitmap.height().min(top.saturating_add(band_rows as u32));
-    let mut stream = Bits::default();
+    let mut stream = BitWriter::default();
     for batch in tops.chunks(BATCH) {
-        let bands: Vec<Bits> = batch.par_iter().map(|&top| band(bitmap, rows(top))).collect();
-        bands.iter().for_each(|band| stream.append(band));
+        parallel::map(batch.to_vec(), band).iter().for_each(|band| stream.append(band));
     }
-    stream.put(END_OF_LINE);
-    stream.put(END_OF_LINE);
+    put(&mut stream, END_OF_LINE);
+    put(&mut stream, END_OF_LINE);
     stream.finish()
 }
 
-fn band(bitmap: &Bitmap, rows: Range<u32>) -> Bits {
-    let width = bitmap.width();
-    let (mut changes, mut above) = (Vec::new(), Vec::new());
-    find_changes(rows.start.checked_sub(1).map_or(&[], |y| bitmap.row(y)), width, &mut above);
-    let mut bits = Bits::default();
-    for y in rows {
-        find_changes(bitmap.row(y), width, &mut changes);
-        encode_row(&changes, Above { changes: &above, index: 0 }, width, &mut bits);
-        std::mem::swap(&mut changes, &mut above);
+/// Holds a row and the one above it, as their changes.
+pub(crate) struct RowEncoder {
+    width: u32,
+    changes: Vec<u32>,
+    above: Vec<u32>,
+}
+
+impl RowEncoder {
+    /// Starts on the white row that is imagined above the first.
+    pub fn new(width: u32) -> Self {
+        Self { width, changes: vec![width; SENTINELS], above: Vec::new() }
     }
-    bits
+
+    /// Moves on to a packed row, whose spare bits must be zero.
+    pub fn advance(&mut self, row: &[u8]) {
+        std::mem::swap(&mut self.changes, &mut self.above);
+        find_changes(row, self.width, &mut self.changes);
+    }
+
+    #[cfg(feature = "original")]
+    pub fn put_one_dimensional(&self, bits: &mut BitWriter) {
+        let mut column = 0;
+        for (index, &change) in self.changes.iter().enumerate() {
+            put_run(bits, index % 2, change - column);
+            column = change;
+            if column == self.width {
+                return;
+            }
+        }
+    }
+
+    /// Chooses modes as T.6 says or, if `as_adobe`, passes only on the way to a vertical code.
+    pub fn put_two_dimensional(&self, output: &mut BitWriter, as_adobe: bool) {
+        // A local writer stays in registers.
+        let mut bits = std::mem::take(output);
+        let mut above = Above { changes: &self.above, index: 0 };
+        let (mut column, mut index) = (0, 0);
+        let mut reference = above.seek(0);
+        loop {
+            let change = self.changes[index];
+            let is_past = above.following() < change;
+            if !is_past && change.abs_diff(reference) <= LONGEST_STEP {
+                let step = change.wrapping_sub(reference).wrapping_add(LONGEST_STEP);
+                put(&mut bits, VERTICAL[step as usize]);
+                above.turn(change);
+                (column, index) = (change, index + 1);
+            } else if is_past && (!as_adobe || passes_reach(&above, change)) {
+                put(&mut bits, PASS);
+                column = above.following();
+            } else {
+                let next = self.changes[index + 1];
+                put(&mut bits, HORIZONTAL);
+                put_run(&mut bits, index % 2, change - column);
+                put_run(&mut bits, 1 - index % 2, next - change);
+                (column, index) = (next, index + 2);
+            }
+            if column == self.width {
+                break;
+            }
+            reference = above.seek(column + 1);
+        }
+        *output = bits;
+    }
+}
+
+/// Whether a few pass codes would bring `change` within reach of a vertical code.
+fn passes_reach(above: &Above, change: u32) -> bool {
+    let mut later_runs = above.changes[above.index + 2..].as_chunks().0.iter().take(ADOBE_PASSES);
+    let reached = later_runs.find(|[_, end]| *end >= change);
+    reached.is_some_and(|[start, _]| change.abs_diff(*start) <= LONGEST_STEP)
+}
+
+#[inline(always)]
+fn put(bits: &mut BitWriter, code: Code) {
+    bits.put(code.bits.into(), code.length);
+}
+
+#[inline(always)]
+fn put_run(bits: &mut BitWriter, color: usize, mut run: u32) {
+    while run >= 64 {
+        let part = run.min(LONGEST_RUN) / 64;
+        put(bits, RUN_CODES[color][63 + part as usize]);
+        run -= part * 64;
+    }
+    put(bits, RUN_CODES[color][run as usize]);
 }
 
 /// For each byte, where its set bits are, and how many there are.
@@ -80,78 +168,4 @@ fn find_changes(row: &[u8], width: u32, changes: &mut Vec<u32>) {
         count += found;
     }
     changes[count..][..SENTINELS].fill(width);
-}
-
-fn encode_row(changes: &[u32], mut above: Above, width: u32, bits: &mut Bits) {
-    let (mut column, mut index) = (0, 0);
-    let mut reference = above.seek(0);
-    loop {
-        let change = changes[index];
-        if above.following() < change {
-            bits.put(PASS);
-            column = above.following();
-        } else if change.abs_diff(reference) <= 3 {
-            bits.put(VERTICAL[change.wrapping_sub(reference).wrapping_add(3) as usize]);
-            above.turn(change);
-            (column, index) = (change, index + 1);
-        } else {
-            bits.put(HORIZONTAL);
-            bits.put_run(index % 2, change - column);
-            bits.put_run(1 - index % 2, changes[index + 1] - change);
-            (column, index) = (changes[index + 1], index + 2);
-        }
-        if column == width {
-            return;
-        }
-        reference = above.seek(column + 1);
-    }
-}
-
-/// Codes, the first bit highest.
-#[derive(Default)]
-struct Bits {
-    words: Vec<[u8; 4]>,
-    /// Its lowest `count` bits, fewer than 32, are still to be stored.
-    pending: u64,
-    count: u32,
-}
-
-impl Bits {
-    #[inline(always)]
-    fn put(&mut self, code: Code) {
-        self.pending = self.pending << code.length | u64::from(code.bits);
-        self.count += code.length;
-        if self.count >= 32 {
-            self.count -= 32;
-            self.words.push(((self.pending >> self.count) as u32).to_be_bytes());
-        }
-    }
-
-    #[inline(always)]
-    fn put_run(&mut self, color: usize, mut run: u32) {
-        while run >= 64 {
-            let part = run.min(LONGEST_RUN) / 64;
-            self.put(RUN_CODES[color][63 + part as usize]);
-            run -= part * 64;
-        }
-        self.put(RUN_CODES[color][run as usize]);
-    }
-
-    fn append(&mut self, other: &Self) {
-        for &word in &other.words {
-            self.put(Code { bits: u32::from_be_bytes(word), length: 32 });
-        }
-        self.put(Code {
-            bits: other.pending as u32 & !(u32::MAX << other.count),
-            length: other.count,
-        });
-    }
-
-    fn finish(mut self) -> Vec<u8> {
-        let length = self.words.len() * 4 + self.count.div_ceil(8) as usize;
-        self.put(Code { bits: 0, length: 31 });
-        let mut bytes = self.words.into_flattened();
-        bytes.truncate(length);
-        bytes
-    }
 }

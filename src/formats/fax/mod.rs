@@ -12,6 +12,8 @@ mod decode;
 mod encode;
 
 pub(crate) use decode::{Coding, Shape, decode};
+#[cfg(feature = "original")]
+pub(crate) use encode::RowEncoder;
 pub(super) use encode::encode_group4;
 
 /// Copies of the width after a row's changes, so that a search for either colour always ends.

@@ -1,0 +1,207 @@
+//! The records that say which source some pages came from, and hold its recipe.
+//!
+//! An origin precedes a source's pages. If it is an exact one, the pages are followed by the
+//! recipe's sections, which are opaque here, and by a seal.
+
+use super::fields::{Fields, malformed, put_number, put_string};
+use super::lookahead::Lookahead;
+use super::record::{self, Frame};
+use super::scanner::Scanner;
+use super::{attributes, newer};
+use crate::{Attributes, Error, Field, Limits, Result, Writer};
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+
+const HOLDS_MORE: u8 = 1;
+
+/// What an origin record says.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Label {
+    pub name: Vec<u8>,
+    /// The format's usual extension.
+    pub format: Vec<u8>,
+    pub fields: Vec<Field>,
+}
+
+impl Label {
+    fn to_bytes(&self) -> Result<Vec<u8>> {
+        let (name, metadata) = (self.name.clone(), self.fields.clone());
+        let (named, mut bytes) =
+            (Attributes { name, metadata, ..Attributes::default() }, Vec::new());
+        attributes::check(&named)?;
+        put_string(&mut bytes, &self.format);
+        attributes::write(&mut bytes, &named);
+        Ok(bytes)
+    }
+
+    fn read(contents: &[u8]) -> Result<Self> {
+        let mut fields = Fields(contents);
+        let (format, named) = (fields.string()?.to_vec(), attributes::read(&mut fields)?);
+        fields.finish().map(|()| Self { name: named.name, format, fields: named.metadata })
+    }
+}
+
+/// What is known of a source that can be restored byte for byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Recipe {
+    /// The source's length in bytes.
+    pub length: u64,
+    /// The source's SHA-256, as `sha256sum` would give it.
+    pub sha256: [u8; 32],
+    /// How many of its pages or images are kept as they were, and are not among the stored pages.
+    pub carried_images: u32,
+    /// Whether anything besides the layout of its bytes would be lost with the recipe: carried
+    /// images, a PDF's text, bad fax lines, or metadata that the pages lack.
+    pub holds_more: bool,
+    /// The bytes that the recipe's sections take in the file.
+    pub packed_bytes: u64,
+}
+
+impl Recipe {
+    fn to_bytes(self) -> Vec<u8> {
+        let mut bytes = vec![if self.holds_more { HOLDS_MORE } else { 0 }];
+        for number in [self.length as u32, (self.length >> 32) as u32, self.carried_images] {
+            put_number(&mut bytes, number);
+        }
+        bytes.extend(self.sha256);
+        bytes
+    }
+
+    fn read(contents: &[u8], packed_bytes: u64) -> Result<Self> {
+        let mut fields = Fields(contents);
+        let flags = fields.byte()?;
+        if flags > HOLDS_MORE {
+            return Err(newer(format_args!("seal flags {flags}")));
+        }
+        let length = u64::from(fields.number()?) | u64::from(fields.number()?) << 32;
+        let carried_images = fields.number()?;
+        let sha256 = fields.0.try_into().map_err(|_| malformed())?;
+        Ok(Self { length, sha256, carried_images, holds_more: flags == HOLDS_MORE, packed_bytes })
+    }
+}
+
+impl<W: Write> Writer<W> {
+    pub(crate) fn write_origin(&mut self, label: &Label, is_exact: bool) -> Result<()> {
+        let contents = label.to_bytes()?;
+        self.is_origin_over = false;
+        self.write_record(if is_exact { record::EXACT_ORIGIN } else { record::ORIGIN }, &contents)
+    }
+
+    pub(crate) fn write_section(&mut self, section: &[u8]) -> Result<()> {
+        self.write_record(record::RECIPE, section)
+    }
+
+    /// Ends an exact origin, which may have turned out to have no recipe.
+    pub(crate) fn write_seal(&mut self, recipe: Option<Recipe>) -> Result<()> {
+        self.write_record(record::SEAL, &recipe.map(Recipe::to_bytes).unwrap_or_default())
+    }
+
+    /// Ends an origin that is not exact.
+    pub(crate) fn end_origin(&mut self) {
+        self.is_origin_over = true;
+    }
+
+    /// Makes sure that a file with half a source in it is never finished.
+    pub(crate) fn abandon(&mut self) {
+        self.file.is_broken = true;
+    }
+}
+
+/// Whether a file that starts so opens with a source that may have a recipe.
+#[cfg(feature = "cli")]
+pub(crate) fn starts_with_recipe(head: &[u8]) -> bool {
+    let first = head.strip_prefix(&super::FILE_START).and_then(|r| r.strip_prefix(&record::MARKER));
+    matches!(first, Some([record::EXACT_ORIGIN, ..]))
+}
+
+/// A source's pages, or a run of pages that no origin covers.
+#[derive(Default)]
+pub(crate) struct Listed {
+    pub label: Option<Label>,
+    pub pages: Range<u32>,
+    pub recipe: Option<Recipe>,
+    /// Where the recipe's first section is.
+    pub sections_at: Option<u64>,
+}
+
+/// Lists all that a file holds. It checks every record and the chain, but reads no pixels.
+pub(crate) fn list(input: impl Read + Seek, limits: Limits) -> Result<Vec<Listed>> {
+    let mut scanner = Scanner::new(Lookahead::seekable(input));
+    (scanner.request.limits, scanner.request.headers_only) = (limits, true);
+    let mut listing = Listing::default();
+    while scanner.next_page(|frame, position| listing.add(frame, position))?.is_some() {}
+    Ok(listing.ended)
+}
+
+#[derive(Default)]
+struct Listing {
+    ended: Vec<Listed>,
+    current: Listed,
+    awaits_seal: bool,
+}
+
+impl Listing {
+    fn add(&mut self, frame: &Frame<'_>, position: u64) -> Result<()> {
+        match (frame.kind, self.awaits_seal) {
+            (record::PAGE, _) if self.current.sections_at.is_none() => self.current.pages.end += 1,
+            (record::ORIGIN, false) if frame.contents.is_empty() => self.end_current(),
+            (record::ORIGIN | record::EXACT_ORIGIN, false) => {
+                self.end_current();
+                self.current.label = Some(Label::read(frame.contents)?);
+                self.awaits_seal = frame.kind == record::EXACT_ORIGIN;
+            }
+            (record::RECIPE, true) => _ = self.current.sections_at.get_or_insert(position),
+            (record::SEAL, true) => {
+                self.current.recipe = match self.current.sections_at {
+                    None if frame.contents.is_empty() => None,
+                    None => return Err(malformed()),
+                    Some(start) => Some(Recipe::read(frame.contents, position - start)?),
+                };
+                self.awaits_seal = false;
+                self.end_current();
+            }
+            (record::END, false) => self.end_current(),
+            (..=record::ORIGIN, _) => {
+                return Err(Error::invalid("a recipe's records are misplaced"));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn end_current(&mut self) {
+        let end = self.current.pages.end;
+        let next = Listed { pages: end..end, ..Listed::default() };
+        let ended = std::mem::replace(&mut self.current, next);
+        if ended.label.is_some() || !ended.pages.is_empty() {
+            self.ended.push(ended);
+        }
+    }
+}
+
+/// Shows `visit` each section of the recipe that starts at `position`.
+pub(crate) fn each_section(
+    mut input: impl Read + Seek,
+    position: u64,
+    mut visit: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    input.seek(SeekFrom::Start(position))?;
+    let mut input = Lookahead::new(input);
+    loop {
+        let at = position + input.position();
+        let frame = record::peek(&mut input)?.map_err(|flaw| flaw.at(at))?;
+        match frame.kind {
+            record::RECIPE => visit(frame.contents)?,
+            record::SEAL => return Ok(()),
+            _ => {}
+        }
+        let length = frame.bytes.len() as u64;
+        input.skip(length)?;
+    }
+}
+
+/// The bytes that a section takes in a file.
+pub(crate) fn framed_length(section: &[u8]) -> u64 {
+    record::frame(record::RECIPE, section).len() as u64
+}

@@ -1,0 +1,104 @@
+//! PostScript's ASCII85, with any line breaks. The closing `~>` is left to a tail.
+
+use crate::Result;
+use crate::container::fields::{Fields, malformed, put_string};
+use crate::original::lists::{put_list, read_list, shortest_cycle};
+
+const FIRST_DIGIT: u8 = b'!';
+const LAST_DIGIT: u8 = b'u';
+const FOUR_ZEROS: u8 = b'z';
+const LONGEST_BREAK: usize = 2;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::original) struct Ascii85 {
+    /// Whether four zero bytes are written as `z`.
+    abbreviates: bool,
+    line_break: Vec<u8>,
+    /// A cycle of the lines' lengths. If it is empty there is one line.
+    lines: Vec<u32>,
+}
+
+/// What comes before the closing mark.
+fn body(text: &[u8]) -> &[u8] {
+    text.split(|&byte| byte == b'~').next().unwrap_or_default().trim_ascii_end()
+}
+
+impl Ascii85 {
+    pub fn decode(text: &[u8]) -> Option<Vec<u8>> {
+        let value = |digits: &[u8]| {
+            let padded = digits.iter().chain(&[LAST_DIGIT; 5]).take(5);
+            let value = padded.fold(0, |value, digit| value * 85 + u64::from(digit - FIRST_DIGIT));
+            u32::try_from(value).ok().map(u32::to_be_bytes)
+        };
+        let (mut bytes, mut group) = (Vec::new(), Vec::new());
+        for &symbol in body(text).iter().filter(|symbol| !symbol.is_ascii_whitespace()) {
+            match symbol {
+                FOUR_ZEROS if group.is_empty() => bytes.extend([0; 4]),
+                FIRST_DIGIT..=LAST_DIGIT => group.push(symbol),
+                _ => return None,
+            }
+            if group.len() == 5 {
+                bytes.extend(value(&group)?);
+                group.clear();
+            }
+        }
+        if !group.is_empty() {
+            bytes.extend(&value(&group)?[..group.len() - 1]);
+        }
+        Some(bytes)
+    }
+
+    pub fn deduce(text: &[u8]) -> Self {
+        let body = body(text);
+        let breaks = body.iter().skip_while(|byte| !byte.is_ascii_whitespace());
+        let line_break = breaks.take_while(|byte| byte.is_ascii_whitespace()).take(LONGEST_BREAK);
+        let lines = body.split(u8::is_ascii_whitespace).filter(|line| !line.is_empty());
+        let mut lines: Vec<u32> = lines.map(|line| line.len() as u32).collect();
+        // The last line needs no length of its own, unless the cycle would break it.
+        let last = lines.pop().unwrap_or(0);
+        let mut cycle = shortest_cycle(lines.clone());
+        if !cycle.is_empty() && cycle[lines.len() % cycle.len()] < last {
+            cycle = [lines, vec![last]].concat();
+        }
+        let abbreviates = body.contains(&FOUR_ZEROS);
+        Self { abbreviates, line_break: line_break.copied().collect(), lines: cycle }
+    }
+
+    pub fn run(&self, bytes: &[u8]) -> Vec<u8> {
+        let mut symbols = Vec::with_capacity(bytes.len() / 4 * 5 + 5);
+        for group in bytes.chunks(4) {
+            if self.abbreviates && group == [0; 4] {
+                symbols.push(FOUR_ZEROS);
+                continue;
+            }
+            let value = u32::from_be_bytes(std::array::from_fn(|i| *group.get(i).unwrap_or(&0)));
+            let digits = [4, 3, 2, 1, 0].map(|place| (value / 85u32.pow(place) % 85) as u8);
+            symbols.extend(digits[..=group.len()].iter().map(|digit| FIRST_DIGIT + digit));
+        }
+        let (mut text, mut rest) = (Vec::new(), &symbols[..]);
+        for &length in self.lines.iter().cycle() {
+            if rest.len() <= length as usize {
+                break;
+            }
+            let (line, later) = rest.split_at(length as usize);
+            text.extend(line.iter().chain(&self.line_break));
+            rest = later;
+        }
+        text.extend(rest);
+        text
+    }
+
+    pub fn write(&self, output: &mut Vec<u8>) {
+        output.push(self.abbreviates.into());
+        put_string(output, &self.line_break);
+        put_list(output, &self.lines);
+    }
+
+    pub fn read(fields: &mut Fields) -> Result<Self> {
+        let (flag, line_break, lines) = (fields.byte()?, fields.string()?, read_list(fields)?);
+        if flag > 1 || line_break.len() > LONGEST_BREAK || lines.contains(&0) {
+            return Err(malformed());
+        }
+        Ok(Self { abbreviates: flag == 1, line_break: line_break.to_vec(), lines })
+    }
+}

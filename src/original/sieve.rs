@@ -1,0 +1,177 @@
+//! Reads a source's pages, and sorts its bytes into those that the pages give back and the rest.
+
+use super::layout::Claims;
+use super::pieces::{self, Findings};
+use super::shared_input::SharedInput;
+use super::summary::Summary;
+use crate::base::parallel;
+use crate::formats::{self, Pages, ReadOptions, SourceFormat, SourcePage};
+use crate::{Error, Method, Options, Page, Result};
+use std::collections::VecDeque;
+use std::io::BufReader;
+use std::path::Path;
+
+/// With so many bytes of pixels in hand, no more pages are read until those are passed on.
+const BATCH_BYTES: usize = 1 << 25;
+/// The share of its image data that a source may carry beside the pages and still have a recipe
+/// unasked. Our coding saves more than that on Group 4, so the file does not grow.
+const CARRIED_SHARE: u64 = 8;
+const SPARE_CARRIED_BYTES: u64 = 16;
+/// From this size on, a page's record is a small part of it.
+const LARGE_PAGE_BYTES: u64 = 1 << 11;
+
+pub(super) struct Sieve<'a> {
+    input: SharedInput<'a>,
+    /// `None` once they have ended.
+    pages: Option<Pages<'a>>,
+    coding: Options,
+    /// Whether there may be a recipe.
+    pub is_sifting: bool,
+    pub ready: VecDeque<Page>,
+    pub claims: Claims,
+    pub summary: Summary,
+    pub carried_images: u32,
+    image_bytes: u64,
+}
+
+impl<'a> Sieve<'a> {
+    pub fn open(
+        input: &SharedInput<'a>,
+        (name, format): (&Path, SourceFormat),
+        reading: ReadOptions,
+        coding: &Options,
+        is_sifting: bool,
+    ) -> Result<Self> {
+        let mut sieve = Self {
+            input: input.clone(),
+            pages: None,
+            coding: coding.clone(),
+            is_sifting,
+            ready: VecDeque::new(),
+            claims: Claims::default(),
+            summary: Summary::new(format),
+            carried_images: 0,
+            image_bytes: 0,
+        };
+        let reading = reading.limits(coding.limits).pass_over_other_pages(is_sifting);
+        match formats::read(BufReader::new(input.clone()), name, reading) {
+            Ok(pages) => sieve.pages = Some(pages),
+            Err(error) => sieve.tolerate(error)?,
+        }
+        Ok(sieve)
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.pages.is_none()
+    }
+
+    /// Whether the pages so far leave out something that only a recipe would keep safe.
+    pub fn falls_short(&self) -> bool {
+        !self.summary.warnings.is_empty() || self.carried_images > 0
+    }
+
+    /// Whether nearly all the image data so far can be coded again.
+    pub fn is_recoded(&self) -> bool {
+        let carried = self.image_bytes.saturating_sub(self.summary.recoded_bytes);
+        carried <= self.image_bytes / CARRIED_SHARE + SPARE_CARRIED_BYTES
+    }
+
+    /// Reads a page for each thread.
+    pub fn advance(&mut self) -> Result<()> {
+        self.advance_by(if self.is_sifting { self.coding.pool.thread_count() } else { 1 })
+    }
+
+    /// Reads up to so many pages, and makes ready those that are to be stored.
+    pub fn advance_by(&mut self, most: usize) -> Result<()> {
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        while batch.len() < most
+            && bytes < BATCH_BYTES
+            && let Some(read) = self.read()?
+        {
+            bytes += read.page.bitmap.as_bytes().len();
+            batch.push(read);
+        }
+        if !self.is_sifting {
+            self.summary.pages += batch.len() as u32;
+            self.ready.extend(batch.into_iter().map(|read| read.page));
+            return Ok(());
+        }
+        let (input, coding, is_document) = (&self.input, &self.coding, self.is_document());
+        // A document's metadata is not beside its images.
+        let first = (!is_document).then_some(self.summary.pages);
+        let found = coding.pool.run(|| {
+            parallel::map(batch.iter().zip(0..).collect(), |(read, place)| {
+                let findings = pieces::find(read, input, first.map(|first| first + place))?;
+                Ok((!is_document || pays(&read.page, &findings, coding)?).then_some(findings))
+            })
+        });
+        for (read, found) in batch.into_iter().zip(found) {
+            match (found as Result<Option<Findings>>)? {
+                Some(findings) => self.store(read.page, findings),
+                None => self.carried_images += 1,
+            }
+        }
+        Ok(())
+    }
+
+    fn store(&mut self, page: Page, findings: Findings) {
+        self.image_bytes += findings.image_bytes;
+        self.summary.recoded_bytes += findings.recoded_bytes;
+        self.claims.add(self.summary.pages, findings.pieces);
+        self.summary.pages += 1;
+        self.ready.push_back(page);
+    }
+
+    fn read(&mut self) -> Result<Option<SourcePage>> {
+        let Some(pages) = &mut self.pages else { return Ok(None) };
+        let failure = match pages.next() {
+            Some(Ok(read)) => {
+                self.summary.note(&read.warnings, &read.unstored);
+                self.summary.thresholded |= read.thresholded;
+                return Ok(Some(read));
+            }
+            Some(Err(error)) => Some(error),
+            None => None,
+        };
+        self.summary.note(pages.warnings(), pages.unstored());
+        self.carried_images += pages.passed_over();
+        self.pages = None;
+        failure.map_or(Ok(()), |error| self.tolerate(error)).map(|()| None)
+    }
+
+    /// A document is restored rather than viewed, so its images need not be among the pages.
+    pub fn is_document(&self) -> bool {
+        self.is_sifting && self.summary.format == SourceFormat::Pdf
+    }
+
+    /// Whatever cannot be read of a document is carried.
+    fn tolerate(&mut self, error: Error) -> Result<()> {
+        match error {
+            Error::Invalid(cause) | Error::Unsupported(cause) if self.is_document() => {
+                let cause = cause.split(';').next().unwrap_or_default();
+                self.summary.note(&[format!("kept as it is: {cause}")], &[]);
+                Ok(())
+            }
+            other => Err(other),
+        }
+    }
+}
+
+/// Whether storing a page takes less room than carrying its streams.
+fn pays(page: &Page, findings: &Findings, coding: &Options) -> Result<bool> {
+    let saved = findings.recoded_bytes;
+    if saved == 0 {
+        return Ok(false);
+    }
+    // The frame of a whole file, which is counted here, is about as long as a stream's step.
+    let size = |options: &Options| crate::encode(page, options).map(|bytes| bytes.len() as u64);
+    if matches!(coding.method, Method::Auto | Method::Best) {
+        let quick = size(&coding.clone().method(Method::Fast))?;
+        // The best form takes less than four fifths of that, unless the page is all but blank.
+        let is_large = coding.method == Method::Best && quick > LARGE_PAGE_BYTES;
+        if saved >= if is_large { quick / 5 * 4 } else { quick } {
+            return Ok(true);
+        }
+    }
+    Ok(size(coding)? <= saved)
+}

@@ -1,0 +1,180 @@
+//! Turns a source into its origin, its pages and, if it is to have one, its recipe.
+
+use super::layout::Layout;
+use super::options::{Keep, PackOptions};
+use super::part::Part;
+use super::shared_input::SharedInput;
+use super::sieve::Sieve;
+use super::summary::Summary;
+use crate::base::parallel;
+use crate::container::origin::{Label, Recipe, framed_length};
+use crate::formats::{SIGNATURE_BYTES, SourceFormat, identify};
+use crate::{Error, Method, Options, Result};
+use std::collections::VecDeque;
+use std::io::{Read, Seek};
+use std::path::Path;
+
+/// Each takes 50 MB to compress.
+const SECTIONS_AT_ONCE: usize = 2;
+
+/// Starts on a source, which is all of `input`. Most refusals come at once.
+pub(crate) fn take_apart<'a>(
+    input: impl Read + Seek + Send + 'a,
+    name: &Path,
+    options: &PackOptions,
+) -> Result<Parts<'a>> {
+    use SourceFormat::{Bmp, Pam, Pbm, Pdf, Pgm, Ppm, Tiff};
+    let (input, mut start) = (SharedInput::new(input)?, Vec::new());
+    input.append(0..input.length().min(SIGNATURE_BYTES as u64), &mut start)?;
+    let format = identify(&start, name)
+        .ok_or_else(|| Error::invalid("not an image in a format that hcimg reads"))?;
+    let keep = match (options.keep, format) {
+        _ if options.reading.threshold.is_some() => Keep::Pages,
+        (Keep::Auto, Pdf) => Keep::Exact,
+        (Keep::Auto, Tiff | Pbm | Pgm | Ppm | Pam | Bmp) => Keep::Auto,
+        (Keep::Auto, _) => Keep::Pages,
+        (keep, _) => keep,
+    };
+    let open = |is_sifting| {
+        let coding = &options.coding;
+        let mut sieve = Sieve::open(&input, (name, format), options.reading, coding, is_sifting)?;
+        while sieve.ready.is_empty() && !sieve.has_ended() {
+            sieve.advance_by(1)?;
+        }
+        Ok::<_, Error>(sieve)
+    };
+    let mut sieve = open(keep != Keep::Pages)?;
+    // The origin must say whether a recipe may follow. If the first page gives no reason for one,
+    // the others are tried before any is written.
+    if keep == Keep::Auto && !deserves_recipe(&sieve) {
+        while !sieve.has_ended() && !sieve.falls_short() {
+            sieve.advance()?;
+            sieve.ready.truncate(1);
+        }
+        sieve.is_sifting = deserves_recipe(&sieve);
+        if sieve.summary.pages > 1 {
+            let is_sifting = sieve.is_sifting;
+            drop(sieve);
+            sieve = open(is_sifting)?;
+        }
+    }
+    if sieve.ready.is_empty() && !sieve.is_document() {
+        return Err(Error::invalid("it holds no pages"));
+    }
+    let label = Label {
+        name: name.file_name().unwrap_or_default().as_encoded_bytes().to_vec(),
+        format: format.extension().into(),
+        fields: Vec::new(),
+    };
+    Ok(Parts {
+        input,
+        coding: options.coding.clone(),
+        insists: keep == Keep::Exact,
+        ready: [Part::Origin { label, is_exact: sieve.is_sifting }].into(),
+        sieve,
+        stage: Stage::Pages,
+    })
+}
+
+fn deserves_recipe(sieve: &Sieve) -> bool {
+    sieve.falls_short() || sieve.is_recoded()
+}
+
+/// The parts of one source. Nothing follows an error.
+pub(crate) struct Parts<'a> {
+    input: SharedInput<'a>,
+    coding: Options,
+    insists: bool,
+    sieve: Sieve<'a>,
+    stage: Stage<'a>,
+    ready: VecDeque<Part>,
+}
+
+enum Stage<'a> {
+    Pages,
+    Recipe { layout: Box<Layout<'a>>, packed_bytes: u64 },
+    Done,
+}
+
+impl<'a> Parts<'a> {
+    /// Complete once the parts have ended. From the start, it shows whether there is any page.
+    pub fn summary(&self) -> &Summary {
+        &self.sieve.summary
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn has_pages(&self) -> bool {
+        self.summary().pages > 0
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        self.stage = match std::mem::replace(&mut self.stage, Stage::Done) {
+            Stage::Pages => self.advance_pages()?,
+            Stage::Recipe { layout, packed_bytes } => self.advance_recipe(layout, packed_bytes)?,
+            Stage::Done => Stage::Done,
+        };
+        Ok(())
+    }
+
+    fn advance_pages(&mut self) -> Result<Stage<'a>> {
+        let sieve = &mut self.sieve;
+        if !sieve.ready.is_empty() {
+            self.ready.extend(sieve.ready.drain(..).map(Part::Page));
+        } else if !sieve.has_ended() {
+            sieve.advance()?;
+        } else if sieve.is_sifting && (self.insists || deserves_recipe(sieve)) {
+            let layout = Layout::new(self.input.clone(), std::mem::take(&mut sieve.claims));
+            return Ok(Stage::Recipe { layout: Box::new(layout), packed_bytes: 0 });
+        } else {
+            sieve.summary.recoded_bytes = 0;
+            self.ready.push_back(if sieve.is_sifting { Part::Seal(None) } else { Part::End });
+            return Ok(Stage::Done);
+        }
+        Ok(Stage::Pages)
+    }
+
+    fn advance_recipe(
+        &mut self,
+        mut layout: Box<Layout<'a>>,
+        mut packed_bytes: u64,
+    ) -> Result<Stage<'a>> {
+        let sections = std::iter::from_fn(|| layout.next_section().transpose());
+        let sections = sections.take(SECTIONS_AT_ONCE).collect::<Result<Vec<_>>>()?;
+        if sections.is_empty() {
+            let recipe = self.recipe(layout.sha256(), packed_bytes);
+            self.sieve.summary.recipe = Some(recipe);
+            self.ready.push_back(Part::Seal(Some(recipe)));
+            return Ok(Stage::Done);
+        }
+        let is_thorough = self.coding.method == Method::Best;
+        let pack = || parallel::map(sections, |section| section.pack(is_thorough));
+        for packed in self.coding.pool.run(pack) {
+            let packed = packed?;
+            packed_bytes += framed_length(&packed);
+            self.ready.push_back(Part::Section(packed));
+        }
+        Ok(Stage::Recipe { layout, packed_bytes })
+    }
+
+    fn recipe(&self, sha256: [u8; 32], packed_bytes: u64) -> Recipe {
+        let sieve = &self.sieve;
+        let holds_more =
+            sieve.is_document() || sieve.falls_short() || !sieve.summary.unstored.is_empty();
+        let (length, carried_images) = (self.input.length(), sieve.carried_images);
+        Recipe { length, sha256, carried_images, holds_more, packed_bytes }
+    }
+}
+
+impl Iterator for Parts<'_> {
+    type Item = Result<Part>;
+
+    fn next(&mut self) -> Option<Result<Part>> {
+        while self.ready.is_empty() && !matches!(self.stage, Stage::Done) {
+            if let Err(error) = self.advance() {
+                self.ready.clear();
+                return Some(Err(error));
+            }
+        }
+        self.ready.pop_front().map(Ok)
+    }
+}
