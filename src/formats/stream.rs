@@ -28,6 +28,28 @@ pub(crate) enum Wrapper {
     Zlib,
     PackBits,
     Lzw,
+    Rc4(Key),
+    /// With the initialisation vector in front.
+    AesCbc(Key),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Key {
+    padded: [u8; 32],
+    length: u8,
+}
+
+impl Key {
+    /// `None` if it is longer than any that PDF has.
+    pub fn new(bytes: &[u8]) -> Option<Self> {
+        let mut padded = [0; 32];
+        padded.get_mut(..bytes.len())?.copy_from_slice(bytes);
+        Some(Self { padded, length: bytes.len() as u8 })
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.padded[..self.length.into()]
+    }
 }
 
 #[derive(Clone, Debug)]

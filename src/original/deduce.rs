@@ -2,7 +2,7 @@
 
 use super::bounds::{most_bytes, weight};
 use super::coder::{Coder, Window};
-use super::filter::{self, Ascii85, Departures, Filter, Lzw, PackBits, PngRows, Zlib};
+use super::filter::{self, AesCbc, Ascii85, Departures, Filter, Lzw, PackBits, PngRows, Rc4, Zlib};
 use super::step::Recoding;
 use crate::Bitmap;
 use crate::container::fields::Fields;
@@ -69,7 +69,9 @@ pub(super) fn deduce(stream: &Stream, page: &Bitmap, data: &[u8]) -> Option<(Rec
 fn unwrap(wrapper: Wrapper, data: &[u8], most: usize) -> Option<Vec<u8>> {
     match wrapper {
         Wrapper::Ascii85 => Ascii85::decode(data).filter(|bytes| bytes.len() <= most),
-        Wrapper::Zlib => Zlib::decode(data, most),
+        Wrapper::Zlib => Zlib::decode(data, most).0,
+        Wrapper::Rc4(key) => Rc4(key.bytes().to_vec()).run(data.to_vec()).ok(),
+        Wrapper::AesCbc(key) => AesCbc::deduce(key.bytes(), data)?.decrypt(data),
         Wrapper::PackBits => PackBits::decode(data, most),
         Wrapper::Lzw => Lzw::decode(data, most),
     }
@@ -82,13 +84,21 @@ fn rewrap(
     row_length: Option<u32>,
     most: usize,
 ) -> Option<(Filter, Option<Filter>)> {
-    let candidates: Box<dyn Iterator<Item = Filter>> = match wrapper {
-        Wrapper::Ascii85 => Box::new([Filter::Ascii85(Ascii85::deduce(outer))].into_iter()),
-        Wrapper::Zlib => Box::new(Zlib::candidates(inner, outer)?.map(Filter::Zlib)),
-        Wrapper::PackBits => Box::new(PackBits::candidates(row_length).map(Filter::PackBits)),
-        Wrapper::Lzw => Box::new([Filter::Lzw(Lzw::deduce(outer))].into_iter()),
+    let only = match wrapper {
+        Wrapper::Zlib => {
+            let candidates = Zlib::candidates(inner, outer)?.map(Filter::Zlib);
+            return closest_filter(candidates, inner, outer, most);
+        }
+        Wrapper::PackBits => {
+            let candidates = PackBits::candidates(row_length).map(Filter::PackBits);
+            return closest_filter(candidates, inner, outer, most);
+        }
+        Wrapper::Ascii85 => Filter::Ascii85(Ascii85::deduce(outer)),
+        Wrapper::Lzw => Filter::Lzw(Lzw::deduce(outer)),
+        Wrapper::Rc4(key) => Filter::Rc4(Rc4(key.bytes().to_vec())),
+        Wrapper::AesCbc(key) => Filter::AesCbc(AesCbc::deduce(key.bytes(), outer)?),
     };
-    closest_filter(candidates, inner, outer, most)
+    closest_filter([only], inner, outer, most)
 }
 
 fn closest_filter(

@@ -4,6 +4,7 @@
 //! while its page is at hand is made then and held.
 
 use super::bounds::{HOLDING_COST, MAX_BYTES};
+use super::embedded::{self, Embedded};
 use super::pieces::{Extent, Piece, length};
 use super::section::{MOST_AT_ONCE, Section};
 use super::shared_input::SharedInput;
@@ -11,7 +12,7 @@ use super::step::Step;
 use crate::{Error, Result};
 use sha2::{Digest, Sha256};
 use std::collections::{BTreeMap, VecDeque};
-use std::io::{self, Read};
+use std::io;
 use std::ops::Range;
 
 const READ_BYTES: usize = 1 << 16;
@@ -95,6 +96,8 @@ fn adjoins(extent: &Extent, next: &Piece) -> bool {
 /// Reads the source through once, and gives its recipe a section at a time.
 pub(super) struct Layout<'a> {
     input: SharedInput<'a>,
+    /// Whether to look for zlib streams in what is carried.
+    inflates: bool,
     position: u64,
     hash: Sha256,
     left: Claims,
@@ -109,10 +112,10 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    /// `input` must be at its start.
-    pub fn new(input: SharedInput<'a>, claims: Claims) -> Self {
+    pub fn new(input: SharedInput<'a>, claims: Claims, inflates: bool) -> Self {
         Self {
             input,
+            inflates,
             position: 0,
             hash: Sha256::new(),
             left: claims,
@@ -147,13 +150,29 @@ impl<'a> Layout<'a> {
         self.hash.clone().finalize().into()
     }
 
+    /// Carries so many bytes, or as many of them as fill the section.
     fn carry(&mut self, length: u64) -> Result<()> {
-        let start = self.section.carried.len();
-        self.section.carried.resize(start + length as usize, 0);
-        self.input.read_exact(&mut self.section.carried[start..]).map_err(blame_change)?;
-        self.hash.update(&self.section.carried[start..]);
-        self.position += length;
-        self.add(&Step::Carry(length as u32));
+        let mut bytes = Vec::new();
+        let range = self.position..self.position + length;
+        self.input.append(range, &mut bytes).map_err(blame_change)?;
+        let mut rest = &bytes[..];
+        while !rest.is_empty() && self.full.is_empty() {
+            let within = &rest[..rest.len().min(self.section.room())];
+            let found = if self.inflates { embedded::find_first(within) } else { None };
+            let plain = &within[..found.as_ref().map_or(within.len(), |found| found.place.start)];
+            self.section.carried.extend(plain);
+            self.section.add(&Step::Carry(plain.len() as u32));
+            rest = &rest[found.as_ref().map_or(plain.len(), |found| found.place.end)..];
+            if let Some(Embedded { contents, filter, .. }) = found {
+                let length = contents.len() as u32;
+                self.section.carried.extend(contents);
+                self.section.add(&Step::Filtered { length, filters: vec![filter] });
+            }
+            self.close_if_full();
+        }
+        let carried = &bytes[..bytes.len() - rest.len()];
+        self.hash.update(carried);
+        self.position += carried.len() as u64;
         Ok(())
     }
 
@@ -205,13 +224,14 @@ impl<'a> Layout<'a> {
 
     /// Reads bytes that a page gives back, for the hash.
     fn pass(&mut self, length: u64, checksum: u32) -> Result<()> {
-        let mut buffer = vec![0; length.min(READ_BYTES as u64) as usize];
-        let mut found = crc32fast::Hasher::new();
-        for done in (0..length).step_by(READ_BYTES) {
-            let part = &mut buffer[..(length - done).min(READ_BYTES as u64) as usize];
-            self.input.read_exact(part).map_err(blame_change)?;
+        let (mut found, mut part) = (crc32fast::Hasher::new(), Vec::new());
+        let end = self.position + length;
+        for start in (self.position..end).step_by(READ_BYTES) {
+            part.clear();
+            let range = start..end.min(start + READ_BYTES as u64);
+            self.input.append(range, &mut part).map_err(blame_change)?;
             self.hash.update(&part);
-            found.update(part);
+            found.update(&part);
         }
         self.position += length;
         if found.finalize() == checksum { Ok(()) } else { Err(changed()) }

@@ -26,6 +26,7 @@ mod assemble;
 mod bounds;
 mod coder;
 mod deduce;
+mod embedded;
 mod filter;
 mod layout;
 mod lists;

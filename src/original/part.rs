@@ -20,6 +20,17 @@ pub(crate) enum Part {
 }
 
 impl Part {
+    /// What is left of it if only the pages are kept, which may then be changed at will.
+    #[cfg(feature = "cli")]
+    pub fn without_recipe(self) -> Option<Self> {
+        match self {
+            Self::Origin { label, .. } => Some(Self::Origin { label, is_exact: false }),
+            Self::Page(_) => Some(self),
+            Self::Section(_) => None,
+            Self::Seal(_) | Self::End => Some(Self::End),
+        }
+    }
+
     pub fn write_to(self, writer: &mut Writer<impl Write>) -> Result<()> {
         match self {
             Self::Origin { label, is_exact } => writer.write_origin(&label, is_exact),

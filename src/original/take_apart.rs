@@ -123,7 +123,9 @@ impl<'a> Parts<'a> {
         } else if !sieve.has_ended() {
             sieve.advance()?;
         } else if sieve.is_sifting && (self.insists || deserves_recipe(sieve)) {
-            let layout = Layout::new(self.input.clone(), std::mem::take(&mut sieve.claims));
+            let claims = std::mem::take(&mut sieve.claims);
+            let layout =
+                Layout::new(self.input.clone(), claims, self.coding.method != Method::Fast);
             return Ok(Stage::Recipe { layout: Box::new(layout), packed_bytes: 0 });
         } else {
             sieve.summary.recoded_bytes = 0;

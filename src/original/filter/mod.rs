@@ -1,6 +1,7 @@
 //! Filters, which turn a coder's bytes into those in the source, one after another.
 
 mod ascii85;
+mod cipher;
 mod deflate;
 mod departures;
 mod lzw;
@@ -8,6 +9,7 @@ mod packbits;
 mod png;
 
 pub(super) use ascii85::Ascii85;
+pub(super) use cipher::{AesCbc, Rc4};
 pub(super) use deflate::Zlib;
 pub(super) use departures::Departures;
 pub(super) use lzw::Lzw;
@@ -31,6 +33,8 @@ const ZLIB: u8 = 4;
 const ASCII85: u8 = 5;
 const LZW: u8 = 6;
 const PACKBITS: u8 = 7;
+const RC4: u8 = 8;
+const AES_CBC: u8 = 9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Filter {
@@ -44,6 +48,8 @@ pub(super) enum Filter {
     Ascii85(Ascii85),
     Lzw(Lzw),
     PackBits(PackBits),
+    Rc4(Rc4),
+    AesCbc(AesCbc),
 }
 
 impl Filter {
@@ -58,6 +64,8 @@ impl Filter {
             Self::Ascii85(ascii85) => bytes = ascii85.run(&bytes),
             Self::Lzw(lzw) => bytes = lzw.run(&bytes),
             Self::PackBits(packbits) => bytes = packbits.run(&bytes),
+            Self::Rc4(cipher) => bytes = cipher.run(bytes)?,
+            Self::AesCbc(cipher) => bytes = cipher.run(&bytes)?,
         }
         check_length(bytes.len() as u64, most).map(|()| bytes)
     }
@@ -81,6 +89,8 @@ impl Filter {
             Self::Ascii85(ascii85) => ascii85.write(tagged(output, ASCII85)),
             Self::Lzw(lzw) => lzw.write(tagged(output, LZW)),
             Self::PackBits(packbits) => packbits.write(tagged(output, PACKBITS)),
+            Self::Rc4(cipher) => cipher.write(tagged(output, RC4)),
+            Self::AesCbc(cipher) => cipher.write(tagged(output, AES_CBC)),
         }
     }
 
@@ -94,6 +104,8 @@ impl Filter {
             ASCII85 => Ascii85::read(fields).map(Self::Ascii85),
             LZW => Lzw::read(fields).map(Self::Lzw),
             PACKBITS => PackBits::read(fields).map(Self::PackBits),
+            RC4 => Rc4::read(fields).map(Self::Rc4),
+            AES_CBC => AesCbc::read(fields).map(Self::AesCbc),
             other => Err(newer(format_args!("recipe filter {other}"))),
         }
     }

@@ -33,13 +33,20 @@ pub(in crate::original) struct Zlib {
 }
 
 impl Zlib {
-    /// The stream's contents, unless they exceed `most` bytes.
-    pub fn decode(data: &[u8], most: usize) -> Option<Vec<u8>> {
-        // The checksum is passed over, since some programs leave it out or get it wrong.
-        let decoder = flate2::bufread::DeflateDecoder::new(data.get(2..)?);
+    /// Whether two bytes say "Deflate, with no preset dictionary", and their check holds.
+    pub fn is_header(bytes: &[u8; 2]) -> bool {
+        let header = u16::from_be_bytes(*bytes);
+        header & 0x8F20 == 0x0800 && header.is_multiple_of(31)
+    }
+
+    /// The stream's contents, unless they are damaged or exceed `most` bytes, and how many of
+    /// its bytes were read. The checksum is not among them, since some programs get it wrong.
+    pub fn decode(data: &[u8], most: usize) -> (Option<Vec<u8>>, usize) {
+        let mut decoder = flate2::bufread::DeflateDecoder::new(data.get(2..).unwrap_or_default());
         let mut bytes = Vec::new();
-        decoder.take(most as u64 + 1).read_to_end(&mut bytes).ok()?;
-        (bytes.len() <= most).then_some(bytes)
+        let outcome = decoder.by_ref().take(most as u64 + 1).read_to_end(&mut bytes);
+        let is_sound = outcome.is_ok_and(|length| length <= most);
+        (is_sound.then_some(bytes), data.len() - decoder.into_inner().len())
     }
 
     /// The settings under which `bytes` give the first block of `data`.
