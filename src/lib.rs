@@ -22,6 +22,8 @@ pub use base::limits::Limits;
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
 pub use codec::options::{Method, Options};
+#[cfg(feature = "inspect")]
+pub use container::inspect;
 #[cfg(feature = "salvage")]
 pub use container::salvage;
 pub use container::{Header, Reader, Writer, decode, decode_all, encode};

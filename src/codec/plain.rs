@@ -47,8 +47,7 @@ pub(super) fn may_beat(rows: Rows<'_>, chunk_bits: u8, to_beat: usize) -> bool {
 
 pub(super) fn decode(data: &[u8], width: u32, bytes: &mut [u8]) -> Result<()> {
     let mut input = BitReader::new(data);
-    let chunk_bits = input.get(WIDTH_BITS) + 1;
-    let code = table::read(&mut input, 1 << chunk_bits, MAX_LENGTH)?;
+    let (chunk_bits, code) = read_code(&mut input)?;
     let decoder = Decoder::new(&code);
     for row in bytes.chunks_exact_mut(width.div_ceil(8) as usize) {
         let mut pixels = BitWriter::with_capacity(row.len() + 16);
@@ -58,6 +57,12 @@ pub(super) fn decode(data: &[u8], width: u32, bytes: &mut [u8]) -> Result<()> {
         row.copy_from_slice(&pixels.finish()[..row.len()]);
     }
     input.finish(0).map(drop)
+}
+
+/// The pixels in a chunk, and the chunks' code.
+pub(super) fn read_code(input: &mut BitReader<'_>) -> Result<(u32, Code)> {
+    let chunk_bits = input.get(WIDTH_BITS) + 1;
+    Ok((chunk_bits, table::read(input, 1 << chunk_bits, MAX_LENGTH)?))
 }
 
 fn frequencies(rows: Rows<'_>, chunk_bits: u8) -> Vec<u32> {

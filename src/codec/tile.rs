@@ -42,6 +42,14 @@ impl CodedTile {
         let pixel_hash = if form.is_solid() { 0 } else { pixel_hash(rows.bytes) };
         Self { form, data, pixel_hash }
     }
+
+    /// Compares the packed rows that were decoded with the hash.
+    pub(super) fn check_pixels(&self, bytes: &[u8]) -> Result<()> {
+        if !self.form.is_solid() && pixel_hash(bytes) != self.pixel_hash {
+            return Err(Error::invalid("the pixels do not match their checksum"));
+        }
+        Ok(())
+    }
 }
 
 /// Codes a tile in any form but `best`.
@@ -114,10 +122,7 @@ pub(crate) fn decode(
     if !width.is_multiple_of(8) {
         bytes.chunks_exact_mut(stride).for_each(|row| row[stride - 1] &= last_byte_mask(width));
     }
-    if !tile.form.is_solid() && pixel_hash(bytes) != tile.pixel_hash {
-        return Err(Error::invalid("the pixels do not match their checksum"));
-    }
-    Ok(())
+    tile.check_pixels(bytes)
 }
 
 /// XXH3 rather than CRC-32, which would take a fifth of the time of decoding.

@@ -8,7 +8,7 @@ mod attributes;
 mod batches;
 pub(crate) mod fields;
 #[cfg(feature = "inspect")]
-mod inspection;
+pub mod inspect;
 mod lookahead;
 #[cfg(fuzzing)]
 pub(crate) mod mend;

@@ -143,7 +143,7 @@ impl PackedPage {
         outcomes.into_iter().filter_map(Result::transpose).collect()
     }
 
-    fn with_decoder<T>(
+    pub(super) fn with_decoder<T>(
         &self,
         group: &mut GroupState,
         work: impl FnOnce(&TileDecoder<'_>) -> Result<T>,

@@ -52,3 +52,36 @@ fn names_stay_text_and_reports_replace_nothing() {
     s.exits(1, "explain cut.hci -o c.html").says("cut.hci");
     assert_eq!(s.files("."), "a.hci a.html b.html cut.hci");
 }
+
+#[test]
+fn the_commonest_glyphs_are_drawn() {
+    let s = Scratch::new();
+    let ink = |x: u32, y: u32| x % 16 < 6 && y % 16 < 8 && (x % 16 < 2 || y % 16 >= 6);
+    s.write("a.pbm", pbm([Bitmap::from_fn(320, 160, ink).unwrap()]));
+    let ran = s.ok("explain a.pbm --best");
+    assert!(ran.text().contains("    ██\n    ██\n    ██████\n    200 times\n"), "{}", ran.text());
+}
+
+#[test]
+fn a_swarm_of_tiles_is_listed_in_full_only_on_request() {
+    let s = Scratch::new();
+    s.write("a.pbm", pbm([Bitmap::from_fn(800, 800, |x, y| (x + y) % 97 == 0).unwrap()]));
+    let explain = |flags: &str| s.ok(&format!("explain a.pbm --tile 8x8 {flags}"));
+    assert_eq!(
+        explain("--json").json()[0]["page_list"][0]["tiles"].as_array().unwrap().len(),
+        10_000
+    );
+    assert_eq!(explain("-v").text().matches("  tile ").count(), 10_000);
+    assert_eq!(explain("").text().matches("  tile ").count(), 24);
+    assert_eq!(explain("-o -").text().matches("\"region\":").count(), 2000);
+}
+
+#[test]
+fn json_stays_whole_when_a_later_page_is_damaged() {
+    let s = Scratch::new();
+    let file = hci([page(1, |_| ()), page(2, |_| ())], Options::default());
+    s.write("cut.hci", &file[..file.len() - 20]);
+    let record = &s.exits(1, "explain cut.hci --json").json()[0];
+    assert_eq!(record["status"], "failed");
+    assert_eq!(record["page_list"].as_array().unwrap().len(), 1);
+}

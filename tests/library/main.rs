@@ -2,6 +2,8 @@
 
 mod damage;
 mod forgeries;
+#[cfg(feature = "inspect")]
+mod inspection;
 mod pages;
 mod reading;
 mod round_trips;

@@ -1,17 +1,22 @@
 //! `hcimg explain`.
 
 mod html;
+mod json;
+mod largest;
+mod picture;
 mod terminal;
+mod words;
 
 use super::common::{Coding, Common};
 use super::report::guarded;
 use super::text::{json_line, print, say, shown};
 use crate::batch::input::{Input, Kind};
+use crate::batch::output::Output;
 use crate::batch::paths::is_dash;
 use crate::batch::staging::{Staged, in_the_way, same_bytes};
-use crate::codec::inspect::{PageAccount, TileAccount};
-use crate::{Header, Reader, Result, Writer};
-use serde_json::{Map, Value, json};
+use crate::inspect::{self, PageAccount};
+use crate::{Reader, Result, Writer};
+use serde_json::json;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -51,50 +56,45 @@ pub(super) fn run(args: &Args) -> Result<bool> {
 }
 
 fn explain(args: &Args, options: crate::Options) -> Result<()> {
-    let (name, limits) = (shown(&args.input), args.common.limits());
-    let (mut pages, mut count) = (Vec::new(), 0);
-    let visit = |header: Header, page: PageAccount| {
-        count += 1;
-        match &args.output {
-            Some(_) if pages.len() < html::MOST_PAGES => pages.push(html::page(&header, &page)?),
-            Some(_) => {}
-            None if args.common.json => pages.push(json!({"page": header.index + 1, "bytes": header.packed_bytes, "tiles": Vec::from_iter(page.tiles.iter().map(tile_json))})),
-            None => print(terminal::page(&name, &header, &page, args.common.verbose))?,
-        }
-        Ok(())
-    };
-    let input = Input::open(&args.input)?;
+    let (input, limits) = (Input::open(&args.input)?, args.common.limits());
     if input.kind == Kind::Hci {
-        input.hci(limits).inspect_pages(visit)?;
+        return show(args, inspect::pages(input.hci(limits)));
+    }
+    let mut writer = Writer::new(Vec::new(), options)?;
+    for source in input.pages(&args.input, args.coding.reading(limits))? {
+        writer.write_page(source?.page)?;
+    }
+    show(args, inspect::pages(Reader::new(&writer.finish()?[..]).limits(limits)))
+}
+
+fn show(args: &Args, mut pages: impl Iterator<Item = Result<PageAccount>>) -> Result<()> {
+    let (name, mut count) = (shown(&args.input), 0);
+    if let Some(path) = &args.output {
+        let mut document = html::Document::default();
+        for page in pages {
+            document.add(&page?)?;
+            count += 1;
+        }
+        return save(path, &document.finish(&name, count), args.force);
+    }
+    let mut output = Output::stream(Path::new("-"))?;
+    if args.common.json {
+        write!(output, r#"{{"page_list":["#)?;
+        let outcome = pages.try_for_each(|page| {
+            let page = page?;
+            output.write_all(if count > 0 { b"," } else { b"" })?;
+            count += 1;
+            json::page(&mut output, &page)
+        });
+        let status = if outcome.is_ok() { "ok" } else { "failed" };
+        let rest = json_line(&json!({"input": name, "status": status, "pages": count}));
+        writeln!(output, "],{}", &rest[1..])?;
+        outcome?;
     } else {
-        let mut writer = Writer::new(Vec::new(), options)?;
-        for source in input.pages(&args.input, args.coding.reading(limits))? {
-            writer.write_page(source?.page)?;
-        }
-        Reader::new(&writer.finish()?[..]).limits(limits).inspect_pages(visit)?;
+        pages
+            .try_for_each(|page| terminal::page(&mut output, &name, &page?, args.common.verbose))?;
     }
-    match &args.output {
-        Some(path) => save(path, &html::document(&name, count, pages), args.force),
-        None if args.common.json => {
-            let record = json!({"input": name, "status": "ok", "pages": count, "page_list": pages});
-            print(json_line(&record) + "\n")
-        }
-        None => Ok(()),
-    }
-}
-
-fn form_name(tile: &TileAccount) -> String {
-    format!("{:?}", tile.form).to_lowercase()
-}
-
-fn tile_json(tile: &TileAccount) -> Value {
-    let crate::Region { x, y, width, height } = tile.region;
-    let bits: Map<String, Value> =
-        tile.parts.iter().map(|&(name, bits)| (name.into(), bits.into())).collect();
-    let glyphs = tile.glyphs.map(
-        |[count, classes, copies]| json!({"count": count, "classes": classes, "copies": copies}),
-    );
-    json!({"region": [x, y, width, height], "form": form_name(tile), "bytes": tile.bytes, "bits": bits, "glyphs": glyphs})
+    output.finish().map(drop)
 }
 
 fn save(path: &Path, document: &str, force: bool) -> Result<()> {

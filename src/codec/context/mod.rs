@@ -16,7 +16,7 @@ mod tables;
 mod walk;
 
 #[cfg(feature = "inspect")]
-pub(super) use walk::each_rank;
+pub(super) use walk::{CONTEXT_PIXELS, each_rank};
 
 use super::Rows;
 use super::lanes::Lanes;

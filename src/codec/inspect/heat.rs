@@ -3,26 +3,37 @@
 use crate::Region;
 
 /// Keeps a report small, whatever the page.
-const MOST_CELLS_A_SIDE: u32 = 200;
+const MOST_SQUARES_A_SIDE: u32 = 200;
+/// The best form sums its bits in squares of this side, and ours are made of whole ones.
+const LEAST_SIDE: u32 = 16;
 
-pub(crate) struct Heat {
+/// The bits spent in each square of a page. Tables and headers belong to no square.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct HeatMap {
     /// The side of a square, in pixels.
-    pub(crate) cell: usize,
-    pub(crate) columns: usize,
-    pub(crate) bits: Vec<f32>,
+    pub side: u32,
+    /// The squares in a row.
+    pub columns: usize,
+    /// Row by row.
+    pub bits: Vec<f32>,
 }
 
-impl Heat {
+impl HeatMap {
     pub(super) fn new(width: u32, height: u32) -> Self {
-        let cell = width.max(height).div_ceil(MOST_CELLS_A_SIDE).next_multiple_of(16);
-        let [columns, rows] = [width, height].map(|side| side.div_ceil(cell) as usize);
-        Self { cell: cell as usize, columns, bits: vec![0.0; columns * rows] }
+        let side = width.max(height).div_ceil(MOST_SQUARES_A_SIDE).next_multiple_of(LEAST_SIDE);
+        let [columns, rows] = [width, height].map(|length| length.div_ceil(side) as usize);
+        Self { side, columns, bits: vec![0.0; columns * rows] }
     }
 
     /// Charges a place in a tile. Padding is charged to the tile's edge.
     pub(super) fn add(&mut self, tile: Region, x: usize, y: usize, bits: f32) {
         let x = tile.x as usize + x.min(tile.width as usize - 1);
         let y = tile.y as usize + y.min(tile.height as usize - 1);
-        self.bits[y / self.cell * self.columns + x / self.cell] += bits;
+        let side = self.side as usize;
+        self.bits[y / side * self.columns + x / side] += bits;
     }
 }
+
+/// Charges bits to a pixel of a tile.
+pub(super) type Spend<'a> = &'a mut dyn FnMut(usize, usize, f32);
