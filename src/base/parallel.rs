@@ -12,6 +12,25 @@ pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Send 
     items.into_iter().map(work).collect()
 }
 
+/// Does `own` on this thread, while the others may start on `shared`.
+#[cfg(feature = "formats")]
+pub(crate) fn beside<A: Send, B>(
+    shared: impl FnOnce() -> A + Send,
+    own: impl FnOnce() -> B,
+) -> (A, B) {
+    #[cfg(feature = "parallel")]
+    if thread_count() > 1 {
+        let mut theirs = None;
+        let ours = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| theirs = Some(shared()));
+            own()
+        });
+        return (theirs.expect("a scope waits for its work"), ours);
+    }
+    let ours = own();
+    (shared(), ours)
+}
+
 fn thread_count() -> usize {
     #[cfg(feature = "parallel")]
     return rayon::current_num_threads();

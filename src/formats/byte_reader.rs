@@ -31,14 +31,6 @@ impl<'a> ByteReader<'a> {
         Ok(Self { input: Box::new(input), position: 0, length })
     }
 
-    /// The file's first bytes, or all of it if it is shorter. Reading goes on from its start.
-    pub fn start(&mut self, most: usize) -> Result<Vec<u8>> {
-        self.go_to(0)?;
-        let bytes = self.vec(self.length.min(most as u64))?;
-        self.go_to(0)?;
-        Ok(bytes)
-    }
-
     pub fn length(&self) -> u64 {
         self.length
     }
@@ -68,6 +60,23 @@ impl<'a> ByteReader<'a> {
 
     pub fn skip(&mut self, bytes: u64) -> Result<()> {
         self.go_to(self.position.saturating_add(bytes))
+    }
+
+    /// Moves to the end, and says whether that passed no more than zeros to fill a disk block.
+    pub fn has_only_padding(&mut self) -> Result<bool> {
+        const LARGEST_BLOCK: u64 = 4096;
+        let bytes = self.remaining();
+        let is_padding = bytes <= LARGEST_BLOCK && self.vec(bytes)?.iter().all(|&byte| byte == 0);
+        self.go_to(self.length)?;
+        Ok(is_padding)
+    }
+
+    /// The next bytes, or as many as there are, without passing them.
+    pub fn look_ahead(&mut self, most: usize) -> Result<Vec<u8>> {
+        let position = self.position;
+        let bytes = self.vec(self.remaining().min(most as u64))?;
+        self.go_to(position)?;
+        Ok(bytes)
     }
 
     pub fn peek(&mut self) -> Result<Option<u8>> {

@@ -1,12 +1,19 @@
 //! Collects a page's pixels, in any order, as one bit each for as long as two colours suffice.
 
 use super::metadata::Notes;
+use super::options::ReadOptions;
 use super::samples::{ColorModel, SampleLayout};
-use super::{ReadOptions, SourcePage, Threshold};
+use super::source_page::SourcePage;
+use super::stream::Stream;
+use super::threshold::Threshold;
 use crate::base::memory::zeroed;
 use crate::page::bitmap::last_byte_mask;
 use crate::page::two_tone::{Sorter, canonical_page};
-use crate::{Bitmap, Color, Error, Page, Result};
+use crate::{Bitmap, Color, Error, Page, Region, Result};
+
+/// Of pixels deeper than one bit, and of any PNG that is written. Several rows are held at once, at
+/// up to 512 times the size of the page's own.
+pub(super) const MAX_ROW_BYTES: u64 = 1 << 24;
 
 /// Some pixels of a row: `count` of them, at every `step`th column from `x`.
 #[derive(Clone, Copy)]
@@ -24,6 +31,10 @@ impl Span {
 }
 
 pub(super) struct Canvas {
+    /// Where the pixels came from. Set bits are taken to be those that are put.
+    pub streams: Vec<Stream>,
+    /// Parts that the source has no pixels for, which become paper.
+    pub missing: Vec<Region>,
     layout: SampleLayout,
     /// The source has one bit a pixel.
     is_packed: bool,
@@ -48,6 +59,10 @@ pub(super) fn check_size(width: u32, height: u32, options: ReadOptions) -> Resul
     options.limits.check_size(width, height)
 }
 
+pub(super) fn animated(format: &str) -> Error {
+    Error::Unsupported(format!("the {format} is animated; save its frames as separate images"))
+}
+
 impl Canvas {
     pub fn new(
         width: u32,
@@ -63,8 +78,14 @@ impl Canvas {
         }
         let is_spread = !layout.depth.is_multiple_of(8) || first_index.is_some();
         let is_packed = layout.bit_colors().is_some();
+        if !is_packed && u64::from(width) * layout.pixel_bytes() as u64 > MAX_ROW_BYTES {
+            let limit = MAX_ROW_BYTES >> 20;
+            return Err(Error::Limit(format!("the rows are past the limit of {limit} MiB each")));
+        }
         let spread_bytes = if is_spread && !is_packed { width } else { 0 };
         Ok(Self {
+            streams: Vec::new(),
+            missing: Vec::new(),
             is_packed,
             threshold: options.threshold,
             bitmap: Bitmap::new(width, height)?,
@@ -92,6 +113,10 @@ impl Canvas {
             canvas.put(Span::row(y, width), row)?;
         }
         Ok(canvas)
+    }
+
+    pub fn region(&self) -> Region {
+        Region { x: 0, y: 0, width: self.bitmap.width(), height: self.bitmap.height() }
     }
 
     /// The rows themselves, to decode into, if the source has one bit a pixel.
@@ -126,18 +151,40 @@ impl Canvas {
         Ok(())
     }
 
+    /// As [`Self::put`]. But if `reads_on`, a third colour only goes into `refusal`, and later pixels
+    /// are ignored.
+    pub fn put_or_defer(
+        &mut self,
+        span: Span,
+        pixels: &[u8],
+        reads_on: bool,
+        refusal: &mut Option<Error>,
+    ) -> Result<()> {
+        if refusal.is_none() {
+            match self.put(span, pixels) {
+                Err(error @ Error::Unsupported(_)) if reads_on => *refusal = Some(error),
+                other => other?,
+            }
+        }
+        Ok(())
+    }
+
     fn place_grays(&mut self, span: Span, pixels: &[u8]) -> Result<()> {
         let mut grays = match self.grays.take() {
             Some(grays) => grays,
             None => self.start_grays(span.y)?,
         };
         let start = span.y as usize * self.bitmap.width() as usize + span.x as usize;
-        let targets = grays[start..].iter_mut().step_by(span.step as usize);
-        for (pixel, gray) in pixels.chunks_exact(self.layout.pixel_bytes()).zip(targets) {
-            *gray = match self.gray_table.get(usize::from(pixel[0])) {
-                Some(&Some(level)) => level,
-                _ => self.layout.gray_level(pixel)?,
-            };
+        if span.step == 1 && self.layout.is_gray_level() {
+            grays[start..][..pixels.len()].copy_from_slice(pixels);
+        } else {
+            let targets = grays[start..].iter_mut().step_by(span.step as usize);
+            for (pixel, gray) in pixels.chunks_exact(self.layout.pixel_bytes()).zip(targets) {
+                *gray = match self.gray_table.get(usize::from(pixel[0])) {
+                    Some(&Some(level)) => level,
+                    _ => self.layout.gray_level(pixel)?,
+                };
+            }
         }
         self.grays = Some(grays);
         Ok(())
@@ -171,6 +218,7 @@ impl Canvas {
     pub fn finish(mut self, mut notes: Notes) -> Result<SourcePage> {
         if let (Some(grays), Some(threshold)) = (&self.grays, self.threshold) {
             threshold.apply(grays, &mut self.bitmap);
+            clear(&mut self.bitmap, &self.missing);
             return Ok(SourcePage { thresholded: true, ..notes.attach(Page::new(self.bitmap)) });
         }
         self.bitmap.clear_padding();
@@ -189,7 +237,25 @@ impl Canvas {
             }
             colors[i..].fill(color);
         }
-        Ok(notes.attach(canonical_page(self.bitmap, colors)))
+        let mut page = canonical_page(self.bitmap, colors);
+        clear(&mut page.bitmap, &self.missing);
+        let (paper, ink) = (page.attributes.paper, page.attributes.ink);
+        if self.is_packed && colors[0] != colors[1] && (colors[0] == ink || colors[1] == paper) {
+            self.streams.iter_mut().for_each(|stream| stream.is_inverted ^= true);
+        }
+        Ok(SourcePage { streams: self.streams, ..notes.attach(page) })
+    }
+}
+
+fn clear(bitmap: &mut Bitmap, regions: &[Region]) {
+    for &Region { x, y, width, height } in regions {
+        for y in y..y + height {
+            if width == bitmap.width() {
+                bitmap.row_mut(y).fill(0);
+            } else {
+                (x..x + width).for_each(|x| bitmap.set(x, y, false));
+            }
+        }
     }
 }
 

@@ -1,17 +1,19 @@
 //! Reading a still GIF, a row at a time.
 //!
 //! `image` would take four bytes a pixel, drop the comments and give an animation's first frame
-//! as if it were all. It is used only for a picture that is smaller than its screen.
+//! as if it were all.
 
 use super::byte_reader::{ByteReader, integer};
-use super::canvas::{Canvas, Span};
+use super::canvas::{Canvas, Span, animated};
+use super::footprint::canvas_bytes;
 use super::lzw::Lzw;
 use super::metadata::{COMMENT, ICC, Notes};
+use super::options::ReadOptions;
 use super::samples::{Alpha, ColorModel, SampleLayout};
-use super::{ReadOptions, SourcePage, other, resolution};
+use super::source_page::SourcePage;
+use super::{flaws, resolution};
 use crate::{Color, Error, Result, Unit};
-use image::ImageFormat;
-use std::io::Read;
+use std::io::{self, Read};
 use weezl::BitOrder;
 use weezl::decode::Configuration;
 
@@ -37,25 +39,51 @@ pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<Source
     let palette = palette(&mut input, header[10])?;
     let frame = only_frame(&mut input, &palette, &mut notes)?;
     notes.skip_trailing(&mut input)?;
-    if frame.place != [0, 0, width, height] {
-        let [left, top, columns, rows] = frame.place;
-        if left + columns > width || top + rows > height {
-            return Err(Error::invalid("the GIF's picture does not fit its screen"));
-        }
-        return other::decode(input, ImageFormat::Gif, notes, options);
+    let [left, top, columns, rows] = frame.place;
+    if left + columns > width || top + rows > height || columns == 0 || rows == 0 {
+        return Err(Error::invalid("the GIF's picture does not fit its screen"));
     }
 
-    let layout = SampleLayout::new(ColorModel::Palette(frame.palette), Alpha::None, 8);
+    // The screen is clear around a smaller picture. A full palette has no index left for that.
+    let has_margin = [columns, rows] != [width, height];
+    let colors: Vec<_> = frame.palette.iter().map(|color| color.to_rgba8()).collect();
+    let clear = colors.iter().copied().find(|rgba| rgba[3] == 0).unwrap_or_default();
+    let layout = match has_margin {
+        true => SampleLayout::new(ColorModel::Rgb, Alpha::Straight, 8),
+        false => SampleLayout::new(ColorModel::Palette(frame.palette), Alpha::None, 8),
+    };
     let mut canvas = Canvas::new(width, height, layout, options)?;
+    let mut screen_row = vec![clear; width as usize];
+    for y in (0..top).chain(top + rows..height) {
+        canvas.put(Span::row(y, width), screen_row.as_flattened())?;
+    }
     let mut pixels = Lzw::new(&frame.data[..], Configuration::new(BitOrder::Lsb, frame.code_size));
-    let mut row = vec![0; width as usize];
-    for &(top, step) in if frame.is_interlaced { &INTERLACED[..] } else { &[(0, 1)] } {
-        for y in (top..height).step_by(step) {
+    let mut row = vec![0; columns as usize];
+    for &(first, step) in if frame.is_interlaced { &INTERLACED[..] } else { &[(0, 1)] } {
+        for y in (top + first..top + rows).step_by(step) {
             pixels.read_exact(&mut row).map_err(|_| damaged())?;
-            canvas.put(Span::row(y, width), &row)?;
+            if has_margin {
+                for (pixel, &index) in screen_row[left as usize..].iter_mut().zip(&row) {
+                    *pixel = *colors.get(usize::from(index)).ok_or_else(damaged)?;
+                }
+            }
+            canvas.put(
+                Span::row(y, width),
+                if has_margin { screen_row.as_flattened() } else { &row },
+            )?;
         }
     }
+    // Without an end code, the last byte's spare bits may pass for a few more pixels.
+    let surplus_rows = std::iter::from_fn(|| pixels.read_exact(&mut row).ok()).count();
+    if surplus_rows > 0 {
+        notes.warn(flaws::surplus(top + rows - 1, surplus_rows as u64));
+    }
     canvas.finish(notes)
+}
+
+pub(super) fn peak_bytes(mut input: ByteReader, options: ReadOptions) -> Result<u64> {
+    let header = input.array::<10>()?;
+    Ok(canvas_bytes(number(&header[6..]), number(&header[8..]), 8, options)? + input.length())
 }
 
 fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Result<Frame> {
@@ -63,7 +91,7 @@ fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Re
     loop {
         match input.array()? {
             [b';'] => return found.ok_or_else(damaged),
-            [b','] if found.is_some() => return Err(other::animated("GIF")),
+            [b','] if found.is_some() => return Err(animated("GIF")),
             [b','] => {
                 let header = input.array::<9>()?;
                 let own = palette(input, header[8])?;
@@ -111,7 +139,7 @@ fn palette(input: &mut ByteReader, flags: u8) -> Result<Vec<Color>> {
 fn blocks(input: &mut ByteReader) -> Result<Vec<u8>> {
     let mut data = Vec::new();
     while let [length @ 1..=255] = input.array()? {
-        data.try_reserve(length.into()).map_err(std::io::Error::from)?;
+        data.try_reserve(length.into()).map_err(io::Error::from)?;
         data.extend(input.vec(length.into())?);
     }
     Ok(data)

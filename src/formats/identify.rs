@@ -1,6 +1,6 @@
 //! Telling what a file is from its first bytes and its name.
 
-use super::netpbm;
+use super::{netpbm, pcx};
 use image::ImageFormat;
 use std::path::Path;
 
@@ -148,17 +148,16 @@ fn by_signature(start: &[u8]) -> Option<SourceFormat> {
         return Some([Pbm, Pgm, Ppm, Pbm, Pgm, Ppm, Pam][usize::from(kind - b'1')]);
     }
     let starts = |signatures: &[&[u8]]| signatures.iter().any(|known| start.starts_with(known));
-    Some(match start {
+    Some(match () {
         _ if starts(&[b"II+\0", b"MM\0+"]) => Tiff,
         _ if starts(&[b"%PDF-"]) => Pdf,
-        _ if starts(&[b"\xB1\x68\xDE\x3A"]) => Dcx,
+        _ if starts(&[&pcx::DCX_SIGNATURE]) => Dcx,
         _ if starts(&[b"srcdocid:", b"version: MIL-STD-1840", b"specversion:", b"rorient:"]) => {
             Cals
         }
         _ if starts(&[b"AT&TFORM"]) => DjVu,
         _ if starts(&[b"\x97JB2\r\n\x1A\n"]) => Jbig2,
-        // The maker, version, coding and depth, and further on the number of planes.
-        [10, 0 | 2..=5, 0 | 1, 1 | 2 | 4 | 8, ..] if matches!(start.get(65), Some(1..=4)) => Pcx,
+        _ if pcx::has_signature(start) => Pcx,
         _ if is_jbig(start) => Jbig,
         _ => {
             let guess = image::guess_format(start).ok()?;

@@ -1,9 +1,9 @@
 //! The keys under which metadata is kept, and the account of what was met in a source.
 
-use super::SourcePage;
 use super::byte_reader::ByteReader;
+use super::source_page::SourcePage;
 use crate::base::limits::MAX_METADATA_BYTES;
-use crate::{Attributes, Error, Field, Orientation, Page, Resolution, Result};
+use crate::{Attributes, Error, Field, Orientation, Page, Resolution, Result, Unit};
 
 pub(super) const ICC: &str = "icc";
 pub(super) const XMP: &str = "xmp";
@@ -26,6 +26,8 @@ pub(super) trait PageReader: Send {
 #[derive(Default)]
 pub(super) struct Notes {
     pub resolution: Option<Resolution>,
+    /// Used unless the format itself gives a resolution with a unit.
+    pub exif_resolution: Option<Resolution>,
     pub orientation: Option<Orientation>,
     /// Images that a reader has left out by itself, rather than refusing them one by one.
     pub passed_over: u32,
@@ -58,14 +60,6 @@ impl Notes {
         Ok(())
     }
 
-    /// Moves the orientation out of the block, or a viewer would turn an upright page again.
-    pub fn keep_exif(&mut self, mut exif: Vec<u8>) -> Result<()> {
-        if let Some(turn) = image::metadata::Orientation::remove_from_exif_chunk(&mut exif) {
-            self.orientation = Orientation::from_number(turn.to_exif().into());
-        }
-        self.keep(EXIF, exif)
-    }
-
     /// Records that the source holds something that the page will not.
     pub fn skip(&mut self, what: impl Into<String>) {
         let what = what.into();
@@ -94,14 +88,15 @@ impl Notes {
     /// Records whatever is left of the source, unless it is a little padding.
     pub fn skip_trailing(&mut self, input: &mut ByteReader) -> Result<()> {
         let bytes = input.remaining();
-        if bytes > 4096 || input.vec(bytes)?.iter().any(|&byte| byte != 0) {
+        if !input.has_only_padding()? {
             self.skip(format!("{bytes} bytes after the end of the image"));
         }
-        input.go_to(input.length())
+        Ok(())
     }
 
     pub fn attach(self, mut page: Page) -> SourcePage {
-        page.attributes.resolution = self.resolution;
+        let is_vague = self.resolution.is_none_or(|own| own.unit == Unit::Aspect);
+        page.attributes.resolution = self.exif_resolution.filter(|_| is_vague).or(self.resolution);
         page.attributes.orientation = self.orientation.unwrap_or(Orientation::TopLeft);
         page.attributes.metadata = self.fields;
         SourcePage { unstored: self.unstored, warnings: self.warnings, ..page.into() }

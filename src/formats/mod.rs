@@ -24,12 +24,17 @@
 
 mod bmp;
 mod byte_reader;
+mod cals;
 mod canvas;
+mod exif;
 pub(crate) mod fax;
+mod flaws;
+mod footprint;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
 mod gif;
 mod identify;
+mod ifd;
 pub(crate) mod jbig2;
 mod jpeg;
 mod lzw;
@@ -39,6 +44,7 @@ mod options;
 mod orient;
 mod other;
 mod pages;
+mod pcx;
 mod pdf;
 mod png;
 mod resolution;
@@ -46,20 +52,21 @@ mod samples;
 mod source_page;
 #[cfg_attr(not(feature = "original"), allow(dead_code))]
 pub(crate) mod stream;
-#[cfg(feature = "cli")]
 mod survey;
+#[cfg(test)]
+mod tests;
 mod threshold;
 mod tiff;
 mod writer;
 mod zlib;
 
 pub use identify::{SIGNATURE_BYTES, SourceFormat, identify};
+pub use ifd::show::show_tiff_field;
 pub use options::ReadOptions;
 pub use orient::same_picture;
 pub use pages::{Pages, read};
 pub use source_page::SourcePage;
-#[cfg(feature = "cli")]
-pub(crate) use survey::{Survey, survey};
 pub use threshold::Threshold;
-pub use tiff::show_tiff_field;
 pub use writer::{Format, Loss, PageWriter, WriteOptions, losses};
+#[cfg(feature = "cli")]
+pub(crate) use {footprint::Survey, survey::survey};

@@ -36,4 +36,9 @@ impl ReadOptions {
     pub fn pass_over_other_pages(self, passes_over: bool) -> Self {
         Self { passes_over, ..self }
     }
+
+    /// The limit for deep samples that are held whole, or that a small file can ask for at will.
+    pub(super) fn most_sample_bytes(self) -> u64 {
+        self.limits.pixels.max(Limits::default().pixels)
+    }
 }

@@ -3,7 +3,9 @@
 use super::byte_reader::{ByteReader, cut_short};
 use super::identify::{SIGNATURE_BYTES, SourceFormat, identify};
 use super::metadata::{Notes, PageReader};
-use super::{ReadOptions, SourcePage, bmp, gif, jpeg, netpbm, other, pdf, png, tiff};
+use super::options::ReadOptions;
+use super::source_page::SourcePage;
+use super::{bmp, cals, gif, jpeg, netpbm, other, pcx, pdf, png, tiff};
 use crate::{Error, Result};
 use std::io::{self, BufRead, Seek};
 use std::iter::FusedIterator;
@@ -26,7 +28,7 @@ pub(super) fn open<'a>(
     name: &Path,
 ) -> Result<(ByteReader<'a>, SourceFormat)> {
     let mut input = ByteReader::new(input)?;
-    match identify(&input.start(SIGNATURE_BYTES)?, name) {
+    match identify(&input.look_ahead(SIGNATURE_BYTES)?, name) {
         Some(format) => Ok((input, format)),
         None => Err(Error::invalid("not an image in a format that hcimg reads")),
     }
@@ -46,13 +48,9 @@ fn reader<'a>(
         Bmp => only_page(move || bmp::read(input, options)),
         Gif => only_page(move || gif::read(input, options)),
         Jpeg => only_page(move || jpeg::read(input, options)),
-        _ if format.is_read() && format.in_image_crate().is_some() => {
-            only_page(move || other::read(input, format, options))
-        }
-        _ => {
-            let name = format.name();
-            return Err(Error::Unsupported(format!("hcimg does not read {name} files")));
-        }
+        Pcx | Dcx => Box::new(pcx::PcxPages::new(input, options)?),
+        Cals => only_page(move || cals::read(input, options)),
+        _ => only_page(move || other::read(input, format, options)),
     })
 }
 

@@ -12,6 +12,8 @@ pub(super) enum ColorModel {
     Rgb,
     Cmyk,
     Palette(Vec<Color>),
+    /// One sample, in which these bits are red, green, blue and alpha.
+    Fields([u32; 4]),
 }
 
 impl ColorModel {
@@ -53,6 +55,21 @@ impl SampleLayout {
         let channels = model.channels() + usize::from(has_alpha);
         let maximum = Some(u64::MAX >> (64 - depth));
         Self { model, alpha, channels, depth, maximum, big_endian: true }
+    }
+
+    /// One bit a pixel, as in PBM and fax.
+    pub fn set_is_black() -> Self {
+        Self::new(ColorModel::InvertedGray, Alpha::None, 1)
+    }
+
+    /// Little-endian pixels of 16 or 32 bits, unless a mask has gaps or more bits than a colour keeps.
+    pub fn of_fields(masks: [u32; 4], depth: usize) -> Option<Self> {
+        let fits = |mask: u32| {
+            let maximum = mask.unbounded_shr(mask.trailing_zeros());
+            maximum <= 0xFFFF && (maximum + 1).is_power_of_two() && u64::from(mask) >> depth == 0
+        };
+        let layout = Self::new(ColorModel::Fields(masks), Alpha::None, depth);
+        masks.into_iter().all(fits).then_some(Self { big_endian: false, ..layout })
     }
 
     pub fn row_bytes(&self, width: u32) -> u64 {
@@ -109,6 +126,9 @@ impl SampleLayout {
                 let [red, green, blue] = inks.map(|ink| (u32::from(!ink) * light / 0xFFFF) as u16);
                 [red, green, blue, u16::MAX]
             }
+            ColorModel::Fields(masks) => {
+                return Ok((of_fields(integer(pixel, false), masks), true));
+            }
             ColorModel::Palette(colors) => {
                 let maximum = self.maximum.unwrap_or(1);
                 let index = (u64::from(next()?) * maximum + 0x7FFF) / 0xFFFF;
@@ -149,16 +169,37 @@ impl SampleLayout {
         Ok(((value / step) as u16, value.is_multiple_of(step)))
     }
 
+    /// Whether a pixel is one byte that says how light it is.
+    pub fn is_gray_level(&self) -> bool {
+        (&self.model, self.channels, self.maximum, self.alpha)
+            == (&ColorModel::Gray, 1, Some(255), Alpha::None)
+    }
+
     /// How light a spread pixel is, from 0 to 255.
     pub fn gray_level(&self, pixel: &[u8]) -> Result<u8> {
         let color = match (pixel, &self.model, self.maximum, self.alpha) {
             (&[r, g, b], ColorModel::Rgb, Some(255), Alpha::None) => {
                 Color::from_rgba8([r, g, b, 255])
             }
+            (&[b, g, r, _], ColorModel::Fields([0xFF_0000, 0xFF00, 0xFF, 0]), ..) => {
+                Color::from_rgba8([r, g, b, 255])
+            }
             _ => self.color(pixel)?.0,
         };
         Ok((lightness(color) >> 8) as u8)
     }
+}
+
+/// A field of up to eight bits is rounded to eight, as viewers show it.
+fn of_fields(pixel: u64, masks: &[u32; 4]) -> Color {
+    let level = |mask: u32| {
+        let [value, maximum] =
+            [pixel as u32 & mask, mask].map(|n| n.unbounded_shr(mask.trailing_zeros()));
+        let (scale, widen) = if maximum <= 0xFF { (0xFF, 257) } else { (0xFFFF, 1) };
+        Some(((value * scale + maximum / 2).checked_div(maximum)? * widen) as u16)
+    };
+    let [red, green, blue, alpha] = masks.map(level);
+    Color([red.unwrap_or(0), green.unwrap_or(0), blue.unwrap_or(0), alpha.unwrap_or(u16::MAX)])
 }
 
 pub(super) fn gray(level: u16) -> Color {

@@ -73,3 +73,17 @@ pub(crate) enum Coding {
         has_typical_prediction: bool,
     },
 }
+
+impl Stream {
+    /// One that lies in a single place, in no wrapper, with its bits as the page has them.
+    pub fn bare(extent: Range<u64>, coding: Coding, region: Region) -> Self {
+        let (extents, wrappers) = (vec![extent], Vec::new());
+        Self { extents, is_reversed: false, wrappers, coding, region, is_inverted: false }
+    }
+}
+
+impl Coding {
+    pub fn top_down_rows(bits_per_pixel: u32, row_bytes: u64) -> Self {
+        Self::Rows { bits_per_pixel, row_bytes, is_bottom_up: false, has_png_filters: false }
+    }
+}

@@ -1,35 +1,45 @@
-//! What reading a source will take, found from its headers without decoding.
+//! Finding what reading any source will take, from its headers and without decoding.
 
+use super::byte_reader::ByteReader;
+use super::footprint::Survey;
+use super::identify::SourceFormat;
+use super::options::ReadOptions;
 use super::pages::open;
-use super::{ReadOptions, SourceFormat, pdf};
+use super::{bmp, cals, gif, jpeg, netpbm, other, pcx, pdf, png, tiff};
 use crate::Result;
 use std::io::{BufRead, Seek};
 use std::path::Path;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Survey {
-    /// With any that will be passed over.
-    pub pages: u32,
-    /// The most memory that reading one page holds, the page itself included.
-    pub peak_bytes: u64,
-    /// It is a PDF with no image that a recipe could code again.
-    pub has_nothing_to_recode: bool,
-}
-
-/// Leaves `input` at its start. A fault in the file is left for `read` to report.
+/// Leaves `input` at its start. A faulty file has no pages, and is left for `read` to explain.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) fn survey(
     input: &mut (impl BufRead + Seek + Send),
     name: &Path,
     options: ReadOptions,
 ) -> Result<Survey> {
-    let found = open(&mut *input, name).map(|(input, format)| match format {
-        SourceFormat::Pdf => {
-            let found = pdf::survey(input, options);
-            let (pages, peak_bytes) = (found.pages, found.peak_bytes);
-            Survey { pages, peak_bytes, has_nothing_to_recode: !found.has_streams }
-        }
-        _ => Survey { pages: 1, peak_bytes: input.length(), ..Survey::default() },
-    });
+    let found =
+        open(&mut *input, name).and_then(|(input, format)| of_format(input, format, options));
     input.rewind()?;
     Ok(found.unwrap_or_default())
+}
+
+fn of_format(input: ByteReader, format: SourceFormat, options: ReadOptions) -> Result<Survey> {
+    use SourceFormat::*;
+    let peak_bytes = match format {
+        Tiff => return tiff::survey(input, options),
+        Pbm | Pgm | Ppm | Pam => return netpbm::survey(input, options),
+        Pcx | Dcx => return pcx::survey(input, options),
+        Pdf => {
+            let found = pdf::survey(input, options);
+            let (pages, peak_bytes) = (found.pages, found.peak_bytes);
+            return Ok(Survey { pages, peak_bytes, has_nothing_to_recode: !found.has_streams });
+        }
+        Png => png::peak_bytes(input, options),
+        Bmp => bmp::peak_bytes(input, options),
+        Gif => gif::peak_bytes(input, options),
+        Jpeg => jpeg::peak_bytes(input, options),
+        Cals => cals::peak_bytes(input, options),
+        _ => other::peak_bytes(input, format, options),
+    };
+    peak_bytes.map(Survey::of_one_page)
 }

@@ -1,7 +1,12 @@
 //! Grey levels to black and white, in integers so that every machine gives the same pixels.
+//!
+//! Crates that threshold do so in floating point, and hold a second byte a pixel for the result.
 
 use crate::Bitmap;
-use rayon::prelude::*;
+use crate::base::parallel;
+
+/// Rows that one thread takes at a time.
+const BAND_ROWS: usize = 512;
 
 /// How a page of more than two colours becomes black and white, by each pixel's lightness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,9 +29,18 @@ impl Threshold {
             Self::Sauvola => return sauvola(grays, bitmap),
         };
         let (width, stride) = (bitmap.width() as usize, bitmap.stride());
-        let rows = bitmap.bytes_mut().par_chunks_mut(stride).zip(grays.par_chunks(width));
-        rows.for_each(|(bits, row)| pack(row, bits, |_, gray| gray < level));
+        in_bands(bitmap, |top, bits| {
+            let rows = bits.chunks_mut(stride).zip(grays[top * width..].chunks(width));
+            rows.for_each(|(bits, row)| pack(row, bits, |_, gray| gray < level));
+        });
     }
+}
+
+/// Gives `work` each band's first row and its bytes.
+fn in_bands(bitmap: &mut Bitmap, work: impl Fn(usize, &mut [u8]) + Sync) {
+    let band_bytes = bitmap.stride().saturating_mul(BAND_ROWS);
+    let bands = bitmap.bytes_mut().chunks_mut(band_bytes).enumerate().collect();
+    parallel::map(bands, |(index, bits)| work(index * BAND_ROWS, bits));
 }
 
 fn pack(row: &[u8], bits: &mut [u8], mut is_ink: impl FnMut(usize, u8) -> bool) {
@@ -62,17 +76,16 @@ fn otsu(grays: &[u8]) -> u8 {
 
 /// Ink is at or below `mean * (1 + k * (deviation / 128 - 1))`, with k = 0.2.
 fn sauvola(grays: &[u8], bitmap: &mut Bitmap) {
-    const BAND_ROWS: usize = 512;
     let (width, height) = (bitmap.width() as usize, bitmap.height() as usize);
     // The window is about a line of text high on a whole page, whatever its resolution.
     let radius = (width.min(height) / 80).clamp(15, 127);
     let stride = bitmap.stride();
     let row = |y: usize| &grays[y * width..][..width];
-    bitmap.bytes_mut().par_chunks_mut(stride * BAND_ROWS).enumerate().for_each(|(band, bits)| {
-        let first = (band * BAND_ROWS).saturating_sub(radius);
+    in_bands(bitmap, |band_top, bits| {
+        let first = band_top.saturating_sub(radius);
         let (mut top, mut bottom) = (first, first);
         let mut columns = vec![Moments::default(); width];
-        for (y, bits) in (band * BAND_ROWS..).zip(bits.chunks_mut(stride)) {
+        for (y, bits) in (band_top..).zip(bits.chunks_mut(stride)) {
             while bottom < height.min(y + radius + 1) {
                 columns.iter_mut().zip(row(bottom)).for_each(|(c, &g)| c.add(Moments::of(g)));
                 bottom += 1;

@@ -4,10 +4,16 @@ use super::metadata::Notes;
 use super::orient::turned;
 use super::{bmp, netpbm, pdf, png, resolution, tiff};
 use crate::page::two_tone::{fits_8_bits, is_opaque};
-use crate::{Attributes, Color, Error, Field, Page, Result};
+use crate::{Attributes, Bitmap, Color, Error, Field, Page, Result};
+use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fmt;
 use std::io::Write;
+
+/// What libpng reads unless a program asks it for more.
+const LIBPNG_MAX_SIDE: u32 = 1_000_000;
+/// Group 4's encoder holds two rows, at four bytes or more for each change of colour.
+const MAX_CHANGES: u32 = 1 << 24;
 
 /// A format that pages are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,12 +119,20 @@ impl<W: Write> PageWriter<W> {
         if !std::mem::take(&mut self.is_empty) && !format.holds_many_pages() {
             return Err(Error::Usage(format!("a .{} file holds one page", format.extension())));
         }
+        let page = &*if format == Format::Tiff { Cow::Borrowed(page) } else { turned(page)? };
+        if matches!(format, Format::Tiff | Format::Pdf) {
+            check_changes(&page.bitmap)?;
+        }
+        if format == Format::Png && page.bitmap.width().max(page.bitmap.height()) > LIBPNG_MAX_SIDE
+        {
+            self.notes.warn("most programs refuse a PNG with a side of over a million pixels");
+        }
         let output = &mut self.output;
         match format {
-            Format::Png => png::write(output, &*turned(page)?, smallest),
-            Format::Pbm => netpbm::write(output, &*turned(page)?),
-            Format::Bmp => bmp::write(output, &*turned(page)?),
-            Format::Pdf => self.pdf.write(output, &*turned(page)?, jbig2, &mut self.notes),
+            Format::Png => png::write(output, page, smallest),
+            Format::Pbm => netpbm::write(output, page),
+            Format::Bmp => bmp::write(output, page),
+            Format::Pdf => self.pdf.write(output, page, jbig2, &mut self.notes),
             Format::Tiff => self.tiff.write(output, page),
         }
     }
@@ -151,6 +165,23 @@ impl<W: Write> PageWriter<W> {
         self.output.flush()?;
         Ok(self.output)
     }
+}
+
+fn check_changes(bitmap: &Bitmap) -> Result<()> {
+    let changes = |row: &[u8]| -> u32 {
+        let pairs = [&0].into_iter().chain(row).zip(row);
+        pairs
+            .map(|(before, byte)| (byte ^ (byte >> 1 | before << 7)).count_ones())
+            .fold(0, u32::saturating_add)
+    };
+    if bitmap.width() > MAX_CHANGES
+        && (0..bitmap.height()).any(|y| changes(bitmap.row(y)) > MAX_CHANGES)
+    {
+        return Err(Error::Limit(format!(
+            "a row changes colour more than {MAX_CHANGES} times, the limit for Group 4; use PBM"
+        )));
+    }
+    Ok(())
 }
 
 /// Something about a page that a format will not hold. It displays as a noun phrase.

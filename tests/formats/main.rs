@@ -1,16 +1,21 @@
-//! Other people's image formats, through the real program.
+//! Other people's image formats, through the real program and through the library.
 
 mod crafted;
+mod flawed;
 mod hooks;
+mod identify;
 mod metadata;
+mod older;
 mod read;
 mod refusals;
 #[allow(dead_code)]
 #[path = "../cli/support.rs"]
 mod support;
+mod surplus;
 mod thresholds;
 mod write;
 
+use hcimg::formats::{self, ReadOptions};
 use hcimg::{Attributes, Bitmap, Color, Options, Page};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -41,6 +46,50 @@ fn fixture_path(name: &str) -> PathBuf {
 
 fn fixture(name: &str) -> Vec<u8> {
     fs::read(fixture_path(name)).unwrap()
+}
+
+/// All that the library reads from a file.
+#[derive(Debug, Default)]
+struct Found {
+    pages: Vec<Page>,
+    /// The pages' and then the file's, with a line end after each.
+    warnings: String,
+    unstored: String,
+}
+
+impl Found {
+    fn bitmaps(&self) -> Vec<Bitmap> {
+        self.pages.iter().map(|page| page.bitmap.clone()).collect()
+    }
+
+    /// The only page's rows, and the warnings.
+    #[track_caller]
+    fn outcome(&self) -> (&[u8], &str) {
+        assert_eq!(self.pages.len(), 1);
+        (self.pages[0].bitmap.as_bytes(), self.warnings.trim_end())
+    }
+
+    fn note(&mut self, warnings: &[String], unstored: &[String]) {
+        self.warnings.extend(warnings.iter().map(|line| format!("{line}\n")));
+        self.unstored.extend(unstored.iter().map(|line| format!("{line}\n")));
+    }
+}
+
+fn read_with(image: &[u8], options: ReadOptions) -> hcimg::Result<Found> {
+    let mut found = Found::default();
+    let mut pages = formats::read(std::io::Cursor::new(image), "", options)?;
+    for read in &mut pages {
+        let read = read?;
+        found.note(&read.warnings, &read.unstored);
+        found.pages.push(read.page);
+    }
+    found.note(pages.warnings(), pages.unstored());
+    Ok(found)
+}
+
+#[track_caller]
+fn read(image: &[u8]) -> Found {
+    read_with(image, ReadOptions::default()).unwrap()
 }
 
 /// The pages that `pack` makes of a file.

@@ -1,16 +1,19 @@
 //! What cannot be kept exactly is refused.
 
-use crate::crafted::{self, STRIP_OFFSETS, Tiff, png, png_header, run_length_bmp, zlib};
+use crate::crafted::{self, *};
 use crate::support::Scratch;
-use crate::{assert_refused, fixture, fixture_path, picture};
+use crate::{assert_refused, fixture, fixture_path, picture, read, read_with, unpack};
+use hcimg::Page;
+use hcimg::formats::{ReadOptions, Threshold};
 use std::fs;
 
 #[test]
 fn more_than_two_colours_name_the_threshold() {
-    for name in ["third-colour.png", "scan.jpg", "scan-jpeg.tif", "grey-page-2.tif"] {
+    for name in ["third-colour.png", "scan.jpg", "scan-jpeg.tif"] {
         assert_refused(&fixture(name), "--threshold");
     }
-    assert_refused(&fixture("grey-page-2.tif"), "page 2");
+    let error = read_with(&fixture("grey-page-2.tif"), ReadOptions::default()).unwrap_err();
+    assert!(error.to_string().starts_with("page 2: the image has more than two colours"));
 }
 
 #[test]
@@ -60,32 +63,105 @@ fn a_flipped_bit_in_a_png_gives_an_error_or_the_exact_pixels() {
 }
 
 #[test]
-fn damaged_fax_data_is_never_padded() {
-    let end = "000000000001";
-    for (compression, digits, cause) in [
-        (4, "1 1".into(), "row 2: it ends early"),
-        (4, format!("1 {end} {end}"), "row 1: it ends early"),
-        (4, "1 011 1".into(), "row 1: the row has the wrong width"),
-        (4, "1 1 001 00111 10".into(), "row 2: the row has the wrong width"),
-        (4, "1 0000001111 1 1".into(), "uncompressed mode"),
-        (4, "1".repeat(16), "goes on past the last row"),
-        (3, format!("{end} 10011 10011 {end} 10011"), "row 1: an end-of-line code is missing"),
-        (3, format!("{end} 10011 {end} 0111 {end} 10011"), "damaged at row 1"),
-        (2, "10011000 10011000".into(), "row 2: it ends early"),
+fn a_strip_with_no_row_that_can_be_read() {
+    assert_refused(&Tiff::fax(8, 3, 4, "00000001 1 1").bytes(), "not one row");
+    assert_refused(&Tiff::new(16, 3, 32773, &[0, 7]).bytes(), "not one row");
+    assert_refused(&Tiff::new(8, 3, 5, &[0x80, 0x7F, 0xFF]).bytes(), "data is damaged");
+}
+
+#[test]
+fn the_fax_codes_uncompressed_mode() {
+    let allowing = |digits| Tiff::fax(8, 3, 4, digits).with(293, 2).bytes();
+    assert_refused(&allowing("1 0000001111 1 1"), "uncompressed mode");
+    assert_eq!(read(&allowing("1 1 1")).outcome(), (&[0; 3][..], ""));
+}
+
+#[test]
+fn a_tiff_that_is_cut_within_a_page_wherever_its_directory_is() {
+    let page = Tiff::new(75, 37, 1, picture().as_bytes());
+    let data_first = Tiff::join(&[page.clone(), page.clone()]);
+    let directory_first = unpack(&vec![Page::new(picture()); 2], "tiff");
+    let second_starts = page.bytes().len() + 10;
+    for (file, lengths) in [
+        (&data_first, second_starts..data_first.len() - 4),
+        (&directory_first, directory_first.len() / 2 + 8..directory_first.len() - 5),
     ] {
-        assert_refused(&Tiff::fax(8, 3, compression, &digits).bytes(), cause);
+        for length in lengths {
+            let error = read_with(&file[..length], ReadOptions::default()).unwrap_err();
+            assert!(error.to_string().contains("cut short"), "{length}: {error}");
+        }
+    }
+}
+
+/// Damage to Deflate often leaves enough bytes, and only the checksum at the end shows it.
+#[test]
+fn no_flipped_bit_in_deflate_gives_other_pixels() {
+    let rows: Vec<u8> = picture().as_bytes().repeat(4);
+    let lines: Vec<u8> = rows.chunks(10).flat_map(|row| [&[0], row].concat()).collect();
+    let grays: Vec<u8> = rows.iter().map(|&byte| if byte == 0 { 255 } else { 0 }).collect();
+    let wrappers: [(&[u8], fn(&[u8]) -> Vec<u8>); 3] = [
+        (&rows, |data| Tiff::new(80, 148, 8, data).bytes()),
+        (&grays, |data| Tiff::new(10, 148, 8, data).with(BITS_PER_SAMPLE, 8).bytes()),
+        (&lines, |data| png(&[("IHDR", &png_header(80, 148)), ("IDAT", data)])),
+    ];
+    for (bytes, wrap) in wrappers {
+        let sound = zlib(bytes);
+        let expected = read(&wrap(&sound)).pages;
+        for bit in 0..8 * sound.len() {
+            let mut data = sound.clone();
+            data[bit / 8] ^= 1 << (bit % 8);
+            let found = read_with(&wrap(&data), ReadOptions::default());
+            assert!(found.ok().is_none_or(|found| found.pages == expected), "bit {bit}");
+        }
+        for length in sound.len() - 5..sound.len() {
+            assert!(read_with(&wrap(&sound[..length]), ReadOptions::default()).is_err());
+        }
     }
 }
 
 #[test]
-fn damaged_strips_of_bytes() {
-    let mut deflated = zlib(&[1, 2, 3]);
-    *deflated.last_mut().unwrap() ^= 1;
-    assert_refused(&Tiff::new(8, 3, 8, &deflated).bytes(), "Deflate data is damaged");
-    assert_refused(&Tiff::new(8, 3, 8, &zlib(&[1, 2])).bytes(), "cut short");
-    assert_refused(&Tiff::new(8, 3, 32773, &[0xFF, 7]).bytes(), "cut short");
-    assert_refused(&Tiff::new(8, 3, 5, &[0x80, 0x7F, 0xFF]).bytes(), "data is damaged");
-    assert_refused(&Tiff::new(8, 3, 1, &[1, 2]).bytes(), "overlap");
+fn a_checksum_is_checked_after_surplus_rows_too() {
+    let mut data = zlib(&vec![0; 1 << 20]);
+    *data.last_mut().unwrap() ^= 1;
+    assert_refused(&Tiff::new(8, 3, 8, &data).bytes(), "Deflate data is damaged");
+    assert_refused(&png(&[("IHDR", &png_header(8, 3)), ("IDAT", &data)]), "checksum");
+}
+
+#[test]
+fn a_jpeg_with_part_of_a_scan_missing() {
+    let options = ReadOptions::default().threshold(Threshold::Otsu);
+    let files = fs::read_dir(fixture_path("jpeg")).unwrap().map(|file| file.unwrap().path());
+    for path in files.chain([fixture_path("scan.jpg")]) {
+        let sound = fs::read(&path).unwrap();
+        assert_eq!(read_with(&sound, options).unwrap().outcome(), (picture().as_bytes(), ""));
+        let scan = sound.windows(2).rposition(|pair| pair == [0xFF, 0xDA]).unwrap();
+        let end = sound.len() - 2;
+        for start in (scan + 20..end - 2).step_by(13) {
+            let holed = [&sound[..start], &sound[end..]].concat();
+            assert!(read_with(&holed, options).is_err(), "{path:?} from {start}");
+        }
+    }
+}
+
+#[test]
+fn bmp_fields_of_ten_bits_are_not_rounded_into_two_colours() {
+    let masks = [0x3FF << 20, 0x3FF << 10, 0x3FF];
+    assert_refused(&deep_bmp(32, &masks, &[0, 1, 0x3FFF_FFFF]), "more than two colours");
+    assert_refused(&deep_bmp(32, &[0x3_FFFF, 0, 0], &[0]), "over 16 bits");
+}
+
+#[test]
+fn tiles_that_share_their_data_past_the_limit() {
+    let (side, tiles) = (1 << 16, 1 << 14);
+    let data = zlib(&vec![0; 512 * 512 * 2]);
+    let tiff = Tiff::new(side, side, 8, &data).with(BITS_PER_SAMPLE, 16);
+    let tiff = tiff.with(TILE_WIDTH, 512).with(TILE_HEIGHT, 512);
+    for offset in [8, 0] {
+        assert_refused(
+            &tiff.clone().with_list(TILE_OFFSETS, &vec![offset; tiles]).bytes(),
+            "limit",
+        );
+    }
 }
 
 #[test]
@@ -102,10 +178,6 @@ fn impossible_tiff_directories() {
     assert_refused(&sound.clone().with(crafted::WIDTH, 0).bytes(), "tag 256");
     assert_refused(&sound.clone().with(STRIP_OFFSETS, 9999).bytes(), "cut short");
     assert_refused(&sound.clone().with(crafted::COMPRESSION, 34661).bytes(), "JBIG");
-    let mut looped = sound.bytes();
-    let link = looped.len() - 4;
-    looped.copy_within(4..8, link);
-    assert_refused(&looped, "loop");
 }
 
 #[test]

@@ -2,7 +2,8 @@
 
 use crate::support::{Scratch, hci};
 use crate::{INK, PAPER, contains, fixture, pack, pack_one, page, picture, unpack};
-use hcimg::{Bitmap, Color, Options, Page, Resolution};
+use hcimg::formats::{Format, PageWriter, WriteOptions};
+use hcimg::{Bitmap, Color, Error, Options, Page, Resolution};
 use image::DynamicImage;
 
 #[track_caller]
@@ -125,4 +126,24 @@ fn the_pdf_index_finds_every_object() {
         let offset: usize = entry[..10].parse().unwrap();
         assert!(pdf[offset..].starts_with(format!("{number} 0 obj").as_bytes()), "{number}");
     }
+}
+
+fn written(page: &Page, format: Format) -> hcimg::Result<Vec<String>> {
+    let mut writer = PageWriter::new(std::io::sink(), WriteOptions::new(format));
+    writer.write(page).map(|()| writer.warnings().to_vec())
+}
+
+#[test]
+fn a_row_that_would_take_gigabytes_to_code_is_refused() {
+    let bytes = 1 << 22;
+    let mut striped =
+        Page::new(Bitmap::from_bytes(8 * bytes, 1, vec![0x55; bytes as usize]).unwrap());
+    striped.attributes.ink = Color([1, 2, 3, u16::MAX]);
+    for format in [Format::Png, Format::Tiff, Format::Pdf] {
+        assert!(matches!(written(&striped, format), Err(Error::Limit(_))), "{format:?}");
+    }
+    assert!(written(&striped, Format::Pbm).unwrap().is_empty());
+    let blank = Page::new(Bitmap::new(8 * bytes, 1).unwrap());
+    assert!(written(&blank, Format::Tiff).unwrap().is_empty());
+    assert!(written(&blank, Format::Png).unwrap()[0].contains("a million pixels"));
 }

@@ -8,13 +8,16 @@
 //! time, which makes it several times slower at encoding.
 
 mod codes;
+mod cursor;
 mod decode;
 mod encode;
+mod recover;
 
-pub(crate) use decode::{Coding, Shape, decode};
+pub(crate) use decode::Coding;
 #[cfg(feature = "original")]
 pub(crate) use encode::RowEncoder;
 pub(super) use encode::encode_group4;
+pub(crate) use recover::{Shape, recover};
 
 /// Copies of the width after a row's changes, so that a search for either colour always ends.
 const SENTINELS: usize = 4;

@@ -2,6 +2,7 @@
 
 use super::image::Image;
 use super::syntax::{Document, Filter, FilterKind, StreamData};
+use crate::formats::flaws::{Flaws, Padding};
 use crate::formats::metadata::Notes;
 use crate::formats::stream::{Coding, Stream, Wrapper};
 use crate::formats::{fax, jbig2};
@@ -178,8 +179,12 @@ fn decode_fax(
     filter: &Filter,
     top: u32,
     bitmap: &mut Bitmap,
-    _notes: &mut Notes,
+    notes: &mut Notes,
 ) -> Result<()> {
-    let shape = fax::Shape { width: bitmap.width(), top, spare_rows: 0, is_delimited: false };
-    fax::decode(data, fax_coding(filter), shape, bitmap.bytes_mut()).map(drop)
+    let (width, height) = (bitmap.width(), bitmap.height());
+    let shape = fax::Shape { width, is_delimited: false };
+    let found = fax::recover(data, fax_coding(filter), shape, bitmap.bytes_mut());
+    let mut flaws = Flaws::default();
+    flaws.add(crate::Region { x: 0, y: top, width, height }, Padding::Blank(0), &found.coverage);
+    flaws.report(notes).map(drop)
 }

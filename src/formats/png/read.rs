@@ -1,14 +1,20 @@
 //! Reading a PNG of any depth, a row at a time.
 
-use super::chunks::{Chunks, narrowed};
+use super::chunks::{Chunks, Header, narrowed};
+use super::filters::unfilter;
+use super::inflate::{BUFFER_BYTES, Inflater, damaged};
+use super::names::{INDEXED, RGB, WITH_ALPHA};
 use crate::base::memory::zeroed;
-use crate::formats::byte_reader::{ByteReader, cut_short};
+use crate::formats::byte_reader::ByteReader;
 use crate::formats::canvas::{Canvas, Span, check_size};
+use crate::formats::flaws;
+use crate::formats::footprint::canvas_bytes;
+use crate::formats::options::ReadOptions;
 use crate::formats::samples::{Alpha, ColorModel, SampleLayout};
-use crate::formats::{ReadOptions, SourcePage};
+use crate::formats::source_page::SourcePage;
+use crate::formats::stream::{Coding, Stream, Wrapper};
 use crate::page::two_tone::is_darker;
 use crate::{Color, Error, Result};
-use png::{ColorType, DecodeOptions, Decoder, DecodingError};
 
 /// First column, first row, column step and row step of each pass.
 const ADAM7: [[u32; 4]; 7] = [
@@ -22,26 +28,17 @@ const ADAM7: [[u32; 4]; 7] = [
 ];
 /// Deflate cannot expand its input by more.
 const GREATEST_RATIO: u64 = 1032;
-/// The decoder holds several rows and aborts if memory is short, so their length has a limit.
-const MAX_ROW_BYTES: u64 = 1 << 24;
 
 pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
+    let header = Header::read(&mut input)?;
+    let Header { width, height, is_interlaced, .. } = header;
     let mut chunks = Chunks::read(&mut input)?;
-    input.go_to(0)?;
-    let mut checks = DecodeOptions::default();
-    checks.set_ignore_adler32(false);
-    checks.set_ignore_text_chunk(true);
-    checks.set_ignore_iccp_chunk(true);
-    let mut decoder = Decoder::new_with_options(input, checks);
-    let header = decoder.read_header_info().map_err(explain)?;
-    let (width, height, interlaced) = (header.width, header.height, header.interlaced);
     check_size(width, height, options)?;
-    let mut layout = layout(header.color_type, header.bit_depth as usize, &mut chunks)?;
-    let row_bytes = layout.row_bytes(width);
-    if row_bytes > MAX_ROW_BYTES {
-        return Err(Error::Limit("the PNG's rows are past the limit of 16 MiB each".into()));
-    }
-    if row_bytes * u64::from(height) / GREATEST_RATIO > chunks.pixel_bytes {
+    let mut layout = layout(&header, &mut chunks)?;
+    let Chunks { mut notes, extents, .. } = chunks;
+    let (row_bytes, bits_per_pixel) = (layout.row_bytes(width), header.bits_per_pixel());
+    let stored_bytes: u64 = extents.iter().map(|extent| extent.end - extent.start).sum();
+    if row_bytes.saturating_mul(height.into()) / GREATEST_RATIO > stored_bytes {
         return Err(Error::invalid(format!("too little data for {width}x{height} pixels")));
     }
 
@@ -50,58 +47,82 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
     if let Some([clear, set]) = inverted {
         layout = SampleLayout::new(ColorModel::Palette(vec![set, clear]), Alpha::None, 1);
     }
-    let mut reader = decoder.read_info().map_err(explain)?;
+    let is_inverted = inverted.is_some();
     let mut canvas = Canvas::new(width, height, layout, options)?;
-    let flip = if inverted.is_some() { 0xFF } else { 0 };
-    if let Some(rows) = canvas.packed_rows().filter(|_| !interlaced) {
-        for row in rows.chunks_exact_mut(row_bytes as usize) {
-            reader.read_row(row).map_err(explain)?.ok_or_else(cut_short)?;
-            row.iter_mut().for_each(|byte| *byte ^= flip);
-        }
-    } else {
-        let mut row = zeroed(row_bytes)?;
-        for &[x, top, step, row_step] in if interlaced { &ADAM7[..] } else { &[[0, 0, 1, 1]] } {
-            let count = width.saturating_sub(x).div_ceil(step);
-            for y in (top..height).step_by(row_step as usize).take_while(|_| count > 0) {
-                reader.read_row(&mut row).map_err(explain)?.ok_or_else(cut_short)?;
-                row.iter_mut().for_each(|byte| *byte ^= flip);
-                canvas.put(Span { x, y, step, count }, &row)?;
-            }
-        }
+    let mut inflater = Inflater::new(&mut input, &extents);
+    for &pass in if is_interlaced { &ADAM7[..] } else { &[[0, 0, 1, 1]] } {
+        read_pass(&header, pass, is_inverted, &mut inflater, &mut canvas)?;
     }
-    reader.finish().map_err(explain)?;
-    canvas.finish(chunks.notes)
+    let rest = inflater.finish()?;
+    if rest.inflated_bytes > 0 {
+        notes.warn(flaws::surplus(height - 1, rest.inflated_bytes.div_ceil(1 + row_bytes)));
+    }
+    if rest.has_bytes_after_checksum {
+        notes.skip("bytes after the end of the PNG's pixel data");
+    }
+    if !is_interlaced {
+        let coding =
+            Coding::Rows { bits_per_pixel, row_bytes, is_bottom_up: false, has_png_filters: true };
+        let (wrappers, region) = (vec![Wrapper::Zlib], canvas.region());
+        let stream = Stream { extents, is_reversed: false, wrappers, coding, region, is_inverted };
+        canvas.streams.push(stream);
+    }
+    canvas.finish(notes)
 }
 
-fn layout(color_type: ColorType, depth: usize, chunks: &mut Chunks) -> Result<SampleLayout> {
-    let model = match color_type {
-        ColorType::Grayscale | ColorType::GrayscaleAlpha => ColorModel::Gray,
-        ColorType::Rgb | ColorType::Rgba => ColorModel::Rgb,
-        ColorType::Indexed => {
-            let alphas = chunks.transparency.iter().copied().chain(std::iter::repeat(255));
-            let entries = chunks.palette.as_chunks().0.iter().take(256).zip(alphas);
-            ColorModel::Palette(
-                entries.map(|(&[r, g, b], a)| Color::from_rgba8([r, g, b, a])).collect(),
-            )
+pub(in crate::formats) fn peak_bytes(mut input: ByteReader, options: ReadOptions) -> Result<u64> {
+    let header = Header::read(&mut input)?;
+    Ok(canvas_bytes(header.width, header.height, header.bits_per_pixel(), options)? + BUFFER_BYTES)
+}
+
+fn read_pass(
+    header: &Header,
+    [x, top, step, row_step]: [u32; 4],
+    is_inverted: bool,
+    inflater: &mut Inflater,
+    canvas: &mut Canvas,
+) -> Result<()> {
+    let count = header.width.saturating_sub(x).div_ceil(step);
+    let row_bytes = (u64::from(count) * u64::from(header.bits_per_pixel())).div_ceil(8);
+    let pixel_bytes = header.bits_per_pixel().div_ceil(8) as usize;
+    // Each starts with its filter's number.
+    let (mut row, mut above) = (zeroed(1 + row_bytes)?, zeroed(1 + row_bytes)?);
+    for y in (top..header.height).step_by(row_step as usize).take_while(|_| count > 0) {
+        inflater.fill(&mut row)?;
+        unfilter(row[0], &mut row[1..], &above[1..], pixel_bytes)
+            .ok_or_else(|| damaged("a row has an unknown filter"))?;
+        if is_inverted {
+            above.iter_mut().zip(&row).for_each(|(inverse, byte)| *inverse = !byte);
         }
+        canvas
+            .put(Span { x, y, step, count }, if is_inverted { &above[1..] } else { &row[1..] })?;
+        std::mem::swap(&mut row, &mut above);
+    }
+    Ok(())
+}
+
+fn layout(header: &Header, chunks: &mut Chunks) -> Result<SampleLayout> {
+    let depth = usize::from(header.depth);
+    let model = if header.color_type == INDEXED {
+        let alphas = chunks.transparency.iter().copied().chain(std::iter::repeat(255));
+        let entries = chunks.palette.as_chunks().0.iter().take(256).zip(alphas);
+        ColorModel::Palette(
+            entries.map(|(&[r, g, b], a)| Color::from_rgba8([r, g, b, a])).collect(),
+        )
+    } else if header.color_type & RGB != 0 {
+        ColorModel::Rgb
+    } else {
+        ColorModel::Gray
     };
     let opaque = SampleLayout::new(model, Alpha::None, depth);
     chunks.keep_background(&opaque)?;
     let key = narrowed(&chunks.transparency, depth);
-    let alpha = match color_type {
-        ColorType::GrayscaleAlpha | ColorType::Rgba => Alpha::Straight,
-        ColorType::Grayscale | ColorType::Rgb if key.len() == opaque.pixel_bytes() => {
-            opaque.color(&key).map_or(Alpha::None, |(color, _)| Alpha::Key(color))
-        }
-        _ => Alpha::None,
+    let alpha = if header.color_type & WITH_ALPHA != 0 {
+        Alpha::Straight
+    } else if header.color_type != INDEXED && key.len() == opaque.pixel_bytes() {
+        opaque.color(&key).map_or(Alpha::None, |(color, _)| Alpha::Key(color))
+    } else {
+        Alpha::None
     };
     Ok(SampleLayout::new(opaque.model, alpha, depth))
-}
-
-fn explain(error: DecodingError) -> Error {
-    match error {
-        DecodingError::IoError(error) => Error::Io(error),
-        DecodingError::LimitsExceeded => Error::Limit("the PNG needs too much memory".into()),
-        other => Error::invalid(format!("the PNG is damaged: {other}")),
-    }
 }

@@ -1,14 +1,15 @@
 //! Writing a PNG: one bit a pixel unless the colours need more, deflated in parallel bands.
 
 use super::chunks::checksum;
-use super::{BACKGROUND, CHUNK, SIGNATURE, XMP_KEYWORD, is_portable};
+use super::names::*;
+use crate::base::parallel;
+use crate::formats::canvas::MAX_ROW_BYTES;
 use crate::formats::metadata::{self, EXIF, ICC, Space, TEXT, XMP, to_latin1};
 use crate::formats::resolution;
 use crate::formats::samples::gray;
 use crate::formats::zlib::{self, Adler};
 use crate::page::two_tone::{fits_8_bits, is_opaque};
 use crate::{Attributes, Bitmap, Color, Error, Field, Page, Result};
-use rayon::prelude::*;
 use std::io::Write;
 use std::ops::Range;
 
@@ -17,11 +18,6 @@ const FAST_BAND_BYTES: usize = 1 << 18;
 const SMALLEST_BAND_BYTES: usize = 1 << 21;
 /// Bands held between writes.
 const BATCH: usize = 32;
-
-const GRAY: u8 = 0;
-const RGB: u8 = 2;
-const INDEXED: u8 = 3;
-const WITH_ALPHA: u8 = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Filter {
@@ -59,16 +55,16 @@ impl Style {
         color.0[..channels].iter().chain(alpha).flat_map(bytes).collect()
     }
 
-    fn row_bytes(&self, bitmap: &Bitmap) -> usize {
+    fn row_bytes(&self, bitmap: &Bitmap) -> u64 {
         match self.depth {
-            1 => bitmap.stride(),
-            _ => bitmap.width() as usize * self.pixel(Color::BLACK).len(),
+            1 => bitmap.stride() as u64,
+            _ => u64::from(bitmap.width()) * self.pixel(Color::BLACK).len() as u64,
         }
     }
 
     /// The rows as deflate takes them, each after its filter's number.
     fn scanlines(&self, bitmap: &Bitmap, rows: Range<u32>, filter: Filter) -> Vec<u8> {
-        let mut lines = Vec::with_capacity(rows.len() * (1 + self.row_bytes(bitmap)));
+        let mut lines = Vec::with_capacity(rows.len() * (1 + self.row_bytes(bitmap) as usize));
         let [paper, ink] = self.colors.map(|color| self.pixel(color));
         let step = |from: &[u8], to: &[u8]| -> Vec<u8> {
             from.iter().zip(to).map(|(from, to)| to.wrapping_sub(*from)).collect()
@@ -131,7 +127,7 @@ impl Band {
         }
         // A quicker coder is a poor guide to which filter will win.
         let thorough = |filter| attempt(filter, zlib::smallest_blocks);
-        let (plain, up) = rayon::join(|| thorough(Filter::None), || thorough(Filter::Up));
+        let (up, plain) = parallel::beside(|| thorough(Filter::Up), || thorough(Filter::None));
         if up.chunk.len() < plain.chunk.len() { up } else { plain }
     }
 }
@@ -146,26 +142,31 @@ pub(in crate::formats) fn write(
         return Err(Error::Unsupported("the page is too large for PNG; use TIFF or PBM".into()));
     }
     let style = Style::of(&page.attributes);
+    if style.row_bytes(bitmap) > MAX_ROW_BYTES {
+        let limit = MAX_ROW_BYTES >> 20;
+        return Err(Error::Limit(format!("a PNG's rows hold {limit} MiB each; use TIFF or PBM")));
+    }
     output.write_all(&preamble(page, &style))?;
 
     let band_bytes = if smallest { SMALLEST_BAND_BYTES } else { FAST_BAND_BYTES };
-    let band_rows = band_bytes.div_ceil(style.row_bytes(bitmap) + 1);
+    let band_rows = band_bytes.div_ceil(style.row_bytes(bitmap) as usize + 1);
     let tops: Vec<u32> = (0..height).step_by(band_rows).collect();
-    let band = |&top: &u32| {
+    let band = |top: u32| {
         Band::new(&style, bitmap, top..height.min(top.saturating_add(band_rows as u32)), smallest)
     };
     let mut adler = Adler::of(&[]);
     let mut finished = Vec::<Band>::new();
     for batch in tops.chunks(BATCH).chain([&[][..]]) {
         // This thread writes one batch while the others start on the next.
-        let mut next = Vec::new();
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| next = batch.par_iter().with_max_len(1).map(band).collect());
+        let write_finished = || {
             finished.iter().try_for_each(|band| {
                 adler = adler.followed_by(band.adler);
                 output.write_all(&band.chunk)
             })
-        })?;
+        };
+        let (next, written) =
+            parallel::beside(|| parallel::map(batch.to_vec(), band), write_finished);
+        written?;
         finished = next;
     }
     let end = chunk(b"IDAT", &adler.trailer());

@@ -1,14 +1,14 @@
 //! What a TIFF page's samples mean.
 
 use super::compression::Compression;
-use super::directory::{Directory, TiffFile, bad_tag};
-use super::tags;
+use crate::formats::ifd::directory::{Directory, TiffFile, bad_tag, unsupported};
+use crate::formats::ifd::tags;
 use crate::formats::metadata::Notes;
 use crate::formats::samples::{Alpha, ColorModel, SampleLayout};
-use crate::{Color, Error, Result};
+use crate::{Color, Result};
 
 pub(super) const WHITE_IS_ZERO: u64 = 0;
-const BLACK_IS_ZERO: u64 = 1;
+pub(super) const BLACK_IS_ZERO: u64 = 1;
 const RGB: u64 = 2;
 pub(super) const PALETTE: u64 = 3;
 const MASK: u64 = 4;
@@ -18,10 +18,6 @@ const YCBCR: u64 = 6;
 /// The key that says the palette held 8-bit colours times 256, not the 257 that would make white
 /// white. They are kept as the 8-bit colours meant, and written back to TIFF as they were.
 pub(super) const SHORT_PALETTE: &str = "tiff:palette-times-256";
-
-pub(super) fn unsupported(what: impl std::fmt::Display) -> Error {
-    Error::Unsupported(format!("hcimg does not read TIFFs with {what}; convert it first"))
-}
 
 pub(super) fn layout(
     file: &mut TiffFile,

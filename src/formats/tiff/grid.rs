@@ -1,19 +1,30 @@
 //! Where a page's strips or tiles lie, on the page and in the file. A strip is a wide tile.
 
 use super::compression::Compression;
-use super::directory::{Directory, TiffFile, bad_tag, overlap};
-use super::tags;
-use crate::formats::ReadOptions;
 use crate::formats::byte_reader::cut_short;
 use crate::formats::canvas::check_size;
+use crate::formats::flaws::Padding;
+use crate::formats::ifd::directory::{Directory, TiffFile, bad_tag};
+use crate::formats::ifd::tags;
+use crate::formats::options::ReadOptions;
 use crate::formats::samples::SampleLayout;
 use crate::{Error, Region, Result};
-use std::ops::Range;
 
 /// Enough for 16x16 tiles on a gigapixel.
 const MAX_TILES: u64 = 1 << 22;
 /// Tiles may hang over a page's edge by this many pixels, or by three times the page.
 const OVERHANG: u64 = 1 << 26;
+
+/// Where a tile's data is. It all lies within the file.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub start: u64,
+    pub length: u64,
+    /// The bytes up to whatever comes next, in case the byte count is too small.
+    pub room: u64,
+    /// False if the byte count is missing or too large, so that the length is only a bound.
+    pub is_delimited: bool,
+}
 
 pub(super) struct Grid {
     pub width: u32,
@@ -25,10 +36,10 @@ pub(super) struct Grid {
     pub planes: usize,
     /// Bytes in a row of one tile of one plane.
     pub row_bytes: u64,
-    /// False if the byte counts are missing, so that the ranges may run on too far.
-    pub is_delimited: bool,
-    /// Every tile of the first plane, then of the next. They are all within the file.
-    pub ranges: Vec<Range<u64>>,
+    /// Every tile of the first plane, then of the next. `None` for one that the file leaves out.
+    pub places: Vec<Option<Place>>,
+    /// The file lists tiles that the page has no place for.
+    pub has_surplus: bool,
 }
 
 impl Grid {
@@ -69,8 +80,8 @@ impl Grid {
             is_tiled,
             planes,
             row_bytes,
-            is_delimited: true,
-            ranges: Vec::new(),
+            places: Vec::new(),
+            has_surplus: false,
         };
         grid.locate(file, directory, compression)?;
         Ok(grid)
@@ -93,6 +104,16 @@ impl Grid {
         Region { x, y, width: width.min(self.tile_width), height: height.min(self.tile_height) }
     }
 
+    pub fn padding(&self, index: usize) -> Padding {
+        let rows = self.tile_height - self.region(index).height;
+        if self.is_tiled { Padding::Any(rows) } else { Padding::Blank(rows) }
+    }
+
+    /// The bytes that a tile's rows on the page take, uncompressed.
+    pub fn expanded_bytes(&self, index: usize) -> u64 {
+        self.row_bytes.saturating_mul(self.region(index).height.into())
+    }
+
     fn locate(
         &mut self,
         file: &mut TiffFile,
@@ -103,41 +124,80 @@ impl Grid {
         if count > MAX_TILES {
             return Err(Error::Limit(format!("the page is past the limit of {MAX_TILES} tiles")));
         }
-        let (offsets_tag, lengths_tag) = match directory.get(tags::TILE_OFFSETS) {
-            Some(_) => (tags::TILE_OFFSETS, tags::TILE_BYTE_COUNTS),
-            None => (tags::STRIP_OFFSETS, tags::STRIP_BYTE_COUNTS),
-        };
-        let offsets = file.numbers(directory, offsets_tag, count)?;
-        if (offsets.len() as u64) < count || offsets.contains(&0) {
+        let (offsets_tag, lengths_tag) = data_tags(directory);
+        let mut offsets = file.numbers(directory, offsets_tag, count + 1)?;
+        let lengths = file.numbers(directory, lengths_tag, count + 1)?;
+        let count = count as usize;
+        self.has_surplus =
+            offsets.get(count).is_some_and(|&start| start != 0) && lengths.get(count) != Some(&0);
+        offsets.truncate(count);
+        // A page of strips may stop short, as when a fax call is dropped.
+        if offsets.is_empty() || offsets.len() < count && (self.is_tiled || self.planes > 1) {
             return Err(bad_tag(offsets_tag));
         }
-        let lengths = file.numbers(directory, lengths_tag, count)?;
 
         // Byte counts are often missing or too large, so a tile ends where the next thing starts.
         let file_end = file.input.length();
         let mut starts = offsets.clone();
-        starts.extend([directory.offset, directory.next, file_end]);
+        starts.extend([directory.offset, file_end].into_iter().chain(directory.next));
         starts.sort();
+        // These codings have no end of their own, so tags' values would pass for more rows.
+        let is_endless = matches!(compression, Compression::None | Compression::PackBits);
+        let mut values = if is_endless { file.value_offsets(directory) } else { Vec::new() };
+        values.sort();
+        let gap = |sorted: &[u64], start: u64| {
+            let next = sorted.get(sorted.partition_point(|&other| other <= start));
+            next.map_or(u64::MAX, |next| next - start)
+        };
         for (index, &start) in offsets.iter().enumerate() {
-            if start >= file_end {
-                return Err(cut_short());
-            }
-            let room = starts[starts.partition_point(|&other| other <= start)] - start;
             let given = lengths.get(index).copied().filter(|&length| length > 0);
-            let length = given.map_or(room, |length| length.min(room));
-            self.is_delimited &= given == Some(length);
-            let needed = self.row_bytes.saturating_mul(self.region(index).height.into());
-            if compression == Compression::None {
-                if needed > room {
-                    return Err(if needed > file_end - start { cut_short() } else { overlap() });
+            self.places.push(match (start, given) {
+                (0, None) if self.planes == 1 => None,
+                (0, _) => return Err(bad_tag(offsets_tag)),
+                _ if start >= file_end => return Err(cut_short()),
+                _ => {
+                    let room = gap(&starts, start);
+                    let given = given.filter(|&length| length <= room);
+                    let length = given.unwrap_or_else(|| room.min(gap(&values, start)));
+                    Some(Place { start, length, room, is_delimited: given.is_some() })
                 }
-                if needed > length {
-                    return Err(bad_tag(lengths_tag));
-                }
-            }
-            self.ranges.push(start..start + length);
-            file.claim(&self.ranges[index], needed)?;
+            });
         }
+        self.places.resize(count, None);
         Ok(())
     }
+}
+
+/// The tags that hold the data's offsets and byte counts.
+fn data_tags(directory: &Directory) -> (u16, u16) {
+    match directory.get(tags::TILE_OFFSETS) {
+        Some(_) => (tags::TILE_OFFSETS, tags::TILE_BYTE_COUNTS),
+        None => (tags::STRIP_OFFSETS, tags::STRIP_BYTE_COUNTS),
+    }
+}
+
+/// For an image that is not decoded: checks that the file holds all of it, and counts it as seen.
+pub(super) fn pass_over(file: &mut TiffFile, directory: &Directory) -> Result<()> {
+    for entry in &directory.entries {
+        file.value_length(entry)?;
+    }
+    let (offsets_tag, lengths_tag) = data_tags(directory);
+    let offsets = file.numbers(directory, offsets_tag, MAX_TILES)?;
+    let lengths = file.numbers(directory, lengths_tag, MAX_TILES)?;
+    let ends = offsets.iter().zip(lengths).map(|(start, length)| start.saturating_add(length));
+    let end = ends.max().unwrap_or(0);
+    if end > file.input.length() {
+        return Err(cut_short());
+    }
+    file.extent = file.extent.max(end);
+    Ok(())
+}
+
+/// The number of tiles, and the most stored bytes in one.
+pub(super) fn measure(file: &mut TiffFile, directory: &Directory) -> Result<(u64, u64)> {
+    let (offsets_tag, lengths_tag) = data_tags(directory);
+    let count = directory.get(offsets_tag).map_or(0, |entry| entry.count.min(MAX_TILES));
+    let largest = file.numbers(directory, lengths_tag, count)?.into_iter().max();
+    let file_length = file.input.length();
+    Ok((count, largest.filter(|&bytes| bytes > 0).map_or(file_length, |b| b.min(file_length))))
 }

@@ -4,16 +4,17 @@
 //! directories without a photometric tag or byte counts, and it misreads fill order 2 without an
 //! error. So the directories are read here, and only LZW, Deflate and JPEG are left to crates.
 
+mod budget;
+mod chain;
 mod colors;
 mod compression;
-mod directory;
+mod expander;
+mod geo;
 mod grid;
 mod pixels;
+mod predictor;
 mod read;
-mod show;
-mod tags;
 mod write;
 
-pub(super) use read::{TiffPages, exif_resolution};
-pub use show::show_tiff_field;
+pub(super) use read::{TiffPages, survey};
 pub(super) use write::{Writer, holds, holds_colors};

@@ -1,162 +1,140 @@
-//! Reading a TIFF's pages in order, with their tags.
+//! Reading a TIFF's pages in order.
 
-use super::colors;
+use super::budget::Budget;
+use super::chain::{Chain, Image};
 use super::compression::Compression;
-use super::directory::{Directory, Entry, TiffFile};
-use super::pixels::Pixels;
-use super::tags::{self, RATIONAL};
-use crate::formats::byte_reader::{ByteReader, integer};
+use super::geo::Geo;
+use super::pixels::{BATCH_BYTES, BYTES_FOR_EACH_TILE, Pixels};
+use super::{colors, grid};
+use crate::formats::byte_reader::{ByteReader, cut_short};
+use crate::formats::footprint::{Survey, canvas_bytes};
+use crate::formats::ifd::directory::{Directory, TiffFile};
+use crate::formats::ifd::{fields, geometry, tags};
 use crate::formats::metadata::{Notes, PageReader};
-use crate::formats::{ReadOptions, SourcePage, resolution};
-use crate::{Error, Orientation, Resolution, Result, Unit};
-use std::io::Cursor;
+use crate::formats::options::ReadOptions;
+use crate::formats::source_page::SourcePage;
+use crate::{Error, Result};
 
 pub(in crate::formats) struct TiffPages<'a> {
     file: TiffFile<'a>,
+    chain: Chain,
+    /// How many of the chain's images have been dealt with.
+    done: usize,
+    budget: Budget,
     options: ReadOptions,
-    /// The directories still to read, the next one last.
-    pending: Vec<u64>,
 }
 
 impl PageReader for TiffPages<'_> {
-    fn next_page(&mut self, _: &mut Notes) -> Option<Result<SourcePage>> {
-        self.pending.pop().map(|offset| self.page(offset))
+    fn next_page(&mut self, file_notes: &mut Notes) -> Option<Result<SourcePage>> {
+        self.advance(file_notes).transpose()
     }
-}
-
-/// The resolution in an Exif block, which is a TIFF without pixels.
-pub(in crate::formats) fn exif_resolution(exif: &[u8]) -> Option<Resolution> {
-    let input = ByteReader::new(Cursor::new(exif)).ok()?;
-    let mut reader = TiffPages::new(input, ReadOptions::default()).ok()?;
-    let directory = reader.file.directory(reader.pending[0]).ok()?;
-    let mut notes = Notes::default();
-    reader.keep_geometry(&directory, &mut notes).ok()?;
-    notes.resolution
 }
 
 impl<'a> TiffPages<'a> {
     pub fn new(input: ByteReader<'a>, options: ReadOptions) -> Result<Self> {
-        match TiffFile::open(input)? {
-            (_, 0) => Err(Error::invalid("the TIFF has no pages")),
-            (file, first) => Ok(Self { file, options, pending: vec![first] }),
-        }
+        let budget = Budget::new(input.length(), options);
+        let (mut file, first) = TiffFile::open(input)?;
+        let chain = Chain::read(&mut file, first, options.limits)?;
+        Ok(Self { file, chain, done: 0, budget, options })
     }
 
-    fn page(&mut self, offset: u64) -> Result<SourcePage> {
-        let directory = self.file.page_directory(offset)?;
-        let mut notes = Notes::default();
-        self.queue_followers(&directory, &mut notes)?;
-        self.keep_tags(&directory, &[], &mut notes)?;
-        self.keep_geometry(&directory, &mut notes)?;
-        let file = &mut self.file;
-        let compression = Compression::read(file, &directory)?;
-        let layout = colors::layout(file, &directory, compression, &mut notes)?;
-        let pixels = Pixels::locate(file, &directory, layout, compression, self.options)?;
-        let canvas = pixels.read(&mut file.input, self.options)?;
-        if self.pending.is_empty() {
-            file.input.go_to(file.extent)?;
-            notes.skip_trailing(&mut file.input)?;
-        }
-        canvas.finish(notes)
-    }
-
-    /// Images nested under a page, such as thumbnails, become the pages after it.
-    fn queue_followers(&mut self, directory: &Directory, notes: &mut Notes) -> Result<()> {
-        let limits = self.options.limits;
-        let nested = self.file.numbers(directory, tags::SUB_IFDS, u64::from(limits.pages) + 1)?;
-        if nested.iter().any(|&offset| offset != 0) {
-            notes.skip("the nesting of TIFF SubIFDs, which are kept as pages of their own");
-        }
-        let followers = nested.into_iter().chain([directory.next]).filter(|&offset| offset != 0);
-        self.pending.extend(followers.rev());
-        limits.check_page_count(self.pending.len() as u64)
-    }
-
-    fn keep_geometry(&mut self, directory: &Directory, notes: &mut Notes) -> Result<()> {
-        let orientation = self.file.number(directory, tags::ORIENTATION)?;
-        notes.orientation = orientation.and_then(Orientation::from_number);
-        let unit = match self.file.number(directory, tags::RESOLUTION_UNIT)? {
-            Some(1) => Unit::Aspect,
-            Some(3) => Unit::Centimeter,
-            _ => Unit::Inch,
-        };
-        let x = self.fraction(directory.get(tags::X_RESOLUTION))?;
-        let y = self.fraction(directory.get(tags::Y_RESOLUTION))?;
-        notes.resolution = x.zip(y).and_then(|(x, y)| resolution::from_fractions(x, y, unit));
-        if notes.resolution.is_none()
-            && [x, y].iter().any(|axis| axis.is_none_or(|a| !a.contains(&0)))
-        {
-            notes.skip("an incomplete resolution");
-        }
-        Ok(())
-    }
-
-    /// Zero if the tag is missing, and `None` if it is there but no fraction.
-    fn fraction(&mut self, entry: Option<&Entry>) -> Result<Option<[u32; 2]>> {
-        let Some(entry) = entry else {
-            return Ok(Some([0, 1]));
-        };
-        let bytes = self.file.value(entry, 1)?.bytes;
-        let number = |bytes: &[u8]| integer(bytes, false) as u32;
-        Ok(match entry.kind {
-            RATIONAL => Some([number(&bytes[..4]), number(&bytes[4..])]),
-            tags::SHORT | tags::LONG => Some([number(&bytes), 1]),
-            _ => None,
-        })
-    }
-
-    fn keep_tags(
-        &mut self,
-        directory: &Directory,
-        parents: &[u16],
-        notes: &mut Notes,
-    ) -> Result<()> {
-        let mut previous = None;
-        for entry in &directory.entries {
-            let length = self.file.value_length(entry)?;
-            let is_repeat = previous.replace(entry.tag) == Some(entry.tag);
-            if !is_repeat && parents.is_empty() && tags::is_structure(entry.tag) {
+    fn advance(&mut self, file_notes: &mut Notes) -> Result<Option<SourcePage>> {
+        while let Some(image) = self.chain.images.get(self.done) {
+            let &Image { offset, next, is_thumbnail, is_nested, .. } = image;
+            self.done += 1;
+            let directory = Directory { next, ..self.file.directory(offset)? };
+            if is_thumbnail {
+                file_notes.skip("a thumbnail");
+                grid::pass_over(&mut self.file, &directory)?;
                 continue;
             }
-            let path = [parents, &[entry.tag]].concat();
-            let is_kept = match length.filter(|_| !is_repeat) {
-                Some(_) if tags::SUBDIRECTORIES.contains(&entry.tag) => {
-                    self.keep_subdirectory(directory, &path, notes)?
-                }
-                Some(length) if tags::is_portable(&path, entry.kind) => {
-                    notes.check_room(length)?;
-                    let value = self.file.value(entry, entry.count)?;
-                    let is_default = entry.tag == tags::SUBFILE_TYPE && value.bytes == [0; 4];
-                    if !is_default {
-                        let field = tags::to_field(&path, value);
-                        notes.keep(field.key, field.value)?;
-                    }
-                    true
-                }
-                _ => false,
-            };
-            if !is_kept {
-                notes.skip(format!("TIFF tag {}", tags::name(&path)));
+            if is_nested {
+                file_notes
+                    .skip("the nesting of TIFF SubIFDs, which are kept as pages of their own");
             }
+            let page = self.page(&directory);
+            if self.options.passes_over && matches!(page, Err(Error::Unsupported(_))) {
+                grid::pass_over(&mut self.file, &directory)?;
+            }
+            return page.map(Some);
         }
-        Ok(())
+        self.end_file(file_notes)?;
+        Ok(None)
     }
 
-    /// Programs that copy tags blindly leave such pointers dangling, which need not cost the page.
-    fn keep_subdirectory(
-        &mut self,
-        parent: &Directory,
-        path: &[u16],
-        notes: &mut Notes,
-    ) -> Result<bool> {
-        if path.len() > tags::MAX_NESTING {
-            return Ok(false);
+    fn page(&mut self, directory: &Directory) -> Result<SourcePage> {
+        let (file, mut notes) = (&mut self.file, Notes::default());
+        fields::keep(file, directory, &[], &mut notes)?;
+        geometry::keep(file, directory, &mut notes)?;
+        let compression = Compression::read(file, directory)?;
+        let layout = colors::layout(file, directory, compression, &mut notes)?;
+        let geo = Geo::read(file, directory);
+        let pixels = Pixels::locate(
+            file,
+            directory,
+            layout.clone(),
+            compression,
+            geo.as_ref(),
+            self.options,
+        )?;
+        let canvas =
+            pixels.read(file, &mut self.budget, &mut notes).map_err(|error| match error {
+                // JPEG pages are photographs, and come in more kinds than the decoder knows.
+                Error::Invalid(cause) if compression == Compression::Jpeg => {
+                    Error::Unsupported(cause)
+                }
+                other => other,
+            })?;
+        let mut page = canvas.finish(notes)?;
+        if let Some(geo) = geo {
+            geo.keep_sample_values(&layout, &mut page);
         }
-        let offset = self.file.number(parent, path[path.len() - 1]);
-        let directory = offset.and_then(|offset| self.file.directory(offset.unwrap_or(0)));
-        match directory.and_then(|directory| self.keep_tags(&directory, path, notes)) {
-            Err(Error::Invalid(_)) => Ok(false),
-            other => other.map(|()| true),
-        }
+        Ok(page)
     }
+
+    fn end_file(&mut self, file_notes: &mut Notes) -> Result<()> {
+        let input = &mut self.file.input;
+        input.go_to(self.file.extent)?;
+        // A page's data usually comes before its directory, so this is the start of a lost page.
+        if self.chain.may_be_cut && !input.has_only_padding()? {
+            return Err(cut_short());
+        }
+        if let Some(index) = self.chain.broken_at {
+            let images = self.chain.images[..=index].iter();
+            let number = images.filter(|image| !image.is_thumbnail).count().max(1);
+            file_notes.warn(format!(
+                "the pointer after page {number} leads nowhere, so pages may be missing"
+            ));
+        }
+        file_notes.skip_trailing(input)
+    }
+}
+
+pub(in crate::formats) fn survey(input: ByteReader, options: ReadOptions) -> Result<Survey> {
+    let TiffPages { mut file, chain, .. } = TiffPages::new(input, options)?;
+    let mut survey = Survey::default();
+    for image in chain.images.iter().filter(|image| !image.is_thumbnail) {
+        let directory = file.directory(image.offset)?;
+        survey.add_page(page_bytes(&mut file, &directory, options).unwrap_or(0));
+    }
+    Ok(survey)
+}
+
+fn page_bytes(file: &mut TiffFile, directory: &Directory, options: ReadOptions) -> Result<u64> {
+    let (width, height) = (file.side(directory, tags::WIDTH)?, file.side(directory, tags::HEIGHT)?);
+    let compression = Compression::read(file, directory)?;
+    let layout = colors::layout(file, directory, compression, &mut Notes::default())?;
+    let bits_per_pixel = (layout.depth * layout.channels) as u32;
+    let canvas = canvas_bytes(width, height, bits_per_pixel, options)?;
+    let (tiles, largest) = grid::measure(file, directory)?;
+    let is_tiled = directory.get(tags::TILE_WIDTH).is_some();
+    let tile_bytes = layout.row_bytes(width).saturating_mul(height.into()) / tiles.max(1);
+    let working = match compression {
+        Compression::Jpeg => 2 * largest + tile_bytes.saturating_mul(2),
+        Compression::None if !is_tiled => 0,
+        _ if bits_per_pixel > 1 => 0,
+        _ if is_tiled => largest + tile_bytes,
+        _ => largest.saturating_mul(tiles).min(BATCH_BYTES + largest),
+    };
+    Ok(canvas.saturating_add(working).saturating_add(tiles * BYTES_FOR_EACH_TILE))
 }

@@ -1,12 +1,16 @@
 //! Writing Group 4 TIFF: for each page its directory, the values, and one strip.
 
-use super::colors::{PALETTE, SHORT_PALETTE, WHITE_IS_ZERO};
+use super::colors::{BLACK_IS_ZERO, PALETTE, SHORT_PALETTE, WHITE_IS_ZERO};
 use super::compression::GROUP_4;
-use super::tags::{self, LONG, RATIONAL, SHORT, Value};
+use super::geo::INK_IS_ZERO;
+use crate::formats::ifd::fields;
+use crate::formats::ifd::geometry::UNKNOWN_RESOLUTION;
+use crate::formats::ifd::tags::{self, LONG, RATIONAL, SHORT, Value};
 use crate::formats::samples::on_white;
 use crate::formats::{fax, metadata, resolution};
 use crate::page::two_tone::{fits_8_bits, is_opaque};
 use crate::{Attributes, Color, Error, Field, Page, Ratio, Result, Unit};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io::Write;
 
@@ -38,7 +42,11 @@ impl Writer {
         let start = self.length as u32;
         self.release(output, start)?;
 
-        let mut strip = fax::encode_group4(&page.bitmap);
+        let mut bitmap = Cow::Borrowed(&page.bitmap);
+        if ink_is_zero(&page.attributes) {
+            bitmap.to_mut().invert();
+        }
+        let mut strip = fax::encode_group4(&bitmap);
         let mut tree = Tree::of(page);
         tree.long(tags::STRIP_BYTE_COUNTS, strip.len() as u32);
         tree.long(tags::STRIP_OFFSETS, 0);
@@ -76,9 +84,13 @@ pub(in crate::formats) fn holds_colors(colors: [Color; 2]) -> bool {
 
 /// A tag appears once, so of fields with one key only the first is held.
 pub(in crate::formats) fn holds(attributes: &Attributes, field: &Field) -> bool {
-    field.key == SHORT_PALETTE
-        || tags::from_field(field).is_some()
+    [SHORT_PALETTE, INK_IS_ZERO].contains(&field.key.as_str())
+        || fields::from_field(field).is_some()
             && metadata::find(attributes, &field.key) == Some(field)
+}
+
+fn ink_is_zero(attributes: &Attributes) -> bool {
+    metadata::find(attributes, INK_IS_ZERO).is_some()
 }
 
 enum Node {
@@ -92,7 +104,7 @@ struct Tree(BTreeMap<u16, Node>);
 impl Tree {
     fn of(Page { bitmap, attributes }: &Page) -> Self {
         let mut tree = Self::default();
-        for (path, value) in attributes.metadata.iter().filter_map(tags::from_field) {
+        for (path, value) in attributes.metadata.iter().filter_map(fields::from_field) {
             tree.insert(&path, value);
         }
         tree.long(tags::WIDTH, bitmap.width());
@@ -103,21 +115,26 @@ impl Tree {
         tree.shorts(tags::COMPRESSION, &[GROUP_4 as u16]);
         tree.shorts(tags::ORIENTATION, &[attributes.orientation as u16]);
         tree.add_colors(attributes);
-        if let Some(given) = attributes.resolution.map(resolution::without_meters) {
-            tree.fraction(tags::X_RESOLUTION, given.x);
-            tree.fraction(tags::Y_RESOLUTION, given.y);
-            let unit = match given.unit {
-                Unit::Aspect => 1,
-                Unit::Centimeter => 3,
-                _ => 2,
-            };
-            tree.shorts(tags::RESOLUTION_UNIT, &[unit]);
-        }
+        let given = attributes.resolution.map_or(UNKNOWN_RESOLUTION, resolution::without_meters);
+        tree.fraction(tags::X_RESOLUTION, given.x);
+        tree.fraction(tags::Y_RESOLUTION, given.y);
+        let unit = match given.unit {
+            Unit::Aspect => 1,
+            Unit::Centimeter => 3,
+            _ => 2,
+        };
+        tree.shorts(tags::RESOLUTION_UNIT, &[unit]);
         tree
     }
 
     fn add_colors(&mut self, attributes: &Attributes) {
-        let colors = [attributes.paper, attributes.ink].map(on_white);
+        let mut colors = [attributes.paper, attributes.ink].map(on_white);
+        if ink_is_zero(attributes) {
+            colors.reverse();
+            if colors == [Color::BLACK, Color::WHITE] {
+                return self.shorts(tags::PHOTOMETRIC, &[BLACK_IS_ZERO as u16]);
+            }
+        }
         if colors == [Color::WHITE, Color::BLACK] {
             return self.shorts(tags::PHOTOMETRIC, &[WHITE_IS_ZERO as u16]);
         }

@@ -1,41 +1,24 @@
 //! The fast coder. Filtered rows of a scan are nearly all zeros, so it looks for no other matches.
 
 use super::block::{Codes, Counts, MAX_MATCH, MIN_MATCH, Output, Word};
+use crate::codec::lanes::{Lanes, WIDTH, with_lanes};
 
 /// A gap is a zero and then a match that repeats it.
 const MAX_GAP: usize = 1 + MAX_MATCH;
 /// Short enough for a gap and a byte to be written at once.
 const LONGEST_CODE: u8 = 12;
-const GROUP: usize = 64;
+const GROUP: usize = 2 * WIDTH;
 
 /// So many zeros, above the byte that follows them.
 type Token = u32;
 
 pub(in crate::formats) fn fast_blocks(data: &[u8]) -> Vec<u8> {
-    #[cfg(target_arch = "x86_64")]
-    if crate::base::simd::Avx2::detect().is_some() {
-        // SAFETY: the processor has just been found to have every feature that this enables.
-        #[allow(unsafe_code)]
-        return unsafe { blocks_avx2(data) };
-    }
-    blocks(data, nonzero)
-}
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn blocks_avx2(data: &[u8]) -> Vec<u8> {
-    use std::arch::x86_64::*;
-    let zeros = |half: &[u8]| {
-        let [a, b, c, d] = std::array::from_fn(|i| i64::from_le_bytes(half.as_chunks().0[i]));
-        let equal = _mm256_cmpeq_epi8(_mm256_setr_epi64x(a, b, c, d), _mm256_setzero_si256());
-        u64::from(_mm256_movemask_epi8(equal) as u32)
-    };
-    blocks(data, |group| !(zeros(&group[..32]) | zeros(&group[32..]) << 32))
+    with_lanes!(lanes => blocks(lanes, data))
 }
 
 #[inline(always)]
-fn blocks(data: &[u8], nonzero: impl Fn(&[u8; GROUP]) -> u64) -> Vec<u8> {
-    let tokens = tokens(data, nonzero);
+fn blocks(lanes: impl Lanes, data: &[u8]) -> Vec<u8> {
+    let tokens = tokens(lanes, data);
     let (mut counts, mut gap_counts) = (Counts::new(), [0; 512]);
     for &token in &tokens {
         counts.literals[token as usize % 256] += 1;
@@ -63,13 +46,13 @@ fn blocks(data: &[u8], nonzero: impl Fn(&[u8; GROUP]) -> u64) -> Vec<u8> {
 }
 
 #[inline(always)]
-fn tokens(data: &[u8], nonzero: impl Fn(&[u8; GROUP]) -> u64) -> Vec<Token> {
+fn tokens(lanes: impl Lanes, data: &[u8]) -> Vec<Token> {
     let mut tokens = Vec::with_capacity(data.len() / 4);
     let (groups, tail) = data.as_chunks::<GROUP>();
     // The zeros since the last token start this far before the group.
     let mut carried = 0;
     for group in groups {
-        let mut marks = nonzero(group);
+        let mut marks = nonzero(lanes, group);
         if carried + marks.trailing_zeros() as usize > MAX_GAP {
             // A zero ends the longest gap.
             marks |= 1 << (MAX_GAP - carried);
@@ -93,16 +76,17 @@ fn tokens(data: &[u8], nonzero: impl Fn(&[u8; GROUP]) -> u64) -> Vec<Token> {
 
 /// A bit for each byte that is not zero, the first lowest.
 #[inline(always)]
-fn nonzero(group: &[u8; GROUP]) -> u64 {
-    // The compiler turns the first step into vector comparisons; a product gathers eight flags.
-    let flags: [u8; GROUP] = std::array::from_fn(|i| u8::from(group[i] != 0));
-    let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080);
-    flags.as_chunks().0.iter().fold(0, |marks, eight| marks >> 8 | gather(eight) & 0xFF << 56)
+fn nonzero(lanes: impl Lanes, group: &[u8; GROUP]) -> u64 {
+    let halves = group.as_chunks::<WIDTH>().0;
+    let (low, high) =
+        (lanes.nonzero(lanes.load(&halves[0])), lanes.nonzero(lanes.load(&halves[1])));
+    u64::from(low) | u64::from(high) << WIDTH
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::codec::lanes::Portable;
 
     #[test]
     fn the_vector_kernel_agrees_with_the_portable_one() {
@@ -110,7 +94,7 @@ mod tests {
         for rarity in [1, 2, 9, 70, 300, 5000] {
             let byte = |_| if random.u32(..rarity) == 0 { random.u8(..) } else { 0 };
             let data: Vec<u8> = (0..20_000 + rarity).map(byte).collect();
-            assert!(fast_blocks(&data) == blocks(&data, nonzero), "one byte in {rarity}");
+            assert!(fast_blocks(&data) == blocks(Portable, &data), "one byte in {rarity}");
         }
     }
 }

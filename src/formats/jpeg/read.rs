@@ -1,11 +1,17 @@
-//! Reading JPEG, alone or as the tiles of a TIFF. The decoder is strict, so that it pads nothing.
+//! A JPEG's pixels and metadata.
 
-use super::byte_reader::{ByteReader, cut_short, integer};
-use super::canvas::{Canvas, check_size};
-use super::metadata::{COMMENT, ICC, Notes, XMP};
-use super::samples::{Alpha, ColorModel, SampleLayout};
-use super::{ReadOptions, SourcePage, resolution, tiff};
+use super::scans;
+use super::segments::{self, END_OF_IMAGE, Segment};
 use crate::base::memory::zeroed;
+use crate::base::parallel;
+use crate::formats::byte_reader::{ByteReader, cut_short};
+use crate::formats::canvas::{Canvas, check_size};
+use crate::formats::footprint::canvas_bytes;
+use crate::formats::metadata::{COMMENT, ICC, Notes, XMP};
+use crate::formats::options::ReadOptions;
+use crate::formats::samples::{Alpha, ColorModel, SampleLayout};
+use crate::formats::source_page::SourcePage;
+use crate::formats::{exif, resolution};
 use crate::{Error, Result, Unit};
 use std::ops::RangeInclusive;
 use zune_jpeg::JpegDecoder;
@@ -13,14 +19,15 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-const END_OF_IMAGE: u8 = 0xD9;
+/// For each sample of a progressive image: the sample itself, and its coefficient.
+const PROGRESSIVE_BYTES: u64 = 4;
 /// Each block of 64 pixels takes a bit at least.
 const MOST_PIXELS_IN_A_BYTE: u64 = 512;
 
-pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
+pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
     let data = input.vec(input.length())?;
     let mut notes = Notes::default();
-    input.go_to(keep_segments(&data, &mut notes)? as u64)?;
+    input.go_to(segments::walk(&data, |segment| keep_segment(segment, &mut notes))? as u64)?;
     notes.skip_trailing(&mut input)?;
     let image = Image::open(&data)?;
     check_size(image.width, image.height, options)?;
@@ -30,11 +37,25 @@ pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<Source
     let model = if image.channels == 1 { ColorModel::Gray } else { ColorModel::Rgb };
     let layout = SampleLayout::new(model, Alpha::None, 8);
     let (width, height) = (image.width, image.height);
-    Canvas::from_rows(width, height, layout, &image.decode()?, options)?.finish(notes)
+    let (pixels, has_surplus) = image.decode()?;
+    if has_surplus {
+        notes.warn(format!("data after row {}, which may be more rows, is left out", height - 1));
+    }
+    Canvas::from_rows(width, height, layout, &pixels, options)?.finish(notes)
+}
+
+pub(in crate::formats) fn peak_bytes(mut input: ByteReader, options: ReadOptions) -> Result<u64> {
+    let data = input.vec(input.length())?;
+    let image = Image::open(&data)?;
+    let canvas = canvas_bytes(image.width, image.height, 8 * image.channels as u32, options)?;
+    let is_progressive = image.decoder.info().is_some_and(|info| info.sof.is_progressive());
+    let decoded = image.samples() * if is_progressive { PROGRESSIVE_BYTES } else { 1 };
+    // The scans are checked in a copy.
+    Ok(canvas + decoded + 2 * input.length())
 }
 
 /// The pixels of a TIFF tile, whose `tables` may be stored apart as an image with no scan.
-pub(super) fn decode_tile(
+pub(in crate::formats) fn decode_tile(
     tables: &[u8],
     data: &[u8],
     width: u32,
@@ -49,11 +70,15 @@ pub(super) fn decode_tile(
     if image.width != width || !heights.contains(&image.height) || image.channels != channels {
         return Err(Error::Unsupported("the JPEG data does not match the TIFF's tags".into()));
     }
-    image.decode()
+    match image.decode()? {
+        (pixels, false) => Ok(pixels),
+        (_, true) => Err(Error::invalid("a JPEG strip or tile has more data than its size needs")),
+    }
 }
 
 struct Image<'a> {
     decoder: JpegDecoder<ZCursor<&'a [u8]>>,
+    data: &'a [u8],
     width: u32,
     height: u32,
     channels: usize,
@@ -72,54 +97,40 @@ impl<'a> Image<'a> {
         }
         let output = if info.components == 1 { ColorSpace::Luma } else { ColorSpace::RGB };
         decoder.set_options(options.jpeg_set_out_colorspace(output));
-        Ok(Self { decoder, width, height, channels: output.num_components() })
+        Ok(Self { decoder, data, width, height, channels: output.num_components() })
     }
 
-    fn decode(mut self) -> Result<Vec<u8>> {
-        let length = u64::from(self.width * self.height) * self.channels as u64;
+    fn samples(&self) -> u64 {
+        u64::from(self.width * self.height) * self.channels as u64
+    }
+
+    /// Also says whether the scans hold more than the picture.
+    fn decode(mut self) -> Result<(Vec<u8>, bool)> {
         // The decoder aborts if it cannot hold a progressive image's coefficients, so ask first.
-        drop(zeroed(4 * length)?);
-        let mut pixels = zeroed(length)?;
-        self.decoder.decode_into(&mut pixels).map_err(damaged)?;
-        Ok(pixels)
+        drop(zeroed(PROGRESSIVE_BYTES * self.samples())?);
+        let mut pixels = zeroed(self.samples())?;
+        let (has_surplus, decoded) = parallel::beside(
+            || scans::has_surplus(self.data),
+            || self.decoder.decode_into(&mut pixels),
+        );
+        decoded.map_err(damaged)?;
+        Ok((pixels, has_surplus?))
     }
 }
 
-/// Walks the markers for metadata, and gives the length of the image.
-fn keep_segments(data: &[u8], notes: &mut Notes) -> Result<usize> {
-    let mut rest = data;
-    loop {
-        // Stuffed bytes, restarts and the start of the image have no length.
-        let is_marker = |pair: &[u8]| matches!(pair, [0xFF, 0xC0..=0xCF | END_OF_IMAGE..=0xFE]);
-        let start = rest.windows(2).position(is_marker).ok_or_else(cut_short)?;
-        let marker = rest[start + 1];
-        rest = &rest[start + 2..];
-        if marker == END_OF_IMAGE {
-            return Ok(data.len() - rest.len());
-        }
-        let length = integer(rest.get(..2).ok_or_else(cut_short)?, true) as usize;
-        keep_segment(marker, rest.get(2..length).ok_or_else(cut_short)?, notes)?;
-        rest = &rest[length..];
-    }
-}
-
-fn keep_segment(marker: u8, data: &[u8], notes: &mut Notes) -> Result<()> {
+fn keep_segment(Segment { marker, data, .. }: Segment, notes: &mut Notes) -> Result<()> {
     let end = data.iter().position(|&byte| byte == 0).unwrap_or(data.len());
     match (marker, &data[..end], &data[end..]) {
         (0xE0, b"JFIF", &[_, _, _, unit @ 0..=2, x1, x0, y1, y0, _, _, ref thumbnail @ ..]) => {
             let [x, y] = [[x1, x0], [y1, y0]].map(|bytes| u16::from_be_bytes(bytes).into());
             let unit = [Unit::Aspect, Unit::Inch, Unit::Centimeter][usize::from(unit)];
             let is_known = unit != Unit::Aspect || x != y;
-            notes.resolution =
-                resolution::from_whole(x, y, unit).filter(|_| is_known).or(notes.resolution);
+            notes.resolution = resolution::from_whole(x, y, unit).filter(|_| is_known);
             if !thumbnail.is_empty() {
                 notes.skip("a JPEG thumbnail");
             }
         }
-        (0xE1, b"Exif", [_, _, exif @ ..]) => {
-            notes.resolution = notes.resolution.or_else(|| tiff::exif_resolution(exif));
-            notes.keep_exif(exif.to_vec())?;
-        }
+        (0xE1, b"Exif", [_, _, block @ ..]) => exif::keep(block.to_vec(), notes)?,
         (0xE1, b"http://ns.adobe.com/xap/1.0/", [_, xmp @ ..]) => notes.keep(XMP, xmp)?,
         (0xE2, b"ICC_PROFILE", _) | (0xEE, b"Adobe", _) => {}
         (0xE0..=0xEF, ..) => notes.skip(format!("JPEG segment APP{}", marker - 0xE0)),

@@ -3,23 +3,19 @@
 use super::tags::{self, Value};
 use crate::formats::byte_reader::{ByteReader, cut_short, integer};
 use crate::{Error, Result};
-use std::collections::HashSet;
-use std::ops::Range;
 
-pub(super) struct TiffFile<'a> {
+pub(crate) struct TiffFile<'a> {
     pub input: ByteReader<'a>,
     pub big_endian: bool,
     /// Bytes in an offset: 4, or 8 in BigTIFF.
     word: usize,
-    visited: HashSet<u64>,
     /// Pages may share a value such as a profile, but a small file must not read as a huge one.
     value_budget: u64,
-    filler_budget: u64,
     /// The end of the furthest bytes that anything has pointed to.
     pub extent: u64,
 }
 
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub tag: u16,
     pub kind: u16,
     pub count: u64,
@@ -27,12 +23,19 @@ pub(super) struct Entry {
     field: [u8; 8],
 }
 
-pub(super) struct Directory {
+pub(crate) struct Directory {
     /// By tag. Of a tag given twice, the first comes first.
     pub entries: Vec<Entry>,
     pub offset: u64,
-    /// The next page's offset, or zero.
-    pub next: u64,
+    /// The next page's offset, or zero. `None` if the file ends first.
+    pub next: Option<u64>,
+}
+
+impl Entry {
+    /// Whether the entry's own four bytes of value are all zero.
+    pub fn is_zero(&self) -> bool {
+        self.field[..4] == [0; 4]
+    }
 }
 
 impl Directory {
@@ -42,12 +45,20 @@ impl Directory {
     }
 }
 
-pub(super) fn bad_tag(tag: u16) -> Error {
+pub(crate) fn bad_tag(tag: u16) -> Error {
     Error::invalid(format!("TIFF tag {tag} is missing or has an impossible value"))
 }
 
-pub(super) fn overlap() -> Error {
+pub(crate) fn unsupported(what: impl std::fmt::Display) -> Error {
+    Error::Unsupported(format!("hcimg does not read TIFFs with {what}; convert it first"))
+}
+
+pub(crate) fn overlap() -> Error {
     Error::invalid("the TIFF's strips, tiles or tags overlap one another")
+}
+
+fn is_whole(kind: u16) -> bool {
+    matches!(kind, 1 | 3 | 4 | 6 | 8 | 9 | 13 | 16..=18)
 }
 
 impl<'a> TiffFile<'a> {
@@ -60,9 +71,7 @@ impl<'a> TiffFile<'a> {
             input,
             big_endian: signature[0] == b'M',
             word,
-            visited: HashSet::new(),
             value_budget: length.saturating_mul(16).saturating_add(1 << 26),
-            filler_budget: length.saturating_mul(2).saturating_add(1 << 26),
             extent: 0,
         };
         let first = file.bytes(word as u64, word as u64)?;
@@ -82,43 +91,69 @@ impl<'a> TiffFile<'a> {
         self.input.vec(length)
     }
 
-    /// Accounts for a strip or tile that is about to be read, and expands to so many bytes.
-    /// Pages may share their data, but not so that a few pixels cost a long read again and again.
-    pub fn claim(&mut self, range: &Range<u64>, expanded: u64) -> Result<()> {
-        /// Fax codes spend up to seven bits on a pixel.
-        const WORST_GROWTH: u64 = 8;
-        let filler =
-            (range.end - range.start).saturating_sub(expanded.saturating_mul(WORST_GROWTH));
-        self.filler_budget = self.filler_budget.checked_sub(filler).ok_or_else(overlap)?;
-        self.extent = self.extent.max(range.end);
-        Ok(())
+    fn count_bytes(&self) -> u64 {
+        if self.word == 8 { 8 } else { 2 }
     }
 
-    /// Reads the directory of a page, which no other page may have.
-    pub fn page_directory(&mut self, offset: u64) -> Result<Directory> {
-        if !self.visited.insert(offset) {
-            return Err(Error::invalid("the TIFF's pages form a loop"));
-        }
-        self.directory(offset)
+    fn entry_bytes(&self) -> u64 {
+        4 + 2 * self.word as u64
     }
 
-    pub fn directory(&mut self, offset: u64) -> Result<Directory> {
-        let (word, entry_bytes) = (self.word, 4 + 2 * self.word);
-        let count_bytes = if word == 8 { 8 } else { 2 };
-        let count = self.bytes(offset, count_bytes)?;
-        let count = u16::try_from(self.integer(&count))
-            .map_err(|_| Error::invalid("a TIFF directory has more entries than there are tags"))?;
-        let length = usize::from(count) * entry_bytes;
-        let bytes = self.bytes(offset + count_bytes, (length + word) as u64)?;
+    /// The directory's entries as far as the file has room for them, and the number that it claims.
+    fn entries(&mut self, offset: u64) -> Result<(Vec<Entry>, u64)> {
+        let count = self.bytes(offset, self.count_bytes())?;
+        let claimed = self.integer(&count);
+        let count = claimed.min(self.input.remaining() / self.entry_bytes()).min(u16::MAX.into());
+        let bytes = self.bytes(offset + self.count_bytes(), count * self.entry_bytes())?;
         let entry = |bytes: &[u8]| Entry {
             tag: self.integer(&bytes[..2]) as u16,
             kind: self.integer(&bytes[2..4]) as u16,
-            count: self.integer(&bytes[4..4 + word]),
-            field: std::array::from_fn(|i| bytes.get(4 + word + i).copied().unwrap_or(0)),
+            count: self.integer(&bytes[4..4 + self.word]),
+            field: std::array::from_fn(|i| bytes.get(4 + self.word + i).copied().unwrap_or(0)),
         };
-        let mut entries: Vec<_> = bytes[..length].chunks_exact(entry_bytes).map(entry).collect();
+        Ok((bytes.chunks_exact(self.entry_bytes() as usize).map(entry).collect(), claimed))
+    }
+
+    /// Whether the file ends too soon after `offset` to tell what is there.
+    pub fn is_past_end(&self, offset: u64) -> bool {
+        // The width comes third at the latest.
+        offset.saturating_add(self.count_bytes() + 3 * self.entry_bytes()) > self.input.length()
+    }
+
+    /// Whether an image's directory starts here, though it may be cut short.
+    pub fn has_image_at(&mut self, offset: u64) -> Result<bool> {
+        if offset < 8 || self.is_past_end(offset) {
+            return Ok(false);
+        }
+        let extent = self.extent;
+        let (entries, _) = self.entries(offset)?;
+        self.extent = extent;
+        Ok(entries.iter().any(|e| e.tag == tags::WIDTH && e.count == 1 && is_whole(e.kind)))
+    }
+
+    pub fn directory(&mut self, offset: u64) -> Result<Directory> {
+        let (mut entries, claimed) = self.entries(offset)?;
+        if claimed > u16::MAX.into() {
+            return Err(Error::invalid("a TIFF directory has more entries than there are tags"));
+        }
+        if claimed > entries.len() as u64 {
+            return Err(cut_short());
+        }
         entries.sort_by_key(|entry| entry.tag);
-        Ok(Directory { entries, offset, next: self.integer(&bytes[length..]) })
+        let link =
+            self.bytes(self.input.position(), self.input.remaining().min(self.word as u64))?;
+        let next = (link.len() == self.word).then(|| self.integer(&link));
+        Ok(Directory { entries, offset, next })
+    }
+
+    /// Where the values that do not fit their entries start.
+    pub fn value_offsets(&self, directory: &Directory) -> Vec<u64> {
+        let is_apart = |entry: &&Entry| {
+            let size = tags::size_of_type(entry.kind).unwrap_or(0);
+            entry.count.saturating_mul(size as u64) > self.word as u64
+        };
+        let apart = directory.entries.iter().filter(is_apart);
+        apart.map(|entry| self.integer(&entry.field[..self.word])).collect()
     }
 
     /// The length of an entry's values, unless their type or place makes no sense. Values that
@@ -161,9 +196,9 @@ impl<'a> TiffFile<'a> {
         let Some(entry) = directory.get(tag) else {
             return Ok(Vec::new());
         };
-        let is_whole = matches!(entry.kind, 1 | 3 | 4 | 6 | 8 | 9 | 13 | 16..=18);
-        let size =
-            tags::size_of_type(entry.kind).filter(|_| is_whole).ok_or_else(|| bad_tag(tag))?;
+        let size = tags::size_of_type(entry.kind)
+            .filter(|_| is_whole(entry.kind))
+            .ok_or_else(|| bad_tag(tag))?;
         let bytes = self.value(entry, most)?.bytes;
         Ok(bytes.chunks_exact(size).map(|b| integer(b, false)).collect())
     }

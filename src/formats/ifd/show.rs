@@ -1,5 +1,6 @@
 //! Tags as people read them.
 
+use super::fields;
 use super::tags::{self, Value};
 use crate::Field;
 use crate::formats::byte_reader::integer;
@@ -48,7 +49,7 @@ const GPS_NAMES: [&str; 8] = [
 /// assert_eq!(format!("{name}: {value}"), "PageNumber: 2, 5");
 /// ```
 pub fn show_tiff_field(field: &Field) -> Option<(String, String)> {
-    let (path, value) = tags::parse_field(field)?;
+    let (path, value) = fields::parse_field(field)?;
     let name = |(index, &tag): (usize, &u16)| {
         let known = match path[..index] {
             [GPS_DIRECTORY] => GPS_NAMES.get(usize::from(tag)),

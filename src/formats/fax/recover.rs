@@ -1,0 +1,104 @@
+//! Getting what rows there are from a strip of fax data, and saying how far to trust them.
+
+use super::decode::{Coding, Decoder, Row};
+use crate::formats::flaws::Coverage;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub width: u32,
+    /// False if the data's length is a guess, so that anything may follow the rows.
+    pub is_delimited: bool,
+}
+
+pub(crate) struct Recovered {
+    /// Not the one claimed, if only another fits the data.
+    pub coding: Coding,
+    pub coverage: Coverage,
+}
+
+/// Decodes into `rows`, which must be zeroed. Rows that are not found stay so.
+pub(crate) fn recover(data: &[u8], coding: Coding, shape: Shape, rows: &mut [u8]) -> Recovered {
+    let height = (rows.len() / shape.width.div_ceil(8) as usize) as u32;
+    let fits = |coverage: &Coverage| coverage.is_whole(height) && coverage.surplus_rows == 0;
+    let coverage = decode(data, coding, shape, rows);
+    if !coding.parts_rows() || coverage.is_whole(height) {
+        return Recovered { coding, coverage };
+    }
+    // Programs confuse these three. Only the true reading fits every row.
+    let kinds = [Coding::ModifiedHuffman(8), Coding::Group3, Coding::Group3TwoDimensional];
+    for other in kinds.into_iter().filter(|&other| other != coding) {
+        rows.fill(0);
+        let coverage = decode(data, other, shape, rows);
+        if fits(&coverage) {
+            return Recovered { coding: other, coverage };
+        }
+    }
+    rows.fill(0);
+    Recovered { coding, coverage: decode(data, coding, shape, rows) }
+}
+
+fn decode(data: &[u8], coding: Coding, shape: Shape, rows: &mut [u8]) -> Coverage {
+    let mut decoder = Decoder::new(data, coding, shape.width);
+    let mut coverage = Coverage::default();
+    let mut rows = rows.chunks_exact_mut(shape.width.div_ceil(8) as usize);
+    while let Some(found) = decoder.next_row(rows.len() == 1)
+        && let Some(row) = rows.next()
+    {
+        paint(decoder.changes(), row);
+        coverage.add_row(found == Row::Guess);
+        if rows.len() == 0 {
+            count_surplus(&mut decoder, shape, &mut coverage);
+            break;
+        }
+    }
+    coverage.has_end_code = decoder.end_page();
+    // Where damage stopped the rows, the rest is theirs all the same.
+    let is_stopped = rows.len() > 0 && !coverage.has_end_code;
+    let length = if is_stopped { data.len() } else { decoder.cursor.position.div_ceil(8) };
+    coverage.length = length.min(data.len()) as u64;
+    coverage
+}
+
+/// Passes the rows after the last one wanted. Damage often falls back into step with rows gained,
+/// which only these betray.
+fn count_surplus(decoder: &mut Decoder, shape: Shape, coverage: &mut Coverage) {
+    let last_row_end = decoder.cursor;
+    let (mut rows, mut is_drawn) = (0, false);
+    while !decoder.cursor.is_spent() && decoder.next_row(true).is_some() {
+        is_drawn |= decoder.changes().iter().any(|&column| 0 < column && column < shape.width);
+        rows += 1;
+    }
+    let mut rest = decoder.cursor;
+    let has_end_code = rest.end_of_line();
+    if !shape.is_delimited && !has_end_code {
+        decoder.cursor = last_row_end;
+        return;
+    }
+    if !has_end_code && !rest.is_spent() {
+        (rows, is_drawn) = (rows + 1, true);
+    }
+    (coverage.surplus_rows, coverage.has_drawn_surplus) = (rows, is_drawn);
+}
+
+/// Each change inverts the rest of its word; then each word that ends black inverts the next.
+fn paint(changes: &[u32], row: &mut [u8]) {
+    let Some(&first) = changes.first() else {
+        return;
+    };
+    let (words, tail) = row.as_chunks_mut::<8>();
+    let mut last_word = 0;
+    for &column in changes {
+        let rest = u64::MAX >> (column % 64);
+        match words.get_mut(column as usize / 64) {
+            Some(word) => *word = (u64::from_ne_bytes(*word) ^ rest.to_be()).to_ne_bytes(),
+            None => last_word ^= rest,
+        }
+    }
+    let mut carry = 0;
+    for word in &mut words[first as usize / 64..] {
+        let pixels = u64::from_be_bytes(*word) ^ carry;
+        *word = pixels.to_be_bytes();
+        carry = (pixels & 1).wrapping_neg();
+    }
+    tail.copy_from_slice(&(last_word ^ carry).to_be_bytes()[..tail.len()]);
+}

@@ -1,0 +1,130 @@
+//! The byte-wise compressions, expanded as they are read.
+
+use super::compression::Compression;
+use crate::formats::flaws::Coverage;
+use crate::formats::lzw::Lzw;
+use crate::{Error, Result};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use weezl::BitOrder;
+use weezl::decode::Configuration;
+
+pub(super) struct Expander<'a> {
+    bytes: Box<dyn Read + 'a>,
+    compression: Compression,
+}
+
+impl<'a> Expander<'a> {
+    /// Fax and JPEG data must be decoded already. Data that is not delimited is taken no further
+    /// than its end, so that the caller can see where that is.
+    pub fn new(
+        compression: Compression,
+        mut data: impl BufRead + 'a,
+        is_delimited: bool,
+    ) -> Result<Self> {
+        let bytes: Box<dyn Read> = match compression {
+            Compression::Lzw => {
+                // The first versions of libtiff packed codes from the low end.
+                let configuration = match data.fill_buf()?.first() {
+                    Some(0) => Configuration::new(BitOrder::Lsb, 8),
+                    _ => Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
+                };
+                match is_delimited {
+                    true => Box::new(Lzw::new(data, configuration)),
+                    false => Box::new(Lzw::new(BufReader::with_capacity(1, data), configuration)),
+                }
+            }
+            Compression::Deflate => Box::new(flate2::bufread::ZlibDecoder::new(data)),
+            Compression::PackBits => Box::new(PackBits { data, left: 0, repeated: None }),
+            Compression::None | Compression::Fax(_) | Compression::Jpeg => Box::new(data),
+        };
+        Ok(Self { bytes, compression })
+    }
+
+    /// Gives the number of bytes filled, which falls short only where the data ends.
+    pub fn fill(&mut self, target: &mut [u8]) -> Result<usize> {
+        let mut filled = 0;
+        while filled < target.len() {
+            match self.bytes.read(&mut target[filled..]) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(self.explain(error)),
+            }
+        }
+        Ok(filled)
+    }
+
+    /// Reads to the end of the data, which checks Deflate's checksum, and counts the rows there.
+    /// The caller fills in the length.
+    pub fn finish(mut self, rows_found: u32, row_bytes: u64) -> Result<Coverage> {
+        let is_deflate = self.compression == Compression::Deflate;
+        let (mut buffer, mut bytes) = ([0; 1024], 0);
+        let (mut first, mut is_drawn) = (None, false);
+        loop {
+            let count = match self.bytes.read(&mut buffer) {
+                Ok(0) => break,
+                Ok(count) => count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                // LZW's end code is often missing, or written at the wrong width.
+                Err(error) if !is_deflate && error.kind() == ErrorKind::InvalidData => break,
+                Err(error) => return Err(self.explain(error)),
+            };
+            let first = *first.get_or_insert(buffer[0]);
+            is_drawn |= buffer[..count].iter().any(|&byte| byte != first);
+            bytes += count as u64;
+        }
+        Ok(Coverage {
+            rows_found,
+            surplus_rows: bytes / row_bytes,
+            has_drawn_surplus: is_drawn,
+            has_end_code: is_deflate,
+            ..Coverage::default()
+        })
+    }
+
+    fn explain(&self, error: io::Error) -> Error {
+        match error.kind() {
+            ErrorKind::UnexpectedEof => Error::invalid("a strip or tile is cut short"),
+            ErrorKind::InvalidData | ErrorKind::InvalidInput => {
+                Error::invalid(format!("the {:?} data is damaged: {error}", self.compression))
+            }
+            _ => Error::Io(error),
+        }
+    }
+}
+
+/// Shorter than the glue that a crate for it would need.
+struct PackBits<R> {
+    data: R,
+    /// Bytes left of the current run or literal.
+    left: usize,
+    repeated: Option<u8>,
+}
+
+impl<R: BufRead> PackBits<R> {
+    fn byte(&mut self) -> io::Result<Option<u8>> {
+        let byte = self.data.fill_buf()?.first().copied();
+        self.data.consume(byte.is_some().into());
+        Ok(byte)
+    }
+}
+
+impl<R: BufRead> Read for PackBits<R> {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        while self.left == 0 {
+            (self.left, self.repeated) = match self.byte()? {
+                None => return Ok(0),
+                Some(128) => (0, None),
+                Some(count @ ..128) => (usize::from(count) + 1, None),
+                Some(count) => (257 - usize::from(count), self.byte()?),
+            };
+        }
+        let mut count = self.left.min(target.len());
+        match self.repeated {
+            Some(byte) => target[..count].fill(byte),
+            None => count = self.data.read(&mut target[..count])?,
+        }
+        self.left -= count;
+        Ok(count)
+    }
+}
