@@ -20,7 +20,7 @@ mod page;
 pub use base::error::{Error, Result};
 pub use base::limits::Limits;
 #[cfg(feature = "cli")]
-pub use cli::run_command_line;
+pub use cli::{run_command_line, run_command_line_with};
 pub use codec::options::{Method, Options};
 #[cfg(feature = "inspect")]
 pub use container::inspect;

@@ -1,13 +1,15 @@
 //! Opening a file or a pipe, and telling what it holds.
 
-use super::paths::{has_hci_extension, is_dash};
-use super::{cannot, stamp::Stamp};
+use super::identity::Snapshot;
+use super::paths::{cannot, has_hci_extension, is_dash};
+use super::stamp::Stamp;
 use crate::container::MAGIC;
-use crate::formats::{self, ReadOptions, SourceFormat, SourcePage};
+use crate::formats::{self, Pages, ReadOptions, SourceFormat};
 use crate::{Error, Limits, Reader, Result};
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use tempfile::SpooledTempFile;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -23,76 +25,126 @@ const APPLE_DOUBLE_MAGIC: [u8; 4] = [0, 5, 0x16, 7];
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Hci,
-    Image,
+    /// PDF too.
+    Image(SourceFormat),
+    /// An image that is known by sight only.
+    Unread(SourceFormat),
     Other,
 }
 
-pub(crate) type Pages = Box<dyn Iterator<Item = Result<SourcePage>> + Send>;
+pub(crate) type Bytes = BufReader<Stream>;
 
 /// An open input, at its start.
 pub(crate) struct Input {
+    pub path: PathBuf,
     pub kind: Kind,
-    /// `None` for a pipe or a device.
-    pub metadata: Option<Metadata>,
-    stream: BufReader<Stream>,
+    /// Both are `None` for a pipe or a device.
+    pub snapshot: Option<Snapshot>,
+    pub stamp: Option<Stamp>,
+    stream: Bytes,
 }
 
 impl Input {
     /// Opens a path, or standard input for `-`.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let (stream, metadata) = if is_dash(path) {
-            (Stream::pipe(io::stdin())?, None)
-        } else {
-            let file = File::open(path)?;
-            match file.metadata()? {
-                metadata if metadata.is_file() => (Stream::File(file), Some(metadata)),
-                _ => (Stream::pipe(file)?, None),
-            }
-        };
-        let mut stream = BufReader::with_capacity(BUFFER_BYTES, stream);
-        let kind = kind_of(stream.fill_buf()?, path);
-        Ok(Self { kind, metadata, stream })
+        match is_dash(path) {
+            true => Self::new(Stream::pipe(io::stdin())?, path, None, None),
+            false => Self::from_file(Arc::new(File::open(path)?), path),
+        }
     }
 
-    pub(crate) fn stamp(&self) -> Option<Stamp> {
-        self.metadata.as_ref().map(Stamp::of)
+    pub(super) fn from_file(mut file: Arc<File>, path: &Path) -> Result<Self> {
+        let metadata = file.metadata()?;
+        if !metadata.is_file() {
+            return Self::new(Stream::pipe(file)?, path, None, None);
+        }
+        file.rewind()?;
+        let (snapshot, stamp) = (Snapshot::of(path, &metadata), Stamp::of(&metadata));
+        Self::new(Stream::File(file), path, Some(snapshot), Some(stamp))
+    }
+
+    fn new(
+        stream: Stream,
+        path: &Path,
+        snapshot: Option<Snapshot>,
+        stamp: Option<Stamp>,
+    ) -> Result<Self> {
+        let mut stream = BufReader::with_capacity(BUFFER_BYTES, stream);
+        let kind = kind_of(stream.fill_buf()?, path);
+        Ok(Self { path: path.into(), kind, snapshot, stamp, stream })
     }
 
     pub(crate) fn size(&self) -> Option<u64> {
-        self.metadata.as_ref().map(Metadata::len)
+        self.snapshot.map(|snapshot| snapshot.bytes)
     }
 
-    /// The bytes, with seeking: a pipe is first read to its end.
-    pub(crate) fn seekable(mut self) -> Result<BufReader<Stream>> {
-        if self.metadata.is_some() {
-            return Ok(self.stream);
+    /// The first bytes.
+    pub(crate) fn head(&mut self) -> Result<&[u8]> {
+        Ok(self.stream.fill_buf()?)
+    }
+
+    /// Whether it holds nothing, or only text that is no kind of image.
+    pub(super) fn is_plain_text(&mut self) -> bool {
+        let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
+        self.head()
+            .is_ok_and(|head| formats::identify(head, "").is_none() && head.iter().all(is_text))
+    }
+
+    fn is_pipe(&self) -> bool {
+        matches!(self.stream.get_ref(), Stream::Pipe(_))
+    }
+
+    /// Makes seeking possible, by reading a pipe to its end.
+    pub(crate) fn spool(&mut self) -> Result<()> {
+        if self.is_pipe() {
+            let mut spool = SpooledTempFile::new(SPOOL_BYTES);
+            io::copy(&mut self.stream, &mut spool)
+                .map_err(|error| cannot("copy the input to", &std::env::temp_dir(), error))?;
+            spool.rewind()?;
+            self.stream = BufReader::with_capacity(BUFFER_BYTES, Stream::Spool(spool));
         }
-        let mut spool = SpooledTempFile::new(SPOOL_BYTES);
-        io::copy(&mut self.stream, &mut spool)
-            .map_err(|error| cannot("copy the input to", &std::env::temp_dir(), error))?;
-        spool.rewind()?;
-        Ok(BufReader::with_capacity(BUFFER_BYTES, Stream::Spool(spool)))
+        Ok(())
+    }
+
+    /// Lends the bytes, and goes back to the start afterwards. A pipe cannot, and gives `None`.
+    pub(crate) fn preview<T>(&mut self, look: impl FnOnce(&mut Bytes) -> T) -> Result<Option<T>> {
+        if self.is_pipe() {
+            return Ok(None);
+        }
+        let seen = look(&mut self.stream);
+        self.stream.rewind()?;
+        Ok(Some(seen))
+    }
+
+    pub(crate) fn seekable(mut self) -> Result<Bytes> {
+        self.spool()?;
+        Ok(self.stream)
+    }
+
+    pub(super) fn into_bytes(self) -> Bytes {
+        self.stream
     }
 
     /// A reader for an `.hci`, which seeks in a file and streams from a pipe.
-    pub(crate) fn hci(self, limits: Limits) -> Reader<BufReader<Stream>> {
-        match self.metadata {
-            Some(_) => Reader::seekable(self.stream).limits(limits),
-            None => Reader::new(self.stream).limits(limits),
+    pub(crate) fn hci(self, limits: Limits) -> Reader<Bytes> {
+        match self.is_pipe() {
+            true => Reader::new(self.stream).limits(limits),
+            false => Reader::seekable(self.stream).limits(limits),
         }
     }
 
-    /// The pages of an image or an `.hci`, one at a time.
-    pub(crate) fn pages(self, path: &Path, options: ReadOptions) -> Result<Pages> {
+    /// The pages of an image, one at a time.
+    pub(crate) fn image(self, options: ReadOptions) -> Result<Pages<'static>> {
+        let path = self.path.clone();
+        formats::read(self.expect_image()?.seekable()?, path, options)
+    }
+
+    /// Fails if this is no image at all.
+    pub(crate) fn expect_image(self) -> Result<Self> {
         match self.kind {
-            Kind::Image => Ok(Box::new(formats::read(self.seekable()?, path, options)?)),
-            Kind::Hci => {
-                Ok(Box::new(self.hci(options.limits).map(|page| page.map(SourcePage::from))))
-            }
-            Kind::Other if self.stream.buffer().is_empty() => {
-                Err(Error::invalid("the file is empty"))
-            }
-            Kind::Other => Err(Error::invalid("not an image in any format that hcimg reads")),
+            Kind::Image(_) | Kind::Unread(_) => Ok(self),
+            _ if self.stream.buffer().is_empty() => Err(Error::invalid("the file is empty")),
+            _ => Err(Error::invalid("not an image in any format that hcimg reads")),
         }
     }
 
@@ -100,33 +152,35 @@ impl Input {
     pub(crate) fn expect_hci(self) -> Result<Self> {
         match self.kind {
             Kind::Hci => Ok(self),
-            Kind::Image => {
+            Kind::Image(_) => {
                 Err(Error::invalid("an image, not an .hci file; `hcimg pack` makes one"))
             }
-            Kind::Other => Err(Error::invalid("not an .hci file")),
+            Kind::Unread(_) | Kind::Other => Err(Error::invalid("not an .hci file")),
         }
     }
 }
 
 fn kind_of(head: &[u8], path: &Path) -> Kind {
+    let claimed = || {
+        SourceFormat::from_name(path)
+            .filter(|&format| format.is_read() && format != SourceFormat::Pdf)
+    };
     if head.starts_with(&MAGIC) {
-        Kind::Hci
+        return Kind::Hci;
     } else if head.starts_with(&APPLE_DOUBLE_MAGIC) {
-        Kind::Other
-    } else if formats::identify(head, path).is_some_and(|f| f.is_read() && f != SourceFormat::Pdf) {
-        Kind::Image
-    } else if has_hci_extension(path) {
-        Kind::Hci
-    } else if image::ImageFormat::from_path(path).is_ok() {
-        Kind::Image
-    } else {
-        Kind::Other
+        return Kind::Other;
+    }
+    match formats::identify(head, path).or_else(claimed) {
+        Some(format) if format.is_read() => Kind::Image(format),
+        Some(format) => Kind::Unread(format),
+        None if has_hci_extension(path) => Kind::Hci,
+        None => Kind::Other,
     }
 }
 
 /// Where an input's bytes come from.
 pub(crate) enum Stream {
-    File(File),
+    File(Arc<File>),
     Pipe(Box<dyn Read + Send>),
     Spool(SpooledTempFile),
 }
@@ -164,7 +218,7 @@ impl Seek for Stream {
 
 /// Filling fresh memory with a huge raw page takes as long as coding it, so the threads share it.
 #[cfg(unix)]
-fn read_in_parallel(file: &mut File, buffer: &mut [u8]) -> io::Result<usize> {
+fn read_in_parallel(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
     use rayon::prelude::*;
     use std::os::unix::fs::FileExt;
     const PIECE: usize = 1 << 21;

@@ -3,7 +3,8 @@
 //! A job's first temporary file is `.hcimg-HOST-RANDOM.tmp`, and stays locked while the job lives.
 //! Further ones add `.1`, `.2` and so on, and live as long as the first.
 
-use super::lock;
+use super::schedule::lock;
+use super::signals;
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -58,10 +59,12 @@ pub(super) fn create_first(folder: &Path, private: bool) -> io::Result<(PathBuf,
 /// Creates a file that an interrupt will remove.
 pub(super) fn create(path: &Path, private: bool) -> io::Result<File> {
     static WATCH: Once = Once::new();
-    WATCH.call_once(watch_signals);
+    WATCH.call_once(|| signals::before_stopping(remove_all));
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, if private { 0o600 } else { 0o666 });
+    #[cfg(not(unix))]
+    let _ = private;
     let mut live = lock(&LIVE);
     let file = options.read(true).write(true).create_new(true).open(path)?;
     live.insert(path.to_owned());
@@ -81,13 +84,13 @@ fn remove_all() -> MutexGuard<'static, BTreeSet<PathBuf>> {
 }
 
 /// Ends the process at once and without a word, as befits a closed pipe.
-pub(crate) fn quit() -> ! {
+pub(super) fn quit() -> ! {
     let _guard = remove_all();
     std::process::exit(1)
 }
 
 /// Removes what killed processes left in a folder, the first time that this process asks.
-pub(crate) fn sweep(folder: &Path) {
+pub(super) fn sweep(folder: &Path) {
     if !lock(&SWEPT).insert(folder.to_owned()) {
         return;
     }
@@ -124,26 +127,4 @@ fn is_old(entry: &fs::DirEntry) -> bool {
     #[cfg(not(unix))]
     let changed = entry.metadata().and_then(|metadata| metadata.created());
     changed.is_ok_and(|time| time.elapsed().is_ok_and(|age| age > FOREIGN_PATIENCE))
-}
-
-/// Failing to watch is harmless: the next run sweeps up.
-fn watch_signals() {
-    #[cfg(unix)]
-    {
-        use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
-        use signal_hook::{iterator::Signals, low_level::emulate_default_handler};
-        // Caught, a write past `ulimit -f` fails like any other instead of killing the process.
-        _ = signal_hook::flag::register(SIGXFSZ, Default::default());
-        // The thread takes the signals itself: without a thread, they must stay fatal.
-        let (starting, started) = std::sync::mpsc::channel::<()>();
-        _ = std::thread::Builder::new().stack_size(1 << 16).spawn(|| {
-            let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
-            drop(starting);
-            if let Some(signal) = signals.forever().next() {
-                let _guard = remove_all();
-                _ = emulate_default_handler(signal);
-            }
-        });
-        _ = started.recv();
-    }
 }

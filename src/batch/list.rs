@@ -1,7 +1,6 @@
 //! Lists of paths, as `--files-from` takes them.
 
-use super::paths::from_bytes;
-use super::staging::exists;
+use super::paths::{exists, from_bytes};
 use crate::{Error, Result};
 use std::path::PathBuf;
 

@@ -1,54 +1,27 @@
-//! Many files at once: finding them, naming their outputs, and replacing files safely.
+//! Many files at once: finding them, sharing threads and memory, and replacing files safely.
+//!
+//! [`plan`] decides what becomes of each output and source, from facts alone. [`executor`] gathers
+//! those facts and acts on the decisions; no other code replaces or removes a user's file.
 
+pub(crate) mod budget;
+pub(crate) mod candidate;
+pub(crate) mod clashes;
+pub(crate) mod comparison;
+pub(crate) mod destination;
+pub(crate) mod executor;
+mod extended_attributes;
+pub(crate) mod holdings;
+pub(crate) mod identity;
 pub(crate) mod input;
-pub(crate) mod leftovers;
+mod leftovers;
 mod list;
 mod order;
 pub(crate) mod output;
 pub(crate) mod page_names;
 pub(crate) mod paths;
-pub(crate) mod rivals;
+pub(crate) mod plan;
+pub(crate) mod schedule;
+mod signals;
 pub(crate) mod sources;
 pub(crate) mod staging;
 pub(crate) mod stamp;
-
-use crate::{Error, Result};
-use std::io;
-use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// Runs `work` on every item, with at most one item in hand for each thread.
-///
-/// A parallel iterator would let a thread that waits for its tiles steal another whole file, and
-/// so on without bound. Here only tiles can be stolen, and threads that run out of files help
-/// with the tiles of the last ones.
-pub(crate) fn in_parallel<T>(items: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
-    let items = Mutex::new(items.fuse());
-    let next = || lock(&items).next();
-    rayon::broadcast(|_| std::iter::from_fn(next).for_each(&work));
-}
-
-/// Passes each item to `consume`, while a spare thread, if there is one, produces the next.
-pub(crate) fn overlapped<T: Send>(
-    mut items: impl Iterator<Item = Result<T>> + Send,
-    mut consume: impl FnMut(T) -> Result<()> + Send,
-) -> Result<()> {
-    let mut next = items.next();
-    while let Some(item) = next.transpose()? {
-        let consumed;
-        (consumed, next) = rayon::join(|| consume(item), || items.next());
-        consumed?;
-    }
-    Ok(())
-}
-
-/// Locks a mutex whose contents stay sound even if a holder panicked.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Words a system error as "cannot ACTION PATH: CAUSE".
-pub(crate) fn cannot(action: &str, path: &Path, cause: io::Error) -> Error {
-    let text = format!("cannot {action} {}: {cause}", path.display());
-    Error::Io(io::Error::new(cause.kind(), text))
-}

@@ -1,7 +1,6 @@
 //! The names of bundled pages, and the safe paths that they are unpacked to.
 
-use super::cannot;
-use super::paths::{folded, format_of, from_bytes, with_suffix, without_extension};
+use super::paths::{cannot, folded, format_of, from_bytes, without_extension};
 use super::stamp::text_of;
 use crate::formats::Format;
 use crate::{Attributes, Field, Result};
@@ -28,6 +27,12 @@ pub(crate) fn number_field(number: u32) -> Field {
 
 pub(crate) fn number_in_source(attributes: &Attributes) -> Option<u32> {
     text_of(&attributes.metadata, PAGE_KEY)?.parse().ok()
+}
+
+/// Whether a bundled page comes from the same source as the one before it.
+pub(super) fn follows(before: (&[u8], Option<u32>), page: &Attributes) -> bool {
+    let (name, number) = before;
+    name == page.name && (name.is_empty() || number.is_some() && number < number_in_source(page))
 }
 
 /// The suffix for a numbered page, wide enough to sort among numbers up to `highest`.
@@ -75,43 +80,63 @@ fn shortened(bytes: &[u8], most: usize) -> &[u8] {
     &bytes[..end.min(bytes.len())]
 }
 
-/// Gives each output a path of its own, from its safe path and its page suffix (or "").
+/// What an output would like to be called.
+pub(crate) struct Wanted {
+    /// The safe path of its source.
+    pub path: PathBuf,
+    /// A page's number, or nothing.
+    pub suffix: String,
+    /// `None` if it is the source itself, whatever its name suggests.
+    pub format: Option<Format>,
+}
+
+impl Wanted {
+    fn keeps_extension(&self) -> bool {
+        self.format.is_none() || format_of(&self.path) == self.format
+    }
+}
+
+/// Gives each output a path of its own.
 ///
-/// Names that already have the format's extension come first, so `a.png` and `a.tif` unpack to
+/// Names that already have the right extension come first, so `a.png` and `a.tif` unpack to
 /// `a.png` and `a.tif.png`. Outright repeats get `~2`, `~3` and so on.
-pub(crate) fn distinct_paths(outputs: &[(PathBuf, String)], format: Format) -> Vec<PathBuf> {
-    let folders = outputs.iter().flat_map(|(path, _)| path.ancestors().skip(1));
+pub(crate) fn distinct_paths(outputs: &[Wanted]) -> Vec<PathBuf> {
+    let folders = outputs.iter().flat_map(|output| output.path.ancestors().skip(1));
     let mut taken: HashSet<OsString> = folders.map(|folder| folded(folder.as_os_str())).collect();
     let mut repeats: HashMap<PathBuf, u32> = HashMap::new();
-    // The first source to want a stem keeps it for all its pages.
-    let mut owners: HashMap<PathBuf, &Path> = HashMap::new();
-    let fits = |path: &Path| format_of(path) == Some(format);
+    // The first source to want a stem and an extension keeps them for all its pages.
+    let mut owners: HashMap<OsString, &Path> = HashMap::new();
     let mut order: Vec<usize> = (0..outputs.len()).collect();
-    order.sort_by_key(|&i| (!fits(&outputs[i].0), !outputs[i].1.is_empty()));
+    order.sort_by_key(|&i| (!outputs[i].keeps_extension(), !outputs[i].suffix.is_empty()));
 
     let mut paths = vec![PathBuf::new(); outputs.len()];
     for i in order {
-        let (path, suffix) = &outputs[i];
-        let own_extension = path.extension().and_then(OsStr::to_str).filter(|_| fits(path));
-        let extension = own_extension.unwrap_or(format.extension());
+        let output @ Wanted { path, suffix, format } = &outputs[i];
         let short = without_extension(path);
-        let owner = *owners.entry(short.clone()).or_insert(path);
-        let stem = if owner == path || fits(path) { &short } else { path };
-        let wanted = ending_in(stem, &format!("{suffix}.{extension}"));
-        paths[i] = wanted.clone();
+        let extension = match format.filter(|_| !output.keeps_extension()) {
+            Some(format) => [b".", format.extension().as_bytes()].concat(),
+            None => path.as_os_str().as_encoded_bytes()[short.as_os_str().len()..].to_vec(),
+        };
+        let named = |stem: &Path, tag: &str| {
+            ending_in(stem, &[suffix.as_bytes(), tag.as_bytes(), &extension].concat())
+        };
+        let claim = ending_in(&short, &extension.to_ascii_lowercase());
+        let owner = *owners.entry(claim.into()).or_insert(path);
+        let stem = if owner == path || output.keeps_extension() { &short } else { path };
+        paths[i] = named(stem, "");
         while !taken.insert(folded(paths[i].as_os_str())) {
-            let count = repeats.entry(wanted.clone()).or_insert(1);
+            let count = repeats.entry(named(stem, "")).or_insert(1);
             *count += 1;
-            paths[i] = ending_in(stem, &format!("{suffix}~{count}.{extension}"));
+            paths[i] = named(stem, &format!("~{count}"));
         }
     }
     paths
 }
 
-fn ending_in(stem: &Path, ending: &str) -> PathBuf {
+fn ending_in(stem: &Path, ending: &[u8]) -> PathBuf {
     let name = stem.file_name().unwrap_or_default().as_encoded_bytes();
-    let name = shortened(name, MAX_NAME_BYTES - ending.len());
-    stem.with_file_name(with_suffix(Path::new(&from_bytes(name)), ending))
+    let name = shortened(name, MAX_NAME_BYTES.saturating_sub(ending.len()));
+    stem.with_file_name(from_bytes(&[name, ending].concat()))
 }
 
 /// Checks that no folder between `root` and the file is a link, which could lead outside.

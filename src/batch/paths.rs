@@ -1,12 +1,34 @@
 //! Small operations on paths.
 
+use crate::Error;
 use crate::formats::Format;
 use std::ffi::{OsStr, OsString};
-use std::path::{Component, Path, PathBuf};
+use std::io;
+use std::path::{Component, Path, PathBuf, is_separator};
 
 /// Whether a path is `-`, for standard input or output.
 pub(crate) fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Whether a name is taken, if only by a dangling link.
+pub(crate) fn exists(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+/// The path itself, or where it leads if it is a link.
+pub(crate) fn followed(path: &Path) -> io::Result<PathBuf> {
+    if path.is_symlink() { path.canonicalize() } else { Ok(path.to_owned()) }
+}
+
+pub(crate) fn is_spelt_as_folder(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().last().is_some_and(|&byte| is_separator(byte.into()))
+}
+
+/// Words a system error as "cannot ACTION PATH: CAUSE".
+pub(crate) fn cannot(action: &str, path: &Path, cause: io::Error) -> Error {
+    let text = format!("cannot {action} {}: {cause}", path.display());
+    Error::Io(io::Error::new(cause.kind(), text))
 }
 
 pub(crate) fn has_hci_extension(path: &Path) -> bool {
@@ -27,6 +49,13 @@ pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut longer = path.as_os_str().to_owned();
     longer.push(suffix);
     longer.into()
+}
+
+/// `a.hci` gives `a.~1~.hci`, which other programs still know by its extension.
+pub(super) fn numbered_backup(path: &Path, number: u32) -> PathBuf {
+    let mut backup = with_suffix(&without_extension(path), &format!(".~{number}~"));
+    backup.add_extension(path.extension().unwrap_or_default());
+    backup
 }
 
 /// The path less its extension. A name that would leave only dots, and so mean a folder, stays.
@@ -54,18 +83,6 @@ pub(crate) fn resolved(base: &Path, path: &Path) -> PathBuf {
 pub(crate) fn relative_to(base: &Path, path: &Path) -> PathBuf {
     let parts = path.strip_prefix(base).unwrap_or(path).components();
     parts.filter(|part| matches!(part, Component::Normal(_))).collect()
-}
-
-/// Whether both paths exist and lead to one file or folder.
-pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
-    #[cfg(unix)]
-    let identity = |path: &Path| {
-        use std::os::unix::fs::MetadataExt;
-        path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
-    };
-    #[cfg(not(unix))]
-    let identity = |path: &Path| path.canonicalize().ok();
-    identity(b).is_some_and(|b| identity(a) == Some(b))
 }
 
 /// A name from its bytes: exact on Unix, and read as UTF-8 elsewhere.

@@ -1,14 +1,15 @@
 //! From the command's inputs to the files that they stand for.
 
+use super::identity::same_file;
+use super::leftovers;
 use super::list::List;
 use super::order::natural;
-use super::paths::{is_dash, relative_to, resolved, same_file};
-use super::{cannot, leftovers};
+use super::paths::{cannot, is_dash, relative_to, resolved};
 use crate::{Error, Result};
 use std::collections::HashSet;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::{env, fs, io};
+use std::{env, fs, io, iter};
+use walkdir::{DirEntry, WalkDir};
 
 /// One file to work on.
 #[derive(Clone)]
@@ -18,7 +19,7 @@ pub(crate) struct Source {
     /// Its place in a folder that mirrors the inputs.
     pub relative: PathBuf,
     /// Named on the command line, so that being the wrong kind of file is a failure.
-    pub named: bool,
+    pub is_named: bool,
 }
 
 /// What a walk meets.
@@ -73,6 +74,10 @@ impl Sources {
         &self.named
     }
 
+    pub(crate) fn has_standard_input(&self) -> bool {
+        self.named.iter().any(|input| is_dash(input))
+    }
+
     /// The input, if there is just one and no list.
     pub(crate) fn only(&self) -> Option<&Path> {
         match (self.named.as_slice(), &self.list) {
@@ -88,9 +93,9 @@ impl Sources {
 
     /// The inputs in the order given, and the contents of folders in natural order.
     pub(crate) fn walk(&self) -> impl Iterator<Item = Entry> + Send {
-        let source = |path: PathBuf, root: &Path, named| {
+        let source = |path: PathBuf, root: &Path, is_named| {
             let relative = relative_to(root, &resolved(&self.current_folder, &path));
-            Source { path, relative, named }
+            Source { path, relative, is_named }
         };
         let named = self.named.iter().map(move |path| source(path.clone(), &self.root, true));
         // A listed path's place must not depend on which others one process happens to be given.
@@ -98,11 +103,7 @@ impl Sources {
             let path = if is_dash(&path) { Path::new(".").join(path) } else { path };
             source(path, &self.current_folder, false)
         });
-        named.chain(listed).flat_map(|top| Walk {
-            top: Some(top),
-            folders: Vec::new(),
-            output: self.output.as_deref(),
-        })
+        named.chain(listed).flat_map(|top| expand(top, self.output.as_deref()))
     }
 }
 
@@ -117,83 +118,51 @@ fn read_list(path: &Path) -> Result<List> {
     List::new(bytes).map_err(|error| Error::invalid(format!("{}: {error}", path.display())))
 }
 
-/// A depth-first walk. A folder's names are all read before any of its files is handed out, so
-/// outputs written beside them are never met; only the bare names are held, to keep memory flat.
-struct Walk<'a> {
-    top: Option<Source>,
-    /// The open folders, each with the names still to come, last first.
-    folders: Vec<(Source, Vec<OsString>)>,
-    output: Option<&'a Path>,
+/// The file at `top`, or all that lies under it if it is a folder, less `output`.
+fn expand(top: Source, output: Option<&Path>) -> Box<dyn Iterator<Item = Entry> + Send + '_> {
+    if is_dash(&top.path) {
+        return Box::new(iter::once(Entry::File(top)));
+    }
+    Box::new(iter::once(match top.path.metadata() {
+        Ok(metadata) if metadata.is_dir() => return Box::new(walk_folder(top, output)),
+        Ok(metadata) if metadata.is_file() || top.is_named => Entry::File(top),
+        Ok(_) => Entry::Skipped(top.path, "not a regular file"),
+        Err(error) if !top.is_named && top.path.to_str().is_none() => {
+            let text = format!("{error}; if the list is in a legacy code page, save it as UTF-8");
+            Entry::Unreadable(top.path, io::Error::new(error.kind(), text).into())
+        }
+        Err(error) => Entry::Unreadable(top.path, error.into()),
+    }))
 }
 
-impl Iterator for Walk<'_> {
-    type Item = Entry;
-
-    fn next(&mut self) -> Option<Entry> {
-        if let Some(entry) = self.top.take().and_then(|top| self.visit_top(top)) {
-            return Some(entry);
-        }
-        loop {
-            let (folder, names) = self.folders.last_mut()?;
-            let Some(name) = names.pop() else {
-                self.folders.pop();
-                continue;
-            };
-            let (path, relative) = (folder.path.join(&name), folder.relative.join(&name));
-            if let Some(entry) = self.visit(Source { path, relative, named: false }) {
-                return Some(entry);
+/// Sorting reads all of a folder's names before any is handed out, so outputs that are written
+/// beside their sources are never met.
+fn walk_folder(top: Source, output: Option<&Path>) -> impl Iterator<Item = Entry> + Send {
+    let is_input = move |entry: &DirEntry| {
+        let is_output = |output: &Path| {
+            (entry.file_type().is_dir() || output.file_name() == Some(entry.file_name()))
+                && same_file(entry.path(), output)
+        };
+        entry.depth() == 0
+            || !leftovers::is_temporary(entry.file_name()) && !output.is_some_and(is_output)
+    };
+    let entries = WalkDir::new(&top.path).sort_by(|a, b| natural(a.file_name(), b.file_name()));
+    entries.into_iter().filter_entry(is_input).filter_map(move |entry| {
+        let (file_type, path) = match entry {
+            Ok(entry) if entry.depth() == 0 || entry.file_type().is_dir() => return None,
+            Ok(entry) => (entry.file_type(), entry.into_path()),
+            Err(error) => {
+                let path = error.path().unwrap_or(&top.path).to_owned();
+                return Some(Entry::Unreadable(path, error.into_io_error()?.into()));
             }
-        }
-    }
-}
-
-impl Walk<'_> {
-    fn visit_top(&mut self, source: Source) -> Option<Entry> {
-        if is_dash(&source.path) {
-            return Some(Entry::File(source));
-        }
-        match source.path.metadata() {
-            Ok(metadata) if metadata.is_dir() => self.enter(source),
-            Ok(metadata) if metadata.is_file() || source.named => Some(Entry::File(source)),
-            Ok(_) => Some(Entry::Skipped(source.path, "not a regular file")),
-            Err(error) if !source.named && source.path.to_str().is_none() => {
-                let text =
-                    format!("{error}; if the list is in a legacy code page, save it as UTF-8");
-                Some(Entry::Unreadable(source.path, io::Error::new(error.kind(), text).into()))
-            }
-            Err(error) => Some(Entry::Unreadable(source.path, error.into())),
-        }
-    }
-
-    fn visit(&mut self, source: Source) -> Option<Entry> {
-        let path = &source.path;
-        let is_output = || self.output.is_some_and(|output| same_file(path, output));
-        match path.symlink_metadata() {
-            Ok(metadata) if metadata.is_dir() && is_output() => None,
-            Ok(metadata) if metadata.is_dir() => self.enter(source),
-            Ok(metadata) if metadata.is_file() || path.is_file() => {
-                let same_name = self.output.and_then(Path::file_name) == path.file_name();
-                (!(same_name && is_output())).then_some(Entry::File(source))
-            }
-            Ok(_) if path.is_dir() => Some(Entry::Skipped(source.path, "a link to a folder")),
-            Ok(_) => Some(Entry::Skipped(source.path, "not a regular file")),
-            Err(error) => Some(Entry::Unreadable(source.path, error.into())),
-        }
-    }
-
-    fn enter(&mut self, folder: Source) -> Option<Entry> {
-        match names_in(&folder.path) {
-            Ok(mut names) => {
-                names.retain(|name| !leftovers::is_temporary(name));
-                names.sort_unstable_by(|a, b| natural(b, a));
-                self.folders.push((folder, names));
-                None
-            }
-            Err(error) => Some(Entry::Unreadable(folder.path, error.into())),
-        }
-    }
-}
-
-fn names_in(folder: &Path) -> io::Result<Vec<OsString>> {
-    fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name())).collect()
+        };
+        Some(if file_type.is_file() || path.is_file() {
+            let relative = top.relative.join(path.strip_prefix(&top.path).unwrap_or(&path));
+            Entry::File(Source { path, relative, is_named: false })
+        } else if path.is_dir() {
+            Entry::Skipped(path, "a link to a folder")
+        } else {
+            Entry::Skipped(path, "not a regular file")
+        })
+    })
 }

@@ -1,163 +1,166 @@
 //! Files written under temporary names, and renamed only when whole.
 
+use super::input::Input;
 use super::output::Output;
-use super::paths::{folder_of, with_suffix};
+use super::paths::{cannot, exists, folder_of, with_suffix};
+use super::schedule::lock;
 use super::stamp::Stamp;
-use super::{cannot, leftovers, lock};
-use crate::{Error, Result};
+use super::{extended_attributes, leftovers};
+use crate::Result;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, ErrorKind};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-/// A temporary file, removed when dropped unless it was committed.
+/// A temporary file, removed when dropped unless it was given its name.
 pub(crate) struct Staged {
     path: PathBuf,
-    /// `None` once finished, so that a thousand staged pages need no thousand descriptors.
-    file: Option<Arc<File>>,
+    /// `None` once closed, so that a thousand staged pages need no thousand descriptors.
+    writing: Option<Arc<File>>,
     /// The job's first file, whose lock tells other processes that all its files are in use.
-    first: Arc<File>,
-    stamp: Option<Stamp>,
-    committed: bool,
+    locked: Arc<File>,
+    is_first: bool,
+    is_named: bool,
 }
 
 impl Staged {
-    /// Starts a file in `folder`, making the folder if need be. It will be given `stamp`, or else
-    /// the permissions of any new file.
-    pub(crate) fn new(folder: &Path, stamp: Option<Stamp>) -> Result<Self> {
+    /// Starts a file in `folder`, making the folder if need be. A private one is for its owner
+    /// alone until it is stamped.
+    pub(crate) fn new(folder: &Path, is_private: bool) -> Result<Self> {
         leftovers::sweep(folder);
-        let create = || leftovers::create_first(folder, stamp.is_some());
+        let failure = |error| cannot("write in the folder", folder, error);
+        let create = || leftovers::create_first(folder, is_private);
         let created = create().or_else(|error| match error.kind() {
             ErrorKind::NotFound => fs::create_dir_all(folder).and_then(|()| create()),
             _ => Err(error),
         });
-        let (path, file) = created.map_err(|error| cannot("write in the folder", folder, error))?;
-        let first = Arc::new(file);
-        Ok(Self { path, file: Some(first.clone()), first, stamp, committed: false })
+        let (path, file) = created.map_err(failure)?;
+        let mut staged =
+            Self { path, writing: None, locked: Arc::new(file), is_first: true, is_named: false };
+        // Writing has a descriptor of its own, which can be closed while the lock stays.
+        staged.writing = Some(Arc::new(staged.locked.try_clone().map_err(failure)?));
+        Ok(staged)
     }
 
-    /// Starts a further file of the same job, which must be committed before this one.
-    pub(crate) fn another(&self, number: usize, stamp: Option<Stamp>) -> Result<Self> {
+    /// Starts a further file of the same job, which must be named before this one.
+    pub(crate) fn another(&self, number: usize, is_private: bool) -> Result<Self> {
         let path = with_suffix(&self.path, &format!(".{number}"));
-        let file = leftovers::create(&path, stamp.is_some())
+        let file = leftovers::create(&path, is_private)
             .map_err(|error| cannot("write in the folder", folder_of(&path), error))?;
-        let (file, first) = (Some(Arc::new(file)), self.first.clone());
-        Ok(Self { path, file, first, stamp, committed: false })
-    }
-
-    pub(crate) fn path(&self) -> &Path {
-        &self.path
+        let (writing, locked) = (Some(Arc::new(file)), self.locked.clone());
+        Ok(Self { path, writing, locked, is_first: false, is_named: false })
     }
 
     /// The writer, whose errors speak of `name`.
     pub(crate) fn output(&self, name: &Path) -> Output {
-        Output::new(self.file.clone().expect("a finished file is not written again"), name)
+        Output::new(self.writing.clone().expect("a closed file is not written again"), name)
     }
 
-    /// For when the stamp depends on what was written.
-    pub(crate) fn restamp(&mut self, stamp: Option<Stamp>) {
-        self.stamp = stamp;
+    /// Takes the extended attributes of `source`. Call it before closing.
+    pub(crate) fn inherit(&self, source: &Path) {
+        self.writing.iter().for_each(|file| extended_attributes::copy(source, file));
     }
 
-    /// Stamps and closes the file, after its writer has finished. `sync` waits for the disk.
-    pub(crate) fn finish(&mut self, sync: bool) -> Result<()> {
-        let Some(file) = self.file.take() else { return Ok(()) };
-        if let Some(stamp) = self.stamp {
+    /// Stamps and closes the file, after its writer has finished. A network file system may report
+    /// a failed write only now.
+    pub(crate) fn close(&mut self, stamp: Option<Stamp>, name: &Path) -> Result<()> {
+        let Some(file) = self.writing.take() else { return Ok(()) };
+        let file = Arc::into_inner(file).expect("the writer has finished");
+        if let Some(stamp) = stamp {
             stamp.apply(&file);
         }
-        if sync {
-            file.sync_all()
-                .map_err(|error| cannot("sync a file in", folder_of(&self.path), error))?;
-        }
-        Ok(())
+        close(file).map_err(|error| cannot("write", name, error))
     }
 
-    /// Gives the file its final name. Unless `replace` is set, it returns false if the name is
-    /// taken, even by another process at the same instant.
-    pub(crate) fn commit(&mut self, target: &Path, replace: bool) -> Result<bool> {
-        self.finish(false)?;
-        let renamed =
-            if replace { fs::rename(&self.path, target) } else { rename_new(&self.path, target) };
-        match renamed {
-            Ok(()) => self.committed = true,
-            Err(error) if !replace && error.kind() == ErrorKind::AlreadyExists => {}
-            Err(error) => return Err(cannot("write", target, error)),
+    pub(super) fn path(&self) -> &Path {
+        assert!(self.writing.is_none(), "a file is closed before it is judged or named");
+        &self.path
+    }
+
+    /// Reads through the handle that holds the lock, since under mandatory locks no other may.
+    pub(super) fn read_back(&self) -> Result<Input> {
+        match self.is_first {
+            true => Input::from_file(self.locked.clone(), self.path()),
+            false => Input::open(self.path()),
         }
-        Ok(self.committed)
+    }
+
+    /// Waits until the contents are on the disk.
+    pub(super) fn sync(&self) -> Result<()> {
+        let synced = if self.is_first { self.locked.sync_all() } else { sync_file(self.path()) };
+        synced.map_err(|error| cannot("sync a file in", folder_of(&self.path), error))
+    }
+
+    /// Takes a name unless it is in use, even by another process at the same instant.
+    pub(super) fn take_free_name(&mut self, target: &Path) -> Result<bool> {
+        let renamed = rename_unless_taken(self.path(), target);
+        self.is_named = renamed.map_err(|error| cannot("write", target, error))?;
+        Ok(self.is_named)
+    }
+
+    /// Takes the name from whatever has it.
+    pub(super) fn replace(&mut self, target: &Path) -> Result<()> {
+        fs::rename(self.path(), target).map_err(|error| cannot("write", target, error))?;
+        self.is_named = true;
+        Ok(())
     }
 }
 
 impl Drop for Staged {
     fn drop(&mut self) {
-        if !self.committed {
+        if !self.is_named {
             _ = fs::remove_file(&self.path);
         }
         leftovers::forget(&self.path);
     }
 }
 
-fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
+/// Dropping a file would ignore the error.
+#[cfg(unix)]
+fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+/// Windows reports a delayed write only to a flush, which `--rm` makes before it removes anything.
+#[cfg(not(unix))]
+fn close(_file: File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Returns false if the new name is in use.
+pub(super) fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<bool> {
     let mut temporary = tempfile::TempPath::try_from_path(from)?;
     temporary.disable_cleanup(true);
     match temporary.persist_noclobber(to).map_err(|failure| failure.error) {
-        // A file system with neither exclusive renames nor hard links leaves only looking first.
-        Err(error)
-            if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::PermissionDenied) =>
-        {
-            if exists(to) {
-                Err(ErrorKind::AlreadyExists.into())
-            } else {
-                fs::rename(from, to)
+        Ok(()) => Ok(true),
+        Err(error) => match error.kind() {
+            ErrorKind::AlreadyExists => Ok(false),
+            // A file system with neither exclusive renames nor hard links leaves only looking first.
+            ErrorKind::Unsupported | ErrorKind::PermissionDenied if exists(to) => Ok(false),
+            ErrorKind::Unsupported | ErrorKind::PermissionDenied => {
+                fs::rename(from, to).map(|()| true)
             }
-        }
-        result => result,
+            _ => Err(error),
+        },
     }
 }
 
-/// Whether a name is taken, if only by a dangling link.
-pub(crate) fn exists(path: &Path) -> bool {
-    path.symlink_metadata().is_ok()
+pub(super) fn sync_file(path: &Path) -> io::Result<()> {
+    // Windows syncs only what is open for writing.
+    File::options().read(true).write(cfg!(windows)).open(path)?.sync_all()
 }
 
-/// Whether two files can be read and are equal.
-pub(crate) fn same_bytes(a: &Path, b: &Path) -> bool {
-    let compare = || -> io::Result<bool> {
-        let open = |path| File::open(path).map(|file| BufReader::with_capacity(1 << 16, file));
-        let (mut a, mut b) = (open(a)?, open(b)?);
-        loop {
-            let (next_a, next_b) = (a.fill_buf()?, b.fill_buf()?);
-            let length = next_a.len().min(next_b.len());
-            if length == 0 || next_a[..length] != next_b[..length] {
-                return Ok(next_a.is_empty() && next_b.is_empty());
-            }
-            a.consume(length);
-            b.consume(length);
-        }
-    };
-    compare().unwrap_or(false)
-}
-
-/// The error for an output that is in the way. `how` completes "already exists and ...".
-pub(crate) fn in_the_way(target: &Path, how: &str) -> Error {
-    let advice = "choose another name with -o, or replace it with -f";
-    let text = format!("{} already exists and {how}; {advice}", target.display());
-    io::Error::new(ErrorKind::AlreadyExists, text).into()
-}
-
-/// Waits until a file, its name, and the folders that lead to it are on the disk.
-pub(crate) fn sync(path: &Path) -> Result<()> {
+/// Waits until a file's name, and the folders that lead to it, are on the disk.
+pub(super) fn sync_name(path: &Path) -> Result<()> {
     static SYNCED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-    // Windows cannot open a folder, and syncs only what is open for writing.
-    let open = |path: &Path| File::options().read(true).write(cfg!(windows)).open(path);
-    let sync = |path: &Path| open(path)?.sync_all();
-    sync(path).map_err(|error| cannot("sync", path, error))?;
+    // Windows cannot open a folder, and keeps names in its journal.
     if cfg!(unix) {
         let folder = folder_of(path);
-        sync(folder).map_err(|error| cannot("sync", folder, error))?;
+        sync_file(folder).map_err(|error| cannot("sync", folder, error))?;
         if !lock(&SYNCED).contains(folder) {
             // Any that cannot be opened were not made by this run.
-            folder.ancestors().for_each(|ancestor| _ = sync(folder_of(ancestor)));
+            folder.ancestors().for_each(|ancestor| _ = sync_file(folder_of(ancestor)));
             lock(&SYNCED).insert(folder.to_owned());
         }
     }

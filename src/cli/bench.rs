@@ -1,10 +1,12 @@
 //! `hcimg bench`.
 
 use super::common::{Coding, Common, Inputs};
-use super::report::{Record, Report, Status};
+use super::report::{Record, Status};
+use super::run::Run;
 use super::text::shown;
 use crate::batch::input::{Input, Kind};
 use crate::batch::sources::Source;
+use crate::formats::SourceFormat;
 use crate::{Error, Options, Page, Reader, Result, Writer, encode};
 use serde_json::json;
 use std::time::Instant;
@@ -35,19 +37,26 @@ pub(super) fn run(args: &Args) -> Result<bool> {
     args.common.start_threads()?;
     let options = args.coding.options(args.common.limits())?;
     let sources = args.inputs.sources(None)?;
-    let report = Report::new(&args.common, &sources, "ok");
-    report.in_order(|source| measure(source, args, &options));
-    report.finish()
+    let run = Run::new(&args.common, &sources, "ok");
+    run.in_order(|source| measure(source, args, &options));
+    run.report.finish()
 }
 
 fn measure(source: &Source, args: &Args, options: &Options) -> Result<Record> {
     let limits = args.common.limits();
     let input = Input::open(&source.path)?;
-    if input.kind != Kind::Image && !source.named {
-        return Ok(Record::new(Status::Skipped, "not an image"));
-    }
-    let pages = input.pages(&source.path, args.coding.reading(limits))?;
-    let pages: Vec<Page> = pages.map(|page| Ok(page?.page)).collect::<Result<_>>()?;
+    let pages: Vec<Page> = match input.kind {
+        Kind::Hci if source.is_named => input.hci(limits).collect::<Result<_>>()?,
+        kind if source.is_named
+            || matches!(kind, Kind::Image(format) if format != SourceFormat::Pdf) =>
+        {
+            input
+                .image(args.coding.reading(limits))?
+                .map(|read| Ok(read?.page))
+                .collect::<Result<_>>()?
+        }
+        kind => return Ok(Record::not_an_image(kind)),
+    };
 
     let (mut pack_seconds, mut unpack_seconds, mut bytes) = (f64::MAX, f64::MAX, 0);
     for _ in 0..RUNS {

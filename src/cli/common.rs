@@ -1,13 +1,20 @@
 //! Options that several subcommands share.
 
 use super::values;
-use crate::batch::paths::is_dash;
+use crate::batch::budget;
+use crate::batch::executor::Settings;
+use crate::batch::paths::{exists, is_dash, is_spelt_as_folder};
+use crate::batch::plan::Consent;
 use crate::batch::sources::Sources;
 use crate::formats::{ReadOptions, Threshold};
 use crate::{Error, Limits, Method, Options, Result};
 use clap::{ValueEnum, ValueHint, value_parser};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+
+pub(super) fn usage<T>(text: impl Into<String>) -> Result<T> {
+    Err(Error::Usage(text.into()))
+}
 
 #[derive(clap::Args)]
 pub(super) struct Inputs {
@@ -17,6 +24,9 @@ pub(super) struct Inputs {
     /// Also take the paths listed in FILE (- for standard input), one a line or NUL-separated
     #[arg(long, value_name = "FILE", help_heading = GENERAL)]
     files_from: Option<PathBuf>,
+    /// Walk folders in full, as is always done
+    #[arg(short, long, help_heading = GENERAL)]
+    recursive: bool,
 }
 
 impl Inputs {
@@ -24,14 +34,60 @@ impl Inputs {
     pub(super) fn sources(&self, output: Option<&Path>) -> Result<Sources> {
         if self.named.iter().any(|path| is_dash(path)) {
             if self.files_from.as_deref().is_some_and(is_dash) {
-                return Err(Error::Usage(
-                    "standard input cannot be both an image and the list".into(),
-                ));
+                return usage("standard input cannot be both an image and the list");
             } else if io::stdin().is_terminal() {
-                return Err(Error::Usage("refusing to read binary data from a terminal".into()));
+                return usage("refusing to read binary data from a terminal");
             }
         }
         Sources::new(&self.named, self.files_from.as_deref(), output)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Outputs {
+    /// The file to write, or a folder that mirrors the inputs; - is standard output
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Write to standard output, as -o - does
+    #[arg(short = 'c', long, conflicts_with = "output")]
+    stdout: bool,
+    /// Replace outputs that exist; one that holds anything else is first renamed, as in a.~1~.hci
+    #[arg(short, long)]
+    pub force: bool,
+    /// With -f, replace outputs whatever they hold
+    #[arg(long)]
+    no_backup: bool,
+    /// Keep the inputs, as is done by default
+    #[arg(short, long)]
+    keep: bool,
+}
+
+impl Outputs {
+    pub(super) fn path(&self) -> Option<&Path> {
+        if self.stdout { Some(Path::new("-")) } else { self.output.as_deref() }
+    }
+
+    pub(super) fn settings(&self, common: &Common) -> Settings {
+        Settings::new(Consent { replaces: self.force, backs_up: !self.no_backup }, common.limits())
+    }
+
+    /// Fails if the last input does not exist, and looks as if it was meant to be the output.
+    pub(super) fn expect_no_stray(
+        &self,
+        sources: &Sources,
+        is_output: fn(&Path) -> bool,
+    ) -> Result<()> {
+        match sources.named() {
+            [.., before, last]
+                if self.path().is_none()
+                    && !exists(last)
+                    && (is_output(last) || is_spelt_as_folder(last) && exists(before)) =>
+            {
+                let last = last.display();
+                usage(format!("there is no {last} to read; if that is the output, write -o {last}"))
+            }
+            _ => Ok(()),
+        }
     }
 }
 
@@ -55,6 +111,10 @@ pub(super) struct Common {
     /// Refuse pages of more than N pixels [default: 4294967296]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     max_pixels: Option<u64>,
+    /// Work on only so many files at once as fit in SIZE, such as 500M or 2G [default: 32M a
+    /// thread, and at least 256M]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub memory: Option<u64>,
 }
 
 impl Common {
@@ -64,7 +124,11 @@ impl Common {
 
     /// Starts the threads, with this one among them. Call it once, before any other work.
     pub(super) fn start_threads(&self) -> Result<()> {
-        let threads = self.threads.unwrap_or(0).into();
+        let threads = match (self.threads.unwrap_or(0), budget::most_threads()) {
+            (asked, None) => asked.into(),
+            (0, Some(most)) => most.min(std::thread::available_parallelism().map_or(1, Into::into)),
+            (asked, Some(most)) => most.min(asked.into()),
+        };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
         pool.build_global().map_err(|error| {
             Error::Limit(format!("cannot start the threads ({error}); ask for fewer with -T"))
@@ -99,10 +163,20 @@ pub(super) struct Coding {
     /// Size of the tiles, in pixels
     #[arg(long, value_name = "WxH", value_parser = values::pair)]
     tile: Option<(u32, u32)>,
+    /// Pages that share what --best learns, from 1 to 64. Damage can cost the rest of its group
+    /// [default: 16]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=64))]
+    pub group_pages: Option<u32>,
+    #[command(flatten)]
+    pub thresholding: Thresholding,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Thresholding {
     /// Turn grey or colour into black and white, which loses detail: otsu, sauvola (for uneven
     /// paper), or a level from 0 to 255
     #[arg(long, value_name = "HOW", value_parser = values::threshold)]
-    threshold: Option<Threshold>,
+    pub threshold: Option<Threshold>,
 }
 
 impl Coding {
@@ -121,11 +195,18 @@ impl Coding {
         if let Some((width, height)) = self.tile {
             options = options.tile(width, height);
         }
+        if let Some(pages) = self.group_pages {
+            options = options.group_pages(pages);
+        }
         crate::Writer::new(io::sink(), options.clone())?;
         Ok(options)
     }
 
+    pub(super) fn names_a_method(&self) -> bool {
+        self.best || self.fast || self.method.is_some()
+    }
+
     pub(super) fn reading(&self, limits: Limits) -> ReadOptions {
-        ReadOptions::default().limits(limits).threshold(self.threshold)
+        ReadOptions::default().limits(limits).threshold(self.thresholding.threshold)
     }
 }

@@ -1,10 +1,40 @@
-//! Listing what a damaged file has lost.
+//! Checking a file, and listing what a damaged one has lost.
 
+use super::progress::Progress;
 use super::report::{Record, Status};
 use super::text::counted;
+use crate::batch::input::Bytes;
+use crate::original::Archive;
 use crate::salvage::Finding;
-use crate::{Error, Region, Result};
+use crate::{Error, Limits, Reader, Region, Result};
 use serde_json::{Value, json};
+use std::io::Seek;
+
+/// What a sound file holds.
+pub(super) struct Checked {
+    pub pages: u32,
+    /// The sources that come back byte for byte, and whether those are all.
+    pub originals: u32,
+    pub is_exact: bool,
+}
+
+/// Decodes every page, and restores every original to compare it with its hash.
+pub(super) fn check(stream: &mut Bytes, limits: Limits, progress: &Progress) -> Result<Checked> {
+    let mut archive = Archive::open(&mut *stream, limits)?;
+    let origins = archive.origins();
+    let originals = origins.iter().filter(|origin| origin.recipe.is_some()).count() as u32;
+    let pages = origins.last().map_or(0, |origin| origin.pages.end);
+    let is_exact = originals > 0 && originals as usize == origins.len();
+    if originals > 0 {
+        archive.check(|_, _| Ok(progress.page_done()))?;
+    } else {
+        drop(archive);
+        stream.rewind()?;
+        // This never holds a whole page.
+        Reader::seekable(stream).limits(limits).check(|_| progress.page_done())?;
+    }
+    Ok(Checked { pages, originals, is_exact })
+}
 
 /// The losses met so far. Pages and tiles are numbered from 1.
 #[derive(Default)]

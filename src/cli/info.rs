@@ -1,23 +1,27 @@
 //! `hcimg info`.
 
 use super::common::{Common, Inputs};
-use super::report::{Record, Report, Status};
-use super::text::{counted, escaped, set_bytes, shown};
-use crate::batch::input::Input;
-use crate::{Color, Field, Header, Method, Orientation, Result};
+use super::report::{Record, Status};
+use super::run::Run;
+use super::text::{counted, escaped, hex, print, set_bytes, shown, size};
+use crate::batch::input::{Input, Kind};
+use crate::formats::show_tiff_field;
+use crate::original::{Archive, Origin};
+use crate::{Color, Field, Header, Method, Orientation, Reader, Result};
 use serde_json::{Value, json};
-use std::path::Path;
+use std::io::Seek;
 
 const EXAMPLES: &str = "\
 Examples:
   hcimg info book.hci          a line for the file, and one for each page
   hcimg info -v scan.hci       colours, tiles and metadata too
+  hcimg info -q archive/       a line for each file, and totals
   hcimg info --json archive/   the same for programs";
 
 /// Longer metadata is described by its size alone.
 const MAX_SHOWN_BYTES: usize = 1024;
 
-/// Show pages, sizes, resolution, method and ratio, from the headers alone
+/// Show sources, pages, sizes, resolution, method and ratio, from the headers alone
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
@@ -29,23 +33,61 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<bool> {
     let sources = args.inputs.sources(None)?;
-    let report = Report::new(&args.common, &sources, "ok");
-    report.in_order(|source| {
-        Record::of_hci(source, |input| describe(input, &source.path, &args.common))
+    args.common.start_threads()?;
+    let (run, mut totals) = (Run::new(&args.common, &sources, "ok"), Totals::default());
+    run.in_order(|source| match Input::open(&source.path)? {
+        input if input.kind == Kind::Hci || source.is_named => {
+            describe(input, &args.common, &mut totals)
+        }
+        _ => Ok(Record::not_an_hci()),
     });
-    report.finish()
+    if !sources.is_one_file() && !args.common.json && totals.files > 0 {
+        print(totals.line())?;
+    }
+    run.report.finish()
 }
 
-fn describe(input: Input, path: &Path, common: &Common) -> Result<Record> {
+#[derive(Default)]
+struct Totals {
+    files: u64,
+    pages: u64,
+    bytes: u64,
+    raw_bytes: u64,
+    /// The sources that come back byte for byte, and their size.
+    originals: u64,
+    original_bytes: u64,
+}
+
+impl Totals {
+    fn line(&self) -> String {
+        let (files, pages) = (counted(self.files, "file"), counted(self.pages, "page"));
+        let ratio = self.raw_bytes as f64 / self.bytes.max(1) as f64;
+        let mut line = format!("total: {files}, {pages}, {} bytes, {ratio:.1}:1", self.bytes);
+        if self.originals > 0 {
+            let (originals, bytes) =
+                (counted(self.originals, "original"), size(self.original_bytes));
+            line += &format!("; restores {originals} of {bytes} byte for byte");
+        }
+        line + "\n"
+    }
+}
+
+fn describe(input: Input, common: &Common, totals: &mut Totals) -> Result<Record> {
     let mut record = Record::new(Status::Done, "");
-    let file_size = input.size();
-    let (mut pages, mut raw, mut packed) = (0u32, 0, 0);
+    let name = shown(&input.path);
+    let mut stream = input.expect_hci()?.seekable()?;
+    let origins = Archive::open(&mut stream, common.limits())?.origins().to_vec();
+    let bytes = stream.seek(std::io::SeekFrom::End(0))?;
+    stream.rewind()?;
+    if !common.quiet {
+        record.listing.extend(origins.iter().filter_map(origin_line));
+    }
+    let (mut pages, mut raw) = (0u32, 0);
     let mut details = Vec::new();
-    for header in input.expect_hci()?.hci(common.limits()).headers() {
+    for header in Reader::seekable(stream).limits(common.limits()).headers() {
         let header = header?;
         pages += 1;
         raw += raw_bytes(&header);
-        packed += header.packed_bytes;
         if common.json {
             details.push(page_json(&header));
         } else if !common.quiet {
@@ -55,15 +97,57 @@ fn describe(input: Input, path: &Path, common: &Common) -> Result<Record> {
             }
         }
     }
-    let bytes = file_size.unwrap_or(packed);
+    let recipes = || origins.iter().filter_map(|origin| origin.recipe.as_ref());
+    let originals = recipes().count();
+    let is_exact = originals > 0 && originals == origins.len();
+    let kind = match originals {
+        0 => "pages only".into(),
+        _ if is_exact => "restores byte for byte".into(),
+        _ => format!("restores {originals} of {} sources byte for byte", origins.len()),
+    };
     let ratio = raw as f64 / bytes.max(1) as f64;
-    record.listing.insert(
-        0,
-        format!("{}: {}, {bytes} bytes, {ratio:.1}:1", shown(path), counted(pages, "page")),
-    );
-    record.json = json!({"pages": pages, "bytes": bytes, "raw_bytes": raw, "ratio": ratio});
+    let first_line =
+        format!("{name}: {}, {bytes} bytes, {ratio:.1}:1, {kind}", counted(pages, "page"));
+    record.listing.insert(0, first_line);
+    record.json = json!({"pages": pages, "bytes": bytes, "raw_bytes": raw, "ratio": ratio, "exact": is_exact});
+    record.json["sources"] = origins.iter().map(origin_json).collect();
     record.json["page_list"] = details.into();
+
+    totals.files += 1;
+    totals.pages += u64::from(pages);
+    totals.bytes += bytes;
+    totals.raw_bytes += raw;
+    totals.originals += originals as u64;
+    totals.original_bytes =
+        recipes().map(|recipe| recipe.length).fold(totals.original_bytes, u64::saturating_add);
     Ok(record)
+}
+
+fn origin_line(origin: &Origin) -> Option<String> {
+    let name = if origin.name.is_empty() { "without a name".into() } else { escaped(&origin.name) };
+    let mut line = format!("  source {name}: {}", origin.format?.name());
+    match &origin.recipe {
+        Some(recipe) => {
+            line += &format!(", {} bytes, SHA-256 {}", recipe.length, hex(&recipe.sha256))
+        }
+        None => line += ", pixels and metadata",
+    }
+    Some(line)
+}
+
+fn origin_json(origin: &Origin) -> Value {
+    let recipe = origin.recipe.as_ref();
+    let mut source = json!({
+        "format": origin.format.map(|format| format.name()),
+        "exact": recipe.is_some(),
+        "first_page": origin.pages.start + 1,
+        "pages": origin.pages.len(),
+        "bytes": recipe.map(|recipe| recipe.length),
+        "sha256": recipe.map(|recipe| hex(&recipe.sha256)),
+        "carried_images": recipe.map_or(0, |recipe| recipe.carried_images),
+    });
+    set_bytes(&mut source, "name", &origin.name);
+    source
 }
 
 fn raw_bytes(header: &Header) -> u64 {
@@ -107,8 +191,8 @@ fn page_line(header: &Header) -> String {
     line
 }
 
-fn hex(color: Color) -> String {
-    format!("#{:08x}", u32::from_be_bytes(color.to_rgba8()))
+fn color(color: Color) -> String {
+    format!("#{}", hex(&color.to_rgba8()))
 }
 
 fn text_of(field: &Field) -> Option<&str> {
@@ -117,10 +201,16 @@ fn text_of(field: &Field) -> Option<&str> {
 
 fn detail_lines(header: &Header) -> impl Iterator<Item = String> {
     let Header { tile_width, tile_height, attributes, .. } = header;
-    let (ink, paper) = (hex(attributes.ink), hex(attributes.paper));
-    let fields = attributes.metadata.iter().map(|field| match text_of(field) {
-        Some(text) if text.len() <= MAX_SHOWN_BYTES => format!("    {}: {text}", field.key),
-        _ => format!("    {}: ({} bytes)", field.key, field.value.len()),
+    let (ink, paper) = (color(attributes.ink), color(attributes.paper));
+    let fields = attributes.metadata.iter().map(|field| {
+        let plain = || Some((field.key.clone(), text_of(field)?.to_owned()));
+        match show_tiff_field(field).or_else(plain) {
+            Some((name, text)) if text.len() <= MAX_SHOWN_BYTES => format!("    {name}: {text}"),
+            shown => {
+                let name = shown.as_ref().map_or(&field.key, |(name, _)| name);
+                format!("    {name}: ({} bytes)", field.value.len())
+            }
+        }
     });
     std::iter::once(format!("    {ink} on {paper}, tiles of {tile_width}x{tile_height}"))
         .chain(fields)
@@ -128,7 +218,14 @@ fn detail_lines(header: &Header) -> impl Iterator<Item = String> {
 
 fn page_json(header: &Header) -> Value {
     let attributes = &header.attributes;
-    let field = |field: &Field| json!({"key": field.key, "bytes": field.value.len(), "text": text_of(field)});
+    let field = |field: &Field| {
+        let mut object =
+            json!({"key": field.key, "bytes": field.value.len(), "text": text_of(field)});
+        if let Some((name, value)) = show_tiff_field(field) {
+            (object["tag"], object["value"]) = (name.into(), value.into());
+        }
+        object
+    };
     let mut page = json!({
         "page": header.index + 1,
         "width": header.width,
@@ -138,8 +235,8 @@ fn page_json(header: &Header) -> Value {
         "method": method_name(header.method),
         "tile": [header.tile_width, header.tile_height],
         "bytes": header.packed_bytes,
-        "ink": hex(attributes.ink),
-        "paper": hex(attributes.paper),
+        "ink": color(attributes.ink),
+        "paper": color(attributes.paper),
         "metadata": attributes.metadata.iter().map(field).collect::<Value>(),
     });
     set_bytes(&mut page, "name", &attributes.name);

@@ -1,8 +1,8 @@
 //! `hcimg completions` and `hcimg manual`, both made from the definition of the arguments.
 
-use super::{Cli, text};
+use super::text;
 use crate::Result;
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
@@ -23,15 +23,15 @@ pub(super) struct Completions {
 #[command(after_help = "Example:\n  hcimg manual | man -l -")]
 pub(super) struct Manual {}
 
-pub(super) fn completions(args: &Completions) -> Result<bool> {
+pub(super) fn completions(args: &Completions, mut program: Command) -> Result<bool> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "hcimg", &mut script);
+    clap_complete::generate(args.shell, &mut program, "hcimg", &mut script);
     text::print(script).map(|()| true)
 }
 
 /// One page for the whole program, with a section for each subcommand.
-pub(super) fn manual() -> Result<bool> {
-    let mut program = Cli::command().disable_help_subcommand(true);
+pub(super) fn manual(program: Command) -> Result<bool> {
+    let mut program = program.disable_help_subcommand(true);
     program.build();
     let mut page = Vec::new();
     let top = Man::new(program.clone());
@@ -53,7 +53,7 @@ pub(super) fn manual() -> Result<bool> {
 }
 
 /// Writes the text that ends a command's help, keeping its columns.
-fn examples(command: &clap::Command, page: &mut Vec<u8>) -> io::Result<()> {
+fn examples(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
     let mut roff = Roff::new();
     roff.control("PP", []).control("nf", []);
     for line in command.get_after_help().map(ToString::to_string).unwrap_or_default().lines() {

@@ -2,19 +2,27 @@
 
 mod bench;
 mod common;
+mod convert;
 mod damage;
 mod explain;
+mod export;
 mod info;
 mod install;
 mod pack;
+mod progress;
 mod report;
+mod restore;
+mod run;
+mod save;
+mod shorthand;
 mod test;
 mod text;
 mod unpack;
 mod values;
 
 use crate::Error;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
@@ -24,6 +32,8 @@ Examples:
   hcimg pack scans/ -o archive/       mirror a whole folder
   hcimg pack --best book.tif          take longer, for the smallest file
   hcimg unpack book.hci -o book.pdf   also .tif, .pbm and .bmp
+  hcimg restore archive/ -o scans/    the original files again
+  hcimg scan.png                      short for pack; with an .hci, for unpack
 
 Exit status: 0 if all was done, 1 if some file failed, 2 for wrong usage.";
 
@@ -39,6 +49,8 @@ struct Cli {
 enum Command {
     Pack(pack::Args),
     Unpack(unpack::Args),
+    Restore(restore::Args),
+    Convert(convert::Args),
     Test(test::Args),
     Info(info::Args),
     Explain(explain::Args),
@@ -50,24 +62,34 @@ enum Command {
 /// Runs the program on the process's arguments. Not part of the library's interface.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    run_command_line_with(std::env::args_os().collect()).into()
+}
+
+/// Runs the program on these words, its own name first, and gives its exit status. It takes over
+/// the process's threads and signals, and may end the process. Not part of the library's interface.
+#[doc(hidden)]
+pub fn run_command_line_with(words: Vec<OsString>) -> u8 {
     keep_freed_memory();
+    let words = shorthand::with_subcommand(Cli::command, words);
     // Each gives whether every file succeeded, or the error that stopped the whole command.
-    let outcome = match Cli::parse().command {
+    let outcome = match Cli::parse_from(words).command {
         Command::Pack(args) => pack::run(&args),
         Command::Unpack(args) => unpack::run(&args),
+        Command::Restore(args) => restore::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Test(args) => test::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Bench(args) => bench::run(&args),
-        Command::Completions(args) => install::completions(&args),
-        Command::Manual(_) => install::manual(),
+        Command::Completions(args) => install::completions(&args, Cli::command()),
+        Command::Manual(_) => install::manual(Cli::command()),
     };
     match outcome {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::FAILURE,
+        Ok(true) => 0,
+        Ok(false) => 1,
         Err(error) => {
             text::say(&format!("hcimg: {}", text::escaped(error.to_string())));
-            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+            if matches!(error, Error::Usage(_)) { 2 } else { 1 }
         }
     }
 }

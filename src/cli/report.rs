@@ -1,18 +1,21 @@
-//! What the user is told: a record for each file, a progress bar, and a summary.
+//! What the user is told: a record for each file, and a summary.
 
 use super::common::Common;
-use super::text::{self, escaped, shown};
-use crate::batch::input::{Input, Kind};
-use crate::batch::sources::{Entry, Source, Sources};
-use crate::batch::{self, lock};
+use super::progress::Progress;
+use super::text::{self, counted, escaped, shown};
+use crate::batch::executor::Receipt;
+use crate::batch::input::Kind;
+use crate::batch::schedule::lock;
+use crate::batch::sources::Sources;
 use crate::{Error, Result};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Mutex;
-use std::time::Duration;
+
+pub(super) const THRESHOLDED: &str =
+    "thresholded to black and white; the other tones are not stored";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
@@ -33,6 +36,10 @@ pub(super) struct Record {
     pub listing: Vec<String>,
     /// An object of further fields for `--json`.
     pub json: Value,
+    /// The start of that object has been printed already, up to the end of a field.
+    pub is_json_begun: bool,
+    /// A noun and what to say of it, for a line of the summary that counts such files.
+    pub remark: Option<(String, String)>,
 }
 
 impl Record {
@@ -43,6 +50,8 @@ impl Record {
             warnings: Vec::new(),
             listing: Vec::new(),
             json: json!({}),
+            is_json_begun: false,
+            remark: None,
         }
     }
 
@@ -50,16 +59,37 @@ impl Record {
         Self::new(Status::Failed, error.to_string())
     }
 
-    /// Opens an `.hci` and passes it to `work`, but skips any other file that was not named.
-    pub(super) fn of_hci(
-        source: &Source,
-        work: impl FnOnce(Input) -> Result<Self>,
-    ) -> Result<Self> {
-        let input = Input::open(&source.path)?;
-        if input.kind != Kind::Hci && !source.named {
-            return Ok(Self::new(Status::Skipped, "not an .hci file"));
+    pub(super) fn not_an_hci() -> Self {
+        Self::new(Status::Skipped, "not an .hci file")
+    }
+
+    pub(super) fn not_an_image(kind: Kind) -> Self {
+        match kind {
+            Kind::Unread(format) => {
+                Self::left(&format!("{} file", format.name()), "hcimg does not read that format")
+            }
+            _ => Self::new(Status::Skipped, "not an image"),
         }
-        work(input)
+    }
+
+    /// A skip that the summary names, since the user may have expected otherwise.
+    pub(super) fn left(noun: &str, why: &str) -> Self {
+        let remark = Some((noun.into(), format!("left alone: {why}")));
+        Self { remark, ..Self::new(Status::Skipped, format!("a {noun}; {why}")) }
+    }
+
+    /// Warns if the file that had the output's name was set aside.
+    pub(super) fn note_backup(&mut self, receipt: &Receipt, is_dry_run: bool) {
+        let Some(backup) = &receipt.backup else { return };
+        let (output, kept) = (receipt.path.display(), backup.display());
+        let is = if is_dry_run { "would be" } else { "is" };
+        self.warnings.push(format!(
+            "the earlier {output} holds something that the new one lacks, and {is} kept as {kept}"
+        ));
+        match &mut self.json["backups"] {
+            Value::Array(backups) => backups.push(backup.to_string_lossy().into()),
+            other => *other = json!([backup.to_string_lossy()]),
+        }
     }
 }
 
@@ -69,6 +99,7 @@ struct Tally {
     counts: [u64; 4],
     /// Sizes of the files that were packed, before and after.
     bytes: (u64, u64),
+    remarks: BTreeMap<(String, String), u64>,
     /// Why standard output could not be written.
     broken: Option<Error>,
 }
@@ -78,47 +109,29 @@ pub(super) struct Report<'a> {
     sources: &'a Sources,
     /// The word for [`Status::Done`].
     done: &'static str,
-    bar: Option<ProgressBar>,
+    pub is_dry_run: bool,
+    pub progress: Progress,
     tally: Mutex<Tally>,
 }
 
 impl<'a> Report<'a> {
     pub(super) fn new(common: &'a Common, sources: &'a Sources, done: &'static str) -> Self {
-        Self { common, sources, done, bar: None, tally: Mutex::default() }
+        Self {
+            common,
+            sources,
+            done,
+            is_dry_run: false,
+            progress: Progress::default(),
+            tally: Mutex::default(),
+        }
     }
 
     /// Adds a progress bar, if someone is watching.
     pub(super) fn with_progress(mut self) -> Self {
-        if self.common.quiet || !io::stderr().is_terminal() {
-            return self;
+        if !self.common.quiet && io::stderr().is_terminal() {
+            self.progress = Progress::new(self.sources);
         }
-        let (bar, template) = if self.sources.is_one_file() {
-            (ProgressBar::new_spinner(), "{spinner} {human_pos} pages, {elapsed}")
-        } else {
-            let files = self.sources.walk().count() as u64;
-            (ProgressBar::new(files), "{wide_bar} {human_pos}/{human_len} files, {eta} left")
-        };
-        if let Ok(style) = ProgressStyle::with_template(template) {
-            bar.set_style(style);
-        }
-        bar.enable_steady_tick(Duration::from_millis(200));
-        self.bar = Some(bar);
         self
-    }
-
-    /// Moves the bar, which counts the pages of a single file and otherwise counts files.
-    fn advance(&self, by_pages: bool) {
-        if let Some(bar) = self.bar.as_ref().filter(|_| self.sources.is_one_file() == by_pages) {
-            bar.inc(1);
-        }
-    }
-
-    pub(super) fn page_done(&self) {
-        self.advance(true);
-    }
-
-    pub(super) fn file_done(&self) {
-        self.advance(false);
     }
 
     pub(super) fn count_bytes(&self, before: u64, after: u64) {
@@ -126,32 +139,11 @@ impl<'a> Report<'a> {
         *bytes = (bytes.0 + before, bytes.1 + after);
     }
 
-    /// Works on every file, several at a time, and records the outcomes.
-    pub(super) fn in_parallel(&self, work: impl Fn(&Source) -> Result<Record> + Sync) {
-        if self.sources.is_one_file() {
-            return self.in_order(work);
-        }
-        batch::in_parallel(self.sources.walk(), |entry| self.handle(entry, &work));
-    }
-
-    /// Works on every file in turn, and records the outcomes.
-    pub(super) fn in_order(&self, work: impl Fn(&Source) -> Result<Record>) {
-        self.sources.walk().for_each(|entry| self.handle(entry, &work));
-    }
-
-    fn handle(&self, entry: Entry, work: impl Fn(&Source) -> Result<Record>) {
-        match entry {
-            Entry::File(source) => {
-                self.add(&source.path, guarded(|| work(&source)).unwrap_or_else(Record::failed));
-            }
-            Entry::Skipped(path, why) => self.add(&path, Record::new(Status::Skipped, why)),
-            Entry::Unreadable(path, error) => self.add(&path, Record::failed(error)),
-        }
-        self.file_done();
-    }
-
-    pub(super) fn add(&self, input: &Path, record: Record) {
+    pub(super) fn add(&self, input: &Path, mut record: Record) {
         let mut tally = lock(&self.tally);
+        if let Some(remark) = record.remark.take() {
+            *tally.remarks.entry(remark).or_default() += 1;
+        }
         tally.counts[record.status as usize] += 1;
         let name = shown(input);
         let mut messages: Vec<String> = record
@@ -160,7 +152,9 @@ impl<'a> Report<'a> {
             .map(|warning| format!("hcimg: {name}: {}", escaped(warning)))
             .collect();
         let message = escaped(&record.message);
-        let wanted = self.common.verbose || self.sources.is_one_file() && self.is_chatty();
+        let is_of_interest =
+            self.sources.is_one_file() || self.is_dry_run && record.status == Status::Done;
+        let wanted = self.common.verbose || is_of_interest && self.is_chatty();
         match record.status {
             Status::Failed => messages.push(format!("hcimg: {name}: {message}")),
             Status::Skipped if wanted => messages.push(format!("{name}: skipped: {message}")),
@@ -168,23 +162,20 @@ impl<'a> Report<'a> {
             _ => {}
         }
         let listing: String = if self.common.json {
-            text::json_line(&self.json(input, record)) + "\n"
+            let opening = if record.is_json_begun { ',' } else { '{' };
+            format!("{opening}{}\n", &text::json_line(&self.json(input, record))[1..])
         } else {
             record.listing.iter().map(|line| escaped(line) + "\n").collect()
         };
         if messages.is_empty() && listing.is_empty() {
             return;
         }
-        let mut write = || {
+        self.progress.suspend(|| {
             if !listing.is_empty() && tally.broken.is_none() {
                 tally.broken = text::print(&listing).err();
             }
             messages.iter().for_each(|message| text::say(message));
-        };
-        match &self.bar {
-            Some(bar) => bar.suspend(write),
-            None => write(),
-        }
+        });
     }
 
     fn is_chatty(&self) -> bool {
@@ -215,41 +206,38 @@ impl<'a> Report<'a> {
 
     /// Prints the summary, and says whether every file succeeded.
     pub(super) fn finish(self) -> Result<bool> {
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-        }
-        let Tally { counts, bytes: (before, after), broken } =
+        self.progress.finish();
+        let Tally { counts, bytes: (before, after), remarks, broken } =
             std::mem::take(&mut *lock(&self.tally));
         let [done, up_to_date, skipped, failed] = counts;
         if !self.sources.is_one_file() && self.is_chatty() {
-            let mut summary = format!("{done} {}, ", self.done);
+            let mut summary =
+                format!("{done} {}{}, ", if self.is_dry_run { "would be " } else { "" }, self.done);
             if self.done != "ok" {
                 summary += &format!("{up_to_date} up to date, ");
             }
             summary += &format!("{skipped} skipped, {failed} failed");
             if before > 0 {
-                summary += &format!("; {}", saving(before, after));
+                summary += &format!("; {}", self.saving(before, after));
             }
             text::say(&summary);
+            for ((noun, remark), count) in remarks {
+                text::say(&format!("{} {remark}", counted(count, &noun)));
+            }
         }
         broken.map_or(Ok(failed == 0), Err)
     }
-}
 
-/// Keeps a fault that one file provokes in a decoder from stopping all the others.
-pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        Err(Error::Unsupported("a bug in hcimg; please report it, with this file".into()))
-    })
-}
-
-pub(super) fn saving(before: u64, after: u64) -> String {
-    let (change, sizes) =
-        (before.abs_diff(after), format!("{} to {}", text::size(before), text::size(after)));
-    let percent = change as f64 * 100.0 / before as f64;
-    format!(
-        "{sizes}, {} {} ({percent:.1}%)",
-        if after <= before { "saved" } else { "grew by" },
-        text::size(change)
-    )
+    pub(super) fn saving(&self, before: u64, after: u64) -> String {
+        let change = before.abs_diff(after);
+        let verb = match (after <= before, self.is_dry_run) {
+            (true, false) => "saved",
+            (true, true) => "would save",
+            (false, false) => "grew by",
+            (false, true) => "would grow by",
+        };
+        let percent = change as f64 * 100.0 / before as f64;
+        let [before, after, change] = [before, after, change].map(text::size);
+        format!("{before} to {after}, {verb} {change} ({percent:.1}%)")
+    }
 }

@@ -1,10 +1,13 @@
 //! `hcimg test`.
 
 use super::common::{Common, Inputs};
-use super::damage::Damage;
-use super::report::{Record, Report, Status};
+use super::damage::{Damage, check};
+use super::report::{Record, Status};
+use super::run::{Run, Task};
 use super::text::counted;
-use crate::batch::input::Input;
+use crate::batch::input::{Input, Kind};
+use crate::batch::sources::Source;
+use crate::formats::ReadOptions;
 use crate::{Error, Limits, Reader, Result, salvage};
 use std::io::Seek;
 
@@ -13,7 +16,7 @@ Examples:
   hcimg test book.hci          name any pages and tiles that are hurt
   hcimg test -q archive/       say nothing unless a file is damaged";
 
-/// Decode and check everything, and write nothing
+/// Decode and check everything, originals too, and write nothing
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
@@ -26,21 +29,29 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<bool> {
     args.common.start_threads()?;
     let sources = args.inputs.sources(None)?;
-    let report = Report::new(&args.common, &sources, "ok").with_progress();
-    report.in_parallel(|source| {
-        Record::of_hci(source, |input| test(input, args.common.limits(), &report))
-    });
-    report.finish()
+    let run = Run::new(&args.common, &sources, "ok").with_progress();
+    run.in_parallel(|source| test(source, args.common.limits(), &run));
+    run.report.finish()
 }
 
-fn test(input: Input, limits: Limits, report: &Report) -> Result<Record> {
+fn test(source: &Source, limits: Limits, run: &Run) -> Result<Record> {
+    let mut input = Input::open(&source.path)?;
+    if input.kind != Kind::Hci && !source.is_named {
+        return Ok(Record::not_an_hci());
+    }
+    let task = Task { reading: ReadOptions::default().limits(limits), codes_best: false };
+    let _share = run.admit(&mut input, task)?;
     let mut stream = input.expect_hci()?.seekable()?;
     // The verdict is the strict reader's, so a file that passes is one that unpacks.
-    let strict = Reader::new(&mut stream).limits(limits).check(|_| report.page_done());
-    let error = match strict {
-        Ok(pages) => {
-            let mut record = Record::new(Status::Done, format!("ok, {}", counted(pages, "page")));
-            record.json["pages"] = pages.into();
+    let error = match check(&mut stream, limits, &run.report.progress) {
+        Ok(checked) => {
+            let mut record =
+                Record::new(Status::Done, format!("ok, {}", counted(checked.pages, "page")));
+            if checked.originals > 0 {
+                record.message +=
+                    &format!("; restores {} byte for byte", counted(checked.originals, "file"));
+            }
+            record.json = serde_json::json!({"pages": checked.pages, "exact": checked.is_exact});
             return Ok(record);
         }
         Err(error @ (Error::Limit(_) | Error::Unsupported(_))) => return Err(error),

@@ -5,7 +5,7 @@ use crate::batch::output::Output;
 use crate::batch::paths::is_dash;
 use serde_json::Value;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Whether a character could move the cursor, or reorder the line, on a terminal.
 fn is_unruly(c: char) -> bool {
@@ -46,9 +46,21 @@ pub(super) fn json_line(value: &Value) -> String {
 pub(super) fn set_bytes(object: &mut Value, key: &str, bytes: &[u8]) {
     object[key] = String::from_utf8_lossy(bytes).into();
     if str::from_utf8(bytes).is_err() {
-        object[format!("{key}_hex")] =
-            bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+        object[format!("{key}_hex")] = hex(bytes).into();
     }
+}
+
+/// Like [`set_bytes`], for a list of paths.
+pub(super) fn set_paths(object: &mut Value, key: &str, paths: &[PathBuf]) {
+    object[key] = paths.iter().map(|path| path.to_string_lossy()).collect();
+    if paths.iter().any(|path| path.to_str().is_none()) {
+        object[format!("{key}_hex")] =
+            paths.iter().map(|path| hex(path.as_os_str().as_encoded_bytes())).collect();
+    }
+}
+
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// "1 page", "2 pages".

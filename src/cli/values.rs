@@ -1,6 +1,7 @@
 //! Parsers for the values of options.
 
 use crate::formats::{Format, Threshold};
+use crate::page::turn::swaps_axes;
 use crate::{Orientation, Region};
 use std::ops::RangeInclusive;
 
@@ -15,6 +16,22 @@ pub(super) fn pair(text: &str) -> Parsed<(u32, u32)> {
 pub(super) fn dpi(text: &str) -> Parsed<(u32, u32)> {
     let (x, y) = pair(text)?;
     if (x == 0) == (y == 0) { Ok((x, y)) } else { Err("either both axes are known, or neither is") }
+}
+
+/// Bytes, or a number with K, M or G.
+pub(super) fn size(text: &str) -> Parsed<u64> {
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = unit.trim().to_ascii_uppercase();
+    let power = ["", "K", "M", "G"]
+        .iter()
+        .position(|&known| known == unit.trim_end_matches('B').trim_end_matches('I'));
+    let bytes = number
+        .parse::<u64>()
+        .ok()
+        .zip(power)
+        .and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
+    bytes.filter(|&bytes| bytes > 0).ok_or("expected a size such as 500M or 2G")
 }
 
 pub(super) fn threshold(text: &str) -> Parsed<Threshold> {
@@ -45,7 +62,7 @@ pub(super) fn region(text: &str) -> Parsed<Region> {
 
 /// Options speak of the upright page. This takes a pair from its axes to the stored ones, or back.
 pub(super) fn other_axes<T>(orientation: Orientation, (x, y): (T, T)) -> (T, T) {
-    if orientation as u8 >= Orientation::LeftTop as u8 { (y, x) } else { (x, y) }
+    if swaps_axes(orientation) { (y, x) } else { (x, y) }
 }
 
 /// A choice of pages, numbered from 1.

@@ -116,6 +116,8 @@ impl Pages<'_> {
             match page {
                 Ok(mut page) => {
                     self.first_refusal = None;
+                    // Decoders write whole bytes, and a stray bit would fail the page's checksum.
+                    page.page.bitmap.clear_padding();
                     page.warnings.iter_mut().for_each(|w| *w = format!("page {number}: {w}"));
                     return Some(Ok(page));
                 }

@@ -41,7 +41,7 @@ impl From<Listed> for Origin {
 }
 
 impl Origin {
-    pub(super) fn label(&self) -> Option<Label> {
+    pub(crate) fn label(&self) -> Option<Label> {
         let format = self.recorded_format.clone()?;
         Some(Label { name: self.name.clone(), format, fields: self.fields.clone() })
     }

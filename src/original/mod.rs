@@ -47,11 +47,9 @@ pub use options::{Keep, PackOptions};
 pub use summary::Summary;
 pub(crate) use take_apart::take_apart;
 #[cfg(feature = "cli")]
-#[allow(unused_imports)]
 pub(crate) use {
     crate::container::origin::{Label, starts_with_recipe},
     part::Part,
-    take_apart::Parts,
 };
 
 use crate::{Error, Limits, Result, Writer};
@@ -96,12 +94,4 @@ pub fn restore(input: impl Read + Seek + Send, output: impl Write) -> Result<Ori
     };
     let origin = origin.clone();
     archive.restore(0, output).map(|()| origin)
-}
-
-/// A source's length and SHA-256, to compare with a [`Recipe`].
-#[cfg(feature = "cli")]
-pub(crate) fn fingerprint(mut input: impl Read) -> Result<(u64, [u8; 32])> {
-    use sha2::{Digest, Sha256};
-    let mut hash = Sha256::new();
-    Ok((std::io::copy(&mut input, &mut hash)?, hash.finalize().into()))
 }

@@ -123,3 +123,50 @@ fn control_characters_never_reach_the_terminal() {
     }
     assert_eq!(s.ok("info --json evil.hci").json()[0]["page_list"][0]["name"], nasty);
 }
+
+#[test]
+fn bundling_again_keeps_the_pages_whose_sources_are_gone() {
+    let s = Scratch::new();
+    let pictures = |name| s.pages(name).into_iter().map(|page| page.bitmap).collect::<Vec<_>>();
+    s.image("in/1.png", 1);
+    s.write("in/2.pbm", pbm([2, 3].map(picture)));
+    s.ok("pack --bundle --best --rm in");
+    s.image("in/0.png", 4);
+    s.exits(1, "pack --bundle --rm in").says("-f");
+    assert_eq!(s.ok("pack --bundle --rm -f --json in").json()[0]["action"], "append");
+    // The scanner has begun its numbers again.
+    s.image("in/1.png", 5);
+    s.ok("pack --bundle --rm -f in");
+    assert_eq!(s.files("."), "in.hci");
+    assert_eq!(pictures("in.hci"), [1, 2, 3, 4, 5].map(picture));
+    assert!(!s.ok("info in.hci").text().contains("huffman"));
+    s.ok("restore in.hci -o back");
+    assert_eq!(s.files("back"), "0.png 1.png 1~2.png 2.pbm");
+    assert_eq!(s.read("back/2.pbm"), pbm([2, 3].map(picture)));
+
+    // Where sources stay, other pages under a name are an edit, and take the old ones' place.
+    s.image("in/0.png", 6);
+    s.ok("pack --bundle -f in").says("in.~1~.hci");
+    assert_eq!(pictures("in.hci"), [1, 2, 3, 6, 5].map(picture));
+    assert_eq!(pictures("in.~1~.hci"), [1, 2, 3, 4, 5].map(picture));
+}
+
+#[test]
+fn a_bundle_that_records_no_origins_is_extended_and_restored() {
+    let s = Scratch::new();
+    let named = |seed, name: &str| page(seed, |a| a.name = name.into());
+    s.write(
+        "in.hci",
+        hci([named(1, "a.png"), named(2, "b.png"), named(3, "c.bmp")], Options::default()),
+    );
+    s.image("in/b.png", 2);
+    s.image("in/d.png", 4);
+    s.ok("pack --bundle -f --rm in");
+    assert_eq!(
+        (s.files("."), names(&s, "in.hci")),
+        ("in.hci".into(), "a.png b.png c.bmp d.png".into())
+    );
+    s.ok("restore in.hci");
+    assert_eq!(s.files("in"), "a.png b.png c.bmp d.png");
+    assert_eq!(s.pixels("in/c.bmp"), picture(3));
+}

@@ -6,7 +6,11 @@ mod explain;
 mod folders;
 mod pack;
 mod removal;
+mod replacing;
+mod restore;
+mod sequences;
 mod support;
+mod typing;
 #[cfg(unix)]
 mod unix;
 mod unpack;

@@ -41,7 +41,8 @@ fn another_output_is_replaced_only_by_force() {
     s.write("a.pbm", pbm([picture(1), picture(2)]));
     let of =
         |seeds: &[u64]| hci(seeds.iter().map(|&seed| Page::new(picture(seed))), Options::default());
-    let whole = of(&[1, 2]);
+    let whole = s.ok("pack a.pbm -c").stdout;
+    assert_eq!(hcimg::decode_all(&whole).unwrap(), hcimg::decode_all(&of(&[1, 2])).unwrap());
     for other in [
         of(&[1]),
         of(&[1, 3]),

@@ -94,14 +94,19 @@ fn names_need_not_be_utf8() {
 }
 
 /// An `unpack` that has staged some pages, and waits for the rest of its input.
-fn stalled(s: &Scratch, packed: &[u8]) -> Child {
-    let mut child = s.command("unpack -T1 - -o out/p.png").stdin(Stdio::piped()).spawn().unwrap();
+fn stalled(s: &Scratch, mut unpack: Command, packed: &[u8]) -> Child {
+    let mut child = unpack.stdin(Stdio::piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(&packed[..packed.len() - 2]).unwrap();
     while !s.files("out").contains(".tmp.1") {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
     child
+}
+
+fn interrupt(child: &Child) {
+    let kill = format!("kill -INT {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 fn long_book() -> Vec<u8> {
@@ -111,16 +116,9 @@ fn long_book() -> Vec<u8> {
 #[test]
 fn an_interrupt_leaves_nothing() {
     let s = Scratch::new();
-    let mut child = stalled(&s, &long_book());
+    let mut child = stalled(&s, s.command("unpack -T1 - -o out/p.png"), &long_book());
     let _open = child.stdin.take();
-    assert!(
-        Command::new("sh")
-            .arg("-c")
-            .arg(format!("kill -INT {}", child.id()))
-            .status()
-            .unwrap()
-            .success()
-    );
+    interrupt(&child);
     assert_eq!(child.wait().unwrap().signal(), Some(2));
     assert_eq!(s.files("."), "");
 }
@@ -129,7 +127,7 @@ fn an_interrupt_leaves_nothing() {
 fn leftovers_are_swept_once_their_process_is_dead() {
     let s = Scratch::new();
     s.image("a.png", 1);
-    let mut child = stalled(&s, &long_book());
+    let mut child = stalled(&s, s.command("unpack -T1 - -o out/p.png"), &long_book());
     s.ok("pack a.png -o out/");
     assert!(s.files("out").contains(".tmp.1"));
     child.kill().unwrap();
@@ -182,4 +180,47 @@ fn a_device_is_written_to_and_not_replaced() {
     s.image("a.png", 1);
     let packed = s.ok("pack a.png -o /dev/stdout").stdout;
     assert_eq!(hcimg::decode(&packed).unwrap().bitmap, picture(1));
+}
+
+#[test]
+fn shrinking_in_place_follows_a_link() {
+    let s = Scratch::new();
+    s.write("store/a.hci", hci([Page::new(picture(1))], Options::default()));
+    let before = s.read("store/a.hci").len();
+    fs::create_dir(s.path("view")).unwrap();
+    symlink("../store/a.hci", s.path("view/a.hci")).unwrap();
+    s.ok("pack --best -f view");
+    assert!(s.path("view/a.hci").is_symlink() && s.read("store/a.hci").len() < before);
+}
+
+#[test]
+fn extended_attributes_travel_or_keep_their_source() {
+    let s = Scratch::new();
+    s.image("in/a.png", 1);
+    if xattr::set(s.path("in/a.png"), "user.shelf", b"12").is_err() {
+        return eprintln!("this file system has no extended attributes");
+    }
+    s.ok("pack --bundle --rm in").says("kept").says("user.shelf");
+    for command in ["pack --rm in", "pack --best -f in", "restore in"] {
+        s.ok(command);
+    }
+    assert_eq!(xattr::get(s.path("in/a.png"), "user.shelf").unwrap().unwrap(), b"12");
+    xattr::set(s.path("in/a.png"), "user.shelf", b"13").unwrap();
+    s.ok("pack -f --rm in");
+    assert_eq!(xattr::get(s.path("in/a.hci"), "user.shelf").unwrap().unwrap(), b"13");
+}
+
+#[test]
+fn an_ignored_interrupt_stays_ignored() {
+    let s = Scratch::new();
+    let script =
+        format!("trap '' INT; exec '{}' unpack -T1 - -o out/p.png", env!("CARGO_BIN_EXE_hcimg"));
+    let mut shell = Command::new("sh");
+    shell.current_dir(s.path("")).args(["-c", &script]).stderr(Stdio::null());
+    let book = long_book();
+    let mut child = stalled(&s, shell, &book);
+    interrupt(&child);
+    child.stdin.take().unwrap().write_all(&book[book.len() - 2..]).unwrap();
+    assert!(child.wait().unwrap().success());
+    assert_eq!(s.pixels("out/p-0400.png"), picture(399));
 }

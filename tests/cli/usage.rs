@@ -36,7 +36,7 @@ fn wrong_usage_exits_2_and_does_nothing() {
 #[test]
 fn help_completions_and_the_manual_cover_the_options() {
     let s = Scratch::new();
-    for command in ["", "pack", "unpack", "test", "info", "bench"] {
+    for command in ["", "pack", "unpack", "restore", "convert", "test", "info", "bench"] {
         assert!(s.ok(&format!("{command} --help")).text().contains("Examples:"), "{command}");
     }
     for command in [
@@ -56,8 +56,9 @@ fn info_and_bench_agree_with_the_packed_file() {
     let s = Scratch::new();
     s.write("a.pbm", pbm([picture(1), picture(2)]));
     s.ok("pack a.pbm");
+    let pages_alone = hci(s.pages("a.hci"), hcimg::Options::default());
     let bench = &s.ok("bench --json a.pbm").json()[0];
-    assert_eq!(bench["bytes"], s.read("a.hci").len());
+    assert_eq!(bench["bytes"], pages_alone.len());
     assert!(
         bench["pack_seconds"].as_f64().unwrap() > 0.0
             && bench["unpack_seconds"].as_f64().unwrap() > 0.0

@@ -8,15 +8,15 @@ mod terminal;
 mod words;
 
 use super::common::{Coding, Common};
-use super::report::guarded;
-use super::text::{json_line, print, say, shown};
+use super::report::{Record, Status};
+use super::run::Run;
+use super::save::save;
+use super::text::shown;
 use crate::batch::input::{Input, Kind};
 use crate::batch::output::Output;
-use crate::batch::paths::is_dash;
-use crate::batch::staging::{Staged, in_the_way, same_bytes};
+use crate::batch::sources::Sources;
 use crate::inspect::{self, PageAccount};
-use crate::{Reader, Result, Writer};
-use serde_json::json;
+use crate::{Error, Options, Reader, Result, Writer};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -48,37 +48,56 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<bool> {
     args.common.start_threads()?;
     let options = args.coding.options(args.common.limits())?;
-    let outcome = guarded(|| explain(args, options));
-    if let Err(error) = &outcome {
-        say(&format!("hcimg: {}: {}", shown(&args.input), super::text::escaped(error.to_string())));
+    let sources = Sources::new(std::slice::from_ref(&args.input), None, None)?;
+    if !sources.is_one_file() {
+        return Err(Error::invalid(format!(
+            "{}: a folder; explain takes one file",
+            args.input.display()
+        )));
     }
-    Ok(outcome.is_ok())
+    let run = Run::new(&args.common, &sources, "ok");
+    run.in_order(|_| explain(args, options.clone(), &sources));
+    run.report.finish()
 }
 
-fn explain(args: &Args, options: crate::Options) -> Result<()> {
+fn explain(args: &Args, options: Options, sources: &Sources) -> Result<Record> {
     let (input, limits) = (Input::open(&args.input)?, args.common.limits());
     if input.kind == Kind::Hci {
-        return show(args, inspect::pages(input.hci(limits)));
+        return show(args, sources, inspect::pages(input.hci(limits)));
     }
     let mut writer = Writer::new(Vec::new(), options)?;
-    for source in input.pages(&args.input, args.coding.reading(limits))? {
+    for source in input.image(args.coding.reading(limits))? {
         writer.write_page(source?.page)?;
     }
-    show(args, inspect::pages(Reader::new(&writer.finish()?[..]).limits(limits)))
+    show(args, sources, inspect::pages(Reader::new(&writer.finish()?[..]).limits(limits)))
 }
 
-fn show(args: &Args, mut pages: impl Iterator<Item = Result<PageAccount>>) -> Result<()> {
+fn show(
+    args: &Args,
+    sources: &Sources,
+    mut pages: impl Iterator<Item = Result<PageAccount>>,
+) -> Result<Record> {
     let (name, mut count) = (shown(&args.input), 0);
+    let mut record = Record::new(Status::Done, "");
     if let Some(path) = &args.output {
         let mut document = html::Document::default();
         for page in pages {
             document.add(&page?)?;
             count += 1;
         }
-        return save(path, &document.finish(&name, count), args.force);
+        save(
+            path,
+            document.finish(&name, count).as_bytes(),
+            args.force,
+            sources,
+            &args.common,
+            &mut record,
+        )?;
+        return Ok(record);
     }
     let mut output = Output::stream(Path::new("-"))?;
     if args.common.json {
+        // A page may have a million tiles, so its list goes out as it is made.
         write!(output, r#"{{"page_list":["#)?;
         let outcome = pages.try_for_each(|page| {
             let page = page?;
@@ -86,29 +105,12 @@ fn show(args: &Args, mut pages: impl Iterator<Item = Result<PageAccount>>) -> Re
             count += 1;
             json::page(&mut output, &page)
         });
-        let status = if outcome.is_ok() { "ok" } else { "failed" };
-        let rest = json_line(&json!({"input": name, "status": status, "pages": count}));
-        writeln!(output, "],{}", &rest[1..])?;
-        outcome?;
+        write!(output, "]")?;
+        record = Record { is_json_begun: true, ..outcome.map_or_else(Record::failed, |()| record) };
+        record.json["pages"] = count.into();
     } else {
         pages
             .try_for_each(|page| terminal::page(&mut output, &name, &page?, args.common.verbose))?;
     }
-    output.finish().map(drop)
-}
-
-fn save(path: &Path, document: &str, force: bool) -> Result<()> {
-    if is_dash(path) {
-        return print(document);
-    }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let mut staged = Staged::new(folder.unwrap_or(Path::new(".")), None)?;
-    let mut output = staged.output(path);
-    output.write_all(document.as_bytes())?;
-    output.finish()?;
-    staged.finish(false)?;
-    if same_bytes(staged.path(), path) || staged.commit(path, force)? {
-        return Ok(());
-    }
-    Err(in_the_way(path, "holds something else"))
+    output.finish().map(|_| record)
 }

@@ -1,212 +1,282 @@
 //! Packing all the sources into one `.hci`.
 
-use super::Packer;
-use super::existing::Existing;
-use super::scan::{Packed, Scan};
-use super::write::Archive;
+use super::member::Member;
+use super::new_file::NewFile;
+use super::outcome::{conclude, summary, warn_of_output};
+use super::packer::Packer;
+use super::scan::Scanned;
+use crate::batch::candidate::Candidate;
+use crate::batch::comparison::{Standard, compare};
+use crate::batch::destination::Destination;
+use crate::batch::executor::Receipt;
+use crate::batch::holdings::{Document, Holdings};
+use crate::batch::identity::{Snapshot, same_file};
 use crate::batch::input::Input;
-use crate::batch::output::Destination;
-use crate::batch::page_names::{name_of, number_field};
-use crate::batch::paths::{folder_of, same_file, with_suffix, without_extension};
+use crate::batch::paths::{exists, followed, with_suffix, without_extension};
+use crate::batch::plan::{self, Action, Step};
+use crate::batch::schedule::overlapped;
 use crate::batch::sources::{Entry, Source};
-use crate::batch::staging::{self, exists};
-use crate::batch::stamp::{FILE_PREFIX, Stamp};
-use crate::batch::{leftovers, overlapped};
-use crate::cli::report::{Record, Status, guarded};
-use crate::{Error, Page, Result};
+use crate::batch::stamp::Stamp;
+use crate::cli::report::Record;
+use crate::cli::run::guarded;
+use crate::original::{Archive, Part};
+use crate::{Error, Method, Result};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 
-/// A longer source is read twice rather than held.
-const MAX_HELD_BYTES: usize = 1 << 23;
-
-/// A source that has been read to its end, so that none of it is written unless all of it can be.
-struct Checked {
-    scan: Scan,
-    name: Vec<u8>,
-    /// All its pages, unless they were too many to hold.
-    pages: Option<Vec<Page>>,
-}
-
-/// A file that is left out, with the status and reason for its record.
-type LeftOut = (PathBuf, Status, String);
-
-#[derive(Default)]
-struct Members {
-    packed: Vec<Scan>,
-    left_out: Vec<LeftOut>,
-}
-
-impl Packer<'_> {
-    pub(super) fn pack_bundle(&self) -> Result<()> {
-        let target = self.bundle_path()?;
-        let mut members = Members::default();
-        let outcome = self.bundle_into(&target, &mut members);
-        for (path, status, reason) in members.left_out {
-            self.report.add(&path, Record::new(status, reason));
+pub(super) fn pack(packer: &Packer) -> Result<()> {
+    let (target, report) = (bundle_path(packer)?, &packer.run.report);
+    let mut members = Vec::new();
+    let outcome = match exists(&target) && !packer.writes_a_stream() {
+        true => bundle_again(packer, &target, &mut members),
+        false => bundle_anew(packer, &target, &mut members),
+    };
+    let receipt = match outcome {
+        Ok(receipt) => receipt,
+        Err(error) => {
+            report.add(packer.run.sources.only().unwrap_or(&target), Record::failed(error));
+            return Ok(());
         }
-        let packed = match outcome {
-            Ok(packed) => packed,
-            Err(error) => {
-                self.report.add(self.sources.only().unwrap_or(&target), Record::failed(error));
-                return Ok(());
+    };
+    if !matches!(receipt.action, Action::UpToDate | Action::Append) {
+        report.count_bytes(
+            members.iter().filter_map(|member| member.scan.size()).sum(),
+            receipt.bytes,
+        );
+    }
+    for (index, Member { scan, .. }) in members.iter().enumerate() {
+        let mut record = conclude(packer, scan, &receipt, summary(packer, &receipt, ""));
+        if index == 0 {
+            warn_of_output(packer, &receipt, &mut record);
+        }
+        report.add(&scan.path, record);
+    }
+    Ok(())
+}
+
+fn bundle_path(packer: &Packer) -> Result<PathBuf> {
+    if let Destination::File(path) | Destination::Stream(path) = &packer.destination {
+        return Ok(path.clone());
+    }
+    let needs_name = || Error::Usage("name the bundle with -o FILE".into());
+    let input = packer.run.sources.only().ok_or_else(needs_name)?;
+    let stem = match input.file_name() {
+        Some(name) if input.is_dir() => input.with_file_name(name),
+        Some(_) => without_extension(input),
+        None => input.canonicalize()?,
+    };
+    let name = stem.file_name().ok_or_else(needs_name)?;
+    Ok(match &packer.destination {
+        Destination::Folder(folder) => with_suffix(&folder.join(name), ".hci"),
+        _ => with_suffix(&stem, ".hci"),
+    })
+}
+
+fn bundle_anew(packer: &Packer, target: &Path, members: &mut Vec<Member>) -> Result<Receipt> {
+    let mut file = NewFile::new(packer, target, packer.options.clone(), has_files(packer));
+    gather(packer, target, members, |member| member.pass_on(packer, &mut |part| file.add(part)))?;
+    if members.is_empty() {
+        return Err(no_image());
+    }
+    file.publish(shared_stamp(members, None), None, |candidate| candidate)
+}
+
+/// Reads all the sources first, since what is written depends on what the earlier file has of them.
+fn bundle_again(packer: &Packer, target: &Path, members: &mut Vec<Member>) -> Result<Receipt> {
+    let args = packer.args;
+    let mut each = Vec::new();
+    gather(packer, target, members, |member| Ok(each.push(member.holdings(packer)?)))?;
+    let earlier = Earlier::read(packer, target);
+    let steps = match &earlier {
+        Some(earlier) if earlier.is_bundle() => {
+            plan::rebundle(&earlier.holdings, &each, args.edits(), args.rm)
+        }
+        _ => (0..members.len()).map(Step::Add).collect(),
+    };
+    if members.is_empty() && !(args.rm && earlier.as_ref().is_some_and(Earlier::is_bundle)) {
+        return Err(no_image());
+    }
+    let mut new = Holdings::default();
+    each.into_iter().for_each(|holdings| new.extend(holdings));
+
+    let keeps_pages = steps.iter().any(|step| matches!(step, Step::Keep(_)));
+    let standard = Standard::Packed(args.packing(args.rm || keeps_pages && args.outputs.force));
+    let has_nothing_to_add = |earlier: &Earlier| {
+        keeps_pages
+            && (earlier.is_best || !args.coding.best)
+            && compare(&earlier.holdings, &new, standard).is_exact
+    };
+    if !packer.executor.may_write(target) || earlier.as_ref().is_some_and(has_nothing_to_add) {
+        let candidate = Candidate::described(Some(new), standard);
+        return packer
+            .executor
+            .publish(target, candidate.knowing(earlier.map(Earlier::into_known)));
+    }
+
+    match earlier {
+        Some(earlier) if keeps_pages => {
+            append(packer, &followed(target)?, earlier, &steps, members)
+        }
+        earlier => {
+            let mut file = NewFile::new(packer, target, packer.options.clone(), has_files(packer));
+            members.iter_mut().try_for_each(|member| add(packer, member, &mut file))?;
+            let known = earlier.map(Earlier::into_known);
+            file.publish(shared_stamp(members, None), None, |candidate| candidate.knowing(known))
+        }
+    }
+}
+
+/// The sound `.hci` that has the bundle's name.
+struct Earlier {
+    snapshot: Snapshot,
+    stamp: Option<Stamp>,
+    holdings: Holdings,
+    is_best: bool,
+}
+
+impl Earlier {
+    fn read(packer: &Packer, path: &Path) -> Option<Self> {
+        let input = path.is_file().then(|| Input::open(path))?.and_then(Input::expect_hci).ok()?;
+        let (snapshot, stamp) = (input.snapshot?, input.stamp);
+        let holdings = Holdings::read(input, packer.args.common.limits()).ok()?;
+        let best = packer.coded_by_best(path).ok()?;
+        Some(Self {
+            snapshot,
+            stamp,
+            holdings,
+            is_best: !best.is_empty() && !best.contains(&false),
+        })
+    }
+
+    fn is_bundle(&self) -> bool {
+        self.holdings.documents.iter().any(|document| !document.name.is_empty())
+    }
+
+    fn into_known(self) -> (Snapshot, Holdings) {
+        (self.snapshot, self.holdings)
+    }
+}
+
+fn append(
+    packer: &Packer,
+    target: &Path,
+    earlier: Earlier,
+    steps: &[Step],
+    members: &mut [Member],
+) -> Result<Receipt> {
+    let mut options = packer.options.clone();
+    if earlier.is_best && !packer.args.coding.names_a_method() {
+        options = options.method(Method::Best);
+    }
+    let mut file = NewFile::new(packer, target, options, true);
+    let mut steps = steps.iter().copied().peekable();
+    let mut documents = earlier.holdings.documents.iter().enumerate();
+    // Adds the sources that come before the next of the earlier documents, and says if that stays.
+    let mut reach_next = |file: &mut NewFile| -> Result<Option<(&Document, bool)>> {
+        while let Some(Step::Add(source)) = steps.next_if(|step| matches!(step, Step::Add(_))) {
+            add(packer, &mut members[source], file)?;
+        }
+        Ok(documents
+            .next()
+            .map(|(index, document)| (document, steps.next_if_eq(&Step::Keep(index)).is_some())))
+    };
+    let mut archive = Archive::open(Input::open(target)?.seekable()?, packer.args.common.limits())?;
+    for origin in 0..archive.origins().len() {
+        // Pages that have no origin's record may be those of several sources.
+        let (mut pages_left, mut is_kept) = (0, false);
+        archive.parts(origin, |part| {
+            let is_page = matches!(part, Part::Page(_));
+            if matches!(part, Part::Origin { .. }) || is_page && pages_left == 0 {
+                let next = reach_next(&mut file)?
+                    .ok_or_else(|| Error::invalid("it changed while it was being read"))?;
+                (pages_left, is_kept) = (next.0.pages.len(), next.1);
             }
-        };
-        let mut message = format!("packed into {}", target.display());
-        if packed.status == Status::Done {
-            self.report.count_bytes(
-                members.packed.iter().filter_map(|scan| scan.size).sum(),
-                packed.bytes,
-            );
-        } else {
-            message = format!("{} is up to date", target.display());
+            pages_left = pages_left.saturating_sub(is_page.into());
+            if is_kept { file.add(part) } else { Ok(()) }
+        })?;
+    }
+    reach_next(&mut file)?;
+    drop(archive);
+    file.publish(shared_stamp(members, earlier.stamp), Some(target), |candidate| {
+        candidate.extending(earlier.snapshot).knowing(Some(earlier.into_known()))
+    })
+}
+
+fn add(packer: &Packer, member: &mut Member, file: &mut NewFile) -> Result<()> {
+    member.pass_on(packer, &mut |part| file.add(part))?;
+    member.shelve();
+    Ok(())
+}
+
+fn no_image() -> Error {
+    Error::invalid("there is no image to bundle")
+}
+
+/// If so, the bundle is private until all the sources, and so the right permissions, are known.
+fn has_files(packer: &Packer) -> bool {
+    packer.run.sources.only().is_none_or(|only| only.is_file() || only.is_dir())
+}
+
+fn shared_stamp(members: &[Member], earlier: Option<Stamp>) -> Option<Stamp> {
+    Stamp::shared(members.iter().filter_map(|member| member.scan.stamp).chain(earlier))
+}
+
+/// Reads every source, several at a time, and shows the sound ones to `visit` in order.
+fn gather(
+    packer: &Packer,
+    target: &Path,
+    members: &mut Vec<Member>,
+    mut visit: impl FnMut(&mut Member) -> Result<()> + Send,
+) -> Result<()> {
+    let run = &packer.run;
+    let mut entries = run.sources.walk();
+    let mut next_batch = || -> Result<Vec<(Source, Scanned<Member>)>> {
+        let (mut batch, mut need) = (Vec::new(), 0u64);
+        // The batch before is still being written, and the last source may overshoot.
+        while batch.len() < rayon::current_num_threads() && need < run.budget.total() / 4 {
+            let Some(entry) = entries.next() else { break };
+            if matches!(&entry, Entry::File(source) if same_file(&source.path, target)) {
+                return Err(Error::invalid("the bundle would replace one of its own inputs"));
+            }
+            let Some(source) = run.file_of(entry) else { continue };
+            let input = Input::open(&source.path).and_then(|mut input| {
+                need = need.saturating_add(run.need(&mut input, packer.task())?);
+                Ok(input)
+            });
+            batch.push((source, input));
         }
-        let mut advice = self.shrink_advice(&packed);
-        for scan in &members.packed {
-            let mut record = self.conclude(scan, &packed, message.clone());
-            record.warnings.extend(advice.take());
-            self.report.add(&scan.path, record);
+        let read = |source: &Source, input: Input| match packer.args.skip(
+            input.kind,
+            source.is_named,
+            run.sources,
+        ) {
+            Some(skipped) => Ok(Err(skipped)),
+            None => Member::read(packer, source, input),
+        };
+        Ok(batch
+            .into_par_iter()
+            .map(|(source, input)| (source.clone(), guarded(|| read(&source, input?))))
+            .collect())
+    };
+    let batches = std::iter::from_fn(|| {
+        next_batch().map(|batch| (!batch.is_empty()).then_some(batch)).transpose()
+    });
+    overlapped(batches, |batch| {
+        for (source, outcome) in batch {
+            match outcome {
+                Ok(Ok(mut member)) => {
+                    visit(&mut member)?;
+                    member.shelve();
+                    members.push(member);
+                }
+                Ok(Err(skipped)) => run.report.add(&source.path, skipped),
+                Err(error) => {
+                    let error = Error::invalid(format!("{error}; left out of the bundle"));
+                    run.report.add(&source.path, Record::failed(error));
+                }
+            }
+            run.report.progress.file_done();
         }
         Ok(())
-    }
-
-    fn bundle_path(&self) -> Result<PathBuf> {
-        if let Destination::File(path) | Destination::Stream(path) = &self.destination {
-            return Ok(path.clone());
-        }
-        let needs_name = || Error::Usage("name the bundle with -o FILE".into());
-        let input = self.sources.only().ok_or_else(needs_name)?;
-        let stem = match input.file_name() {
-            Some(name) if input.is_dir() => input.with_file_name(name),
-            Some(_) => without_extension(input),
-            None => input.canonicalize()?,
-        };
-        let name = stem.file_name().ok_or_else(needs_name)?;
-        Ok(match &self.destination {
-            Destination::Folder(folder) => with_suffix(&folder.join(name), ".hci"),
-            _ => with_suffix(&stem, ".hci"),
-        })
-    }
-
-    fn bundle_into(&self, target: &Path, members: &mut Members) -> Result<Packed> {
-        let (force, rm) = (self.args.force, self.args.rm);
-        if !matches!(self.destination, Destination::Stream(_)) && exists(target) && (!force || rm) {
-            leftovers::sweep(folder_of(target));
-            let compared = Existing::open(self, target).and_then(|mut existing| {
-                self.each_page(target, members, |page| existing.compare(page))?;
-                Ok((existing.finish(None)?, existing.holds_more))
-            });
-            // Repeating `-f --rm` must not swap a bundle for the few sources that are left.
-            if !force || matches!(compared, Ok((_, true))) {
-                let (packed, _) = compared?;
-                if rm {
-                    staging::sync(target)?;
-                }
-                return Ok(packed);
-            }
-            *members = Members::default();
-        }
-        // Private until all the sources, and so the right permissions, are known.
-        let from_files = self.sources.named().iter().all(|input| input.exists())
-            || self.sources.only().is_none();
-        let mut archive = Archive::new(self, target, from_files.then(Stamp::default), false)?;
-        self.each_page(target, members, |page| archive.add(page))?;
-        if members.packed.is_empty() {
-            return Err(Error::invalid("there is no image to bundle"));
-        }
-        archive.finish(Stamp::shared(members.packed.iter().filter_map(|scan| scan.stamp)))
-    }
-
-    /// Passes on the pages of every sound source, in order, reading several sources at a time.
-    fn each_page(
-        &self,
-        target: &Path,
-        members: &mut Members,
-        mut consume: impl FnMut(Page) -> Result<()> + Send,
-    ) -> Result<()> {
-        let mut entries = self.sources.walk();
-        let batches = std::iter::from_fn(|| {
-            let batch: Vec<Entry> = entries.by_ref().take(rayon::current_num_threads()).collect();
-            let is_target = |entry: &Entry| matches!(entry, Entry::File(source) if same_file(&source.path, target));
-            if batch.iter().any(is_target) {
-                return Some(Err(Error::invalid("the bundle would replace one of its own inputs")));
-            }
-            let checked: Vec<_> = batch.into_par_iter().map(|entry| self.check(entry)).collect();
-            (!checked.is_empty()).then_some(Ok(checked))
-        });
-        overlapped(batches, |batch| {
-            for outcome in batch {
-                match outcome {
-                    Ok(checked) => members.packed.push(self.pass_on(checked, &mut consume)?),
-                    Err(left_out) => members.left_out.push(left_out),
-                }
-                self.report.file_done();
-            }
-            Ok(())
-        })
-    }
-
-    fn check(&self, entry: Entry) -> std::result::Result<Checked, LeftOut> {
-        let (path, error) = match entry {
-            Entry::File(source) => match guarded(|| self.read_through(&source)) {
-                Ok(Ok(checked)) => return Ok(checked),
-                Ok(Err(reason)) => return Err((source.path, Status::Skipped, reason.into())),
-                Err(error) => (source.path, error),
-            },
-            Entry::Skipped(path, reason) => return Err((path, Status::Skipped, reason.into())),
-            Entry::Unreadable(path, error) => (path, error),
-        };
-        Err((path, Status::Failed, format!("{error}; left out of the bundle")))
-    }
-
-    /// Gives the source, or the reason to skip it.
-    fn read_through(&self, source: &Source) -> Result<std::result::Result<Checked, &'static str>> {
-        let input = Input::open(&source.path)?;
-        if let Some(reason) = self.reason_to_skip(source, &input) {
-            return Ok(Err(reason));
-        }
-        let mut scan = Scan::new(&source.path, &input);
-        let can_reread = scan.stamp.is_some();
-        let (mut pages, mut bytes) = (Some(Vec::new()), 0);
-        for (index, page) in self.read(input, &mut scan)?.enumerate() {
-            let page = page?;
-            let metadata = page.attributes.metadata.iter().map(|field| field.value.len());
-            bytes += page.bitmap.as_bytes().len() + metadata.sum::<usize>();
-            pages.take_if(|_| index > 0 && can_reread && bytes > MAX_HELD_BYTES);
-            if let Some(pages) = &mut pages {
-                pages.push(page);
-            }
-        }
-        Ok(Ok(Checked { scan, name: name_of(&source.relative), pages }))
-    }
-
-    fn pass_on(
-        &self,
-        checked: Checked,
-        consume: &mut (impl FnMut(Page) -> Result<()> + Send),
-    ) -> Result<Scan> {
-        let Checked { scan, name, pages } = checked;
-        let mut number = 0;
-        let mut label = |mut page: Page| {
-            number += 1;
-            let attributes = &mut page.attributes;
-            // Pages from another bundle keep the names and dates that they have.
-            if attributes.name.is_empty() {
-                attributes.name = name.clone();
-                attributes.metadata.retain(|field| !field.key.starts_with(FILE_PREFIX));
-                attributes.metadata.extend(scan.stamp.iter().flat_map(Stamp::fields));
-                attributes.metadata.extend((scan.pages > 1).then(|| number_field(number)));
-            }
-            consume(page)
-        };
-        match pages {
-            Some(pages) => pages.into_iter().try_for_each(&mut label)?,
-            None => {
-                let input = Input::open(&scan.path)?;
-                let mut again = Scan::new(&scan.path, &input);
-                overlapped(self.read(input, &mut again)?, &mut label)?;
-            }
-        }
-        Ok(scan)
-    }
+    })
 }

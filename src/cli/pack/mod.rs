@@ -1,94 +1,36 @@
 //! `hcimg pack`.
 
+mod args;
 mod bundle;
-mod existing;
 mod file;
+mod member;
+mod new_file;
+mod outcome;
+mod packer;
 mod scan;
-mod write;
 
-use super::common::{Coding, Common, Inputs};
-use super::report::Report;
-use super::values;
-use crate::batch::output::Destination;
-use crate::batch::paths::is_dash;
-use crate::batch::sources::Sources;
-use crate::{Error, Options, Result};
-use std::path::PathBuf;
-
-const EXAMPLES: &str = "\
-Examples:
-  hcimg pack scan.png                        write scan.hci beside it
-  hcimg pack scans/ -o archive/              mirror a folder; run again to resume
-  hcimg pack scans/ -o archive/ --rm         remove each source once it is safe
-  hcimg pack --bundle letters/               one file, letters.hci
-  hcimg pack --threshold sauvola photo.jpg   turn grey into black and white
-  hcimg pack --best -f archive/              shrink .hci files in place";
-
-/// Compress images into .hci files
-///
-/// Reads PNG, TIFF, BMP, GIF, PBM and more, recognised by content. A page may hold at most two
-/// colours, and exactly those come back. An output that already holds the same pages is reported
-/// as up to date.
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub(super) struct Args {
-    #[command(flatten)]
-    inputs: Inputs,
-    /// A file for one input or a bundle, else a folder that mirrors the inputs; - is standard output
-    #[arg(short, long, value_name = "PATH")]
-    output: Option<PathBuf>,
-    /// Replace outputs that exist
-    #[arg(short, long)]
-    force: bool,
-    /// Put all the inputs into one file, in natural order, with their names
-    #[arg(long)]
-    bundle: bool,
-    /// Set the resolution: N, or XxY across and down; 0 means unknown
-    #[arg(long, value_name = "N", value_parser = values::dpi)]
-    dpi: Option<(u32, u32)>,
-    /// Drop descriptive tags, text, XMP and ICC profiles
-    #[arg(long)]
-    strip: bool,
-    /// Read each output back and compare it
-    #[arg(long)]
-    verify: bool,
-    /// Remove each source once its output is verified and on the disk, if nothing would be lost
-    #[arg(long)]
-    rm: bool,
-    #[command(flatten)]
-    coding: Coding,
-    #[command(flatten)]
-    common: Common,
-}
-
-/// What every file of a run shares.
-struct Packer<'a> {
-    args: &'a Args,
-    options: Options,
-    sources: &'a Sources,
-    destination: Destination,
-    report: Report<'a>,
-}
+use super::run::Run;
+use crate::Result;
+use crate::batch::destination::Destination;
+use crate::batch::executor::Executor;
+pub(super) use args::Args;
+use packer::Packer;
 
 pub(super) fn run(args: &Args) -> Result<bool> {
     args.common.start_threads()?;
     let options = args.coding.options(args.common.limits())?;
-    let sources = args.inputs.sources(args.output.as_deref())?;
-    let destination = Destination::new(args.output.as_deref(), &sources, args.bundle)?;
-    let usage = |text: &str| Err(Error::Usage(text.into()));
-    if matches!(destination, Destination::Stream(_)) && (args.verify || args.rm) {
-        return usage("--verify and --rm read the output back, so -o must name a regular file");
-    } else if destination.is_standard_output() && args.common.json {
-        return usage("--json and the packed data cannot share standard output");
-    } else if args.rm && sources.named().iter().any(|input| is_dash(input)) {
-        return usage("--rm cannot remove standard input");
-    }
-    let report = Report::new(&args.common, &sources, "packed").with_progress();
-    let packer = Packer { args, options, sources: &sources, destination, report };
+    let sources = args.inputs.sources(args.outputs.path())?;
+    let destination = Destination::new(args.outputs.path(), &sources, args.bundle)?;
+    args.check(&sources, &destination)?;
+    let mut run = Run::new(&args.common, &sources, "packed").with_progress();
+    run.report.is_dry_run = args.dry_run;
+    let reads = Box::new(|kind, is_named| args.skip(kind, is_named, &sources).is_none());
+    let executor = Executor::new(args.settings(), &sources, reads);
+    let packer = Packer { args, options, destination, executor, run };
     if args.bundle {
-        packer.pack_bundle()?
+        bundle::pack(&packer)?
     } else {
-        packer.pack_files()
+        file::pack_each(&packer)
     }
-    packer.report.finish()
+    packer.run.report.finish()
 }

@@ -1,139 +1,124 @@
-//! A source: reading it as the options ask, saying what became of it, and removing it.
+//! Reading a source as the options ask, and keeping account of how it falls short.
 
-use super::Packer;
+use super::packer::Packer;
+use crate::batch::identity::Snapshot;
 use crate::batch::input::{Input, Kind};
-use crate::batch::paths::same_file;
+use crate::batch::schedule::overlapped;
 use crate::batch::sources::Source;
 use crate::batch::stamp::{FILE_PREFIX, Stamp};
-use crate::cli::report::{Record, Status};
-use crate::cli::text::set_bytes;
+use crate::cli::report::Record;
 use crate::cli::values::other_axes;
+use crate::formats::SourceFormat;
+use crate::original::{Archive, Part, take_apart};
 use crate::{Error, Page, Resolution, Result};
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-/// What is known about a source, once its pages have been read.
+pub(super) type Consumer<'a> = &'a mut (dyn FnMut(Part) -> Result<()> + Send);
+
+/// What is known about a source, once it has been read.
+#[derive(Default)]
 pub(super) struct Scan {
     pub path: PathBuf,
+    pub snapshot: Option<Snapshot>,
     pub stamp: Option<Stamp>,
-    pub size: Option<u64>,
     pub pages: u32,
-    thresholded: bool,
-    unstored: Vec<String>,
+    /// All of it can be restored byte for byte.
+    pub is_exact: bool,
+    pub is_thresholded: bool,
+    /// It has more than the pages that are stored, and no recipe holds that.
+    pub has_doubts: bool,
+    pub warnings: Vec<String>,
+    pub unstored: Vec<String>,
 }
+
+/// A source that was read, or the record of its being left alone.
+pub(super) type Scanned<T> = Result<std::result::Result<T, Record>>;
 
 impl Scan {
-    pub(super) fn new(path: &Path, input: &Input) -> Self {
-        let (stamp, size) = (input.stamp(), input.size());
-        Self { path: path.into(), stamp, size, pages: 0, thresholded: false, unstored: Vec::new() }
+    pub(super) fn unread(input: &Input) -> Self {
+        Self {
+            path: input.path.clone(),
+            snapshot: input.snapshot,
+            stamp: input.stamp,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn size(&self) -> Option<u64> {
+        self.snapshot.map(|snapshot| snapshot.bytes)
     }
 }
 
-/// The `.hci` that holds a source's pages.
-pub(super) struct Packed {
-    pub path: PathBuf,
-    pub status: Status,
-    pub bytes: u64,
-    /// Whether it holds everything that packing the source would store, not just the pixels.
-    pub exact: bool,
+/// Passes on all that is stored of a source. Most refusals come before the first part.
+pub(super) fn read(
+    packer: &Packer,
+    source: &Source,
+    input: Input,
+    consume: Consumer,
+) -> Scanned<Scan> {
+    let (mut scan, mut pages) = (Scan::unread(&input), 0);
+    let mut edit = |mut part: Part| {
+        if let Part::Page(page) = &mut part {
+            pages += 1;
+            packer.run.report.progress.page_done();
+            apply_edits(packer, page);
+        }
+        consume(part)
+    };
+    if input.kind == Kind::Hci {
+        read_packed(packer, input, &mut scan, &mut edit)?;
+    } else {
+        let name = if input.snapshot.is_some() { input.path.clone() } else { PathBuf::new() };
+        let mut parts =
+            take_apart(input.expect_image()?.seekable()?, &name, &packer.pack_options())?;
+        if !source.is_named && !packer.args.exact && !parts.has_pages() {
+            return Ok(Err(Record::left("PDF", "no image to code smaller")));
+        }
+        overlapped(&mut parts, &mut edit)?;
+        let summary = parts.summary();
+        scan.is_exact = summary.recipe.is_some();
+        scan.is_thresholded = summary.thresholded;
+        scan.warnings.clone_from(&summary.warnings);
+        if !scan.is_exact {
+            scan.has_doubts = !summary.warnings.is_empty() || summary.format == SourceFormat::Pdf;
+            scan.unstored.clone_from(&summary.unstored);
+        }
+    }
+    if pages == 0 && !scan.is_exact {
+        return Err(Error::invalid("it holds no pages"));
+    }
+    Ok(Ok(Scan { pages, ..scan }))
 }
 
-impl Packer<'_> {
-    /// Why a file is passed over, if it is.
-    pub(super) fn reason_to_skip(&self, source: &Source, input: &Input) -> Option<&'static str> {
-        let asked_for = self.sources.is_one_file() || self.args.bundle && source.named;
-        match input.kind {
-            Kind::Other if !source.named => Some("not an image"),
-            Kind::Hci if !self.args.coding.best && !asked_for => Some("already packed"),
-            _ => None,
-        }
+fn read_packed(packer: &Packer, input: Input, scan: &mut Scan, consume: Consumer) -> Result<()> {
+    let mut archive = Archive::open(input.seekable()?, packer.args.common.limits())?;
+    let keeps_recipes = !packer.args.edits_packed_pages();
+    let origins = archive.origins().to_vec();
+    scan.is_exact = keeps_recipes
+        && !origins.is_empty()
+        && origins.iter().all(|origin| origin.recipe.is_some());
+    scan.has_doubts = !keeps_recipes
+        && origins.iter().any(|origin| origin.recipe.is_some_and(|recipe| recipe.holds_more));
+    if scan.has_doubts {
+        scan.warnings
+            .push("only the pages are kept, and the original holds more than those".into());
     }
-
-    /// The pages to store. Reading them fills in `scan`.
-    pub(super) fn read<'a>(
-        &'a self,
-        input: Input,
-        scan: &'a mut Scan,
-    ) -> Result<impl Iterator<Item = Result<Page>> + Send + 'a> {
-        let pages = input.pages(&scan.path, self.args.coding.reading(self.args.common.limits()))?;
-        Ok(pages.map(|read| {
-            let mut read = read?;
-            scan.pages += 1;
-            scan.thresholded |= read.thresholded;
-            for item in read.unstored {
-                // A few names make the point, and a forged file may have any number.
-                if scan.unstored.len() < 16 && !scan.unstored.contains(&item) {
-                    scan.unstored.push(item);
-                }
-            }
-            let attributes = &mut read.page.attributes;
-            if self.args.strip {
-                attributes.metadata.retain(|field| field.key.starts_with(FILE_PREFIX));
-            }
-            if let Some((across, down)) = self.args.dpi {
-                let (x, y) = other_axes(attributes.orientation, (across, down));
-                attributes.resolution = (x > 0).then(|| Resolution::from_dpi(x, y));
-            }
-            Ok(read.page)
-        }))
-    }
-
-    /// Makes a source's record, and removes the source if that was asked for and is safe. With
-    /// `--rm`, the output must already be verified and synced.
-    pub(super) fn conclude(&self, scan: &Scan, packed: &Packed, message: String) -> Record {
-        let mut record = Record::new(packed.status, message);
-        set_bytes(&mut record.json, "output", packed.path.as_os_str().as_encoded_bytes());
-        record.json["pages"] = scan.pages.into();
-        record.json["input_bytes"] = scan.size.into();
-        record.json["bytes"] = packed.bytes.into();
-        record.json["thresholded"] = scan.thresholded.into();
-        record.json["unstored"] = scan.unstored.clone().into();
-        record.json["removed"] = false.into();
-        if scan.thresholded {
-            record
-                .warnings
-                .push("thresholded to black and white; the other tones are not stored".into());
+    (0..origins.len()).try_for_each(|index| match keeps_recipes {
+        true if packer.args.coding.best => {
+            archive.parts_afresh(index, &packer.pack_options(), &mut *consume)
         }
-        if !self.args.rm {
-            if self.args.common.verbose && !self.args.strip && !scan.unstored.is_empty() {
-                record.warnings.push(format!("metadata not stored: {}", scan.unstored.join(", ")));
-            }
-        } else if let Some(reason) = self.reason_to_keep(scan, packed) {
-            record.warnings.push(format!("kept, since {reason}"));
-        } else if let Err(error) = fs::remove_file(&scan.path) {
-            record.status = Status::Failed;
-            record.message = format!("packed, but cannot be removed: {}", Error::from(error));
-        } else {
-            record.json["removed"] = true.into();
-            record.message += "; source removed";
-        }
-        record
-    }
+        true => archive.parts(index, &mut *consume),
+        false => archive.parts(index, |part| part.without_recipe().map_or(Ok(()), &mut *consume)),
+    })
+}
 
-    fn reason_to_keep(&self, scan: &Scan, packed: &Packed) -> Option<String> {
-        let now = scan.path.symlink_metadata().ok();
-        Some(if same_file(&scan.path, &packed.path) {
-            "it is also the output".into()
-        } else if scan.thresholded {
-            "it was thresholded".into()
-        } else if !scan.unstored.is_empty() && !self.args.strip {
-            let items = scan.unstored.join(", ");
-            format!(
-                "it holds metadata that was not stored ({items}); with --strip it would be removed"
-            )
-        } else if !packed.exact {
-            let output = packed.path.display();
-            format!(
-                "{output} has its pixels but other metadata or another date; -f packs it afresh"
-            )
-        } else if now.as_ref().is_some_and(|now| !now.is_file()) {
-            "it is a link or a pipe, not a regular file".into()
-        } else if now
-            .is_none_or(|now| Some(Stamp::of(&now)) != scan.stamp || Some(now.len()) != scan.size)
-        {
-            "it changed while it was being packed".into()
-        } else {
-            return None;
-        })
+fn apply_edits(packer: &Packer, page: &mut Page) {
+    let attributes = &mut page.attributes;
+    if packer.args.strip {
+        attributes.metadata.retain(|field| field.key.starts_with(FILE_PREFIX));
+    }
+    if let Some(upright) = packer.args.dpi {
+        let (x, y) = other_axes(attributes.orientation, upright);
+        attributes.resolution = (x > 0).then(|| Resolution::from_dpi(x, y));
     }
 }

@@ -1,0 +1,213 @@
+//! Setting what a file holds beside what would replace it. Pure functions of [`Holdings`].
+
+use super::holdings::{Document, Holdings, PageDigest};
+use std::collections::{HashMap, HashSet, VecDeque};
+
+/// How an old file stands to a new one.
+#[derive(Clone, Debug)]
+pub(crate) struct Comparison {
+    /// Why the old will not do instead of the new. It completes "already exists and ...".
+    pub difference: Option<String>,
+    /// The old holds all that the new does, so the source can go on its word.
+    pub is_exact: bool,
+    /// The old restores, byte for byte, every source that the new does.
+    pub has_originals: bool,
+    /// The new holds all that the old does, less what the user has given up.
+    pub is_covered: bool,
+}
+
+impl Comparison {
+    pub(super) const IDENTICAL: Self =
+        Self { difference: None, is_exact: true, has_originals: true, is_covered: true };
+
+    pub(super) fn unlike(how: impl Into<String>) -> Self {
+        Self {
+            difference: Some(how.into()),
+            is_exact: false,
+            has_originals: false,
+            is_covered: false,
+        }
+    }
+}
+
+/// What the user has asked to change, and so has given up.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Edits {
+    pub strips: bool,
+    pub sets_dpi: bool,
+    pub thresholds: bool,
+}
+
+impl Edits {
+    pub(crate) fn keeps_pages_only(self) -> bool {
+        self.strips || self.sets_dpi || self.thresholds
+    }
+}
+
+/// What an old file must match, to be up to date.
+#[derive(Clone, Copy)]
+pub(crate) enum Standard {
+    Bytes,
+    /// An image with the same pixels.
+    Pictures,
+    /// An `.hci` with the same pages and resolution, which shows the effect of the options.
+    Packed(Packing),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Packing {
+    pub edits: Edits,
+    /// `--exact`.
+    pub needs_originals: bool,
+    pub is_bundle: bool,
+    /// A bundle may also hold pages whose sources are gone.
+    pub may_hold_more: bool,
+}
+
+pub(crate) fn compare(old: &Holdings, new: &Holdings, standard: Standard) -> Comparison {
+    let Standard::Packed(packing) = standard else {
+        let (before, after) = (pictures(&old.documents), pictures(&new.documents));
+        let difference = match standard {
+            Standard::Bytes => Some("has other contents".into()),
+            _ => (before != after).then(|| "does not hold the same pages".into()),
+        };
+        let after: HashSet<u128> = after.into_iter().collect();
+        // An image does not make up for the names and recipes of an `.hci`.
+        let is_bare = |document: &Document| document.original.is_none() && document.name.is_empty();
+        let is_covered = !old.has_unread_parts
+            && old.documents.iter().all(is_bare)
+            && before.iter().all(|picture| after.contains(picture));
+        return Comparison { difference, is_exact: false, has_originals: false, is_covered };
+    };
+    let is_covered = !old.has_unread_parts && covers(&new.documents, &old.documents, packing.edits);
+    let pairs = match counterparts(&old.documents, &new.documents, packing) {
+        Ok(pairs) => pairs,
+        Err(how) => return Comparison { is_covered, ..Comparison::unlike(how) },
+    };
+    Comparison {
+        difference: pairs
+            .iter()
+            .find_map(|(old, new)| difference(old, new, packing))
+            .map(Into::into),
+        is_exact: pairs.iter().all(|(old, new)| holds_all_of(old, new)),
+        has_originals: pairs
+            .iter()
+            .all(|(old, new)| new.original.is_none() || has_same_original(old, new)),
+        is_covered,
+    }
+}
+
+const OTHER_PAGES: &str = "holds other pages";
+
+fn pictures(documents: &[Document]) -> Vec<u128> {
+    documents.iter().flat_map(|document| &document.pages).map(|page| page.picture).collect()
+}
+
+/// For each new document, the old one that should stand for it.
+fn counterparts<'a>(
+    old: &'a [Document],
+    new: &'a [Document],
+    packing: Packing,
+) -> Result<Vec<(&'a Document, &'a Document)>, &'static str> {
+    if !packing.may_hold_more {
+        return match old.len() == new.len() {
+            true => Ok(old.iter().zip(new).collect()),
+            false => Err(OTHER_PAGES),
+        };
+    }
+    let mut by_name: HashMap<&[u8], Vec<&Document>> = HashMap::new();
+    old.iter().for_each(|document| by_name.entry(&document.name).or_default().push(document));
+    let counterpart = |new: &'a Document| {
+        let namesakes = by_name.get(&*new.name).ok_or("lacks some of these pages")?;
+        let likeness =
+            |old: &&&Document| (difference(old, new, packing).is_none(), holds_all_of(old, new));
+        Ok((*namesakes.iter().max_by_key(likeness).ok_or(OTHER_PAGES)?, new))
+    };
+    new.iter().map(counterpart).collect()
+}
+
+fn has_same_original(a: &Document, b: &Document) -> bool {
+    a.original.zip(b.original).is_some_and(|(a, b)| a.sha256 == b.sha256)
+}
+
+fn difference(old: &Document, new: &Document, packing: Packing) -> Option<&'static str> {
+    let Packing { edits, needs_originals, is_bundle, .. } = packing;
+    let pairs = || old.pages.iter().zip(&new.pages);
+    let has_other_dpi = |(old, new): (&PageDigest, &PageDigest)| match (old.dpi, new.dpi) {
+        (old, None) => old.is_some() && edits.sets_dpi,
+        _ => !has_same_dpi(old, new),
+    };
+    let holds_more = |document: &Document| document.original.is_some_and(|it| it.holds_more);
+    Some(if is_bundle && old.name != new.name {
+        "has other names for its pages"
+    } else if has_same_original(old, new) {
+        // Which of a PDF's images are stored as pages depends on the method.
+        return None;
+    } else if old.pages.len() != new.pages.len() || pairs().any(|(a, b)| a.picture != b.picture) {
+        OTHER_PAGES
+    } else if holds_more(new) || needs_originals && new.original.is_some() {
+        "does not restore this file byte for byte"
+    } else if pairs().any(has_other_dpi) {
+        "has another resolution"
+    } else if edits.strips
+        && (holds_more(old) || old.pages.iter().any(|page| !page.fields.is_empty()))
+    {
+        "holds metadata that --strip would drop"
+    } else {
+        return None;
+    })
+}
+
+/// Formats round a resolution to their own units.
+fn has_same_dpi(a: &PageDigest, b: &PageDigest) -> bool {
+    a.dpi.zip(b.dpi).is_some_and(|(a, b)| (a.0 - b.0).abs() < 0.5 && (a.1 - b.1).abs() < 0.5)
+}
+
+/// Whether the old document holds everything that the new one would.
+fn holds_all_of(old: &Document, new: &Document) -> bool {
+    let is_same =
+        |(a, b): (&PageDigest, &PageDigest)| (a.picture, a.attributes) == (b.picture, b.attributes);
+    let has_same_pages =
+        old.pages.len() == new.pages.len() && old.pages.iter().zip(&new.pages).all(is_same);
+    let names = old.origin_name.as_ref().zip(new.origin_name.as_ref());
+    names.is_none_or(|(old, new)| old == new)
+        && match new.original {
+            None => has_same_pages,
+            Some(_) => {
+                has_same_original(old, new)
+                    && (has_same_pages || old.pages.len() != new.pages.len())
+            }
+        }
+}
+
+/// Whether the new documents hold every page, name, resolution, field and recipe of the old ones.
+/// The dates and permissions of bundled files follow their sources.
+pub(super) fn covers(new: &[Document], old: &[Document], edits: Edits) -> bool {
+    let originals: HashSet<(&[u8], [u8; 32])> = new
+        .iter()
+        .filter_map(|document| Some((&*document.name, document.original?.sha256)))
+        .collect();
+    let mut unclaimed: HashMap<(&[u8], u128), VecDeque<&PageDigest>> = HashMap::new();
+    for document in new {
+        for page in &document.pages {
+            unclaimed.entry((&document.name, page.picture)).or_default().push_back(page);
+        }
+    }
+    old.iter().all(|document| match document.original {
+        Some(original) if originals.contains(&(&*document.name, original.sha256)) => true,
+        Some(original) if original.holds_more || !edits.keeps_pages_only() => false,
+        _ => document.pages.iter().all(|old| {
+            let twin =
+                unclaimed.get_mut(&(&*document.name, old.picture)).and_then(VecDeque::pop_front);
+            twin.is_some_and(|new| covers_page(new, old, edits))
+        }),
+    })
+}
+
+fn covers_page(new: &PageDigest, old: &PageDigest, edits: Edits) -> bool {
+    let has_resolution = old.resolution.is_none()
+        || old.resolution == new.resolution && old.dpi.is_none()
+        || has_same_dpi(old, new);
+    (edits.sets_dpi || has_resolution)
+        && (edits.strips || old.fields.iter().all(|field| new.fields.contains(field)))
+}

@@ -1,0 +1,242 @@
+//! What becomes of each output and each source, decided from facts alone.
+//!
+//! 1. No command destroys the only copy of a page: a file that holds anything that its
+//!    replacement lacks is set aside first.
+//! 2. An input of the run is replaced only by a new version of itself.
+//! 3. A run never replaces or removes a file that it wrote or accepted as up to date.
+//! 4. Bundling again keeps the pages whose sources are gone.
+
+use super::comparison::{Comparison, Edits, covers};
+use super::holdings::Holdings;
+use std::collections::{HashMap, HashSet};
+use std::slice::from_ref;
+
+/// What the user has allowed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Consent {
+    /// `-f`.
+    pub replaces: bool,
+    /// Not `--no-backup`.
+    pub backs_up: bool,
+}
+
+/// What has the name that an output wants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Occupant {
+    Nothing,
+    /// A folder or a device.
+    NotAFile,
+    /// A link to nothing, or to a file that has no part in the run. The link is what is replaced.
+    Link,
+    /// A file that has no part in the run.
+    Stranger,
+    /// A file that the run has read or will read.
+    Input,
+    /// A file that the run wrote, or accepted as up to date.
+    Output,
+    /// The `.hci` that the new file is a repacking of.
+    Itself,
+    /// The bundle that the new file extends.
+    EarlierBundle,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    Write,
+    UpToDate,
+    /// Nothing is lost by it, or the user has declined a backup.
+    Replace,
+    Repack,
+    Append,
+    /// Rename the occupant, then write.
+    SetAside,
+    /// The text follows the output's name.
+    Refuse(String),
+}
+
+impl Action {
+    /// As `--json` has it.
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Write => "write",
+            Self::UpToDate => "up-to-date",
+            Self::Replace => "replace",
+            Self::Repack => "repack",
+            Self::Append => "append",
+            Self::SetAside => "set-aside",
+            Self::Refuse(_) => "refuse",
+        }
+    }
+}
+
+/// Whether a new file could take the name. If not, there is no need to make one.
+pub(crate) fn may_write(consent: Consent, occupant: Occupant) -> bool {
+    use Occupant::*;
+    match occupant {
+        Nothing => true,
+        Link | Stranger | Itself | EarlierBundle => consent.replaces,
+        NotAFile | Input | Output => false,
+    }
+}
+
+/// `compare` sets the occupant beside the new file. It is called only if the answer depends on it.
+pub(crate) fn choose(
+    consent: Consent,
+    occupant: Occupant,
+    compare: impl FnOnce() -> Comparison,
+) -> Action {
+    use Occupant::*;
+    let refuse =
+        |how: &str, advice: &str| Action::Refuse(format!("already exists and {how}; {advice}"));
+    const RENAME: &str = "choose another name with -o";
+    match occupant {
+        Nothing => Action::Write,
+        NotAFile => refuse("is not a regular file", RENAME),
+        _ if !may_write(consent, occupant) => match (compare().difference, occupant) {
+            (None, _) => Action::UpToDate,
+            (Some(how), Input) => refuse(&how, &format!("it is an input of this run, so {RENAME}")),
+            (Some(how), Output) => {
+                refuse(&how, &format!("it is the output of another source, so {RENAME}"))
+            }
+            (Some(how), _) => refuse(&how, &format!("{RENAME}, or go ahead with -f")),
+        },
+        Link => Action::Replace,
+        _ if consent.backs_up && !compare().is_covered => Action::SetAside,
+        Itself => Action::Repack,
+        EarlierBundle => Action::Append,
+        _ => Action::Replace,
+    }
+}
+
+/// How a source's output falls short of it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shortfall {
+    pub is_thresholded: bool,
+    /// Pixels are a guess, or pages were left out, and no recipe makes up for it.
+    pub has_doubts: bool,
+    /// Metadata that was not stored, and that the user has not given up.
+    pub unstored: Vec<String>,
+}
+
+/// What is known of a source when its turn comes to be removed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Removal {
+    pub shortfall: Shortfall,
+    pub is_an_output: bool,
+    /// The output was there already, and lacks something that packing afresh would store.
+    pub is_output_inexact: bool,
+    pub is_output_gone: bool,
+    pub is_link_or_pipe: bool,
+    pub has_changed: bool,
+    pub missing_attributes: Vec<String>,
+}
+
+/// Why a source must stay, if it must. The text follows "kept, since".
+pub(crate) fn reason_to_keep(facts: &Removal) -> Option<String> {
+    const STRIP: &str = "with --strip it would be removed";
+    let Removal { shortfall, missing_attributes, .. } = facts;
+    Some(if facts.is_an_output {
+        "it is also the output".into()
+    } else if shortfall.is_thresholded {
+        "it was thresholded".into()
+    } else if shortfall.has_doubts {
+        "it holds more than the pages that were stored, and cannot be restored".into()
+    } else if !shortfall.unstored.is_empty() {
+        format!(
+            "it holds metadata that was not stored ({}); {STRIP}",
+            shortfall.unstored.join(", ")
+        )
+    } else if facts.is_output_inexact {
+        "the output has its pixels but other metadata or another date; -f packs it afresh".into()
+    } else if facts.is_link_or_pipe {
+        "it is a link or a pipe, not a regular file".into()
+    } else if facts.has_changed {
+        "it changed while it was being packed".into()
+    } else if facts.is_output_gone {
+        "its output was moved or changed meanwhile".into()
+    } else if !missing_attributes.is_empty() {
+        let names = missing_attributes.join(", ");
+        format!("the output cannot keep its extended attributes ({names}); {STRIP}")
+    } else {
+        return None;
+    })
+}
+
+/// One step in writing a bundle anew.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    /// Copy this document of the earlier bundle. These come in rising order.
+    Keep(usize),
+    /// Pack this source.
+    Add(usize),
+}
+
+/// How to bundle `sources` over an `earlier` bundle.
+///
+/// A source takes the place of its own earlier copy, and new ones go at the end. Other pages under
+/// a source's name are its earlier version, and make way for it; but where sources are being
+/// removed, the name has been used again for another scan, and both stay.
+pub(crate) fn rebundle(
+    earlier: &Holdings,
+    sources: &[Holdings],
+    edits: Edits,
+    removes_sources: bool,
+) -> Vec<Step> {
+    let mut by_name: HashMap<&[u8], Vec<usize>> = HashMap::new();
+    for (index, document) in earlier.documents.iter().enumerate() {
+        by_name.entry(&document.name).or_default().push(index);
+    }
+    let mut places: Vec<Option<Step>> =
+        (0..earlier.documents.len()).map(Step::Keep).map(Some).collect();
+    let (mut new, mut placed) = (Vec::new(), HashSet::new());
+    for (index, source) in sources.iter().enumerate() {
+        for document in &source.documents {
+            let is_free = |&old: &usize| places[old] == Some(Step::Keep(old));
+            let namesakes =
+                || by_name.get(&*document.name).into_iter().flatten().copied().filter(is_free);
+            let own_copy = namesakes()
+                .find(|&old| covers(from_ref(document), from_ref(&earlier.documents[old]), edits));
+            if let Some(old) =
+                own_copy.or_else(|| namesakes().next_back().filter(|_| !removes_sources))
+            {
+                places[old] = placed.insert(index).then_some(Step::Add(index));
+            }
+        }
+        if !placed.contains(&index) {
+            new.push(Step::Add(index));
+        }
+    }
+    if places.iter().any(|step| matches!(step, Some(Step::Keep(_)))) {
+        places.into_iter().flatten().chain(new).collect()
+    } else {
+        (0..sources.len()).map(Step::Add).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Occupant::*;
+    use super::*;
+
+    #[test]
+    fn only_consent_or_a_full_copy_lets_a_file_be_replaced() {
+        for occupant in [NotAFile, Stranger, Input, Output, Itself, EarlierBundle] {
+            for case in 0..16 {
+                let [replaces, backs_up, differs, is_covered] =
+                    [1, 2, 4, 8].map(|bit| case & bit != 0);
+                let difference = differs.then(|| "differs".into());
+                let comparison = Comparison { difference, is_covered, ..Comparison::IDENTICAL };
+                let action = choose(Consent { replaces, backs_up }, occupant, || comparison);
+                let is_protected = !replaces || matches!(occupant, NotAFile | Input | Output);
+                let is_right = match action {
+                    Action::Write => false,
+                    Action::Refuse(_) => is_protected,
+                    Action::UpToDate => is_protected && !differs,
+                    Action::SetAside => !is_protected && backs_up && !is_covered,
+                    _ => !is_protected && (is_covered || !backs_up),
+                };
+                assert!(is_right, "{action:?} for {occupant:?} in case {case}");
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! An `.hci` being written or only counted, and its handing over to the executor.
+
+use super::packer::Packer;
+use crate::batch::candidate::Candidate;
+use crate::batch::comparison::Standard;
+use crate::batch::executor::Receipt;
+use crate::batch::holdings::Holdings;
+use crate::batch::output::Output;
+use crate::batch::paths::{exists, folder_of};
+use crate::batch::plan::Action;
+use crate::batch::staging::Staged;
+use crate::batch::stamp::Stamp;
+use crate::original::Part;
+use crate::{Options, Result, Writer};
+use std::path::Path;
+
+pub(super) struct NewFile<'a> {
+    packer: &'a Packer<'a>,
+    target: &'a Path,
+    options: Options,
+    is_private: bool,
+    /// Both are started by the first part, so that a source that is refused makes nothing at all.
+    writer: Option<Writer<Output>>,
+    staged: Option<Staged>,
+    /// Kept only if it will be needed, since the digests take time.
+    holdings: Option<Holdings>,
+}
+
+impl<'a> NewFile<'a> {
+    pub(super) fn new(
+        packer: &'a Packer,
+        target: &'a Path,
+        options: Options,
+        is_private: bool,
+    ) -> Self {
+        let settings = packer.args.settings();
+        let holdings =
+            (settings.verifies || settings.removes || exists(target)).then(Holdings::default);
+        Self { packer, target, options, is_private, writer: None, staged: None, holdings }
+    }
+
+    pub(super) fn add(&mut self, part: Part) -> Result<()> {
+        if let Some(holdings) = &mut self.holdings {
+            holdings.add(&part)?;
+        }
+        part.write_to(self.writer()?)
+    }
+
+    fn writer(&mut self) -> Result<&mut Writer<Output>> {
+        if self.writer.is_none() {
+            let output = if self.packer.args.dry_run {
+                Output::sink()
+            } else if self.packer.writes_a_stream() {
+                Output::stream(self.target)?
+            } else {
+                self.staged
+                    .insert(Staged::new(folder_of(self.target), self.is_private)?)
+                    .output(self.target)
+            };
+            self.writer = Some(Writer::new(output, self.options.clone())?);
+        }
+        Ok(self.writer.as_mut().expect("it has just been started"))
+    }
+
+    /// `model` is the file whose extended attributes it takes. `describe` adds what the executor
+    /// should know of it.
+    pub(super) fn publish(
+        mut self,
+        stamp: Option<Stamp>,
+        model: Option<&Path>,
+        describe: impl FnOnce(Candidate) -> Candidate,
+    ) -> Result<Receipt> {
+        self.writer()?;
+        let Self { packer, target, writer, mut staged, holdings, .. } = self;
+        let bytes = writer.expect("it has been started").finish()?.finish()?;
+        if packer.writes_a_stream() {
+            return Ok(Receipt::unverified(target, Action::Write, bytes));
+        }
+        if let Some(staged) = &mut staged {
+            model.into_iter().for_each(|model| staged.inherit(model));
+            staged.close(stamp, target)?;
+        }
+        let candidate =
+            Candidate::made(staged, bytes, Standard::Packed(packer.args.packing(false)));
+        packer.executor.publish(target, describe(candidate.holding(holdings)))
+    }
+}

@@ -1,0 +1,172 @@
+//! What `-f` replaces, sets aside and refuses, and `--dry-run`.
+
+use crate::support::*;
+use hcimg::{Field, Method, Options, Page, Reader};
+
+fn bitmaps(s: &Scratch, name: &str) -> Vec<hcimg::Bitmap> {
+    s.pages(name).into_iter().map(|page| page.bitmap).collect()
+}
+
+#[test]
+fn an_output_with_other_pages_is_set_aside_unless_the_user_declines() {
+    let s = Scratch::new();
+    for seed in 1..=3 {
+        s.image("a.png", seed);
+        let record = &s.ok("pack -f --rm --json a.png").json()[0];
+        assert_eq!(record["action"], if seed == 1 { "write" } else { "set-aside" });
+        assert_eq!(
+            record["backups"][0].as_str(),
+            [None, Some("a.~1~.hci"), Some("a.~2~.hci")][seed as usize - 1]
+        );
+    }
+    s.image("a.png", 4);
+    s.ok("pack -f --no-backup a.png");
+    s.ok("pack -f --best a.png");
+    assert_eq!(s.files("."), "a.hci a.png a.~1~.hci a.~2~.hci");
+    for (name, seed) in [("a.~1~.hci", 1), ("a.~2~.hci", 2), ("a.hci", 4)] {
+        assert_eq!(bitmaps(&s, name), [picture(seed)]);
+    }
+}
+
+#[test]
+fn metadata_is_worth_a_backup_unless_it_is_being_stripped() {
+    let s = Scratch::new();
+    let rich = hci([page(1, |a| a.metadata.push(Field::new("xmp", "<x/>")))], Options::default());
+    s.image("a.png", 1);
+    s.write("a.hci", &rich);
+    s.ok("pack -f --strip --dpi 100 a.png");
+    s.ok("pack -f --dpi 0 a.hci");
+    assert_eq!(s.files("."), "a.hci a.png");
+    s.write("a.hci", &rich);
+    s.ok("pack -q -f a.png").says("a.~1~.hci");
+    assert_eq!(s.read("a.~1~.hci"), rich);
+}
+
+#[test]
+fn a_damaged_output_is_set_aside() {
+    let s = Scratch::new();
+    s.image("a.png", 1);
+    s.ok("pack a.png");
+    let cut = s.read("a.hci")[..100].to_vec();
+    s.write("a.hci", &cut);
+    s.ok("pack -f a.png");
+    assert_eq!(s.read("a.~1~.hci"), cut);
+}
+
+#[test]
+fn unpacking_sets_aside_a_new_scan_with_the_old_name() {
+    let s = Scratch::new();
+    s.image("a.png", 1);
+    s.ok("pack a.png");
+    s.ok("unpack -f a.hci");
+    assert_eq!(s.files("."), "a.hci a.png");
+    for (command, backup) in [("unpack", "a.~1~.png"), ("restore", "a.~2~.png")] {
+        s.image("a.png", 2);
+        s.ok(&format!("{command} -f a.hci")).says(backup);
+        assert_eq!((s.pixels("a.png"), s.pixels(backup)), (picture(1), picture(2)));
+    }
+}
+
+#[test]
+fn shrinking_never_takes_a_book_from_the_page_beside_it() {
+    for page in ["book.png", "book.bmp"] {
+        let s = Scratch::new();
+        s.write("a/book.pbm", pbm((1..=3).map(picture)));
+        s.ok("pack --rm a");
+        s.ok(&format!("unpack a/book.hci --pages 2 -o a/{page}"));
+        s.exits(1, "pack --best -f --rm a").says("holds other pages");
+        assert_eq!(bitmaps(&s, "a/book.hci"), [1, 2, 3].map(picture));
+        assert_eq!(s.files("a").split(' ').count(), 2);
+    }
+}
+
+#[test]
+fn shrinking_beside_the_sources_shrinks_and_removes() {
+    let s = Scratch::new();
+    s.image("a/x.bmp", 1);
+    s.image("a/y.png", 2);
+    s.ok("pack a");
+    s.ok("pack --best -f --rm a").says("2 packed, 2 up to date");
+    assert_eq!(s.files("a"), "x.hci y.hci");
+    for name in ["a/x.hci", "a/y.hci"] {
+        let packed = s.read(name);
+        assert_eq!(
+            Reader::new(&packed[..]).headers().next().unwrap().unwrap().method,
+            Method::Best
+        );
+    }
+}
+
+#[test]
+fn two_sources_never_share_an_output() {
+    let s = Scratch::new();
+    s.image("d/a.png", 1);
+    s.image("d/a.bmp", 2);
+    s.ok("pack -f d/a.png ./d/../d/a.bmp");
+    assert_eq!(s.files("d"), "a.bmp a.bmp.hci a.png a.png.hci");
+
+    s.image("a.png", 3);
+    s.image("s/a.png", 4);
+    s.piped(1, "pack -T1 -f --rm s/ --files-from - -o out", b"a.png").says("another source");
+    assert_eq!((bitmaps(&s, "out/a.hci"), s.pixels("a.png")), (vec![picture(4)], picture(3)));
+}
+
+#[test]
+fn no_command_writes_over_its_input() {
+    let s = Scratch::new();
+    s.image("a.png", 1);
+    s.write("b.pbm", pbm([picture(2)]));
+    for command in [
+        "explain a.png -o a.png",
+        "convert a.png b.pbm -o b.pbm --no-backup",
+        "convert a.png --format pbm -o a.png",
+    ] {
+        s.exits(1, &format!("{command} -f")).says("input of this run");
+    }
+    assert_eq!((s.pixels("a.png"), s.read("b.pbm")), (picture(1), pbm([picture(2)])));
+}
+
+#[test]
+fn a_damaged_file_is_not_up_to_date() {
+    let s = Scratch::new();
+    let mut packed = hci([Page::new(picture(1))], Options::default().method(Method::Best));
+    let in_the_data = packed.len() - 30;
+    packed[in_the_data] ^= 1;
+    s.write("a/x.hci", &packed);
+    for command in ["pack --best a", "pack --best -f a"] {
+        s.exits(1, command).says("damaged").says("0 up to date");
+    }
+    assert_eq!(s.read("a/x.hci"), packed);
+}
+
+#[test]
+fn a_dry_run_foretells_the_real_one_and_touches_nothing() {
+    let s = Scratch::new();
+    for (name, seed) in [("in/same.png", 1), ("in/changed.png", 2)] {
+        s.image(name, seed);
+    }
+    s.ok("pack in -o out");
+    s.image("in/changed.png", 3);
+    s.image("in/sub/new.pbm", 4);
+    s.write("in/broken.png", "ruined");
+    for (options, code) in [("", 1), ("-f --rm", 1)] {
+        let before = (s.files("."), s.read("out/changed.hci"));
+        let command = format!("pack -T1 in -o out {options}");
+        s.exits(code, &format!("{command} --dry-run"))
+            .says("would pack 1 page into out/")
+            .says("would be packed");
+        let foretold = s.exits(code, &format!("{command} --json --dry-run")).json();
+        assert_eq!((s.files("."), s.read("out/changed.hci")), before);
+        let done = s.exits(code, &format!("{command} --json")).json();
+        assert_eq!(foretold.len(), 4);
+        for (foretold, done) in foretold.iter().zip(&done) {
+            for field in ["input", "status", "action", "output", "bytes", "backups"] {
+                assert_eq!(foretold[field], done[field], "{field} in {done}");
+            }
+            assert_eq!(foretold["would_remove"], done["removed"]);
+        }
+    }
+    s.image("in/a.png", 5);
+    s.exits(1, "pack --bundle -n in -o nowhere/all.hci").says("would pack");
+    assert!(!s.path("nowhere").exists());
+}
