@@ -4,7 +4,7 @@ use crate::{Limits, Reader, Region, salvage};
 use std::io::Cursor;
 
 pub use crate::codec::fuzzing::{best, context, huffman, plain};
-pub use crate::formats::fuzzing::{images, pbm, tiff};
+pub use crate::formats::fuzzing::{cals, images, pbm, pcx, tiff};
 
 /// Small, so that the time goes on parsing.
 pub(crate) fn limits() -> Limits {

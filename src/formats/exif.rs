@@ -22,6 +22,6 @@ pub(super) fn keep(mut block: Vec<u8>, notes: &mut Notes) -> Result<()> {
 fn resolution(block: &[u8]) -> Option<Resolution> {
     let (mut file, first) = TiffFile::open(ByteReader::new(Cursor::new(block)).ok()?).ok()?;
     let (directory, mut notes) = (file.directory(first).ok()?, Notes::default());
-    geometry::keep(&mut file, &directory, &mut notes).ok()?;
+    geometry::keep(&mut file, &directory, &mut notes);
     notes.resolution
 }

@@ -25,10 +25,6 @@ pub(crate) struct Coverage {
 }
 
 impl Coverage {
-    pub fn of_whole(rows: u32, length: u64) -> Self {
-        Self { rows_found: rows, length, ..Self::default() }
-    }
-
     pub fn is_whole(&self, rows: u32) -> bool {
         self.rows_found == rows && self.guessed.is_empty()
     }

@@ -1,8 +1,14 @@
 //! Fuzz targets for the image readers.
 
+use super::options::ReadOptions;
+use super::orient::turned;
+use super::pages::read;
+use super::survey::survey;
+use super::threshold::Threshold;
+use super::writer::{Format, Loss, PageWriter, WriteOptions, losses};
 use crate::Page;
-use crate::formats::{self, Format, PageWriter, ReadOptions, Threshold, WriteOptions};
 use crate::fuzzing::{limits, use_one_thread};
+use crate::page::two_tone::canonical_page;
 use std::io::Cursor;
 use std::path::Path;
 
@@ -29,6 +35,25 @@ pub fn images(data: &[u8]) {
     }
 }
 
+/// PCX and DCX.
+pub fn pcx(data: &[u8]) {
+    if matches!(data, [10, ..] | [0xB1, 0x68, ..]) {
+        read_and_write_back(data);
+    }
+}
+
+/// CALS. The lines before the first zero byte become the header's records, after a sound start.
+pub fn cals(data: &[u8]) {
+    let (text, pixels) = data.split_at(data.iter().position(|&byte| byte == 0).unwrap_or(0));
+    let start: [&[u8]; 2] = [b"srcdocid: NONE", b"rpelcnt: 000075,000037"];
+    let records = start.into_iter().chain(text.split(|&byte| byte == b'\n'));
+    let padded = records.flat_map(|record| record.iter().copied().chain([b' '; 128]).take(128));
+    let mut file: Vec<u8> = padded.collect();
+    file.resize(2048, b' ');
+    file.extend(pixels.iter().skip(1));
+    read_and_write_back(&file);
+}
+
 fn with_png_checksums(mut png: Vec<u8>) -> Vec<u8> {
     let mut rest = png.get_mut(8..).unwrap_or_default();
     while let Some((length, after)) = rest.split_first_chunk_mut()
@@ -43,29 +68,34 @@ fn with_png_checksums(mut png: Vec<u8>) -> Vec<u8> {
 }
 
 fn pages(data: &[u8]) -> impl Iterator<Item = Page> {
-    let thresholds = [None, Some(Threshold::Otsu), Some(Threshold::Sauvola)];
-    let options = ReadOptions::default().limits(limits()).threshold(thresholds[data.len() % 3]);
-    let pages = formats::read(Cursor::new(data), Path::new(""), options).into_iter().flatten();
-    pages.flatten().map(|input| input.page)
+    let thresholds = [None, None, Some(Threshold::Otsu), Some(Threshold::Sauvola)];
+    let options = ReadOptions::default().limits(limits()).threshold(thresholds[data.len() % 4]);
+    let options = options.pass_over_other_pages(data.len() % 4 == 1);
+    let mut input = Cursor::new(data);
+    survey(&mut input, Path::new(""), options).expect("memory can be rewound");
+    read(input, "", options).into_iter().flatten().flatten().map(|read| read.page)
 }
 
 /// Whatever is read must be written, and read back as the same picture.
 fn read_and_write_back(data: &[u8]) {
     use_one_thread();
     let format = [Format::Png, Format::Tiff, Format::Pbm, Format::Bmp, Format::Pdf][data.len() % 5];
+    let options = WriteOptions::new(format).smallest(data.len() % 7 == 0);
     for page in pages(data) {
-        let mut writer =
-            PageWriter::new(Vec::new(), WriteOptions::new(format).smallest(data.len() % 7 == 0));
+        let mut writer = PageWriter::new(Vec::new(), options);
         writer.write(&page).expect("a small page fits every format");
         let written = writer.finish().expect("there is a page");
+        // PDF keeps only the look of a clear colour, and has a target of its own.
         if format != Format::Pdf {
             let back = pages(&written).next().expect("what was written is read");
-            let loses_colors =
-                formats::losses(format, &page.attributes).contains(&formats::Loss::Colors);
-            assert!(
-                loses_colors || formats::same_picture(&page, &back),
-                "{format:?} changed the picture"
-            );
+            let loses_colors = losses(format, &page.attributes).contains(&Loss::Colors);
+            assert!(loses_colors || picture(&page) == picture(&back), "{format:?} changed it");
         }
     }
+}
+
+/// The upright page, with nothing but the colour of each pixel.
+fn picture(page: &Page) -> Page {
+    let Page { bitmap, attributes } = turned(page).expect("the page is small").into_owned();
+    canonical_page(bitmap, [attributes.paper, attributes.ink])
 }

@@ -20,7 +20,7 @@ use weezl::decode::Configuration;
 /// First row and row step of each pass.
 const INTERLACED: [(u32, usize); 4] = [(0, 8), (4, 8), (2, 4), (1, 2)];
 
-struct Frame {
+struct GifFrame {
     /// Left, top, width and height.
     place: [u32; 4],
     is_interlaced: bool,
@@ -86,7 +86,7 @@ pub(super) fn peak_bytes(mut input: ByteReader, options: ReadOptions) -> Result<
     Ok(canvas_bytes(number(&header[6..]), number(&header[8..]), 8, options)? + input.length())
 }
 
-fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Result<Frame> {
+fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Result<GifFrame> {
     let (mut found, mut transparent) = (None, None::<usize>);
     loop {
         match input.array()? {
@@ -106,7 +106,7 @@ fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Re
                 };
                 let place = [0, 2, 4, 6].map(|at| number(&header[at..]));
                 let (is_interlaced, data) = (header[8] & 0x40 != 0, blocks(input)?);
-                found = Some(Frame { place, is_interlaced, palette, code_size, data });
+                found = Some(GifFrame { place, is_interlaced, palette, code_size, data });
             }
             [b'!'] => match (input.array()?, &blocks(input)?[..]) {
                 ([0xF9], &[flags, _, _, index]) => {

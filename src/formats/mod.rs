@@ -63,7 +63,6 @@ mod zlib;
 pub use identify::{SIGNATURE_BYTES, SourceFormat, identify};
 pub use ifd::show::show_tiff_field;
 pub use options::ReadOptions;
-pub use orient::same_picture;
 pub use pages::{Pages, read};
 pub use source_page::SourcePage;
 pub use threshold::Threshold;

@@ -1,8 +1,7 @@
-//! Turning pages upright, and comparing what they show.
+//! Turning pages upright.
 
 use super::metadata::XMP;
 use crate::page::turn::{swaps_axes, turn};
-use crate::page::two_tone::canonical_page;
 use crate::{Orientation, Page, Result};
 use std::borrow::Cow;
 
@@ -22,19 +21,6 @@ pub(super) fn turned(page: &Page) -> Result<Cow<'_, Page>> {
     }
     let bitmap = turn(&page.bitmap, orientation)?;
     Ok(Cow::Owned(Page { bitmap, attributes }))
-}
-
-/// Whether two pages, once upright, have the same colour at each pixel.
-pub fn same_picture(a: &Page, b: &Page) -> bool {
-    let (Ok(a), Ok(b)) = (turned(a), turned(b)) else {
-        return false;
-    };
-    let colors = |page: &Page| [page.attributes.paper, page.attributes.ink];
-    if colors(&a) == colors(&b) && a.attributes.paper != a.attributes.ink {
-        return a.bitmap == b.bitmap;
-    }
-    let canonical = |page: &Page| canonical_page(page.bitmap.clone(), colors(page));
-    canonical(&a) == canonical(&b)
 }
 
 /// XMP may repeat the orientation, and some viewers would obey it.

@@ -53,7 +53,7 @@ impl<'a> PcxPages<'a> {
 pub(super) fn survey(mut input: ByteReader, options: ReadOptions) -> Result<Survey> {
     let mut survey = Survey::default();
     for place in places(&mut input)? {
-        let header = Header::read(&mut input, place.start)?;
+        let header = PcxHeader::read(&mut input, place.start)?;
         let bits_per_pixel = (header.depth * header.planes) as u32;
         survey.add_page(canvas_bytes(header.width, header.height, bits_per_pixel, options)?);
     }
@@ -80,7 +80,7 @@ fn places(input: &mut ByteReader) -> Result<Vec<Range<u64>>> {
     Ok(starts.iter().map(|&start| start..end(start)).collect())
 }
 
-struct Header {
+struct PcxHeader {
     bytes: [u8; HEADER_BYTES],
     width: u32,
     height: u32,
@@ -90,7 +90,7 @@ struct Header {
     plane_bytes: usize,
 }
 
-impl Header {
+impl PcxHeader {
     fn read(input: &mut ByteReader, start: u64) -> Result<Self> {
         input.go_to(start)?;
         let bytes: [u8; HEADER_BYTES] = input.array()?;
@@ -105,6 +105,13 @@ impl Header {
 
     fn palette(&self) -> Vec<Color> {
         colors(&self.bytes[16..64])
+    }
+
+    /// ImageMagick 6 writes and reads set bits as black, against its own palette. Other programs may
+    /// have the same header, with its last version and no screen size, and mean it.
+    fn may_be_imagemagick(&self) -> bool {
+        let has_plain_palette = self.palette()[..2] == [Color::BLACK, Color::WHITE];
+        self.bytes[1] == 5 && self.bytes[70..74] == [0; 4] && has_plain_palette
     }
 
     /// One-bit pages often carry a stock palette of sixteen colours that they do not mean.
@@ -124,8 +131,8 @@ fn colors(bytes: &[u8]) -> Vec<Color> {
 }
 
 fn read(input: &mut ByteReader, mut place: Range<u64>, options: ReadOptions) -> Result<SourcePage> {
-    let header = Header::read(input, place.start)?;
-    let Header { width, height, depth, planes, plane_bytes, .. } = header;
+    let header = PcxHeader::read(input, place.start)?;
+    let PcxHeader { width, height, depth, planes, plane_bytes, .. } = header;
     let start = input.position();
     let indexed =
         |palette, depth| SampleLayout::new(ColorModel::Palette(palette), Alpha::None, depth);
@@ -149,7 +156,7 @@ fn read(input: &mut ByteReader, mut place: Range<u64>, options: ReadOptions) -> 
     let mut canvas = Canvas::new(width, height, layout, options)?;
     input.go_to(start)?;
     let data = input.take(place.end.saturating_sub(start));
-    let mut runs = Runs { data, is_coded: header.bytes[2] == 1, left: 0, byte: 0 };
+    let mut runs = PcxRuns { data, is_coded: header.bytes[2] == 1, left: 0, byte: 0 };
     let mut row = vec![0; planes * plane_bytes];
     for y in 0..height {
         runs.fill(&mut row)?;
@@ -171,7 +178,23 @@ fn read(input: &mut ByteReader, mut place: Range<u64>, options: ReadOptions) -> 
             height - 1
         ));
     }
-    canvas.finish(notes)
+    let is_suspect = place.start > 0 && header.may_be_imagemagick();
+    let is_negative = is_suspect && canvas.packed_rows().is_some_and(|rows| is_mostly_clear(rows));
+    if is_negative {
+        notes.warn(
+            "taken for a negative, as ImageMagick writes DCX pages, and shown black on white",
+        );
+    }
+    let mut read = canvas.finish(notes)?;
+    if is_negative {
+        read.page.bitmap.invert();
+    }
+    Ok(read)
+}
+
+/// Whether three quarters of the bits are clear, and so black, as on hardly any real fax.
+fn is_mostly_clear(rows: &[u8]) -> bool {
+    rows.iter().map(|byte| u64::from(byte.count_zeros())).sum::<u64>() >= 6 * rows.len() as u64
 }
 
 /// The palette at the end of a page whose data begins at `start`. Moves the end to before it.
@@ -188,7 +211,7 @@ fn last_palette(input: &mut ByteReader, start: u64, end: &mut u64) -> Result<Opt
 }
 
 /// Gives each pixel its samples side by side or, from one-bit planes, a byte for its index.
-fn merge_planes(row: &[u8], header: &Header, merged: &mut [u8]) {
+fn merge_planes(row: &[u8], header: &PcxHeader, merged: &mut [u8]) {
     merged.fill(0);
     for (index, plane) in row.chunks_exact(header.plane_bytes).enumerate() {
         if header.depth == 8 {
@@ -202,14 +225,14 @@ fn merge_planes(row: &[u8], header: &Header, merged: &mut [u8]) {
 }
 
 /// The run-length coding, in which a run may go on into the next row.
-struct Runs<R> {
+struct PcxRuns<R> {
     data: R,
     is_coded: bool,
     left: usize,
     byte: u8,
 }
 
-impl<R: BufRead> Runs<R> {
+impl<R: BufRead> PcxRuns<R> {
     fn next_byte(&mut self) -> Result<u8> {
         let byte = *self.data.fill_buf()?.first().ok_or_else(cut_short)?;
         self.data.consume(1);

@@ -102,7 +102,7 @@ pub struct PageWriter<W: Write> {
     options: WriteOptions,
     is_empty: bool,
     notes: Notes,
-    tiff: tiff::Writer,
+    tiff: tiff::TiffWriter,
     pdf: pdf::Writer,
 }
 

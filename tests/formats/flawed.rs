@@ -56,6 +56,19 @@ fn rows_coded_against_a_bad_line_are_guesses_until_one_stands_alone() {
 }
 
 #[test]
+fn noise_before_the_first_line_is_no_row() {
+    let digits = format!("1011 0101 1 {END} {RUNS} {END} {RUNS}");
+    assert_reads(Tiff::fax(8, 2, 3, &digits), &[ROW; 2], "");
+}
+
+#[test]
+fn a_senseless_orientation_or_resolution_does_not_cost_the_page() {
+    let found = read(&page().with_text(274, "up").with_text(282, "300").with(283, 300).bytes());
+    assert_eq!(found.bitmaps(), [picture()]);
+    assert_eq!(found.unstored, "TIFF tag 274\nan incomplete resolution\n");
+}
+
+#[test]
 fn many_bad_lines_make_one_warning() {
     let digits = format!("{END} {RUNS} {END} 0111 10 ").repeat(10) + END;
     let rows = "rows 1, 3, 5, 7, 9, 11, 13, 15 and 2 more";

@@ -70,6 +70,28 @@ fn dcx_has_many_pages() {
 }
 
 #[test]
+fn imagemagick_s_negatives_are_put_right_with_a_warning() {
+    let mut file = fixture("negative.dcx");
+    let found = read(&file);
+    assert_eq!(found.bitmaps(), [picture(), picture()]);
+    assert_eq!(found.warnings.matches("negative").count(), 2);
+
+    // A PCX alone, or a page with another header, means what its palette says.
+    let (mut negative, first) = (picture(), 4100);
+    negative.invert();
+    let second = first + (file.len() - first) / 2;
+    assert_eq!(read(&file[second..]).outcome(), (negative.as_bytes(), ""));
+    file[first + 70] = 1;
+    assert_eq!(read(&file).bitmaps(), [negative, picture()]);
+}
+
+#[test]
+fn cals_from_imagemagick() {
+    let found = read(&fixture("drawing.cals"));
+    assert_eq!((found.outcome(), &found.unstored[..]), ((picture().as_bytes(), ""), ""));
+}
+
+#[test]
 fn cals_keeps_its_records() {
     let page = pack_one(&cals(&RECORDS, TWO_ROWS));
     assert_eq!(page.bitmap.as_bytes(), [0x38; 2]);

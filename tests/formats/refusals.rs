@@ -217,3 +217,34 @@ fn metadata_past_the_limit() {
     let image = png(&[("IHDR", &png_header(1, 1)), ("zTXt", &text), ("IDAT", &zlib(&[0, 0]))]);
     assert_refused(&image, "limit of 16 MiB");
 }
+
+#[test]
+fn random_damage_never_panics() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let limited = ReadOptions::default().limits(hcimg::Limits::default().max_pixels(1 << 18));
+    let (mut read_anyway, mut refused) = (0, 0);
+    for folder in ["", "plain", "colored", "pcx", "jpeg"] {
+        let files = fs::read_dir(fixture_path(folder)).unwrap().map(|file| file.unwrap().path());
+        let mut files: Vec<_> = files.filter(|path| path.is_file()).collect();
+        files.sort();
+        for sound in files.iter().map(|path| fs::read(path).unwrap()) {
+            for round in 0..3000 {
+                let mut bytes = sound.clone();
+                for _ in 0..random.usize(1..4) {
+                    let at = random.usize(..bytes.len());
+                    let values = [0, 0xFF, bytes[at] ^ 1 << random.u8(..8), random.u8(..)];
+                    bytes[at] = values[random.usize(..values.len())];
+                }
+                let threshold = (round % 3 == 0).then_some(Threshold::Otsu);
+                match read_with(
+                    &bytes,
+                    limited.threshold(threshold).pass_over_other_pages(round % 3 == 1),
+                ) {
+                    Ok(_) => read_anyway += 1,
+                    Err(_) => refused += 1,
+                }
+            }
+        }
+    }
+    assert!(read_anyway > 100 && refused > 100, "{read_anyway} read, {refused} refused");
+}

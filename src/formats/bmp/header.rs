@@ -24,7 +24,7 @@ const BIT_FIELDS: u32 = 3;
 const ALPHA_BIT_FIELDS: u32 = 6;
 
 /// How pixels are stored.
-pub(super) enum Storage {
+pub(super) enum PixelForm {
     Indices,
     Runs,
     Bgr,
@@ -32,7 +32,7 @@ pub(super) enum Storage {
     Fields([u32; 4]),
 }
 
-pub(super) struct Header {
+pub(super) struct BmpHeader {
     /// Those after the file header.
     bytes: Vec<u8>,
     has_reserved_fields: bool,
@@ -48,7 +48,7 @@ fn field(header: &[u8], at: usize, size: usize) -> u32 {
     header.get(at..at + size).map_or(0, |bytes| integer(bytes, false) as u32)
 }
 
-impl Header {
+impl BmpHeader {
     pub fn read(input: &mut ByteReader) -> Result<Self> {
         let start = input.array::<{ FILE_HEADER + 1 }>()?;
         input.go_to(FILE_HEADER as u64)?;
@@ -77,19 +77,19 @@ impl Header {
         (u64::from(self.width) * u64::from(self.depth)).div_ceil(32) * 4
     }
 
-    pub fn storage(&self, input: &mut ByteReader) -> Result<Storage> {
+    pub fn storage(&self, input: &mut ByteReader) -> Result<PixelForm> {
         Ok(match (self.word(16), self.depth) {
-            (PLAIN, 1 | 2 | 4 | 8) => Storage::Indices,
-            (RUNS_OF_8_BITS, 8) | (RUNS_OF_4_BITS, 4) => Storage::Runs,
-            (PLAIN, 24) => Storage::Bgr,
-            (PLAIN, 16) => Storage::Fields([0x7C00, 0x03E0, 0x001F, 0]),
-            (PLAIN, 32) => Storage::Fields([0xFF_0000, 0xFF00, 0xFF, 0]),
+            (PLAIN, 1 | 2 | 4 | 8) => PixelForm::Indices,
+            (RUNS_OF_8_BITS, 8) | (RUNS_OF_4_BITS, 4) => PixelForm::Runs,
+            (PLAIN, 24) => PixelForm::Bgr,
+            (PLAIN, 16) => PixelForm::Fields([0x7C00, 0x03E0, 0x001F, 0]),
+            (PLAIN, 32) => PixelForm::Fields([0xFF_0000, 0xFF00, 0xFF, 0]),
             (kind @ (BIT_FIELDS | ALPHA_BIT_FIELDS), 16 | 32) => {
                 // The masks follow the usual header, whether or not they count as part of it.
                 let has_alpha = kind == ALPHA_BIT_FIELDS || self.bytes.len() >= V3_HEADER;
                 input.go_to((FILE_HEADER + INFO_HEADER) as u64)?;
                 let masks = input.vec(if has_alpha { 16 } else { 12 })?;
-                Storage::Fields([0, 4, 8, 12].map(|at| field(&masks, at, 4)))
+                PixelForm::Fields([0, 4, 8, 12].map(|at| field(&masks, at, 4)))
             }
             (kind, depth) => {
                 return Err(Error::Unsupported(format!(

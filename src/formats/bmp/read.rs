@@ -1,6 +1,6 @@
 //! Reading a BMP's pixels.
 
-use super::header::{Header, Storage};
+use super::header::{BmpHeader, PixelForm};
 use crate::base::memory::zeroed;
 use crate::formats::byte_reader::ByteReader;
 use crate::formats::canvas::{Canvas, Span, check_size};
@@ -18,24 +18,26 @@ const END_OF_ROW: u8 = 0;
 const END_OF_IMAGE: u8 = 1;
 
 pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
-    let header = Header::read(&mut input)?;
+    let header = BmpHeader::read(&mut input)?;
     check_size(header.width, header.height, options)?;
     let (mut notes, profile) = header.notes(&mut input)?;
     let input = &mut input;
     let indexed =
         |palette, depth| SampleLayout::new(ColorModel::Palette(palette), Alpha::None, depth);
     let (canvas, has_more_rows) = match header.storage(input)? {
-        Storage::Runs => read_runs(&header, indexed(header.palette(input)?, 8), input, options)?,
-        Storage::Indices => {
+        PixelForm::Runs => read_runs(&header, indexed(header.palette(input)?, 8), input, options)?,
+        PixelForm::Indices => {
             let layout = indexed(header.palette(input)?, header.depth as usize);
             (read_rows(&header, layout, input, options, |_| {})?, false)
         }
-        Storage::Bgr => {
+        PixelForm::Bgr => {
             let layout = SampleLayout::new(ColorModel::Rgb, Alpha::None, 8);
             let to_rgb = |row: &mut [u8]| row.chunks_exact_mut(3).for_each(<[u8]>::reverse);
             (read_rows(&header, layout, input, options, to_rgb)?, false)
         }
-        Storage::Fields(masks) => (read_fields(&header, masks, input, &mut notes, options)?, false),
+        PixelForm::Fields(masks) => {
+            (read_fields(&header, masks, input, &mut notes, options)?, false)
+        }
     };
     let end = input.position();
     let profile = profile.filter(|profile| profile.end > end);
@@ -55,20 +57,20 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
 }
 
 pub(in crate::formats) fn peak_bytes(mut input: ByteReader, options: ReadOptions) -> Result<u64> {
-    let Header { width, height, depth, .. } = Header::read(&mut input)?;
+    let BmpHeader { width, height, depth, .. } = BmpHeader::read(&mut input)?;
     canvas_bytes(width, height, depth, options)
 }
 
 /// The page's row for each of the file's, in order.
-fn spans(header: &Header) -> impl Iterator<Item = Span> {
-    let Header { width, height, is_top_down, .. } = *header;
+fn spans(header: &BmpHeader) -> impl Iterator<Item = Span> {
+    let BmpHeader { width, height, is_top_down, .. } = *header;
     (0..height)
         .map(move |index| Span::row(if is_top_down { index } else { height - 1 - index }, width))
 }
 
 /// Reads uncompressed rows, each of which `prepare` brings into the layout.
 fn read_rows(
-    header: &Header,
+    header: &BmpHeader,
     layout: SampleLayout,
     input: &mut ByteReader,
     options: ReadOptions,
@@ -93,7 +95,7 @@ fn read_rows(
 
 /// Reads pixels of 16 or 32 bits, in which `masks` mark red, green, blue and alpha.
 fn read_fields(
-    header: &Header,
+    header: &BmpHeader,
     masks: [u32; 4],
     input: &mut ByteReader,
     notes: &mut Notes,
@@ -140,7 +142,7 @@ fn read_fields(
 
 /// Also says whether codes for more rows follow.
 fn read_runs(
-    header: &Header,
+    header: &BmpHeader,
     layout: SampleLayout,
     input: &mut ByteReader,
     options: ReadOptions,

@@ -2,19 +2,19 @@
 
 use super::codes::{END_OF_LINE, LONGEST_CODE, RUNS};
 
-/// The bits that [`Cursor::peek`] is sure to give.
+/// The bits that [`CodeCursor::peek`] is sure to give.
 pub(super) const PEEKED: u32 = 57;
 
 #[derive(Clone, Copy)]
-pub(super) struct Cursor<'a> {
-    data: &'a [u8],
+pub(super) struct CodeCursor<'a> {
+    pub data: &'a [u8],
     /// In bits.
     pub position: usize,
     /// A run has been cut off at the row's end.
     pub has_overrun: bool,
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> CodeCursor<'a> {
     pub fn new(data: &'a [u8]) -> Self {
         Self { data, position: 0, has_overrun: false }
     }

@@ -1,8 +1,8 @@
 //! Decoding fax data a row at a time. A row is sound only if it has exactly its width.
 
+use super::changes::{Above, SENTINELS};
 use super::codes::{HORIZONTAL, LONGEST_VERTICAL, PASS, STEPS};
-use super::cursor::{Cursor, PEEKED};
-use super::{Above, SENTINELS};
+use super::cursor::{CodeCursor, PEEKED};
 
 /// T.4 ends a page with six end-of-line codes, and T.6 with two.
 const GROUP_3_END_CODES: usize = 6;
@@ -46,28 +46,27 @@ impl Coding {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Row {
+pub(super) enum Trust {
     Sound,
     /// It is damaged, or was coded against a row that is.
     Guess,
 }
 
-pub(super) struct Decoder<'a> {
-    pub cursor: Cursor<'a>,
+pub(super) struct RowDecoder<'a> {
+    pub cursor: CodeCursor<'a>,
     coding: Coding,
     width: u32,
     /// Group 3 that starts with an end-of-line code must have one before every row.
     needs_end_of_line: bool,
     /// `None` before the first row.
-    previous: Option<Row>,
+    previous: Option<Trust>,
     /// An empty run leaves two changes at one column. The next row counts both, as in libtiff.
     changes: Vec<u32>,
     above: Vec<u32>,
 }
 
-impl<'a> Decoder<'a> {
-    pub fn new(data: &'a [u8], coding: Coding, width: u32) -> Self {
-        let cursor = Cursor::new(data);
+impl<'a> RowDecoder<'a> {
+    pub fn new(cursor: CodeCursor<'a>, coding: Coding, width: u32) -> Self {
         let needs_end_of_line = coding.parts_rows() && { cursor }.end_of_line();
         let (changes, above) = (vec![width; SENTINELS], Vec::new());
         Self { cursor, coding, width, needs_end_of_line, previous: None, changes, above }
@@ -79,7 +78,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// `None`, without moving, if no more rows can be made out. Anything may follow the last row.
-    pub fn next_row(&mut self, is_last: bool) -> Option<Row> {
+    pub fn next_row(&mut self, is_last: bool) -> Option<Trust> {
         let start = self.cursor;
         let row = self.try_row(is_last);
         match row {
@@ -89,7 +88,7 @@ impl<'a> Decoder<'a> {
         row
     }
 
-    fn try_row(&mut self, is_last: bool) -> Option<Row> {
+    fn try_row(&mut self, is_last: bool) -> Option<Trust> {
         std::mem::swap(&mut self.changes, &mut self.above);
         self.changes.clear();
         let refers_above = self.start_row()?;
@@ -117,8 +116,8 @@ impl<'a> Decoder<'a> {
         }
         self.cursor.position = self.coding.align(self.cursor.position);
         self.changes.extend([self.width; SENTINELS]);
-        let is_guess = is_damaged || refers_above && self.previous == Some(Row::Guess);
-        Some(if is_guess { Row::Guess } else { Row::Sound })
+        let is_guess = is_damaged || refers_above && self.previous == Some(Trust::Guess);
+        Some(if is_guess { Trust::Guess } else { Trust::Sound })
     }
 
     /// Passes what precedes a row's codes, and says whether they refer to the row above.

@@ -1,7 +1,7 @@
 //! Fax encoding, a row at a time. Recipes rely on these very codes: see `docs/format-original.md`.
 
+use super::changes::{Above, SENTINELS};
 use super::codes::{Code, END_OF_LINE, HORIZONTAL, LONGEST_RUN, PASS, RUN_CODES, VERTICAL};
-use super::{Above, SENTINELS};
 use crate::Bitmap;
 use crate::base::parallel;
 use crate::huffman::BitWriter;

@@ -1,6 +1,7 @@
 //! Getting what rows there are from a strip of fax data, and saying how far to trust them.
 
-use super::decode::{Coding, Decoder, Row};
+use super::cursor::CodeCursor;
+use super::decode::{Coding, RowDecoder, Trust};
 use crate::formats::flaws::Coverage;
 
 #[derive(Clone, Copy)]
@@ -20,32 +21,37 @@ pub(crate) struct Recovered {
 pub(crate) fn recover(data: &[u8], coding: Coding, shape: Shape, rows: &mut [u8]) -> Recovered {
     let height = (rows.len() / shape.width.div_ceil(8) as usize) as u32;
     let fits = |coverage: &Coverage| coverage.is_whole(height) && coverage.surplus_rows == 0;
-    let coverage = decode(data, coding, shape, rows);
+    let cursor = CodeCursor::new(data);
+    let coverage = decode(cursor, coding, shape, rows);
     if !coding.parts_rows() || coverage.is_whole(height) {
         return Recovered { coding, coverage };
     }
-    // Programs confuse these three. Only the true reading fits every row.
-    let kinds = [Coding::ModifiedHuffman(8), Coding::Group3, Coding::Group3TwoDimensional];
-    for other in kinds.into_iter().filter(|&other| other != coding) {
+    // Programs confuse these codings, and a modem leaves noise before the first end-of-line code.
+    // Only the true reading fits every row.
+    let codings = [Coding::ModifiedHuffman(8), Coding::Group3, Coding::Group3TwoDimensional];
+    let others = codings.into_iter().filter(|&other| other != coding).map(|other| (cursor, other));
+    let mut after_noise = cursor;
+    let has_noise = after_noise.find_end_of_line() && after_noise.position > 0;
+    for (cursor, coding) in others.chain(has_noise.then_some((after_noise, coding))) {
         rows.fill(0);
-        let coverage = decode(data, other, shape, rows);
+        let coverage = decode(cursor, coding, shape, rows);
         if fits(&coverage) {
-            return Recovered { coding: other, coverage };
+            return Recovered { coding, coverage };
         }
     }
     rows.fill(0);
-    Recovered { coding, coverage: decode(data, coding, shape, rows) }
+    Recovered { coding, coverage: decode(cursor, coding, shape, rows) }
 }
 
-fn decode(data: &[u8], coding: Coding, shape: Shape, rows: &mut [u8]) -> Coverage {
-    let mut decoder = Decoder::new(data, coding, shape.width);
+fn decode(cursor: CodeCursor, coding: Coding, shape: Shape, rows: &mut [u8]) -> Coverage {
+    let mut decoder = RowDecoder::new(cursor, coding, shape.width);
     let mut coverage = Coverage::default();
     let mut rows = rows.chunks_exact_mut(shape.width.div_ceil(8) as usize);
     while let Some(found) = decoder.next_row(rows.len() == 1)
         && let Some(row) = rows.next()
     {
         paint(decoder.changes(), row);
-        coverage.add_row(found == Row::Guess);
+        coverage.add_row(found == Trust::Guess);
         if rows.len() == 0 {
             count_surplus(&mut decoder, shape, &mut coverage);
             break;
@@ -54,14 +60,14 @@ fn decode(data: &[u8], coding: Coding, shape: Shape, rows: &mut [u8]) -> Coverag
     coverage.has_end_code = decoder.end_page();
     // Where damage stopped the rows, the rest is theirs all the same.
     let is_stopped = rows.len() > 0 && !coverage.has_end_code;
-    let length = if is_stopped { data.len() } else { decoder.cursor.position.div_ceil(8) };
-    coverage.length = length.min(data.len()) as u64;
+    let length = if is_stopped { cursor.data.len() } else { decoder.cursor.position.div_ceil(8) };
+    coverage.length = length.min(cursor.data.len()) as u64;
     coverage
 }
 
 /// Passes the rows after the last one wanted. Damage often falls back into step with rows gained,
 /// which only these betray.
-fn count_surplus(decoder: &mut Decoder, shape: Shape, coverage: &mut Coverage) {
+fn count_surplus(decoder: &mut RowDecoder, shape: Shape, coverage: &mut Coverage) {
     let last_row_end = decoder.cursor;
     let (mut rows, mut is_drawn) = (0, false);
     while !decoder.cursor.is_spent() && decoder.next_row(true).is_some() {

@@ -1,7 +1,7 @@
 //! A JPEG's pixels and metadata.
 
 use super::scans;
-use super::segments::{self, END_OF_IMAGE, Segment};
+use super::segments::{self, END_OF_IMAGE, JpegSegment};
 use crate::base::memory::zeroed;
 use crate::base::parallel;
 use crate::formats::byte_reader::{ByteReader, cut_short};
@@ -29,7 +29,7 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
     let mut notes = Notes::default();
     input.go_to(segments::walk(&data, |segment| keep_segment(segment, &mut notes))? as u64)?;
     notes.skip_trailing(&mut input)?;
-    let image = Image::open(&data)?;
+    let image = JpegImage::open(&data)?;
     check_size(image.width, image.height, options)?;
     if let Some(profile) = image.decoder.icc_profile() {
         notes.keep(ICC, profile)?;
@@ -46,7 +46,7 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
 
 pub(in crate::formats) fn peak_bytes(mut input: ByteReader, options: ReadOptions) -> Result<u64> {
     let data = input.vec(input.length())?;
-    let image = Image::open(&data)?;
+    let image = JpegImage::open(&data)?;
     let canvas = canvas_bytes(image.width, image.height, 8 * image.channels as u32, options)?;
     let is_progressive = image.decoder.info().is_some_and(|info| info.sof.is_progressive());
     let decoded = image.samples() * if is_progressive { PROGRESSIVE_BYTES } else { 1 };
@@ -66,7 +66,7 @@ pub(in crate::formats) fn decode_tile(
         (Some(tables), Some(scan)) => [tables, scan].concat(),
         _ => data.to_vec(),
     };
-    let image = Image::open(&whole)?;
+    let image = JpegImage::open(&whole)?;
     if image.width != width || !heights.contains(&image.height) || image.channels != channels {
         return Err(Error::Unsupported("the JPEG data does not match the TIFF's tags".into()));
     }
@@ -76,7 +76,7 @@ pub(in crate::formats) fn decode_tile(
     }
 }
 
-struct Image<'a> {
+struct JpegImage<'a> {
     decoder: JpegDecoder<ZCursor<&'a [u8]>>,
     data: &'a [u8],
     width: u32,
@@ -84,7 +84,7 @@ struct Image<'a> {
     channels: usize,
 }
 
-impl<'a> Image<'a> {
+impl<'a> JpegImage<'a> {
     fn open(data: &'a [u8]) -> Result<Self> {
         let options = DecoderOptions::default().set_strict_mode(true);
         let options = options.set_max_width(usize::MAX).set_max_height(usize::MAX);
@@ -118,7 +118,7 @@ impl<'a> Image<'a> {
     }
 }
 
-fn keep_segment(Segment { marker, data, .. }: Segment, notes: &mut Notes) -> Result<()> {
+fn keep_segment(JpegSegment { marker, data, .. }: JpegSegment, notes: &mut Notes) -> Result<()> {
     let end = data.iter().position(|&byte| byte == 0).unwrap_or(data.len());
     match (marker, &data[..end], &data[end..]) {
         (0xE0, b"JFIF", &[_, _, _, unit @ 0..=2, x1, x0, y1, y0, _, _, ref thumbnail @ ..]) => {

@@ -3,7 +3,7 @@
 //! `zune-jpeg`, even when strict, makes up the blocks of a scan that ends early and ignores any
 //! that are left over. So the codes are counted here, without working out their values.
 
-use super::segments::{self, Segment};
+use super::segments::{self, JpegSegment};
 use crate::formats::byte_reader::integer;
 use crate::{Error, Result};
 
@@ -16,7 +16,7 @@ const MOST_SPARE_BYTES: usize = 16;
 
 /// Fails if blocks are missing, and says whether there are too many.
 pub(super) fn has_surplus(image: &[u8]) -> Result<bool> {
-    let mut frame = Frame::default();
+    let mut frame = ScanChecker::default();
     let incomplete = || Error::invalid("the JPEG is damaged: part of its picture is missing");
     segments::walk(image, |segment| frame.take(segment).ok_or_else(incomplete))?;
     if frame.components.iter().any(|component| component.lowest_bits[0].is_none()) {
@@ -26,18 +26,18 @@ pub(super) fn has_surplus(image: &[u8]) -> Result<bool> {
 }
 
 #[derive(Default)]
-struct Frame {
+struct ScanChecker {
     size: [usize; 2],
     is_progressive: bool,
-    components: Vec<Component>,
+    components: Vec<JpegComponent>,
     /// For the first coefficient of a block, and for the others.
-    tables: [[Option<Table>; 4]; 2],
+    tables: [[Option<CodeTable>; 4]; 2],
     /// Units between restart markers; zero if there are none.
     restart_interval: usize,
     has_surplus: bool,
 }
 
-struct Component {
+struct JpegComponent {
     id: u8,
     /// Its blocks across and down in one unit of an interleaved scan.
     sampling: [usize; 2],
@@ -51,8 +51,8 @@ fn nibbles(byte: u8) -> [usize; 2] {
     [byte >> 4, byte & 15].map(usize::from)
 }
 
-impl Frame {
-    fn take(&mut self, Segment { marker, data, following }: Segment) -> Option<()> {
+impl ScanChecker {
+    fn take(&mut self, JpegSegment { marker, data, following }: JpegSegment) -> Option<()> {
         match marker {
             0xC0..=0xC2 if self.components.is_empty() => {
                 let (&[_, h1, h0, w1, w0, _], components) = data.split_first_chunk()?;
@@ -60,7 +60,7 @@ impl Frame {
                 self.is_progressive = marker == 0xC2;
                 let component = |&[id, sampling, _]: &[u8; 3]| {
                     let sampling = nibbles(sampling).map(|factor| factor.max(1));
-                    Component { id, sampling, lowest_bits: [None; 64], nonzero: Vec::new() }
+                    JpegComponent { id, sampling, lowest_bits: [None; 64], nonzero: Vec::new() }
                 };
                 self.components = components.as_chunks().0.iter().map(component).collect();
             }
@@ -73,7 +73,7 @@ impl Frame {
                     (symbols, rest) = after.split_at_checked(total)?;
                     let [class, index] = nibbles(place);
                     *self.tables.get_mut(class)?.get_mut(index)? =
-                        Some(Table::new(counts, symbols)?);
+                        Some(CodeTable::new(counts, symbols)?);
                 }
             }
             0xDD => self.restart_interval = integer(data.get(..2)?, true) as usize,
@@ -96,7 +96,7 @@ impl Frame {
         let (mut blocks, mut units, mut latest) = (Vec::new(), 0, None);
         for &[id, tables] in members {
             let index = self.components.iter().position(|component| component.id == id)?;
-            let Component { sampling, lowest_bits, .. } = &mut self.components[index];
+            let JpegComponent { sampling, lowest_bits, .. } = &mut self.components[index];
             for lowest in lowest_bits.get_mut(first as usize..=last as usize)? {
                 // A refinement of bits that never came shows that a whole scan is lost.
                 (high_bit == 0 || *lowest == Some(high_bit)).then_some(())?;
@@ -126,7 +126,7 @@ impl Frame {
         let (mut rest, mut unstuffed) = (data, Vec::new());
         for start in (0..units).step_by(interval) {
             rest = next_interval(rest, &mut unstuffed);
-            let mut codes = Codes { bytes: &unstuffed, position: 0, empty_blocks: 0 };
+            let mut codes = ScanCursor { bytes: &unstuffed, position: 0, empty_blocks: 0 };
             for unit in start..units.min(start + interval) {
                 for &[first_table, other_table] in &blocks {
                     match (first, high_bit) {
@@ -171,14 +171,14 @@ fn next_interval<'a>(mut data: &'a [u8], unstuffed: &mut Vec<u8>) -> &'a [u8] {
 }
 
 /// A Huffman code.
-struct Table {
+struct CodeTable {
     /// By the next [`QUICK_BITS`]: the length, or zero if it is longer, and the symbol.
     quick: Vec<(u8, u8)>,
     /// For each longer code in order: the first 16 bits past it, its length and its symbol.
     long: Vec<(u32, u8, u8)>,
 }
 
-impl Table {
+impl CodeTable {
     /// From the number of codes of each length, and their symbols.
     fn new(counts: &[u8], symbols: &[u8]) -> Option<Self> {
         let lengths =
@@ -198,7 +198,7 @@ impl Table {
 }
 
 /// A place in one restart interval.
-struct Codes<'a> {
+struct ScanCursor<'a> {
     bytes: &'a [u8],
     /// In bits.
     position: usize,
@@ -206,7 +206,7 @@ struct Codes<'a> {
     empty_blocks: u32,
 }
 
-impl Codes<'_> {
+impl ScanCursor<'_> {
     #[inline(always)]
     fn peek(&self, count: u32) -> u32 {
         let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
@@ -217,7 +217,7 @@ impl Codes<'_> {
 
     /// A symbol's two halves: a run of zeros, and the number of bits that follow.
     #[inline(always)]
-    fn symbol(&mut self, table: &Table) -> Option<(u32, u32)> {
+    fn symbol(&mut self, table: &CodeTable) -> Option<(u32, u32)> {
         let bits = self.peek(LONGEST_CODE);
         let (length, symbol) = match table.quick.get(bits as usize >> (LONGEST_CODE - QUICK_BITS)) {
             Some(&found) => found,
@@ -227,12 +227,12 @@ impl Codes<'_> {
         Some((u32::from(symbol >> 4), u32::from(symbol & 15)))
     }
 
-    fn first_coefficient(&mut self, table: &Table) -> Option<()> {
+    fn first_coefficient(&mut self, table: &CodeTable) -> Option<()> {
         self.position += self.symbol(table)?.1 as usize;
         Some(())
     }
 
-    fn sequential_band(&mut self, table: &Table) -> Option<()> {
+    fn sequential_band(&mut self, table: &CodeTable) -> Option<()> {
         let mut index = 1;
         while index <= LAST_COEFFICIENT {
             let (zeros, size) = self.symbol(table)?;
@@ -251,7 +251,13 @@ impl Codes<'_> {
     }
 
     /// The first bits of a progressive block's coefficients from `index` to `last`.
-    fn band(&mut self, table: &Table, mut index: u32, last: u32, nonzero: &mut u64) -> Option<()> {
+    fn band(
+        &mut self,
+        table: &CodeTable,
+        mut index: u32,
+        last: u32,
+        nonzero: &mut u64,
+    ) -> Option<()> {
         while self.empty_blocks == 0 && index <= last {
             match self.symbol(table)? {
                 (size @ ..15, 0) => self.start_empty_blocks(size),
@@ -269,7 +275,7 @@ impl Codes<'_> {
     /// One more bit of them. Each that is not zero already takes a bit as it is passed.
     fn refinement(
         &mut self,
-        table: &Table,
+        table: &CodeTable,
         first: u32,
         last: u32,
         nonzero: &mut u64,

@@ -5,7 +5,7 @@ use crate::formats::byte_reader::{cut_short, integer};
 
 pub(super) const END_OF_IMAGE: u8 = 0xD9;
 
-pub(super) struct Segment<'a> {
+pub(super) struct JpegSegment<'a> {
     pub marker: u8,
     pub data: &'a [u8],
     /// What lies between it and the next: after a scan's header, the scan.
@@ -15,7 +15,7 @@ pub(super) struct Segment<'a> {
 /// Shows each segment to `visit`, and gives the length of the image.
 pub(super) fn walk<'a>(
     image: &'a [u8],
-    mut visit: impl FnMut(Segment<'a>) -> Result<()>,
+    mut visit: impl FnMut(JpegSegment<'a>) -> Result<()>,
 ) -> Result<usize> {
     let mut rest = &image[next_marker(image)?..];
     loop {
@@ -28,7 +28,7 @@ pub(super) fn walk<'a>(
         let data = rest.get(2..length).ok_or_else(cut_short)?;
         let following;
         (following, rest) = rest[length..].split_at(next_marker(&rest[length..])?);
-        visit(Segment { marker, data, following })?;
+        visit(JpegSegment { marker, data, following })?;
     }
 }
 

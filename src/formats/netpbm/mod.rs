@@ -2,10 +2,10 @@
 //!
 //! `image` reads only the first of them, without its comments and at a byte a pixel.
 
+mod lexer;
 mod read;
-mod text;
 mod write;
 
+pub(super) use lexer::kind;
 pub(super) use read::{NetpbmPages, survey};
-pub(super) use text::kind;
 pub(super) use write::{holds, write, write_header, write_rows};

@@ -1,6 +1,6 @@
 //! Reading a Netpbm file's images in order.
 
-use super::text::{BYTE_ORDER_MARK, LONGEST_LINE, Text, is_space, kind};
+use super::lexer::{BYTE_ORDER_MARK, LONGEST_LINE, Lexer, is_space, kind};
 use crate::base::memory::zeroed;
 use crate::formats::byte_reader::{ByteReader, cut_short};
 use crate::formats::canvas::{Canvas, Span, check_size};
@@ -14,11 +14,11 @@ use crate::{Error, Result};
 use std::io::{BufRead, Read};
 
 pub(in crate::formats) struct NetpbmPages<'a> {
-    text: Text<'a>,
+    lexer: Lexer<'a>,
     options: ReadOptions,
 }
 
-struct Header {
+struct NetpbmHeader {
     width: u32,
     height: u32,
     layout: SampleLayout,
@@ -26,7 +26,7 @@ struct Header {
     is_plain: bool,
 }
 
-impl Header {
+impl NetpbmHeader {
     fn bits_per_pixel(&self) -> u32 {
         (self.layout.depth * self.layout.channels) as u32
     }
@@ -40,50 +40,58 @@ impl Header {
 
 impl PageReader for NetpbmPages<'_> {
     fn next_page(&mut self, _: &mut Notes) -> Option<Result<SourcePage>> {
-        (self.text.input.remaining() > 0).then(|| self.page())
+        (self.lexer.input.remaining() > 0).then(|| self.page())
     }
 }
 
 pub(in crate::formats) fn survey(input: ByteReader, options: ReadOptions) -> Result<Survey> {
     let (mut pages, mut survey) = (NetpbmPages::new(input, options), Survey::default());
-    while pages.text.input.remaining() > 0 {
+    while pages.lexer.input.remaining() > 0 {
         let header = pages.header()?;
-        let Header { width, height, is_plain, .. } = header;
+        let NetpbmHeader { width, height, is_plain, .. } = header;
         survey.add_page(canvas_bytes(width, height, header.bits_per_pixel(), options)?);
-        pages.text.input.skip(header.pixel_bytes())?;
-        while is_plain && pages.text.skip_blanks()?.is_some_and(|byte| byte.is_ascii_digit()) {
-            let buffered = pages.text.input.fill_buf()?.iter();
-            let count =
-                buffered.take_while(|&&byte| byte.is_ascii_digit() || is_space(byte)).count();
-            pages.text.input.consume(count);
+        pages.lexer.input.skip(header.pixel_bytes())?;
+        while is_plain && pages.lexer.skip_blanks()?.is_some_and(|byte| byte.is_ascii_digit()) {
+            let count = count_digits(pages.lexer.input.fill_buf()?);
+            pages.lexer.input.consume(count);
         }
         pages.end_page(&header)?;
-        pages.text.notes = Notes::default();
+        pages.lexer.notes = Notes::default();
     }
     Ok(survey)
 }
 
+/// How many digits and spaces come first.
+fn count_digits(bytes: &[u8]) -> usize {
+    let is_passed = |byte: &u8| byte.is_ascii_digit() | is_space(*byte);
+    // A group that is tested whole takes a few vector instructions.
+    let groups = bytes.as_chunks::<64>().0.iter();
+    let passed =
+        64 * groups.take_while(|g| g.iter().fold(true, |all, b| all & is_passed(b))).count();
+    passed + bytes[passed..].iter().take_while(|byte| is_passed(byte)).count()
+}
+
 impl<'a> NetpbmPages<'a> {
     pub fn new(input: ByteReader<'a>, options: ReadOptions) -> Self {
-        Self { text: Text { input, notes: Notes::default() }, options }
+        Self { lexer: Lexer { input, notes: Notes::default() }, options }
     }
 
     fn page(&mut self) -> Result<SourcePage> {
         let header = self.header()?;
-        let Header { width, height, is_plain, ref layout } = header;
-        let (row_bytes, start) = (layout.row_bytes(width), self.text.input.position());
-        self.text.input.require(header.pixel_bytes())?;
+        let NetpbmHeader { width, height, is_plain, ref layout } = header;
+        let (row_bytes, start) = (layout.row_bytes(width), self.lexer.input.position());
+        self.lexer.input.require(header.pixel_bytes())?;
         let mut canvas = Canvas::new(width, height, layout.clone(), self.options)?;
         let mut refusal = None;
         if let Some(rows) = canvas.packed_rows().filter(|_| !is_plain) {
-            self.text.input.read_exact(rows)?;
+            self.lexer.input.read_exact(rows)?;
         } else {
             let mut row = zeroed(row_bytes)?;
             for y in 0..height {
                 match (is_plain, layout.depth) {
                     (true, 1) => self.plain_bits(width, &mut row)?,
                     (true, _) => self.plain_samples(layout, &mut row)?,
-                    (false, _) => self.text.input.read_exact(&mut row)?,
+                    (false, _) => self.lexer.input.read_exact(&mut row)?,
                 }
                 // The next image can only be found from the end of this one.
                 canvas.put_or_defer(
@@ -99,43 +107,43 @@ impl<'a> NetpbmPages<'a> {
             (true, _) => None,
             (false, _) => Some(Coding::top_down_rows(header.bits_per_pixel(), row_bytes)),
         };
-        let (extent, region) = (start..self.text.input.position(), canvas.region());
+        let (extent, region) = (start..self.lexer.input.position(), canvas.region());
         canvas.streams.extend(coding.map(|coding| Stream::bare(extent, coding, region)));
         self.end_page(&header)?;
-        let notes = std::mem::take(&mut self.text.notes);
+        let notes = std::mem::take(&mut self.lexer.notes);
         refusal.map_or_else(|| canvas.finish(notes), Err)
     }
 
     /// Reads up to the first pixel.
-    fn header(&mut self) -> Result<Header> {
-        let text = &mut self.text;
-        if text.input.peek()? == Some(BYTE_ORDER_MARK[0]) {
-            text.input.skip(BYTE_ORDER_MARK.len() as u64)?;
+    fn header(&mut self) -> Result<NetpbmHeader> {
+        let lexer = &mut self.lexer;
+        if lexer.input.peek()? == Some(BYTE_ORDER_MARK[0]) {
+            lexer.input.skip(BYTE_ORDER_MARK.len() as u64)?;
         }
-        text.skip_blanks()?;
-        let [b'P', kind @ b'1'..=b'7'] = text.input.array()? else {
+        lexer.skip_blanks()?;
+        let [b'P', kind @ b'1'..=b'7'] = lexer.input.array()? else {
             return Err(Error::invalid("not a Netpbm image"));
         };
         let [width, height, channels, maximum] = match kind {
-            b'1' | b'4' => [text.number()?, text.number()?, 1, 1],
-            b'2' | b'5' => [text.number()?, text.number()?, 1, text.number()?],
-            b'3' | b'6' => [text.number()?, text.number()?, 3, text.number()?],
-            _ => pam_header(text)?,
+            b'1' | b'4' => [lexer.number()?, lexer.number()?, 1, 1],
+            b'2' | b'5' => [lexer.number()?, lexer.number()?, 1, lexer.number()?],
+            b'3' | b'6' => [lexer.number()?, lexer.number()?, 3, lexer.number()?],
+            _ => pam_header(lexer)?,
         };
         if !(1..=4).contains(&channels) || !(1..=0xFFFF).contains(&maximum) {
             return Err(Error::invalid("the header's depth or maximum value is out of range"));
         }
         check_size(width, height, self.options)?;
         match kind {
-            b'1'..=b'3' => _ = text.skip_blanks()?,
+            b'1'..=b'3' => _ = lexer.skip_blanks()?,
             // Exactly one space comes before raw pixels, which may themselves look like spaces.
             b'4'..=b'6' => {
-                if text.input.peek()? == Some(b'#') {
-                    text.comment()?;
+                if lexer.input.peek()? == Some(b'#') {
+                    lexer.comment()?;
                 }
-                text.input.skip(1)?;
+                lexer.input.skip(1)?;
             }
-            _ => _ = text.line()?,
+            _ => _ = lexer.line()?,
         }
         let model = if channels < 3 { ColorModel::Gray } else { ColorModel::Rgb };
         let alpha = if channels % 2 == 0 { Alpha::Straight } else { Alpha::None };
@@ -144,14 +152,14 @@ impl<'a> NetpbmPages<'a> {
             b'1' | b'4' => SampleLayout::set_is_black(),
             _ => SampleLayout { maximum: Some(maximum.into()), ..samples },
         };
-        Ok(Header { width, height, layout, is_plain: kind <= b'3' })
+        Ok(NetpbmHeader { width, height, layout, is_plain: kind <= b'3' })
     }
 
     /// Moves to the next image, or to the end of the file.
-    fn end_page(&mut self, header: &Header) -> Result<()> {
-        let extra = self.text.input.remaining();
-        self.text.skip_blanks()?;
-        let Text { input, notes } = &mut self.text;
+    fn end_page(&mut self, header: &NetpbmHeader) -> Result<()> {
+        let extra = self.lexer.input.remaining();
+        self.lexer.skip_blanks()?;
+        let Lexer { input, notes } = &mut self.lexer;
         let next = input.look_ahead(LONGEST_LINE)?;
         if next.is_empty() || next[0] == b'P' && kind(&next).is_some() {
             return Ok(());
@@ -172,12 +180,12 @@ impl<'a> NetpbmPages<'a> {
         row.fill(0);
         let (mut x, width) = (0, width as usize);
         while x < width {
-            let next = self.text.skip_blanks()?.ok_or_else(cut_short)?;
+            let next = self.lexer.skip_blanks()?.ok_or_else(cut_short)?;
             if !matches!(next, b'0' | b'1') {
-                return Err(self.text.unexpected(next, "0 or 1"));
+                return Err(self.lexer.unexpected(next, "0 or 1"));
             }
             let mut used = 0;
-            for &byte in self.text.input.fill_buf()? {
+            for &byte in self.lexer.input.fill_buf()? {
                 if x == width {
                     break;
                 } else if matches!(byte, b'0' | b'1') {
@@ -188,14 +196,14 @@ impl<'a> NetpbmPages<'a> {
                 }
                 used += 1;
             }
-            self.text.input.consume(used);
+            self.lexer.input.consume(used);
         }
         Ok(())
     }
 
     fn plain_samples(&mut self, layout: &SampleLayout, row: &mut [u8]) -> Result<()> {
         for sample in row.chunks_exact_mut(layout.depth / 8) {
-            let value = self.text.number()?;
+            let value = self.lexer.number()?;
             if Some(value.into()) > layout.maximum {
                 return Err(Error::invalid(format!("the sample {value} is above the maximum")));
             }
@@ -206,16 +214,16 @@ impl<'a> NetpbmPages<'a> {
 }
 
 /// The width, height, channels and maximum value.
-fn pam_header(text: &mut Text) -> Result<[u32; 4]> {
+fn pam_header(lexer: &mut Lexer) -> Result<[u32; 4]> {
     let mut values = [0; 4];
     loop {
-        match &text.word()?[..] {
-            b"WIDTH" => values[0] = text.number()?,
-            b"HEIGHT" => values[1] = text.number()?,
-            b"DEPTH" => values[2] = text.number()?,
-            b"MAXVAL" => values[3] = text.number()?,
+        match &lexer.word()?[..] {
+            b"WIDTH" => values[0] = lexer.number()?,
+            b"HEIGHT" => values[1] = lexer.number()?,
+            b"DEPTH" => values[2] = lexer.number()?,
+            b"MAXVAL" => values[3] = lexer.number()?,
             b"TUPLTYPE" => {
-                let name = text.line()?;
+                let name = lexer.line()?;
                 let name = name.strip_suffix(b"_ALPHA").unwrap_or(&name);
                 if !matches!(name, b"" | b"BLACKANDWHITE" | b"GRAYSCALE" | b"RGB") {
                     return Err(Error::invalid("the PAM is neither grey nor RGB"));

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 /// The `IHDR` chunk.
 #[derive(Clone, Copy)]
-pub(super) struct Header {
+pub(super) struct PngHeader {
     pub width: u32,
     pub height: u32,
     pub depth: u8,
@@ -21,7 +21,7 @@ pub(super) struct Header {
     pub is_interlaced: bool,
 }
 
-impl Header {
+impl PngHeader {
     pub fn read(input: &mut ByteReader) -> Result<Self> {
         input.go_to(SIGNATURE.len() as u64)?;
         let (start, data) = (input.array::<8>()?, input.array::<13>()?);

@@ -26,7 +26,7 @@ pub(super) struct Inflater<'a, 'b> {
 }
 
 /// What follows the last row.
-pub(super) struct Rest {
+pub(super) struct Leftovers {
     pub inflated_bytes: u64,
     pub has_bytes_after_checksum: bool,
 }
@@ -59,7 +59,7 @@ impl<'a, 'b> Inflater<'a, 'b> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Rest> {
+    pub fn finish(mut self) -> Result<Leftovers> {
         let mut inflated_bytes = self.fresh.len() as u64;
         while self.inflate()? {
             inflated_bytes += self.fresh.len() as u64;
@@ -68,7 +68,7 @@ impl<'a, 'b> Inflater<'a, 'b> {
         while let count @ 1.. = self.chunks.next_piece()?.len() {
             self.chunks.consume(count);
         }
-        Ok(Rest { inflated_bytes, has_bytes_after_checksum })
+        Ok(Leftovers { inflated_bytes, has_bytes_after_checksum })
     }
 
     /// Replaces the fresh bytes, perhaps with none. False once the checksum has been passed.

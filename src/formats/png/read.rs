@@ -1,6 +1,6 @@
 //! Reading a PNG of any depth, a row at a time.
 
-use super::chunks::{Chunks, Header, narrowed};
+use super::chunks::{Chunks, PngHeader, narrowed};
 use super::filters::unfilter;
 use super::inflate::{BUFFER_BYTES, Inflater, damaged};
 use super::names::{INDEXED, RGB, WITH_ALPHA};
@@ -30,8 +30,8 @@ const ADAM7: [[u32; 4]; 7] = [
 const GREATEST_RATIO: u64 = 1032;
 
 pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
-    let header = Header::read(&mut input)?;
-    let Header { width, height, is_interlaced, .. } = header;
+    let header = PngHeader::read(&mut input)?;
+    let PngHeader { width, height, is_interlaced, .. } = header;
     let mut chunks = Chunks::read(&mut input)?;
     check_size(width, height, options)?;
     let mut layout = layout(&header, &mut chunks)?;
@@ -71,12 +71,12 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
 }
 
 pub(in crate::formats) fn peak_bytes(mut input: ByteReader, options: ReadOptions) -> Result<u64> {
-    let header = Header::read(&mut input)?;
+    let header = PngHeader::read(&mut input)?;
     Ok(canvas_bytes(header.width, header.height, header.bits_per_pixel(), options)? + BUFFER_BYTES)
 }
 
 fn read_pass(
-    header: &Header,
+    header: &PngHeader,
     [x, top, step, row_step]: [u32; 4],
     is_inverted: bool,
     inflater: &mut Inflater,
@@ -101,7 +101,7 @@ fn read_pass(
     Ok(())
 }
 
-fn layout(header: &Header, chunks: &mut Chunks) -> Result<SampleLayout> {
+fn layout(header: &PngHeader, chunks: &mut Chunks) -> Result<SampleLayout> {
     let depth = usize::from(header.depth);
     let model = if header.color_type == INDEXED {
         let alphas = chunks.transparency.iter().copied().chain(std::iter::repeat(255));

@@ -20,19 +20,19 @@ const SMALLEST_BAND_BYTES: usize = 1 << 21;
 const BATCH: usize = 32;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Filter {
+enum RowFilter {
     None = 0,
     Up = 2,
 }
 
 /// The narrowest kind of PNG that has a page's exact colours and suits its profile.
-struct Style {
+struct PngStyle {
     color_type: u8,
     depth: u8,
     colors: [Color; 2],
 }
 
-impl Style {
+impl PngStyle {
     fn of(attributes: &Attributes) -> Self {
         let colors = [attributes.paper, attributes.ink];
         let space = metadata::profile(attributes).map(|(_, space)| space);
@@ -63,7 +63,7 @@ impl Style {
     }
 
     /// The rows as deflate takes them, each after its filter's number.
-    fn scanlines(&self, bitmap: &Bitmap, rows: Range<u32>, filter: Filter) -> Vec<u8> {
+    fn scanlines(&self, bitmap: &Bitmap, rows: Range<u32>, filter: RowFilter) -> Vec<u8> {
         let mut lines = Vec::with_capacity(rows.len() * (1 + self.row_bytes(bitmap) as usize));
         let [paper, ink] = self.colors.map(|color| self.pixel(color));
         let step = |from: &[u8], to: &[u8]| -> Vec<u8> {
@@ -71,19 +71,21 @@ impl Style {
         };
         let changes = [step(&ink, &ink), step(&paper, &ink), step(&ink, &paper), step(&ink, &ink)];
         for y in rows {
-            let filter = if y == 0 { Filter::None } else { filter };
+            let filter = if y == 0 { RowFilter::None } else { filter };
             lines.push(filter as u8);
             let (row, above) = (bitmap.row(y), bitmap.row(y.saturating_sub(1)));
             let pairs = row.iter().zip(above);
             let pixels = (0..bitmap.width()).map(|x| (x, usize::from(bitmap.get(x, y))));
             // In one-bit grey a set bit is white, so the bytes are the bitmap's inverted.
             match (self.depth, self.color_type, filter) {
-                (1, GRAY, Filter::None) => lines.extend(row.iter().map(|byte| !byte)),
-                (1, GRAY, Filter::Up) => lines.extend(pairs.map(|(b, up)| up.wrapping_sub(*b))),
-                (1, _, Filter::None) => lines.extend(row),
-                (1, _, Filter::Up) => lines.extend(pairs.map(|(b, up)| b.wrapping_sub(*up))),
-                (.., Filter::None) => pixels.for_each(|(_, bit)| lines.extend([&paper, &ink][bit])),
-                (.., Filter::Up) => pixels.for_each(|(x, bit)| {
+                (1, GRAY, RowFilter::None) => lines.extend(row.iter().map(|byte| !byte)),
+                (1, GRAY, RowFilter::Up) => lines.extend(pairs.map(|(b, up)| up.wrapping_sub(*b))),
+                (1, _, RowFilter::None) => lines.extend(row),
+                (1, _, RowFilter::Up) => lines.extend(pairs.map(|(b, up)| b.wrapping_sub(*up))),
+                (.., RowFilter::None) => {
+                    pixels.for_each(|(_, bit)| lines.extend([&paper, &ink][bit]))
+                }
+                (.., RowFilter::Up) => pixels.for_each(|(x, bit)| {
                     lines.extend(&changes[2 * usize::from(bitmap.get(x, y - 1)) + bit]);
                 }),
             }
@@ -115,7 +117,7 @@ struct Band {
 }
 
 impl Band {
-    fn new(style: &Style, bitmap: &Bitmap, rows: Range<u32>, smallest: bool) -> Self {
+    fn new(style: &PngStyle, bitmap: &Bitmap, rows: Range<u32>, smallest: bool) -> Self {
         let start: &[u8] = if rows.start == 0 { &zlib::HEADER } else { &[] };
         let attempt = |filter, deflate: fn(&[u8]) -> Vec<u8>| {
             let lines = style.scanlines(bitmap, rows.clone(), filter);
@@ -123,11 +125,12 @@ impl Band {
             Self { chunk, adler: Adler::of(&lines) }
         };
         if !smallest {
-            return attempt(Filter::Up, zlib::fast_blocks);
+            return attempt(RowFilter::Up, zlib::fast_blocks);
         }
         // A quicker coder is a poor guide to which filter will win.
         let thorough = |filter| attempt(filter, zlib::smallest_blocks);
-        let (up, plain) = parallel::beside(|| thorough(Filter::Up), || thorough(Filter::None));
+        let (up, plain) =
+            parallel::beside(|| thorough(RowFilter::Up), || thorough(RowFilter::None));
         if up.chunk.len() < plain.chunk.len() { up } else { plain }
     }
 }
@@ -141,7 +144,7 @@ pub(in crate::formats) fn write(
     if bitmap.width().max(height) >= 1 << 31 {
         return Err(Error::Unsupported("the page is too large for PNG; use TIFF or PBM".into()));
     }
-    let style = Style::of(&page.attributes);
+    let style = PngStyle::of(&page.attributes);
     if style.row_bytes(bitmap) > MAX_ROW_BYTES {
         let limit = MAX_ROW_BYTES >> 20;
         return Err(Error::Limit(format!("a PNG's rows hold {limit} MiB each; use TIFF or PBM")));
@@ -174,7 +177,7 @@ pub(in crate::formats) fn write(
 }
 
 /// Everything before the pixels.
-fn preamble(Page { bitmap, attributes }: &Page, style: &Style) -> Vec<u8> {
+fn preamble(Page { bitmap, attributes }: &Page, style: &PngStyle) -> Vec<u8> {
     let size = [bitmap.width(), bitmap.height()].map(u32::to_be_bytes).concat();
     let header = [&size[..], &[style.depth, style.color_type, 0, 0, 0]].concat();
     let mut bytes = [SIGNATURE, &chunk(b"IHDR", &header)].concat();
@@ -215,7 +218,7 @@ fn field_chunk(attributes: &Attributes, Field { key, value }: &Field) -> Option<
         }
         XMP => chunk(b"iTXt", &[XMP_KEYWORD, &[0; 5], value].concat()),
         EXIF => chunk(b"eXIf", value),
-        BACKGROUND => chunk(b"bKGD", &Style::of(attributes).background(value)?),
+        BACKGROUND => chunk(b"bKGD", &PngStyle::of(attributes).background(value)?),
         _ => {
             let name = key.strip_prefix(CHUNK)?.as_bytes().try_into().ok();
             chunk(&name.filter(is_portable)?, value)

@@ -5,11 +5,11 @@ use crate::formats::options::ReadOptions;
 use crate::{Error, Result};
 
 /// Fax codes spend up to seven bits on a pixel, and the other codings less.
-const WORST_GROWTH: u64 = 8;
+pub(super) const WORST_GROWTH: u64 = 8;
 /// Far more slack than careless byte counts leave in a real file.
 const FILLER_ALLOWANCE: u64 = 1 << 26;
 
-pub(super) struct Budget {
+pub(super) struct ReuseBudget {
     /// Once strips have taken more bytes than the file has, some are shared.
     unshared: u64,
     /// Bytes that are read although no coding needs so many.
@@ -19,7 +19,7 @@ pub(super) struct Budget {
     sample_limit: u64,
 }
 
-impl Budget {
+impl ReuseBudget {
     pub fn new(file_length: u64, options: ReadOptions) -> Self {
         let filler = file_length.saturating_mul(2).saturating_add(FILLER_ALLOWANCE);
         let sample_limit = options.most_sample_bytes();

@@ -10,7 +10,7 @@ const LARGEST_PAGE_BYTES: u64 = 1 << 28;
 /// A nested image is a thumbnail, whatever its tags say, if its sides are a quarter of its page's.
 const THUMBNAIL_SHARE: u64 = 16;
 
-pub(super) struct Image {
+pub(super) struct Subfile {
     pub offset: u64,
     /// The directory that follows in the chain, if it is really there.
     pub next: Option<u64>,
@@ -23,16 +23,16 @@ pub(super) struct Image {
 }
 
 #[derive(Default)]
-pub(super) struct Chain {
+pub(super) struct DirectoryChain {
     /// Nested images follow the one that they lie under.
-    pub images: Vec<Image>,
+    pub images: Vec<Subfile>,
     /// The first image whose pointer to another leads nowhere.
     pub broken_at: Option<usize>,
     /// A pointer leads to where a longer file would have had its next directory.
     pub may_be_cut: bool,
 }
 
-impl Chain {
+impl DirectoryChain {
     pub fn read(file: &mut TiffFile, first: u64, limits: Limits) -> Result<Self> {
         if first == 0 {
             return Err(Error::invalid("the TIFF has no pages"));
@@ -52,7 +52,7 @@ impl Chain {
             }
             // Each page may have a thumbnail, which does not count.
             limits.check_page_count(met.len() as u64 / 2)?;
-            chain.images.push(Image::of(file, &directory, next, is_nested));
+            chain.images.push(Subfile::of(file, &directory, next, is_nested));
         }
         chain.find_thumbnails();
         Ok(chain)
@@ -95,7 +95,7 @@ impl Chain {
     }
 }
 
-impl Image {
+impl Subfile {
     /// Tags that make no sense are left for the reading of the page to report.
     fn of(file: &mut TiffFile, directory: &Directory, next: Option<u64>, is_nested: bool) -> Self {
         let mut number = |tag| file.number(directory, tag).ok().flatten().unwrap_or(0);

@@ -17,7 +17,7 @@ const OVERHANG: u64 = 1 << 26;
 
 /// Where a tile's data is. It all lies within the file.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct TileData {
     pub start: u64,
     pub length: u64,
     /// The bytes up to whatever comes next, in case the byte count is too small.
@@ -26,7 +26,7 @@ pub(super) struct Place {
     pub is_delimited: bool,
 }
 
-pub(super) struct Grid {
+pub(super) struct TileGrid {
     pub width: u32,
     pub height: u32,
     pub tile_width: u32,
@@ -37,12 +37,12 @@ pub(super) struct Grid {
     /// Bytes in a row of one tile of one plane.
     pub row_bytes: u64,
     /// Every tile of the first plane, then of the next. `None` for one that the file leaves out.
-    pub places: Vec<Option<Place>>,
+    pub places: Vec<Option<TileData>>,
     /// The file lists tiles that the page has no place for.
     pub has_surplus: bool,
 }
 
-impl Grid {
+impl TileGrid {
     pub fn read(
         file: &mut TiffFile,
         directory: &Directory,
@@ -159,7 +159,7 @@ impl Grid {
                     let room = gap(&starts, start);
                     let given = given.filter(|&length| length <= room);
                     let length = given.unwrap_or_else(|| room.min(gap(&values, start)));
-                    Some(Place { start, length, room, is_delimited: given.is_some() })
+                    Some(TileData { start, length, room, is_delimited: given.is_some() })
                 }
             });
         }

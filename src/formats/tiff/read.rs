@@ -1,12 +1,14 @@
 //! Reading a TIFF's pages in order.
 
-use super::budget::Budget;
-use super::chain::{Chain, Image};
+use super::account::{BYTES_FOR_EACH_TILE, TileAccount};
+use super::budget::ReuseBudget;
+use super::chain::{DirectoryChain, Subfile};
 use super::compression::Compression;
 use super::geo::Geo;
-use super::pixels::{BATCH_BYTES, BYTES_FOR_EACH_TILE, Pixels};
-use super::{colors, grid};
+use super::storage::PixelStorage;
+use super::{colors, deep, grid, packed};
 use crate::formats::byte_reader::{ByteReader, cut_short};
+use crate::formats::canvas::Canvas;
 use crate::formats::footprint::{Survey, canvas_bytes};
 use crate::formats::ifd::directory::{Directory, TiffFile};
 use crate::formats::ifd::{fields, geometry, tags};
@@ -17,10 +19,10 @@ use crate::{Error, Result};
 
 pub(in crate::formats) struct TiffPages<'a> {
     file: TiffFile<'a>,
-    chain: Chain,
+    chain: DirectoryChain,
     /// How many of the chain's images have been dealt with.
     done: usize,
-    budget: Budget,
+    budget: ReuseBudget,
     options: ReadOptions,
 }
 
@@ -32,15 +34,15 @@ impl PageReader for TiffPages<'_> {
 
 impl<'a> TiffPages<'a> {
     pub fn new(input: ByteReader<'a>, options: ReadOptions) -> Result<Self> {
-        let budget = Budget::new(input.length(), options);
+        let budget = ReuseBudget::new(input.length(), options);
         let (mut file, first) = TiffFile::open(input)?;
-        let chain = Chain::read(&mut file, first, options.limits)?;
+        let chain = DirectoryChain::read(&mut file, first, options.limits)?;
         Ok(Self { file, chain, done: 0, budget, options })
     }
 
     fn advance(&mut self, file_notes: &mut Notes) -> Result<Option<SourcePage>> {
         while let Some(image) = self.chain.images.get(self.done) {
-            let &Image { offset, next, is_thumbnail, is_nested, .. } = image;
+            let &Subfile { offset, next, is_thumbnail, is_nested, .. } = image;
             self.done += 1;
             let directory = Directory { next, ..self.file.directory(offset)? };
             if is_thumbnail {
@@ -65,31 +67,36 @@ impl<'a> TiffPages<'a> {
     fn page(&mut self, directory: &Directory) -> Result<SourcePage> {
         let (file, mut notes) = (&mut self.file, Notes::default());
         fields::keep(file, directory, &[], &mut notes)?;
-        geometry::keep(file, directory, &mut notes)?;
+        geometry::keep(file, directory, &mut notes);
         let compression = Compression::read(file, directory)?;
         let layout = colors::layout(file, directory, compression, &mut notes)?;
         let geo = Geo::read(file, directory);
-        let pixels = Pixels::locate(
-            file,
-            directory,
-            layout.clone(),
-            compression,
-            geo.as_ref(),
-            self.options,
-        )?;
-        let canvas =
-            pixels.read(file, &mut self.budget, &mut notes).map_err(|error| match error {
-                // JPEG pages are photographs, and come in more kinds than the decoder knows.
-                Error::Invalid(cause) if compression == Compression::Jpeg => {
-                    Error::Unsupported(cause)
-                }
-                other => other,
-            })?;
+        let storage =
+            PixelStorage::read(file, directory, layout, compression, geo.as_ref(), self.options)?;
+        let canvas = self.pixels(&storage, &mut notes).map_err(|error| match error {
+            // JPEG pages are photographs, and come in more kinds than the decoder knows.
+            Error::Invalid(cause) if compression == Compression::Jpeg => Error::Unsupported(cause),
+            other => other,
+        })?;
         let mut page = canvas.finish(notes)?;
         if let Some(geo) = geo {
-            geo.keep_sample_values(&layout, &mut page);
+            geo.keep_sample_values(&storage.layout, &mut page);
         }
         Ok(page)
+    }
+
+    fn pixels(&mut self, storage: &PixelStorage, notes: &mut Notes) -> Result<Canvas> {
+        let (grid, input) = (&storage.grid, &mut self.file.input);
+        let mut account = TileAccount::open(storage, &mut self.budget, input.length())?;
+        let mut canvas =
+            Canvas::new(grid.width, grid.height, storage.layout.clone(), self.options)?;
+        match canvas.packed_rows() {
+            None => deep::read_tiles(input, &mut canvas, &mut account, self.options)?,
+            Some(_) if grid.is_tiled => packed::read_tiles(input, &mut canvas, &mut account)?,
+            Some(rows) => packed::read_strips(input, rows, &mut account)?,
+        }
+        self.file.extent = self.file.extent.max(account.close(&mut canvas, notes)?);
+        Ok(canvas)
     }
 
     fn end_file(&mut self, file_notes: &mut Notes) -> Result<()> {
@@ -134,7 +141,7 @@ fn page_bytes(file: &mut TiffFile, directory: &Directory, options: ReadOptions) 
         Compression::None if !is_tiled => 0,
         _ if bits_per_pixel > 1 => 0,
         _ if is_tiled => largest + tile_bytes,
-        _ => largest.saturating_mul(tiles).min(BATCH_BYTES + largest),
+        _ => largest.saturating_mul(tiles).min(packed::BATCH_BYTES + largest),
     };
     Ok(canvas.saturating_add(working).saturating_add(tiles * BYTES_FOR_EACH_TILE))
 }

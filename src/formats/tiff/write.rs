@@ -20,7 +20,7 @@ const ENTRY_BYTES: usize = 12;
 
 /// A page says where the next one is, so it is held back until that is known.
 #[derive(Default)]
-pub(in crate::formats) struct Writer {
+pub(in crate::formats) struct TiffWriter {
     held: Option<Encoded>,
     /// The file's length once the held page is written.
     length: u64,
@@ -33,7 +33,7 @@ struct Encoded {
     strip: Vec<u8>,
 }
 
-impl Writer {
+impl TiffWriter {
     pub fn write(&mut self, output: &mut impl Write, page: &Page) -> Result<()> {
         if self.length == 0 {
             output.write_all(HEADER)?;

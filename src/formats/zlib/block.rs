@@ -8,12 +8,12 @@ const END_OF_BLOCK: usize = 256;
 
 /// Bits to write, the first one lowest.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Word {
+pub(super) struct BitString {
     pub bits: u64,
     pub length: u32,
 }
 
-impl Word {
+impl BitString {
     fn new(bits: usize, length: u32) -> Self {
         Self { bits: bits as u64, length }
     }
@@ -25,30 +25,30 @@ impl Word {
 }
 
 /// Splits a value into a symbol and extra bits, with `2^precision` symbols for each doubling.
-fn split(value: usize, precision: u32) -> (usize, Word) {
+fn split(value: usize, precision: u32) -> (usize, BitString) {
     let extra = (value | 1).ilog2().saturating_sub(precision);
     (
         ((extra as usize) << precision) + (value >> extra),
-        Word::new(value & ((1 << extra) - 1), extra),
+        BitString::new(value & ((1 << extra) - 1), extra),
     )
 }
 
-pub(super) fn length_symbol(length: usize) -> (usize, Word) {
+pub(super) fn length_symbol(length: usize) -> (usize, BitString) {
     let (symbol, extra) = split(length - MIN_MATCH, 2);
-    if length == MAX_MATCH { (285, Word::default()) } else { (257 + symbol, extra) }
+    if length == MAX_MATCH { (285, BitString::default()) } else { (257 + symbol, extra) }
 }
 
-pub(super) fn distance_symbol(distance: usize) -> (usize, Word) {
+pub(super) fn distance_symbol(distance: usize) -> (usize, BitString) {
     split(distance - 1, 1)
 }
 
-pub(super) struct Counts {
+pub(super) struct SymbolCounts {
     /// Bytes, the end of the block, then lengths.
     pub literals: [u32; 286],
     pub distances: [u32; 30],
 }
 
-impl Counts {
+impl SymbolCounts {
     pub fn new() -> Self {
         let mut counts = Self { literals: [0; 286], distances: [0; 30] };
         counts.literals[END_OF_BLOCK] = 1;
@@ -62,40 +62,42 @@ impl Counts {
 }
 
 /// The best code within a limit. Some decoders insist on two words at least.
-fn words<const N: usize>(mut counts: [u32; N], limit: u8) -> [Word; N] {
+fn words<const N: usize>(mut counts: [u32; N], limit: u8) -> [BitString; N] {
     if counts.iter().filter(|&&count| count > 0).count() < 2 {
         counts[..2].iter_mut().for_each(|count| *count += 1);
     }
     let code = Code::optimal(&counts, limit);
     std::array::from_fn(|symbol| {
         let word = code.words()[symbol];
-        Word {
+        BitString {
             bits: u64::from(word.bits.reverse_bits()) >> (32 - word.length),
             length: word.length,
         }
     })
 }
 
-pub(super) struct Codes {
-    pub literals: [Word; 286],
-    distances: [Word; 30],
+pub(super) struct BlockCodes {
+    pub literals: [BitString; 286],
+    distances: [BitString; 30],
 }
 
-impl Codes {
-    pub fn new(counts: &Counts, limit: u8) -> Self {
+impl BlockCodes {
+    pub fn new(counts: &SymbolCounts, limit: u8) -> Self {
         Self { literals: words(counts.literals, limit), distances: words(counts.distances, limit) }
     }
 
-    pub fn matched(&self, length: usize, distance: usize) -> Word {
+    pub fn matched(&self, length: usize, distance: usize) -> BitString {
         let (length, distance) = (length_symbol(length), distance_symbol(distance));
         self.literals[length.0].then(length.1).then(self.distances[distance.0]).then(distance.1)
     }
 
     /// What starts a block that is not the last.
-    fn header(&self) -> Vec<Word> {
+    fn header(&self) -> Vec<BitString> {
+        /// In which the lengths of the code for code lengths are listed.
         const ORDER: [usize; 19] =
             [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
-        let used = |words: &[Word]| words.iter().rposition(|w| w.length > 0).map_or(0, |i| i + 1);
+        let used =
+            |words: &[BitString]| words.iter().rposition(|w| w.length > 0).map_or(0, |i| i + 1);
         let (literals, distances) = (used(&self.literals), used(&self.distances));
         let listed = self.literals[..literals].iter().chain(&self.distances[..distances]);
         let steps = run_lengths(&listed.map(|word| word.length as usize).collect::<Vec<_>>());
@@ -106,14 +108,14 @@ impl Codes {
         let ordered = &ordered[..used(&ordered).max(4)];
 
         let sizes = [(0b100, 3), (literals - 257, 5), (distances - 1, 5), (ordered.len() - 4, 4)];
-        let mut header = sizes.map(|(bits, length)| Word::new(bits, length)).to_vec();
-        header.extend(ordered.iter().map(|word| Word::new(word.length as usize, 3)));
+        let mut header = sizes.map(|(bits, length)| BitString::new(bits, length)).to_vec();
+        header.extend(ordered.iter().map(|word| BitString::new(word.length as usize, 3)));
         header.extend(steps.iter().map(|&(symbol, extra)| code[symbol].then(extra)));
         header
     }
 
     /// The bits of a whole block with these counts.
-    pub fn cost(&self, counts: &Counts) -> usize {
+    pub fn cost(&self, counts: &SymbolCounts) -> usize {
         let literal = |symbol: usize| match symbol {
             265..285 => self.literals[symbol].length as usize + (symbol - 261) / 4,
             _ => self.literals[symbol].length as usize,
@@ -126,7 +128,7 @@ impl Codes {
 }
 
 /// Code lengths as symbols: themselves, 16 to repeat one, and 17 or 18 for zeros.
-fn run_lengths(lengths: &[usize]) -> Vec<(usize, Word)> {
+fn run_lengths(lengths: &[usize]) -> Vec<(usize, BitString)> {
     let mut steps = Vec::new();
     for run in lengths.chunk_by(|a, b| a == b) {
         let mut left = run.len();
@@ -138,7 +140,7 @@ fn run_lengths(lengths: &[usize]) -> Vec<(usize, Word)> {
                 (length, _) => (length, 1, 0),
             };
             let taken = left.min(least + (1 << extra) - 1);
-            steps.push((symbol, Word::new(taken - least, extra)));
+            steps.push((symbol, BitString::new(taken - least, extra)));
             left -= taken;
         }
     }
@@ -146,24 +148,29 @@ fn run_lengths(lengths: &[usize]) -> Vec<(usize, Word)> {
 }
 
 #[derive(Default)]
-pub(super) struct Output {
+pub(super) struct BlockWriter {
     bytes: Vec<u8>,
     /// Fewer than eight bits.
-    pending: Word,
+    pending: BitString,
 }
 
-impl Output {
+impl BlockWriter {
     /// Writes a block whose words have 56 bits at most, and use each symbol as often as counted.
     #[inline(always)]
-    pub fn block(&mut self, codes: &Codes, counts: &Counts, words: impl Iterator<Item = Word>) {
+    pub fn block(
+        &mut self,
+        codes: &BlockCodes,
+        counts: &SymbolCounts,
+        words: impl Iterator<Item = BitString>,
+    ) {
         let (mut end, mut pending) = (self.bytes.len(), self.pending);
         self.bytes.resize(end + codes.cost(counts) / 8 + 16, 0);
         let bytes = &mut self.bytes[..];
-        let mut put = |word: Word| {
-            let Word { bits, length } = pending.then(word);
+        let mut put = |word: BitString| {
+            let BitString { bits, length } = pending.then(word);
             bytes[end..end + 8].copy_from_slice(&bits.to_le_bytes());
             end += length as usize / 8;
-            pending = Word { bits: bits >> (length & !7), length: length % 8 };
+            pending = BitString { bits: bits >> (length & !7), length: length % 8 };
         };
         codes.header().into_iter().for_each(&mut put);
         for word in words {

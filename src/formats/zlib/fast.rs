@@ -1,6 +1,6 @@
 //! The fast coder. Filtered rows of a scan are nearly all zeros, so it looks for no other matches.
 
-use super::block::{Codes, Counts, MAX_MATCH, MIN_MATCH, Output, Word};
+use super::block::{BitString, BlockCodes, BlockWriter, MAX_MATCH, MIN_MATCH, SymbolCounts};
 use crate::codec::lanes::{Lanes, WIDTH, with_lanes};
 
 /// A gap is a zero and then a match that repeats it.
@@ -19,7 +19,7 @@ pub(in crate::formats) fn fast_blocks(data: &[u8]) -> Vec<u8> {
 #[inline(always)]
 fn blocks(lanes: impl Lanes, data: &[u8]) -> Vec<u8> {
     let tokens = tokens(lanes, data);
-    let (mut counts, mut gap_counts) = (Counts::new(), [0; 512]);
+    let (mut counts, mut gap_counts) = (SymbolCounts::new(), [0; 512]);
     for &token in &tokens {
         counts.literals[token as usize % 256] += 1;
         gap_counts[(token >> 8) as usize % 512] += 1;
@@ -31,8 +31,8 @@ fn blocks(lanes: impl Lanes, data: &[u8]) -> Vec<u8> {
         counts.literals[0] += count * if gap > MIN_MATCH { 1 } else { gap as u32 };
     }
 
-    let codes = Codes::new(&counts, LONGEST_CODE);
-    let mut gaps = [Word::default(); 512];
+    let codes = BlockCodes::new(&counts, LONGEST_CODE);
+    let mut gaps = [BitString::default(); 512];
     for gap in 1..=MAX_GAP {
         let rest = if gap > MIN_MATCH { codes.matched(gap - 1, 1) } else { gaps[gap - 1] };
         gaps[gap] = codes.literals[0].then(rest);
@@ -40,7 +40,7 @@ fn blocks(lanes: impl Lanes, data: &[u8]) -> Vec<u8> {
     let word = |&token: &Token| {
         gaps[(token >> 8) as usize % 512].then(codes.literals[token as usize % 256])
     };
-    let mut output = Output::default();
+    let mut output = BlockWriter::default();
     output.block(&codes, &counts, tokens.iter().map(word));
     output.finish()
 }

@@ -15,7 +15,7 @@ pub(super) struct Match {
     pub distance: u16,
 }
 
-pub(super) struct Finder<'a> {
+pub(super) struct MatchFinder<'a> {
     data: &'a [u8],
     /// A tree for each hash of three bytes.
     roots: Vec<u32>,
@@ -23,7 +23,7 @@ pub(super) struct Finder<'a> {
     children: Vec<u32>,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> MatchFinder<'a> {
     pub fn new(data: &'a [u8]) -> Self {
         Self { data, roots: vec![NONE; 1 << HASH_BITS], children: vec![NONE; 2 * WINDOW] }
     }
@@ -34,6 +34,7 @@ impl<'a> Finder<'a> {
         let &[a, b, c, ..] = here else {
             return;
         };
+        // Fibonacci hashing: the factor is 2^32 over the golden ratio.
         let hash = u32::from_le_bytes([a, b, c, 0]).wrapping_mul(0x9E37_79B1) >> (32 - HASH_BITS);
         let mut node = std::mem::replace(&mut self.roots[hash as usize], position as u32) as usize;
         // The old tree is split along the way down. On each side: where its next part hangs,

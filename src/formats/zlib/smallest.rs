@@ -1,7 +1,9 @@
 //! The slow coder: the cheapest path through all matches, with prices from the path before.
 
-use super::block::{Codes, Counts, MAX_MATCH, MIN_MATCH, Output, distance_symbol, length_symbol};
-use super::matches::{Finder, Match};
+use super::block::{
+    BlockCodes, BlockWriter, MAX_MATCH, MIN_MATCH, SymbolCounts, distance_symbol, length_symbol,
+};
+use super::matches::{Match, MatchFinder};
 
 const BLOCK_BYTES: usize = 1 << 17;
 const ROUNDS: usize = 4;
@@ -11,8 +13,8 @@ const BIT: u32 = 16;
 const LITERAL: Match = Match { length: 1, distance: 0 };
 
 pub(in crate::formats) fn smallest_blocks(data: &[u8]) -> Vec<u8> {
-    let (mut finder, mut output) = (Finder::new(data), Output::default());
-    let mut counts = Counts::new();
+    let (mut finder, mut output) = (MatchFinder::new(data), BlockWriter::default());
+    let mut counts = SymbolCounts::new();
     for (index, bytes) in data.chunks(BLOCK_BYTES).enumerate() {
         let mut block = Block { bytes, matches: Vec::new(), starts: vec![0] };
         for position in 0..bytes.len() {
@@ -22,11 +24,11 @@ pub(in crate::formats) fn smallest_blocks(data: &[u8]) -> Vec<u8> {
         let rounds = (0..ROUNDS).map(|_| {
             let path = block.cheapest_path(&counts);
             counts = count(&path);
-            (Codes::new(&counts, LONGEST_CODE).cost(&counts), path)
+            (BlockCodes::new(&counts, LONGEST_CODE).cost(&counts), path)
         });
         let (_, path) = rounds.min_by_key(|(cost, _)| *cost).unwrap_or_default();
         counts = count(&path);
-        let codes = Codes::new(&counts, LONGEST_CODE);
+        let codes = BlockCodes::new(&counts, LONGEST_CODE);
         let words = path.iter().map(|&(byte, step)| match step.length {
             1 => codes.literals[usize::from(byte)],
             length => codes.matched(length.into(), step.distance.into()),
@@ -37,10 +39,10 @@ pub(in crate::formats) fn smallest_blocks(data: &[u8]) -> Vec<u8> {
 }
 
 /// Each step, with the first byte that it covers.
-type Path = Vec<(u8, Match)>;
+type Parse = Vec<(u8, Match)>;
 
-fn count(path: &Path) -> Counts {
-    let mut counts = Counts::new();
+fn count(path: &Parse) -> SymbolCounts {
+    let mut counts = SymbolCounts::new();
     for &(byte, step) in path {
         match step.length {
             1 => counts.literals[usize::from(byte)] += 1,
@@ -69,7 +71,7 @@ struct Block<'a> {
 }
 
 impl Block<'_> {
-    fn cheapest_path(&self, counts: &Counts) -> Path {
+    fn cheapest_path(&self, counts: &SymbolCounts) -> Parse {
         let (literals, distances) = (prices(&counts.literals), prices(&counts.distances));
         let lengths: [u32; MAX_MATCH + 1] = std::array::from_fn(|length| {
             let (symbol, extra) = length_symbol(length.max(MIN_MATCH));

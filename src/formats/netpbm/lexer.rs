@@ -33,13 +33,13 @@ pub(in crate::formats) fn kind(start: &[u8]) -> Option<u8> {
     (leads_on && (is_space(next) || next == b'#')).then_some(kind)
 }
 
-pub(super) struct Text<'a> {
+pub(super) struct Lexer<'a> {
     pub input: ByteReader<'a>,
     /// The comments since the last page.
     pub notes: Notes,
 }
 
-impl Text<'_> {
+impl Lexer<'_> {
     pub fn number(&mut self) -> Result<u32> {
         self.skip_blanks()?.ok_or_else(cut_short)?;
         let mut value = 0u32;
