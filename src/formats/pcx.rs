@@ -172,7 +172,9 @@ fn read(input: &mut ByteReader, mut place: Range<u64>, options: ReadOptions) -> 
         [(width, height), (320, 200), (640, 200), (640, 350), (640, 480)].contains(&(x, y));
     notes.resolution = resolution::from_whole(x, y, Unit::Inch).filter(|_| x == y || !is_a_size);
     let rest = runs.data.limit();
-    if runs.has_more()? {
+    // Some programs end every page with the 256 colours, whatever its depth.
+    let is_palette = rest == PALETTE_BYTES && runs.next_byte()? == PALETTE_MARK;
+    if !is_palette && runs.has_more()? {
         notes.warn(format!(
             "{rest} bytes after row {}, which may be more rows, are left out",
             height - 1

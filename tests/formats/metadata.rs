@@ -1,7 +1,6 @@
 //! Resolution, orientation and descriptions go in and come back.
 
 use crate::crafted::*;
-use crate::support::Scratch;
 use crate::{contains, fixture, pack, pack_one, page, picture, read, unpack};
 use hcimg::formats::{Format, losses, show_tiff_field};
 use hcimg::{Bitmap, Field, Page, Ratio, Resolution, Unit};
@@ -102,13 +101,14 @@ fn tiff_keeps_the_orientation_and_the_rest_come_out_upright() {
 
 #[test]
 fn what_is_not_stored_is_reported() {
-    let s = Scratch::new();
-    s.write("a.png", png(&[("IHDR", &png_header(1, 1)), ("prIV", b"?"), ("IDAT", &zlib(&[0, 0]))]));
-    s.write("b.tif", Tiff::new(8, 1, 1, &[1]).with(50_000, 8).bytes());
-    s.write("c.gif", [&fixture("colored/palette.gif")[..], b"appended"].concat());
-    for (name, what) in [("a.png", "prIV"), ("b.tif", "tag 50000"), ("c.gif", "8 bytes after")] {
-        let unstored = s.ok(&format!("pack {name} --json")).json()[0]["unstored"].to_string();
-        assert!(unstored.contains(what), "{unstored}");
+    let private = png(&[("IHDR", &png_header(1, 1)), ("prIV", b"?"), ("IDAT", &zlib(&[0, 0]))]);
+    for (file, what) in [
+        (private, "prIV"),
+        (Tiff::new(8, 1, 1, &[1]).with(50_000, 8).bytes(), "tag 50000"),
+        ([&fixture("colored/palette.gif")[..], b"appended"].concat(), "8 bytes after"),
+        ([&fixture("plain/g4.tif")[..], b"appended"].concat(), "8 bytes after"),
+    ] {
+        assert!(read(&file).unstored.contains(what), "{what}");
     }
 }
 

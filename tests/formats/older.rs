@@ -74,7 +74,10 @@ fn imagemagick_s_negatives_are_put_right_with_a_warning() {
     let mut file = fixture("negative.dcx");
     let found = read(&file);
     assert_eq!(found.bitmaps(), [picture(), picture()]);
-    assert_eq!(found.warnings.matches("negative").count(), 2);
+    assert_eq!(
+        found.warnings.lines().map(|line| line.contains("negative")).collect::<Vec<_>>(),
+        [true; 2]
+    );
 
     // A PCX alone, or a page with another header, means what its palette says.
     let (mut negative, first) = (picture(), 4100);

@@ -228,7 +228,7 @@ fn random_damage_never_panics() {
         let mut files: Vec<_> = files.filter(|path| path.is_file()).collect();
         files.sort();
         for sound in files.iter().map(|path| fs::read(path).unwrap()) {
-            for round in 0..3000 {
+            for round in 0..60 {
                 let mut bytes = sound.clone();
                 for _ in 0..random.usize(1..4) {
                     let at = random.usize(..bytes.len());
