@@ -2,7 +2,7 @@
 
 use super::PIXELS_A_THREAD;
 use super::numbering::Membership;
-use super::packed_page::PackedPage;
+use super::packed_page::{GroupState, PackedPage};
 use crate::Method;
 use crate::base::parallel::{self, Pool};
 use std::borrow::Borrow;
@@ -12,30 +12,47 @@ use std::collections::VecDeque;
 pub(super) struct Batches<P, T, E> {
     /// What was read to learn that a batch had ended.
     held: Option<Result<P, E>>,
+    /// The rest of a batch's only group. With no other to work on meanwhile, its pages are done
+    /// as they are asked for, and the first need not wait for the last.
+    lone_group: Option<(std::vec::IntoIter<P>, GroupState)>,
     ready: VecDeque<Result<T, E>>,
 }
 
 impl<P, T, E> Default for Batches<P, T, E> {
     fn default() -> Self {
-        Self { held: None, ready: VecDeque::new() }
+        Self { held: None, lone_group: None, ready: VecDeque::new() }
     }
 }
 
 impl<P: Borrow<PackedPage> + Send, T: Send, E: Send> Batches<P, T, E> {
+    /// `work` is done on each page of a group in turn, and has a result for the wanted ones.
     pub(super) fn next(
         &mut self,
         pages: &mut impl Iterator<Item = Result<P, E>>,
         pool: &Pool,
-        work: impl Fn(Vec<P>) -> Vec<Result<T, E>> + Send + Sync,
+        work: impl Fn(P, &mut GroupState) -> Option<Result<T, E>> + Sync,
     ) -> Option<Result<T, E>> {
-        if self.ready.is_empty() {
-            let (groups, interruption) = self.gather(pages, pool.thread_count());
-            if !groups.is_empty() {
-                self.ready.extend(pool.run(|| parallel::map(groups, work)).into_iter().flatten());
+        if self.lone_group.is_none() && self.ready.is_empty() {
+            let (mut groups, interruption) = self.gather(pages, pool.thread_count());
+            if groups.len() > 1 {
+                let work_on_group = |group: Vec<P>| {
+                    let mut state = GroupState::default();
+                    Vec::from_iter(group.into_iter().filter_map(|page| work(page, &mut state)))
+                };
+                let results = pool.run(|| parallel::map(groups, work_on_group));
+                self.ready.extend(results.into_iter().flatten());
+            } else {
+                self.lone_group = groups.pop().map(|group| (group.into_iter(), Default::default()));
             }
             self.ready.extend(interruption.map(Err));
         }
-        self.ready.pop_front()
+        let Some((mut group, mut state)) = self.lone_group.take() else {
+            return self.ready.pop_front();
+        };
+        // A group ends with a wanted page, so there is a result.
+        let result = pool.run(|| group.find_map(|page| work(page, &mut state)));
+        self.lone_group = (group.len() > 0).then_some((group, state));
+        result
     }
 
     /// Reads a group for each thread, or up to the first thing that is not a page.
@@ -82,5 +99,26 @@ impl<P: Borrow<PackedPage> + Send, T: Send, E: Send> Batches<P, T, E> {
         let last_wanted = group.iter().rposition(|page| page.borrow().wanted.is_some());
         group.truncate(last_wanted.map_or(0, |last| last + 1));
         group
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Bitmap, Method, Options, Page, Reader, Writer};
+    use std::sync::atomic::{AtomicU32, Ordering};
+
+    #[test]
+    fn a_lone_group_is_done_a_page_at_a_time() {
+        static DONE: AtomicU32 = AtomicU32::new(0);
+        let page = Page::new(Bitmap::from_fn(40, 40, |x, y| x == y).unwrap());
+        let mut writer = Writer::new(Vec::new(), Options::default().method(Method::Best)).unwrap();
+        (0..3).for_each(|_| writer.write_page(page.clone()).unwrap());
+        let file = writer.finish().unwrap();
+        let pages = Reader::new(&file[..]).map_pages(|page, group| {
+            DONE.fetch_add(1, Ordering::Relaxed);
+            page.decode(group)
+        });
+        let done = pages.map(|read| (read.unwrap() == page, DONE.load(Ordering::Relaxed)));
+        assert_eq!(Vec::from_iter(done), [(true, 1), (true, 2), (true, 3)]);
     }
 }

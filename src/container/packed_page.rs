@@ -33,6 +33,7 @@ pub(crate) struct PackedPage {
     pub(super) tiles: Vec<(usize, CodedTile)>,
     pub(super) shares_model: bool,
     pub(super) membership: Membership,
+    place_in_group: u32,
     packed_bytes: u64,
 }
 
@@ -63,7 +64,7 @@ impl PackedPage {
         request: &Request,
     ) -> Result<(Self, impl Iterator<Item = TileAhead> + use<>)> {
         let (shares_model, data_length) = (record.shares_model(), record.data_length());
-        let PageRecord { method, grid, attributes, tiles: entries, .. } = record;
+        let PageRecord { method, place_in_group, grid, attributes, tiles: entries, .. } = record;
         let wanted = request.wanted(index, grid)?;
         let needed = match wanted {
             _ if request.headers_only => None,
@@ -87,6 +88,7 @@ impl PackedPage {
             tiles: Vec::new(),
             shares_model,
             membership,
+            place_in_group,
             packed_bytes: record_length + data_length,
         };
         Ok((page, ahead))
@@ -103,9 +105,19 @@ impl PackedPage {
     }
 
     pub(super) fn into_header(self) -> Header {
-        let Self { index, attributes, method, packed_bytes, .. } = self;
+        let Self { index, attributes, method, packed_bytes, place_in_group, .. } = self;
         let Grid { width, height, tile_width, tile_height } = self.grid;
-        Header { index, width, height, attributes, method, tile_width, tile_height, packed_bytes }
+        Header {
+            index,
+            width,
+            height,
+            attributes,
+            method,
+            tile_width,
+            tile_height,
+            packed_bytes,
+            place_in_group,
+        }
     }
 
     /// Decodes the wanted part.

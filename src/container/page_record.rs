@@ -32,6 +32,9 @@ pub struct Header {
     pub tile_height: u32,
     /// The bytes that the page takes in the file.
     pub packed_bytes: u64,
+    /// How many pages of its group come before it, and are decoded to reach it. Only
+    /// [`Method::Best`] makes groups.
+    pub place_in_group: u32,
 }
 
 pub(super) struct PageRecord {

@@ -147,7 +147,7 @@ impl<R: Read> Reader<R> {
     ) -> impl Iterator<Item = Result<T>> {
         let mut batches = Batches::default();
         std::iter::from_fn(move || {
-            batches.next(&mut self.scanner, &self.pool, |group| map_wanted(group, work))
+            batches.next(&mut self.scanner, &self.pool, |page, group| if_wanted(page, group, work))
         })
     }
 }
@@ -159,28 +159,25 @@ impl<R: Read> Iterator for Reader<R> {
         if self.has_failed {
             return None;
         }
-        let decode = |group| map_wanted(group, PackedPage::decode);
+        let decode = |page, group: &mut _| if_wanted(page, group, PackedPage::decode);
         let page = self.batches.next(&mut self.scanner, &self.pool, decode)?;
         self.has_failed = page.is_err();
         Some(page)
     }
 }
 
-/// Does `work` on the wanted pages of a group. The others are decoded only for their model.
-fn map_wanted<T>(
-    group: Vec<PackedPage>,
+/// Does `work` on a page that is wanted. Any other is decoded only for its group's model.
+fn if_wanted<T>(
+    page: PackedPage,
+    group: &mut GroupState,
     work: fn(PackedPage, &mut GroupState) -> Result<T>,
-) -> Vec<Result<T>> {
-    let mut model = GroupState::default();
-    let results = group.into_iter().filter_map(|page| {
-        if page.wanted.is_some() {
-            return Some(work(page, &mut model));
-        }
-        // Damage here matters only to a later page that needs the model, which then says so.
-        _ = page.check(&mut model);
-        None
-    });
-    results.collect()
+) -> Option<Result<T>> {
+    if page.wanted.is_some() {
+        return Some(work(page, group));
+    }
+    // Damage here matters only to a later page that needs the model, which then says so.
+    _ = page.check(group);
+    None
 }
 
 impl<R> std::fmt::Debug for Reader<R> {

@@ -2,7 +2,7 @@
 
 use crate::pages::*;
 use fastrand::Rng;
-use hcimg::{Bitmap, Error, Options, Page, Reader, Region, Writer};
+use hcimg::{Bitmap, Error, Method, Options, Page, Reader, Region, Writer};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 #[test]
@@ -28,6 +28,16 @@ fn a_region_off_the_page_is_an_error() {
     for (x, width) in [(20, 1), (0, 0), (u32::MAX, u32::MAX)] {
         let mut reader = Reader::new(&bytes[..]).region(Region { x, y: 0, width, height: 5 });
         assert!(matches!(reader.next(), Some(Err(Error::Usage(_)))));
+    }
+}
+
+#[test]
+fn headers_tell_where_groups_start() {
+    let pages = vec![page(7, 20, 20); 5];
+    for (method, expected) in [(Method::Best, [0, 1, 2, 0, 1]), (Method::Auto, [0; 5])] {
+        let bytes = file(&pages, &Options::default().method(method).group_pages(3));
+        let places = Reader::new(&bytes[..]).headers().map(|header| header.unwrap().place_in_group);
+        assert_eq!(Vec::from_iter(places), expected);
     }
 }
 

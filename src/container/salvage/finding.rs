@@ -5,7 +5,7 @@ use crate::{Error, Page, Region};
 use std::fmt;
 
 /// A page, or a loss. `P` is a [`Page`] from [`pages`](super::pages), and a
-/// [`Header`](crate::Header) from [`check`](super::check).
+/// [`Header`](crate::Header) from [`check`](super::check) and [`headers`](super::headers).
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Finding<P = Page> {

@@ -37,34 +37,37 @@ use std::io::Read;
 
 /// Gives every page that can be had, in whole or in part, and every loss, in the file's order.
 pub fn pages<R: Read>(reader: Reader<R>) -> impl Iterator<Item = Result<Finding<Page>>> {
-    findings(reader, Remains::decode)
+    findings(reader, Remains::decode, Remains::check)
 }
 
 /// Finds the same losses as [`pages`], but like [`Reader::check`] never holds a whole page.
 pub fn check<R: Read>(reader: Reader<R>) -> impl Iterator<Item = Result<Finding<Header>>> {
-    findings(reader, Remains::check)
+    findings(reader, Remains::check, Remains::check)
+}
+
+/// Like [`check`], but decodes nothing, so it is quick with every method. It finds what the
+/// checksums of the file's bytes can tell, which is all accidental damage to a stored file.
+pub fn headers<R: Read>(reader: Reader<R>) -> impl Iterator<Item = Result<Finding<Header>>> {
+    findings(reader, Remains::list, Remains::list)
 }
 
 fn findings<R: Read, P: Send>(
     reader: Reader<R>,
     work: fn(Remains, &mut GroupState) -> Result<Finding<P>>,
+    work_on_unwanted: fn(Remains, &mut GroupState) -> Result<Finding<Header>>,
 ) -> impl Iterator<Item = Result<Finding<P>>> {
     let Reader { scanner, pool, .. } = reader;
     let (mut searcher, mut batches) =
         (Searcher::new(scanner.input, scanner.request), Batches::default());
-    let work_on_group = move |group: Vec<Remains>| {
-        let mut model = GroupState::default();
-        let results = group.into_iter().filter_map(|remains| {
-            if remains.page.wanted.is_some() {
-                return Some(work(remains, &mut model).map_err(Interruption::Failure));
-            }
-            // Damage here shows in the later pages that need the model.
-            _ = remains.check(&mut model);
-            None
-        });
-        results.collect()
+    let work_on_page = move |remains: Remains, group: &mut GroupState| {
+        if remains.page.wanted.is_some() {
+            return Some(work(remains, group).map_err(Interruption::Failure));
+        }
+        // Damage here shows in the later pages that need the model.
+        _ = work_on_unwanted(remains, group);
+        None
     };
     std::iter::from_fn(move || {
-        Some(batches.next(&mut searcher, &pool, work_on_group)?.or_else(Interruption::into_finding))
+        Some(batches.next(&mut searcher, &pool, work_on_page)?.or_else(Interruption::into_finding))
     })
 }

@@ -56,6 +56,11 @@ impl Remains {
         Ok(Finding::Page { index: self.page.index, page: self.page.into_header(), lost: self.lost })
     }
 
+    pub(super) fn list(mut self, group: &mut GroupState) -> Result<Finding<Header>> {
+        self.with_decoder(group, |_, _| Ok(((), BadTiles::new())))?;
+        Ok(Finding::Page { index: self.page.index, page: self.page.into_header(), lost: self.lost })
+    }
+
     /// Adds the tiles that `work` finds bad to the lost ones, and keeps the group's model honest.
     fn with_decoder<T>(
         &mut self,

@@ -42,10 +42,9 @@ fn lost_pages(pages: &[Page], damaged: &[u8]) -> Vec<u32> {
     }
     assert!(is_reported);
     assert!(Reader::new(damaged).check(drop).is_err());
-    assert_eq!(
-        losses(super::check(Reader::new(damaged))),
-        losses(super::pages(Reader::new(damaged)))
-    );
+    let found = losses(super::pages(Reader::new(damaged)));
+    assert_eq!(losses(super::check(Reader::new(damaged))), found);
+    assert_eq!(losses(super::headers(Reader::new(damaged))), found);
     missing
 }
 
