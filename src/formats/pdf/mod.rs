@@ -14,7 +14,6 @@ mod properties;
 mod read;
 mod sheet;
 mod sheet_size;
-#[cfg(feature = "cli")]
 mod survey;
 mod syntax;
 mod walk;
@@ -22,6 +21,5 @@ mod write;
 
 pub(super) use properties::holds;
 pub(super) use read::PdfPages;
-#[cfg(feature = "cli")]
 pub(super) use survey::survey;
 pub(super) use write::Writer;
