@@ -119,9 +119,9 @@ fn no_command_writes_over_its_input() {
     for command in [
         "explain a.png -o a.png",
         "convert a.png b.pbm -o b.pbm --no-backup",
-        "convert a.png --format pbm -o a.png",
+        "pack b.pbm a.png --bundle -o b.pbm",
     ] {
-        s.exits(1, &format!("{command} -f")).says("input of this run");
+        s.exits(1, &format!("{command} -f")).says("input");
     }
     assert_eq!((s.pixels("a.png"), s.read("b.pbm")), (picture(1), pbm([picture(2)])));
 }

@@ -4,7 +4,7 @@ use crate::support::*;
 use fastrand::Rng;
 use hcimg::formats::{self, Format, PageWriter, ReadOptions, WriteOptions};
 use hcimg::{Bitmap, Page};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::Cursor;
 use std::path::Path;
 
@@ -20,6 +20,8 @@ struct World {
     /// The model: every page that has ever been on the disk.
     pages: HashSet<Picture>,
     story: Vec<String>,
+    /// By a file's bytes, since most files outlast many steps.
+    decoded: HashMap<Vec<u8>, Vec<Bitmap>>,
 }
 
 impl World {
@@ -107,11 +109,16 @@ impl World {
         }
     }
 
-    fn pages_on_disk(&self) -> HashSet<Picture> {
-        let files = self.scratch.files(".");
-        let names = files.split_whitespace();
-        let bitmaps = names.flat_map(|name| bitmaps_in(&self.scratch.read(name), name));
-        bitmaps.map(|bitmap| (bitmap.width(), bitmap.into_bytes())).collect()
+    fn pages_on_disk(&mut self) -> HashSet<Picture> {
+        let mut pages = HashSet::new();
+        for name in self.scratch.files(".").split_whitespace() {
+            let found = self
+                .decoded
+                .entry(self.scratch.read(name))
+                .or_insert_with_key(|bytes| bitmaps_in(bytes, name));
+            pages.extend(found.iter().map(|bitmap| (bitmap.width(), bitmap.as_bytes().to_vec())));
+        }
+        pages
     }
 
     fn step(&mut self) {
@@ -159,8 +166,13 @@ fn no_sequence_of_commands_loses_a_page() {
     let mut backups = 0;
     for seed in 0..count {
         let (pages, story) = (HashSet::new(), vec![format!("seed {seed}")]);
-        let mut world =
-            World { scratch: Scratch::new(), random: Rng::with_seed(seed), pages, story };
+        let mut world = World {
+            scratch: Scratch::new(),
+            random: Rng::with_seed(seed),
+            pages,
+            story,
+            decoded: HashMap::new(),
+        };
         FOLDERS.iter().for_each(|folder| std::fs::create_dir(world.scratch.path(folder)).unwrap());
         (0..40).for_each(|_| world.step());
         backups += world.scratch.files(".").matches(".~1~.").count();
