@@ -5,6 +5,7 @@
 
 FOLDER holds black-and-white scans in any format that hcimg reads. The default is the eight CCITT
 pages of Debian's jbigkit-testdata. Every round trip is checked. Peak memory needs GNU time.
+Like its peers, hcimg stores the pixels alone.
 """
 
 import argparse
@@ -38,14 +39,20 @@ class Codec:
 
 CODECS = [
     Codec(
+        "hcimg --fast",
+        "hcimg pack --fast --strip -q -T1 IN -o OUT",
+        "hcimg unpack -q -T1 IN -o OUT",
+        (".pbm", ".hci", ".pbm"),
+    ),
+    Codec(
         "hcimg",
-        "hcimg pack -q -T1 IN -o OUT",
+        "hcimg pack --strip -q -T1 IN -o OUT",
         "hcimg unpack -q -T1 IN -o OUT",
         (".pbm", ".hci", ".pbm"),
     ),
     Codec(
         "hcimg --best",
-        "hcimg pack --best -q -T1 IN -o OUT",
+        "hcimg pack --best --strip -q -T1 IN -o OUT",
         "hcimg unpack -q -T1 IN -o OUT",
         (".pbm", ".hci", ".pbm"),
     ),
@@ -203,7 +210,7 @@ def report(results: dict[str, dict[str, Result]]) -> list[chart.Point]:
 
     print("\nPages on which hcimg is larger:\n")
     peers = [codec for codec in results if not codec.startswith("hcimg")]
-    for ours in ("hcimg", "hcimg --best"):
+    for ours in ("hcimg --fast", "hcimg", "hcimg --best"):
         for peer in peers:
             ratios = {name: results[ours][name].size / results[peer][name].size for name in base}
             losses = sorted(

@@ -4,7 +4,7 @@
     cargo build --release && benches/scaling.py [PAGES]
 
 PAGES is a folder of black-and-white scans, by default samples/, from which the larger inputs are
-made. Needs Linux, GNU time, Pillow, and libtiff's tiffcp. Exits 1 if a figure misses its bound.
+made. Needs Linux, GNU time, prlimit, Pillow, and libtiff's tiffcp. Exits 1 if a figure misses its bound.
 """
 
 import argparse
@@ -60,9 +60,9 @@ class Bench:
             make(path)
         return path
 
-    def packed(self, source: Path) -> Path:
+    def packed(self, source: Path, *flags: str) -> Path:
         path = self.scratch / f"{source.name}.packed"
-        run(self.hcimg, "pack", "-qf", source, "-o", path)
+        run(self.hcimg, "pack", "-qf", "--no-backup", *flags, source, "-o", path)
         return path
 
     def clear(self) -> None:
@@ -133,6 +133,15 @@ class Bench:
 
         return self.made(f"book{count}.tif", make)
 
+    def group4(self) -> Path:
+        return self.made("g4.tif", lambda path: self.tiff(path, self.scans, len(self.scans)))
+
+    def pdf(self, count: int) -> Path:
+        def make(path: Path) -> None:
+            run(self.hcimg, "convert", "-q", self.book(count), "-o", path)
+
+        return self.made(f"book{count}.pdf", make)
+
     def huge(self) -> Path:
         """A page covered with the scans, less their margins."""
 
@@ -165,7 +174,7 @@ def huge(bench: Bench) -> None:
     page, packed = bench.huge(), bench.packed(bench.huge())
     for extension in "pbm", "png", "tif":
         image = bench.scratch / f"back.{extension}"
-        run(bench.hcimg, "unpack", "-qf", packed, "-o", image)
+        run(bench.hcimg, "unpack", "-qf", "--no-backup", packed, "-o", image)
         pack, unpack = bench.costs(
             bench.command("pack", image), bench.command("unpack", packed, f"--format={extension}")
         )
@@ -188,17 +197,56 @@ def threads(bench: Bench) -> None:
 
 
 def tiffcp(bench: Bench) -> None:
-    group4 = bench.made("g4.tif", lambda path: bench.tiff(path, bench.scans, len(bench.scans)))
+    group4 = bench.group4()
     raw = bench.made("raw.tif", lambda path: run("tiffcp", "-c", "none", group4, path))
+    fast = bench.packed(raw, "--fast")
     for ours, codec, source, bound in (
-        (bench.command("pack", raw, "-T1"), "g4", raw, 3.0),
-        (bench.command("unpack", bench.packed(raw), "-T1", "--format=pbm"), "none", group4, 1.5),
+        (bench.command("pack", raw, "-T1", "--fast", "--strip"), "g4", raw, 3.0),
+        (bench.command("unpack", fast, "-T1", "--format=pbm"), "none", group4, 1.5),
     ):
         mine, peer = bench.race(ours, ["tiffcp", "-c", codec, source, bench.out / "peer.tif"])
         text = (
             f"{ours[1]} against tiffcp -c {codec}: {peer / mine:.2f}x ({mine:.3f} s, {peer:.3f} s)"
         )
         bench.report(text, peer / mine >= bound)
+
+
+def budget(bench: Bench) -> None:
+    packed, limit = bench.packed(bench.huge(), "--strip"), 600_000_000
+    for verb, source in ("test", packed), ("unpack", packed), ("pack", bench.huge()):
+        folder = bench.scratch / "eight"
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        for n in range(8):
+            os.link(source, folder / f"{n}{'.pbm' if verb == 'pack' else '.hci'}")
+        command = (
+            [bench.hcimg, verb, "-q", folder] if verb == "test" else bench.command(verb, folder)
+        )
+        limited: Command = ["prlimit", f"--as={limit}", *command, "-T8"]
+        one, eight, bound = bench.costs([*command, "-T1"], [*command, "-T8"], limited)
+        text = f"{verb} eight huge files: -T1 {one}; -T8 {eight}; under a 600 MB limit {bound}"
+        bench.report(text, eight.megabytes < 400)
+
+
+def originals(bench: Bench) -> None:
+    group4 = bench.group4()
+    pack, restore, peer = bench.race(
+        bench.command("pack", group4, "-T1"),
+        bench.command("restore", bench.packed(group4), "-T1"),
+        ["tiffcp", "-c", "g4", group4, bench.out / "peer.tif"],
+    )
+    for verb, mine in ("pack", pack), ("restore", restore):
+        text = (
+            f"{verb} a Group 4 TIFF: {mine / peer:.2f} of the time of tiffcp -c g4 ({peer:.3f} s)"
+        )
+        bench.report(text, mine <= 1.5 * peer)
+
+    pdfs = [bench.pdf(100), bench.pdf(1000)]
+    size = pdfs[1].stat().st_size / 1e6
+    for verb, sources in ("pack", pdfs), ("restore", [bench.packed(pdf) for pdf in pdfs]):
+        a, b = bench.costs(*(bench.command(verb, source, "-T1") for source in sources))
+        text = f"{verb} a PDF of 100 pages, then 1,000 ({size:.0f} MB): {a}; then {b}"
+        bench.report(text, b.megabytes <= size + 200 and b.seconds <= 11 * a.seconds)
 
 
 def region(bench: Bench) -> None:
@@ -214,7 +262,10 @@ def region(bench: Bench) -> None:
         bench.report(f"{text} ({full:.3f} s), at worst 1/{full / worst:.0f}", worst * 20 < full)
 
 
-SECTIONS = {section.__name__: section for section in (files, pages, huge, threads, tiffcp, region)}
+SECTIONS = {
+    section.__name__: section
+    for section in (files, pages, huge, budget, threads, tiffcp, originals, region)
+}
 
 
 def main() -> None:
