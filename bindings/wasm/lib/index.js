@@ -1,0 +1,3 @@
+export { HcimgError } from "./error.js";
+export { encode, readImage } from "./pack.js";
+export { decode, open, salvage, writePng } from "./unpack.js";
