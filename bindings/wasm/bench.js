@@ -18,6 +18,8 @@ const LEVELS = /** @type {const} */ ([
 const MAX_DOWNLOAD_BYTES = 1_200_000;
 /** As in `hcimg bench`, which also takes the best. */
 const RUNS = 5;
+/** V8 optimises a module only once it has run for a while. */
+const WARM_UP_MILLISECONDS = 500;
 
 const inProject = (/** @type {string} */ path) => fileURLToPath(new URL(path, ROOT));
 const { values, positionals } = parseArgs({
@@ -32,6 +34,8 @@ const paths = positionals.length ? positionals : samples;
 
 /** @param {Uint8Array} bytes */
 async function millisecondsToDecode(bytes) {
+  const warm = performance.now() + WARM_UP_MILLISECONDS;
+  while (performance.now() < warm) Array.from(await open(bytes));
   let best = Infinity;
   for (let run = 0; run < RUNS; run++) {
     const start = performance.now();

@@ -101,13 +101,14 @@ function layOut() {
   const snap = (/** @type {number} */ side) =>
     Math.max(Math.round(side * scale * devicePixelRatio), 1) / devicePixelRatio;
   const [sheetWidth, sheetHeight] = [snap(width), snap(height)];
-  // Whole margins keep the canvas on the screen's pixels, where `auto` would blur it.
-  const margin = (/** @type {number} */ spare) => Math.max(Math.floor(spare / 2), 0);
-  const vertical = Math.max(margin(stage.clientHeight - sheetHeight), FIT_MARGIN - 1);
+  // A whole margin keeps the canvas on the screen's pixels, where `auto` would blur it.
+  const left = Math.max(Math.floor((stage.clientWidth - sheetWidth) / 2), 0);
+  // A pixel short, so that rounding never makes a fitted page scroll.
+  const above = FIT_MARGIN - 1;
   Object.assign(sheet.style, {
     width: `${sheetWidth}px`,
     height: `${sheetHeight}px`,
-    margin: `${vertical}px 0 ${vertical}px ${margin(stage.clientWidth - sheetWidth)}px`,
+    margin: `${above}px 0 ${above}px ${left}px`,
   });
   byId("zoom").textContent = `${rounded(scale * 100)}%`;
   byId("fit-width").ariaPressed = String(zoom === "width");
