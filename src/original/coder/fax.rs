@@ -58,15 +58,19 @@ impl Fax {
         data: &'a [u8],
         most: usize,
     ) -> impl Iterator<Item = (Self, Vec<u8>)> + 'a {
-        let is_two_dimensional = coding == Coding::Group4;
+        let is_two_dimensional = matches!(coding, Coding::Group4 | Coding::AlignedGroup4);
         let (tags, rules): (u8, &[u8]) = match coding {
-            Coding::Group4 => (0, &[0, ADOBE]),
-            Coding::Group3TwoDimensional => (TAGS, &[0, ADOBE]),
-            _ => (0, &[0]),
+            Coding::Group4 | Coding::AlignedGroup4 => (0, &[0, ADOBE]),
+            Coding::Group3TwoDimensional | Coding::AlignedGroup3TwoDimensional => {
+                (TAGS, &[0, ADOBE])
+            }
+            Coding::Group3 | Coding::ModifiedHuffman(_) => (0, &[0]),
         };
         let mut framings = vec![(0, UNALIGNED), (0, BYTES)];
-        if !is_two_dimensional {
+        if !matches!(coding, Coding::Group4 | Coding::Group3TwoDimensional) {
             framings.reverse();
+        }
+        if !is_two_dimensional {
             framings.push((0, WORDS));
         }
         match end_of_line_at(data, 0) {
