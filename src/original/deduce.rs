@@ -57,7 +57,9 @@ pub(super) fn deduce(stream: &Stream, page: &Bitmap, data: &[u8]) -> Option<(Rec
         inner = outer;
     }
     let is_long = |last: &mut Filter| matches!(last, Filter::Tail(t) if t.len() > LONGEST_TAIL);
-    length -= filters.pop_if(is_long).map_or(0, |tail| tail.carried_bytes());
+    if let Some(Filter::Tail(tail)) = filters.pop_if(is_long) {
+        length -= tail.len();
+    }
     filters.extend(stream.is_reversed.then_some(Filter::Reversed));
 
     let recoding = Recoding { region, is_inverted, coder, filters };

@@ -52,9 +52,12 @@ pub(super) struct Claims {
 }
 
 impl Claims {
-    pub fn add(&mut self, page: u32, mut pieces: Vec<Piece>) {
+    /// Says whether any of the pieces was of use. Bytes that are claimed already stay so.
+    pub fn add(&mut self, page: u32, mut pieces: Vec<Piece>) -> bool {
+        let runs_before = self.runs.len();
         pieces.retain(|piece| self.are_free(&piece.extents));
         pieces.sort_by_key(|piece| piece.extents[0].range.start);
+        pieces.dedup_by(|next, kept| next.extents[0].range.start < kept.extents[0].range.end);
         let mut pieces = pieces.into_iter().peekable();
         while let Some(Piece { mut step, mut extents }) = pieces.next() {
             let mut steps = Vec::new();
@@ -79,6 +82,7 @@ impl Claims {
                 self.claims.insert(range.start, claim);
             }
         }
+        self.runs.len() > runs_before
     }
 
     fn are_free(&self, extents: &[Extent]) -> bool {

@@ -115,9 +115,12 @@ impl<'a> Sieve<'a> {
     }
 
     fn store(&mut self, page: Page, findings: Findings) {
+        if !self.claims.add(self.summary.pages, findings.pieces) && self.is_document() {
+            // It repeats an image that is stored already.
+            return;
+        }
         self.image_bytes += findings.image_bytes;
         self.summary.recoded_bytes += findings.recoded_bytes;
-        self.claims.add(self.summary.pages, findings.pieces);
         self.summary.pages += 1;
         self.ready.push_back(page);
     }

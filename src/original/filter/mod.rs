@@ -70,10 +70,10 @@ impl Filter {
         check_length(bytes.len() as u64, most).map(|()| bytes)
     }
 
-    /// How many of the source's bytes it carries, roughly.
+    /// About what the source's bytes that it carries will take. Runs of one byte take nothing.
     pub fn carried_bytes(&self) -> usize {
         match self {
-            Self::Tail(tail) => tail.len(),
+            Self::Tail(tail) => tail.chunk_by(u8::eq).count(),
             Self::Departures(departures) => departures.cost(),
             _ => 0,
         }
