@@ -5,6 +5,7 @@ use std::io::Cursor;
 
 pub use crate::codec::fuzzing::{best, context, huffman, plain};
 pub use crate::formats::fuzzing::{cals, images, pbm, pcx, tiff};
+pub use crate::original::fuzzing::{recipe, take_apart};
 
 /// Small, so that the time goes on parsing.
 pub(crate) fn limits() -> Limits {

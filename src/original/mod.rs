@@ -28,6 +28,8 @@ mod coder;
 mod deduce;
 mod embedded;
 mod filter;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 mod layout;
 mod lists;
 mod options;

@@ -35,11 +35,17 @@ impl Section {
         step.write(&mut self.steps);
     }
 
-    /// The contents of its record.
-    pub fn pack(self, is_thorough: bool) -> Result<Vec<u8>> {
+    /// The contents of its record, uncompressed.
+    pub fn stored(self) -> Vec<u8> {
         let mut plain = vec![STORED];
         put_string(&mut plain, &self.steps);
         plain.extend(self.carried);
+        plain
+    }
+
+    /// The contents of its record.
+    pub fn pack(self, is_thorough: bool) -> Result<Vec<u8>> {
+        let plain = self.stored();
         let bytes = &plain[1..];
         if !is_thorough && is_noise(bytes) {
             return Ok(plain);

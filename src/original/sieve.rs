@@ -17,6 +17,9 @@ const BATCH_BYTES: usize = 1 << 25;
 /// unasked. Our coding saves more than that on Group 4, so the file does not grow.
 const CARRIED_SHARE: u64 = 8;
 const SPARE_CARRIED_BYTES: u64 = 16;
+/// A document's page may take this much more than its streams, unless they are tiny. Users miss
+/// a page that is carried, and compressing the image's dictionary saves about as much.
+const AFFORDABLE_LOSS: u64 = 100;
 /// From this size on, a page's record is a small part of it.
 const LARGE_PAGE_BYTES: u64 = 1 << 11;
 
@@ -160,12 +163,12 @@ impl<'a> Sieve<'a> {
     }
 }
 
-/// Whether storing a page takes less room than carrying its streams.
+/// Whether storing a page takes hardly more room than carrying its streams.
 fn pays(page: &Page, findings: &Findings, coding: &Options) -> Result<bool> {
-    let saved = findings.recoded_bytes;
-    if saved == 0 {
+    if findings.recoded_bytes == 0 {
         return Ok(false);
     }
+    let saved = findings.recoded_bytes + AFFORDABLE_LOSS.min(findings.recoded_bytes / 2);
     // The frame of a whole file, which is counted here, is about as long as a stream's step.
     let size = |options: &Options| crate::encode(page, options).map(|bytes| bytes.len() as u64);
     if matches!(coding.method, Method::Auto | Method::Best) {

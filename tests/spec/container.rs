@@ -5,26 +5,33 @@ use crate::forms;
 use crate::picture::{Picture, must};
 use twox_hash::XxHash3_64;
 
+/// Keys and values.
+type Fields = Vec<(Vec<u8>, Vec<u8>)>;
+/// Kinds and contents.
+type Records = Vec<(u8, Vec<u8>)>;
+
 pub struct Page {
     pub picture: Picture,
     pub forms: Vec<u8>,
     /// The attributes that are present, in words.
     pub attributes: String,
+    #[cfg_attr(not(feature = "original"), allow(dead_code))]
+    pub fields: Fields,
 }
 
-struct Bytes<'a>(&'a [u8]);
+pub struct Bytes<'a>(pub &'a [u8]);
 
 impl<'a> Bytes<'a> {
-    fn take(&mut self, count: usize) -> Option<&'a [u8]> {
+    pub fn take(&mut self, count: usize) -> Option<&'a [u8]> {
         self.0.split_off(..count)
     }
-    fn byte(&mut self) -> Option<u8> {
+    pub fn byte(&mut self) -> Option<u8> {
         Some(self.take(1)?[0])
     }
     fn word(&mut self) -> Option<u32> {
         Some(u32::from_le_bytes(self.take(4)?.try_into().ok()?))
     }
-    fn varint(&mut self) -> Option<usize> {
+    pub fn varint(&mut self) -> Option<usize> {
         let mut value = 0u64;
         for place in 0..5 {
             let byte = self.byte()?;
@@ -35,7 +42,7 @@ impl<'a> Bytes<'a> {
         }
         None
     }
-    fn string(&mut self) -> Option<&'a [u8]> {
+    pub fn string(&mut self) -> Option<&'a [u8]> {
         let length = self.varint()?;
         self.take(length)
     }
@@ -43,8 +50,12 @@ impl<'a> Bytes<'a> {
 
 /// The pages, and the kinds of all the records.
 pub fn decode(file: &[u8]) -> Option<(Vec<Page>, Vec<u8>)> {
-    let (mut input, mut pages, mut kinds) = (Bytes(file), Vec::new(), Vec::new());
-    while kinds.is_empty() || !input.0.is_empty() {
+    records(file).map(|(pages, records)| (pages, records.iter().map(|record| record.0).collect()))
+}
+
+pub fn records(file: &[u8]) -> Option<(Vec<Page>, Records)> {
+    let (mut input, mut pages, mut records) = (Bytes(file), Vec::new(), Vec::new());
+    while records.is_empty() || !input.0.is_empty() {
         let mut chain = input.take(5)?.to_vec();
         must(chain == b"\x89HCI\x01")?;
         let (first, mut group) = (pages.len(), Group::default());
@@ -54,23 +65,23 @@ pub fn decode(file: &[u8]) -> Option<(Vec<Page>, Vec<u8>)> {
             let (kind, mut contents) = (input.byte()?, Bytes(input.string()?));
             let checksum = crc32fast::hash(&record[..record.len() - input.0.len()]);
             must(input.word()? == checksum)?;
-            kinds.push(kind);
+            records.push((kind, contents.0.to_vec()));
             match kind {
                 1 => pages.push(page(&mut contents, &mut input, pages.len() - first, &mut group)?),
                 2 => must(
                     contents.varint()? == pages.len() - first
                         && contents.word()? == crc32fast::hash(&chain),
                 )?,
-                _ => must(kind >= 128)?,
+                _ => must(matches!(kind, 3..=5 | 128..))?,
             }
-            must(kind >= 128 || contents.0.is_empty())?;
+            must(kind > 2 || contents.0.is_empty())?;
             if kind == 2 {
                 break;
             }
             chain.extend(checksum.to_le_bytes());
         }
     }
-    Some((pages, kinds))
+    Some((pages, records))
 }
 
 #[derive(Default)]
@@ -91,7 +102,7 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
     let [width, height, tile_width, tile_height] =
         [record.varint()?, record.varint()?, record.varint()?, record.varint()?];
     must((1..=width).contains(&tile_width) && (1..=height).contains(&tile_height))?;
-    let attributes = attributes(record)?;
+    let (attributes, fields) = attributes(record)?;
     let (mut picture, mut forms) = (Picture::new(width, height), Vec::new());
     for top in (0..height).step_by(tile_height) {
         for left in (0..width).step_by(tile_width) {
@@ -120,10 +131,10 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
             forms.push(form);
         }
     }
-    Some(Page { picture, forms, attributes })
+    Some(Page { picture, forms, attributes, fields })
 }
 
-fn attributes(record: &mut Bytes) -> Option<String> {
+fn attributes(record: &mut Bytes) -> Option<(String, Fields)> {
     let (flags, mut words) = (record.byte()?, String::new());
     must(flags < 32)?;
     if flags & 1 != 0 {
@@ -145,12 +156,11 @@ fn attributes(record: &mut Bytes) -> Option<String> {
     if flags & 8 != 0 {
         words += &format!("name {}; ", record.string()?.escape_ascii());
     }
+    let mut fields = Vec::new();
     for _ in 0..if flags & 16 != 0 { record.varint()? } else { 0 } {
-        words += &format!(
-            "{}={}; ",
-            str::from_utf8(record.string()?).ok()?,
-            record.string()?.escape_ascii()
-        );
+        let (key, value) = (record.string()?, record.string()?);
+        words += &format!("{}={}; ", str::from_utf8(key).ok()?, value.escape_ascii());
+        fields.push((key.to_vec(), value.to_vec()));
     }
-    Some(words)
+    Some((words, fields))
 }

@@ -5,6 +5,8 @@ mod best;
 mod codes;
 mod container;
 mod forms;
+#[cfg(feature = "original")]
+mod original;
 #[allow(dead_code)]
 #[path = "../library/pages.rs"]
 mod pages;

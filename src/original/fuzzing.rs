@@ -1,0 +1,54 @@
+//! Fuzz targets for recipes.
+
+use super::section::Section;
+use super::{Archive, Keep, PackOptions, Recipe, pack, restore};
+use crate::container::mend::with_checksums;
+use crate::container::origin::Label;
+use crate::fuzzing::{limits, use_one_thread};
+use crate::{Bitmap, Field, Method, Options, Page, Writer};
+use std::io::{self, Cursor};
+
+fn restore_all(file: &[u8]) {
+    if let Ok(mut archive) = Archive::open(Cursor::new(file), limits()) {
+        (0..archive.origins().len()).for_each(|index| _ = archive.restore(index, io::sink()));
+    }
+}
+
+/// Whole files with recipes; or else the steps of a recipe for two fixed pages.
+pub fn recipe(input: &[u8]) {
+    use_one_thread();
+    if input.starts_with(&crate::container::MAGIC) {
+        return restore_all(&with_checksums(input, limits()));
+    }
+    let file = || {
+        let mut writer = Writer::new(Vec::new(), Options::default().method(Method::Plain))?;
+        writer.write_origin(&Label::default(), true)?;
+        for width in [13, 70] {
+            let mut page = Page::new(Bitmap::from_fn(width, 9, |x, y| x * y % 7 < 3)?);
+            page.attributes.metadata.push(Field::new("k", "value"));
+            writer.write_page(page)?;
+        }
+        let section = Section { steps: input.to_vec(), carried: input.repeat(8) };
+        writer.write_section(&section.stored())?;
+        let (length, sha256) = (1 << 20, [0; 32]);
+        let recipe =
+            Recipe { length, sha256, carried_images: 0, holds_more: false, packed_bytes: 0 };
+        writer.write_seal(Some(recipe))?;
+        writer.finish()
+    };
+    restore_all(&file().expect("nothing but memory is touched"));
+}
+
+/// Any source: whatever is packed with a recipe must come back.
+pub fn take_apart(source: &[u8]) {
+    use_one_thread();
+    let keep = if source.len() % 2 == 0 { Keep::Exact } else { Keep::Auto };
+    let options = PackOptions::default().coding(Options::default().limits(limits())).keep(keep);
+    let (mut file, mut back) = (Vec::new(), Vec::new());
+    let Ok(summary) = pack(Cursor::new(source), "", &mut file, &options) else { return };
+    assert!(summary.recipe.is_some() || keep == Keep::Auto);
+    if summary.recipe.is_some() {
+        restore(Cursor::new(file), &mut back).expect("a recipe that was written is followed");
+        assert!(back == source);
+    }
+}
