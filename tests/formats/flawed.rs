@@ -62,6 +62,12 @@ fn noise_before_the_first_line_is_no_row() {
 }
 
 #[test]
+fn too_many_end_codes_are_no_loss() {
+    let found = read(&Tiff::fax(8, 1, 4, &format!("{FIRST} {}", END.repeat(12))).bytes());
+    assert_eq!((found.outcome(), &found.unstored[..]), ((&[ROW][..], ""), ""));
+}
+
+#[test]
 fn a_senseless_orientation_or_resolution_does_not_cost_the_page() {
     let found = read(&page().with_text(274, "up").with_text(282, "300").with(283, 300).bytes());
     assert_eq!(found.bitmaps(), [picture()]);

@@ -1,6 +1,7 @@
 //! Data beyond what a header announces is never dropped in silence.
 
 use crate::crafted::*;
+use crate::support::Scratch;
 use crate::{fixture, read, read_with};
 use hcimg::formats::{ReadOptions, Threshold};
 
@@ -86,4 +87,15 @@ fn bmp_pcx_and_jpeg_rows() {
         let found = read_with(&file, ReadOptions::default().threshold(Threshold::Otsu)).unwrap();
         assert!(found.warnings.contains("may be more rows"), "{found:?}");
     }
+}
+
+#[test]
+fn a_source_with_surplus_outlives_rm_and_strip() {
+    let s = Scratch::new();
+    s.write("a.png", png(&[("IHDR", &png_header(8, 1)), ("IDAT", &zlib(&[0, 1, 0, 2]))]));
+    s.write("b.tif", Tiff::new(8, 1, 1, &[1, 2]).bytes());
+    for name in ["a.png", "b.tif"] {
+        s.ok(&format!("pack --rm --strip {name}")).says("one more row after row 0");
+    }
+    assert_eq!(s.files(""), "a.hci a.png b.hci b.tif");
 }

@@ -148,9 +148,11 @@ impl<'a> RowDecoder<'a> {
         Some(refers_above)
     }
 
-    /// Passes the codes that end a page, and says whether there were any.
-    pub fn end_page(&mut self) -> bool {
-        let most = if self.coding.is_group_4() { GROUP_4_END_CODES } else { usize::MAX };
+    /// Passes the codes that end a page, and says whether there were any. Some programs write too
+    /// many, but where the data's length is a guess, more may belong to something else.
+    pub fn end_page(&mut self, is_delimited: bool) -> bool {
+        let usual = if self.coding.is_group_4() { GROUP_4_END_CODES } else { GROUP_3_END_CODES };
+        let most = if is_delimited { usize::MAX } else { usual };
         let mut count = 0;
         while count < most && self.cursor.end_of_line() {
             self.cursor.position += usize::from(self.coding.is_tagged());

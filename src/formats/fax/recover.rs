@@ -57,7 +57,7 @@ fn decode(cursor: CodeCursor, coding: Coding, shape: Shape, rows: &mut [u8]) -> 
             break;
         }
     }
-    coverage.has_end_code = decoder.end_page();
+    coverage.has_end_code = decoder.end_page(shape.is_delimited);
     // Where damage stopped the rows, the rest is theirs all the same.
     let is_stopped = rows.len() > 0 && !coverage.has_end_code;
     let length = if is_stopped { cursor.data.len() } else { decoder.cursor.position.div_ceil(8) };
