@@ -99,7 +99,8 @@ fn no_flipped_bit_in_deflate_gives_other_pixels() {
     let rows: Vec<u8> = picture().as_bytes().repeat(4);
     let lines: Vec<u8> = rows.chunks(10).flat_map(|row| [&[0], row].concat()).collect();
     let grays: Vec<u8> = rows.iter().map(|&byte| if byte == 0 { 255 } else { 0 }).collect();
-    let wrappers: [(&[u8], fn(&[u8]) -> Vec<u8>); 3] = [
+    type Wrap = fn(&[u8]) -> Vec<u8>;
+    let wrappers: [(&[u8], Wrap); 3] = [
         (&rows, |data| Tiff::new(80, 148, 8, data).bytes()),
         (&grays, |data| Tiff::new(10, 148, 8, data).with(BITS_PER_SAMPLE, 8).bytes()),
         (&lines, |data| png(&[("IHDR", &png_header(80, 148)), ("IDAT", data)])),

@@ -129,11 +129,12 @@ impl ScanChecker {
             let mut codes = ScanCursor { bytes: &unstuffed, position: 0, empty_blocks: 0 };
             for unit in start..units.min(start + interval) {
                 for &[first_table, other_table] in &blocks {
+                    let nonzero = nonzero.get_mut(unit);
                     match (first, high_bit) {
                         (0, 0) => codes.first_coefficient(first_table?)?,
                         (0, _) => codes.position += 1,
-                        (_, 0) => codes.band(other_table?, first, last, &mut nonzero[unit])?,
-                        _ => codes.refinement(other_table?, first, last, &mut nonzero[unit])?,
+                        (_, 0) => codes.band(other_table?, first, last, nonzero?)?,
+                        _ => codes.refinement(other_table?, first, last, nonzero?)?,
                     }
                     if !self.is_progressive {
                         codes.sequential_band(other_table?)?;
