@@ -79,7 +79,8 @@ impl<'a> TileAccount<'a> {
         self.flaws.add(region, grid.padding(index), &coverage);
         self.has_stray_bytes |= has_stray_bytes;
 
-        let end = place.start + if place.is_delimited { place.length } else { coverage.length };
+        let is_measured = !place.is_delimited && compression != Compression::Jpeg;
+        let end = place.start + if is_measured { coverage.length } else { place.length };
         let (width, height) = (grid.tile_width, region.height + padding_rows as u32);
         let held = Region { width, height, ..region };
         self.streams.extend(self.storage.stream(held, compression, place.start..end));

@@ -21,6 +21,11 @@ pub(super) enum Compression {
 }
 
 impl Compression {
+    /// Whether the data has no end of its own, so that whatever follows would pass for more rows.
+    pub fn is_endless(self) -> bool {
+        matches!(self, Self::None | Self::PackBits)
+    }
+
     pub fn read(file: &mut TiffFile, directory: &Directory) -> Result<Self> {
         Ok(match file.number(directory, tags::COMPRESSION)?.unwrap_or(1) {
             // Zero is not assigned, but some programs write it for none.

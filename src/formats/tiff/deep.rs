@@ -74,8 +74,7 @@ fn read_tile(
     }
     let finished = expanders.into_iter().map(|one| one.finish(rows_found, grid.row_bytes));
     let coverages = finished.collect::<Result<Vec<_>>>()?;
-    for ((mut coverage, place), data) in coverages.into_iter().zip(places).zip(&mut stored) {
-        coverage.length = place.length.saturating_sub(data.limit());
+    for ((coverage, place), data) in coverages.into_iter().zip(places).zip(&mut stored) {
         account.enter(index, DecodedTile::new(compression, place, coverage, data.fill_buf()?))?;
     }
     Ok(())

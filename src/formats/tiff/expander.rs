@@ -4,23 +4,29 @@ use super::compression::Compression;
 use crate::formats::flaws::Coverage;
 use crate::formats::lzw::Lzw;
 use crate::{Error, Result};
+use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::rc::Rc;
 use weezl::BitOrder;
 use weezl::decode::Configuration;
 
 pub(super) struct Expander<'a> {
     bytes: Box<dyn Read + 'a>,
     compression: Compression,
+    /// Stored bytes that `bytes` has taken.
+    taken: Rc<Cell<u64>>,
 }
 
 impl<'a> Expander<'a> {
     /// Fax and JPEG data must be decoded already. Data that is not delimited is taken no further
-    /// than its end, so that the caller can see where that is.
+    /// than its end, so that its length can be told.
     pub fn new(
         compression: Compression,
-        mut data: impl BufRead + 'a,
+        data: impl BufRead + 'a,
         is_delimited: bool,
     ) -> Result<Self> {
+        let taken = Rc::default();
+        let mut data = Counted { data, taken: Rc::clone(&taken) };
         let bytes: Box<dyn Read> = match compression {
             Compression::Lzw => {
                 // The first versions of libtiff packed codes from the low end.
@@ -37,7 +43,7 @@ impl<'a> Expander<'a> {
             Compression::PackBits => Box::new(PackBits { data, left: 0, repeated: None }),
             Compression::None | Compression::Fax(_) | Compression::Jpeg => Box::new(data),
         };
-        Ok(Self { bytes, compression })
+        Ok(Self { bytes, compression, taken })
     }
 
     /// Gives the number of bytes filled, which falls short only where the data ends.
@@ -55,9 +61,9 @@ impl<'a> Expander<'a> {
     }
 
     /// Reads to the end of the data, which checks Deflate's checksum, and counts the rows there.
-    /// The caller fills in the length.
     pub fn finish(mut self, rows_found: u32, row_bytes: u64) -> Result<Coverage> {
         let is_deflate = self.compression == Compression::Deflate;
+        let rows_end = self.taken.get();
         let (mut buffer, mut bytes) = ([0; 1024], 0);
         let (mut first, mut is_drawn) = (None, false);
         loop {
@@ -73,9 +79,12 @@ impl<'a> Expander<'a> {
             is_drawn |= buffer[..count].iter().any(|&byte| byte != first);
             bytes += count as u64;
         }
+        let surplus_rows = bytes / row_bytes;
+        let ends_with_rows = self.compression.is_endless() && surplus_rows == 0;
         Ok(Coverage {
             rows_found,
-            surplus_rows: bytes / row_bytes,
+            surplus_rows,
+            length: if ends_with_rows { rows_end } else { self.taken.get() },
             has_drawn_surplus: is_drawn,
             has_end_code: is_deflate,
             ..Coverage::default()
@@ -90,6 +99,28 @@ impl<'a> Expander<'a> {
             }
             _ => Error::Io(error),
         }
+    }
+}
+
+struct Counted<R> {
+    data: R,
+    taken: Rc<Cell<u64>>,
+}
+
+impl<R: BufRead> Read for Counted<R> {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        self.data.read(target).inspect(|&count| self.taken.update(|taken| taken + count as u64))
+    }
+}
+
+impl<R: BufRead> BufRead for Counted<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.data.fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.data.consume(count);
+        self.taken.update(|taken| taken + count as u64);
     }
 }
 

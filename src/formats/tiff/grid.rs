@@ -141,9 +141,8 @@ impl TileGrid {
         let mut starts = offsets.clone();
         starts.extend([directory.offset, file_end].into_iter().chain(directory.next));
         starts.sort();
-        // These codings have no end of their own, so tags' values would pass for more rows.
-        let is_endless = matches!(compression, Compression::None | Compression::PackBits);
-        let mut values = if is_endless { file.value_offsets(directory) } else { Vec::new() };
+        let mut values =
+            if compression.is_endless() { file.value_offsets(directory) } else { Vec::new() };
         values.sort();
         let gap = |sorted: &[u64], start: u64| {
             let next = sorted.get(sorted.partition_point(|&other| other <= start));

@@ -127,8 +127,7 @@ fn expand(
     let mut rest = data;
     let mut expander = Expander::new(compression, &mut rest, place.is_delimited)?;
     let rows_found = expander.fill(rows)? as u64 / grid.row_bytes;
-    let mut coverage = expander.finish(rows_found as u32, grid.row_bytes)?;
-    coverage.length = (data.len() - rest.len()) as u64;
+    let coverage = expander.finish(rows_found as u32, grid.row_bytes)?;
     Ok(DecodedTile::new(compression, place, coverage, rest))
 }
 
