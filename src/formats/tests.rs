@@ -106,6 +106,7 @@ fn streams_give_every_pixel_of_the_page() {
 
 #[test]
 fn extents_are_the_same_without_byte_counts() {
+    let mut wrong = Vec::new();
     let tiffs = fixtures("plain").into_iter().filter(|(_, file)| file.starts_with(b"II*\0"));
     for (path, mut file) in tiffs {
         let extents = |file: &[u8]| -> Vec<_> {
@@ -119,8 +120,11 @@ fn extents_are_the_same_without_byte_counts() {
                 entry[4..8].fill(0);
             }
         }
-        assert_eq!(extents(&file), expected, "{path:?}");
+        if extents(&file) != expected {
+            wrong.push((path.clone(), extents(&file), expected));
+        }
     }
+    assert_eq!(wrong, []);
 }
 
 #[test]

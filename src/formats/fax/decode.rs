@@ -57,7 +57,7 @@ pub(super) struct RowDecoder<'a> {
     coding: Coding,
     width: u32,
     /// Group 3 that starts with an end-of-line code must have one before every row.
-    needs_end_of_line: bool,
+    pub needs_end_of_line: bool,
     /// `None` before the first row.
     previous: Option<Trust>,
     /// An empty run leaves two changes at one column. The next row counts both, as in libtiff.

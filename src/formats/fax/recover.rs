@@ -68,21 +68,24 @@ fn decode(cursor: CodeCursor, coding: Coding, shape: Shape, rows: &mut [u8]) -> 
 /// Passes the rows after the last one wanted. Damage often falls back into step with rows gained,
 /// which only these betray.
 fn count_surplus(decoder: &mut RowDecoder, shape: Shape, coverage: &mut Coverage) {
-    let last_row_end = decoder.cursor;
+    let (last_row_end, mut end) = (decoder.cursor, decoder.cursor);
     let (mut rows, mut is_drawn) = (0, false);
-    while !decoder.cursor.is_spent() && decoder.next_row(true).is_some() {
+    while !end.is_spent()
+        && decoder.next_row(true).is_some_and(|trust| shape.is_delimited || trust == Trust::Sound)
+    {
         is_drawn |= decoder.changes().iter().any(|&column| 0 < column && column < shape.width);
-        rows += 1;
+        (rows, end) = (rows + 1, decoder.cursor);
     }
-    let mut rest = decoder.cursor;
-    let has_end_code = rest.end_of_line();
-    if !shape.is_delimited && !has_end_code {
+    let has_end_code = { end }.end_of_line();
+    // Almost any bytes pass for a few rows, unless end-of-line codes vouch for them.
+    if !shape.is_delimited && !has_end_code && !decoder.needs_end_of_line {
         decoder.cursor = last_row_end;
         return;
     }
-    if !has_end_code && !rest.is_spent() {
+    if shape.is_delimited && !has_end_code && !end.is_spent() {
         (rows, is_drawn) = (rows + 1, true);
     }
+    decoder.cursor = end;
     (coverage.surplus_rows, coverage.has_drawn_surplus) = (rows, is_drawn);
 }
 
