@@ -4,7 +4,7 @@
 //! block of their own, and the gaps' extra bits follow, so that each loop does one simple thing.
 
 use super::buckets;
-use super::lanes::Lanes;
+use super::lanes::{Lanes, WIDTH};
 use crate::huffman::{BitReader, BitWriter, block};
 use crate::{Error, Result};
 
@@ -45,12 +45,15 @@ const STEPS: usize = REPEAT as usize + 1;
 const LEAST_REPEATS: usize = 2;
 
 pub(crate) fn write(v: impl Lanes, output: &mut BitWriter, marks: &[Mark]) {
-    let (mut steps, mut values) = (vec![0; marks.len()], vec![0; marks.len()]);
-    let (step_count, value_count, extras) = v.apart(
+    let mut list = v.apart(
         #[inline(always)]
-        || take_apart(marks, &mut steps, &mut values),
+        || Steps::one_for_each(marks),
     );
-    for (symbols, alphabet) in [(&steps[..step_count], STEPS), (&values[..value_count], 256)] {
+    let extras = v.apart(
+        #[inline(always)]
+        || list.join_repeats(v),
+    );
+    for (symbols, alphabet) in [(&list.steps, STEPS), (&list.values, 256)] {
         v.apart(
             #[inline(always)]
             || block::write(output, symbols, alphabet),
@@ -62,34 +65,88 @@ pub(crate) fn write(v: impl Lanes, output: &mut BitWriter, marks: &[Mark]) {
     );
 }
 
-/// Gives the number of steps, the number of values, and the extra bits.
-#[inline(always)]
-fn take_apart(marks: &[Mark], steps: &mut [u8], values: &mut [u8]) -> (usize, usize, BitWriter) {
-    let mut extras = BitWriter::with_capacity(marks.len());
-    let (mut rest, mut next, mut step_count, mut value_count) = (marks, 0, 0, 0);
-    while !rest.is_empty() {
-        let single = rest.windows(LEAST_REPEATS + 1).position(|run| {
-            (run[LEAST_REPEATS] == run[0].moved(LEAST_REPEATS)) && run[1] == run[0].moved(1)
-        });
-        let singles;
-        (singles, rest) = rest.split_at(single.map_or(rest.len(), |last| last + 1));
-        let slots = steps[step_count..].iter_mut().zip(&mut values[value_count..]);
-        for ((step, value), mark) in slots.zip(singles) {
-            let gap = (mark.position() - next) as u32;
-            let (bucket, extra) = buckets::split(gap);
-            extras.put((gap & ((1 << extra) - 1)).into(), extra);
-            (*step, *value, next) = (bucket, mark.value(), mark.position() + 1);
+/// Marks taken apart into columns, which vector instructions can fill.
+struct Steps {
+    steps: Vec<u8>,
+    values: Vec<u8>,
+    /// For each mark: its gap's extra bits, above a byte that counts them.
+    extras: Vec<u32>,
+    /// For each mark: 1 if it repeats the one before it. A vector of zeros follows.
+    repeats: Vec<u8>,
+}
+
+impl Steps {
+    #[inline(always)]
+    fn one_for_each(marks: &[Mark]) -> Self {
+        let count = marks.len();
+        let (mut steps, mut values) = (vec![0; count], vec![0; count]);
+        let (mut extras, mut repeats) = (vec![0; count], vec![0; count + 2 * WIDTH]);
+        if let Some(first) = marks.first() {
+            (steps[0], extras[0]) = split_gap(first.position() as u32);
+            values[0] = first.value();
         }
-        (step_count, value_count) = (step_count + singles.len(), value_count + singles.len());
-        if let Some(last) = single {
-            let is_repeat = |&(&mark, steps): &(&Mark, usize)| mark == singles[last].moved(steps);
-            let repeats = rest.iter().zip(1..).take_while(is_repeat).count();
-            steps[step_count] = REPEAT;
-            extras.put_number((repeats - LEAST_REPEATS) as u32);
-            (rest, next, step_count) = (&rest[repeats..], next + repeats, step_count + 1);
+        for at in 1..count {
+            let (last, mark) = (marks[at - 1], marks[at]);
+            (steps[at], extras[at]) = split_gap((mark.0 >> 8) - (last.0 >> 8) - 1);
+            (values[at], repeats[at]) = (mark.value(), u8::from(mark == last.moved(1)));
         }
+        Self { steps, values, extras, repeats }
     }
-    (step_count, value_count, extras)
+
+    /// Puts one step in the place of each run of repeats, and gives all the extra bits.
+    #[inline(always)]
+    fn join_repeats(&mut self, v: impl Lanes) -> BitWriter {
+        let count = self.steps.len();
+        let mut extras = BitWriter::with_capacity(count);
+        let (mut start, mut step_count, mut value_count) = (0, 0, 0);
+        while start < count {
+            let end = self.next_run(v, start).min(count);
+            let (pairs, odd) = self.extras[start..end].as_chunks();
+            for &[first, second] in pairs {
+                let bits = u64::from(first >> 8) << (second as u8) | u64::from(second >> 8);
+                extras.put(bits, u32::from(first as u8 + second as u8));
+            }
+            let odd = odd.first().copied().unwrap_or(0);
+            extras.put((odd >> 8).into(), odd & 0xFF);
+            self.steps.copy_within(start..end, step_count);
+            self.values.copy_within(start..end, value_count);
+            (step_count, value_count) = (step_count + end - start, value_count + end - start);
+
+            let repeats = self.repeats[end..].iter().take_while(|&&flag| flag != 0).count();
+            if repeats > 0 {
+                self.steps[step_count] = REPEAT;
+                extras.put_number((repeats - LEAST_REPEATS) as u32);
+                step_count += 1;
+            }
+            start = end + repeats;
+        }
+        self.steps.truncate(step_count);
+        self.values.truncate(value_count);
+        extras
+    }
+
+    /// Where two repeats next stand together, or somewhere past the marks.
+    #[inline(always)]
+    fn next_run(&self, v: impl Lanes, mut at: usize) -> usize {
+        while let Some(flags) = self.repeats[at..].first_chunk() {
+            let mask = v.nonzero(v.load(flags));
+            if mask & mask >> 1 != 0 {
+                return at + (mask & mask >> 1).trailing_zeros() as usize;
+            }
+            at += WIDTH - 1;
+        }
+        at
+    }
+}
+
+/// The gap's bucket, and its extra bits above their count. Vectors cannot count leading zeros, but
+/// a float's exponent and first two bits of fraction are the bucket, and hold any gap exactly.
+#[inline(always)]
+fn split_gap(gap: u32) -> (u8, u32) {
+    let quarter_octaves = |number: u32| (number as i32 as f32).to_bits() >> 21;
+    let bucket = if gap < 4 { gap } else { quarter_octaves(gap) - quarter_octaves(4) + 4 };
+    let extra = (bucket / 4).saturating_sub(1);
+    (bucket as u8, (gap & ((1 << extra) - 1)) << 8 | extra)
 }
 
 /// Replaces `marks` with those of a sequence of `length` bytes, and a last one past any sequence.
@@ -157,3 +214,37 @@ static GAPS: [(u32, u32); 256] = {
     }
     gaps
 };
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::lanes::Portable;
+
+    #[test]
+    fn floats_give_every_gap_its_bucket() {
+        for gap in
+            (0..1 << 12).chain((12..24).flat_map(|log| (4..8).map(move |top| top << log >> 2)))
+        {
+            for gap in [gap, gap.max(1) - 1] {
+                let (bucket, extra) = buckets::split(gap);
+                assert_eq!(split_gap(gap), (bucket, (gap - buckets::first(bucket)) << 8 | extra));
+            }
+        }
+    }
+
+    #[test]
+    fn runs_of_any_length_at_any_place_take_one_step() {
+        for (before, repeats) in (1..70).flat_map(|before| (0..70).map(move |run| (before, run))) {
+            let mut marks: Vec<Mark> = (0..before).map(|at| Mark::new(9 * at, 7)).collect();
+            marks.extend((1..=repeats).map(|steps| Mark::new(9 * (before - 1) + steps, 7)));
+            let mut list = Steps::one_for_each(&marks);
+            list.join_repeats(Portable);
+            assert_eq!(list.steps.len(), before + repeats.min(1));
+
+            let (mut output, mut back) = (BitWriter::default(), Vec::new());
+            write(Portable, &mut output, &marks);
+            read(Portable, &mut BitReader::new(&output.finish()), &mut back, 1000).unwrap();
+            assert!(back[..back.len() - 1] == marks);
+        }
+    }
+}

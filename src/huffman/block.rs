@@ -133,7 +133,10 @@ fn read_four_streams(
     for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
         let mut groups = [a, b, c, d];
         // The low bit moves up with each word, and so counts the bits used.
-        let mut bits = positions.map(|position| input.peek_at(position) | 1);
+        let mut bits = [1; 4];
+        for stream in 0..4 {
+            bits[stream] |= input.peek_at(positions[stream]);
+        }
         for word in 0..WORDS_PER_LOAD {
             for (group, bits) in groups.iter_mut().zip(&mut bits) {
                 let entry = decoder.fast_entry(*bits);

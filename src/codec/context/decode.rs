@@ -9,6 +9,8 @@ use crate::codec::marks::{self, Mark};
 use crate::codec::ranks::{ClassCodes, Codebook, Pass, RankReader, StateClasses};
 use crate::huffman::BitReader;
 
+const CACHE_LINE: usize = 64;
+
 /// Each lane's own number.
 const COUNTING: [u8; WIDTH] = {
     let (mut bytes, mut lane) = ([0; WIDTH], 0);
@@ -85,6 +87,8 @@ impl Decoder {
             {
                 continue;
             }
+            // The rows were zeroed long ago, and would otherwise be fetched while `join` waits.
+            (0..2 * stride).step_by(CACHE_LINE).for_each(|at| v.prefetch(pair, at));
             left.run(v, LEFT, &mut self.pass, (&streams, &codes), above, strip, span.clone());
             right.run(v, RIGHT, &mut self.pass, (&streams, &codes), above, strip, span);
             let (upper, mut lower) = pair.split_at_mut(stride);
@@ -136,12 +140,14 @@ impl Side<'_> {
         let (chunks, tables) = (&mut strip.0[side], self.tables);
         let codebook = Codebook { streams, codes, classes: &self.classes, orders: tables.orders() };
         self.ranks.decode(v, codebook, pass, busy, move |context| tables.state(context), chunks);
-        while let [exception, later @ ..] = self.exceptions
+        let mut exceptions = self.exceptions;
+        while let [exception, later @ ..] = exceptions
             && exception.position() < span.end
         {
             let column = exception.position() - span.start;
             chunks.set(column, chunks.get(column) ^ exception.value());
-            self.exceptions = later;
+            exceptions = later;
         }
+        self.exceptions = exceptions;
     }
 }

@@ -160,7 +160,8 @@ pub(super) struct Surroundings<B> {
 /// Marks the columns of a block that lie inside the strip.
 #[inline(always)]
 pub(super) fn inside(column: usize, stride: usize) -> u32 {
-    u32::MAX >> (column + WIDTH).saturating_sub(stride)
+    let in_last_block = !(u32::MAX << (stride % WIDTH));
+    std::hint::select_unpredictable(column < stride - stride % WIDTH, u32::MAX, in_last_block)
 }
 
 /// Swaps the low half of each byte of `a` with the high half in `b`: rows to chunks, and back.

@@ -5,8 +5,9 @@ use crate::codec::Rows;
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::Mark;
 
-/// Blocks with ink are gathered into batches, so that the loops over their chunks are long.
-const BLOCKS: usize = 64;
+/// Blocks with ink are gathered into batches, so that the loops over their chunks are long, and
+/// each side's tables stay in the cache for a while.
+const BLOCKS: usize = 256;
 
 /// A busy chunk's context, and its value times 256.
 pub(super) type Busy = Pair;

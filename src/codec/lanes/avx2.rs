@@ -65,12 +65,12 @@ impl Lanes for Avx2 {
                 _mm256_permute2x128_si256::<0x31>(first, second),
                 _mm256_permute2x128_si256::<0x31>(third, fourth),
             ];
-            let mut count = 0;
-            for (pairs, byte) in eights.into_iter().zip(mask.to_le_bytes()) {
-                let room = target[count..].first_chunk_mut().expect("at most 24 are taken");
-                count += store_marked(self, pairs, byte, room);
+            for (pairs, first) in eights.into_iter().zip([0, 8, 16, 24]) {
+                let before = (mask & ((1 << first) - 1)).count_ones() as usize;
+                let room = target[before..].first_chunk_mut().expect("at most 24 are taken");
+                store_marked(self, pairs, (mask >> first) as u8, room);
             }
-            count
+            mask.count_ones() as usize
         }
     }
 

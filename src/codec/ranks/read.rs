@@ -5,16 +5,16 @@
 //! misses. A sparse chunk reads an empty word and gets rank 0, so the second loop has no branch
 //! on the class.
 
-use super::codes::{ClassCodes, FAST_BITS, LONG};
-use super::{CLASSES, Orders, STREAMS};
+use super::codes::{ClassCodes, Entry, FAST_BITS, LONG};
+use super::{Orders, STREAMS};
 use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS, SPARE_COLUMN};
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::{self, Mark};
 use crate::huffman::BitReader;
 use crate::{Error, Result};
 
-/// So many fast words fit in the 57 bits of one load.
-const ROUNDS_PER_LOAD: usize = 5;
+/// Each stream's fast words for so many groups fit in the 57 bits of one load.
+const GROUPS_PER_LOAD: usize = 2;
 /// The pairs in a vector.
 const GROUP: usize = WIDTH / size_of::<Pair>();
 /// Above any tile's data, and low enough that sums of bit positions fit in 32 bits.
@@ -32,20 +32,34 @@ impl StateClasses {
     pub(crate) fn new(classes: &[u8; 256]) -> Self {
         Self(std::array::from_fn(|state| u16::from(classes[state]) << FAST_BITS | state as u16))
     }
+
+    /// Turns [`InContext`] into [`InState`]. It is done in place, which spares moving the columns.
+    #[inline(always)]
+    fn resolve<'a>(
+        &self,
+        groups: &'a mut [[InContext; GROUP]],
+        state: impl Fn(u16) -> u8,
+    ) -> &'a [[InState; GROUP]] {
+        for group in &mut *groups {
+            for [context, _] in group {
+                *context = self.0[usize::from(state(*context))];
+            }
+        }
+        groups
+    }
 }
 
 /// Chunks to decode together: none may depend on another.
 pub(crate) struct Pass {
     /// The caller fills this.
     pub(crate) chunks: [InContext; COLUMN_SLOTS + 2 * WIDTH],
-    states: [InState; COLUMN_SLOTS + 2 * WIDTH],
-    /// Those of `states` that are in the sparse class.
+    /// Those that turn out to be in the sparse class.
     sparse: [InState; COLUMN_SLOTS + GROUP],
 }
 
 impl Pass {
     pub(crate) fn new() -> Self {
-        Self { chunks: [[0; 2]; _], states: [[0; 2]; _], sparse: [[0; 2]; _] }
+        Self { chunks: [[0; 2]; _], sparse: [[0; 2]; _] }
     }
 }
 
@@ -87,7 +101,7 @@ impl<'a> RankReader<'a> {
         &mut self,
         v: impl Lanes,
         codebook: Codebook<'_>,
-        Pass { chunks, states, sparse }: &mut Pass,
+        Pass { chunks, sparse }: &mut Pass,
         count: usize,
         state: impl Fn(u16) -> u8,
         row: &mut ByteRow,
@@ -98,26 +112,14 @@ impl<'a> RankReader<'a> {
         // Sparse chunks, which take no bits, fill the last group. They land in a spare column.
         chunks[count..][..GROUP].fill([0, SPARE_COLUMN as u16]);
         let padded = count.next_multiple_of(GROUP);
-        let groups = states[..padded].as_chunks_mut::<GROUP>().0;
+        let groups = chunks[..padded].as_chunks_mut::<GROUP>().0;
         v.apart(
             #[inline(always)]
             move || {
-                for (group, chunks) in groups.iter_mut().zip(chunks.as_chunks::<GROUP>().0) {
-                    for (slot, &[context, column]) in group.iter_mut().zip(chunks) {
-                        *slot = [codebook.classes.0[usize::from(state(context))], column];
-                    }
-                }
-                let rounds = groups.as_flattened()[..count.next_multiple_of(STREAMS)].as_chunks().0;
-                self.read_words(codebook, rounds, row);
+                let groups = codebook.classes.resolve(groups, state);
+                let sparse_count = self.read_words(v, codebook, groups, sparse, row);
                 self.rank_count += count;
 
-                let mut sparse_count = 0;
-                for group in &*groups {
-                    let room = sparse[sparse_count % COLUMN_SLOTS..]
-                        .first_chunk_mut()
-                        .expect("there is room");
-                    sparse_count += v.select(group, 1 << FAST_BITS, room);
-                }
                 let (first, mut misses) = (self.sparse_count, self.misses);
                 let end = first + sparse_count - (padded - count);
                 while let [miss, rest @ ..] = misses
@@ -135,33 +137,43 @@ impl<'a> RankReader<'a> {
         );
     }
 
-    /// Reads a word for each chunk, and sets it in the row. A round is one word from each stream.
+    /// Reads a word for each chunk, and sets it in the row. Lists and counts the sparse chunks.
+    /// A round is one word from each stream.
     #[inline(always)]
     fn read_words(
         &mut self,
+        v: impl Lanes,
         codebook: Codebook<'_>,
-        rounds: &[[InState; STREAMS]],
+        groups: &[[InState; GROUP]],
+        sparse: &mut [InState; COLUMN_SLOTS + GROUP],
         row: &mut ByteRow,
-    ) {
-        let stream = |place: usize| Stream {
-            start: self.positions[(self.rank_count + place) % STREAMS],
-            bits: 1,
-        };
-        let (mut a, mut b, mut c, mut d) = (stream(0), stream(1), stream(2), stream(3));
-        for rounds in rounds.chunks(ROUNDS_PER_LOAD) {
-            for stream in [&mut a, &mut b, &mut c, &mut d] {
-                *stream = Stream::at(codebook.streams, stream.position());
+    ) -> usize {
+        let mut sparse_count = 0;
+        let first = self.rank_count;
+        let mut starts = [0, 1, 2, 3].map(|place| self.positions[(first + place) % STREAMS]);
+        let streams = codebook.streams.clone();
+        for groups in groups.chunks(GROUPS_PER_LOAD) {
+            let (mut a, mut b) = (Window::at(&streams, starts[0]), Window::at(&streams, starts[1]));
+            let (mut c, mut d) = (Window::at(&streams, starts[2]), Window::at(&streams, starts[3]));
+            for group in groups {
+                let room =
+                    sparse[sparse_count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                sparse_count += v.select(group, 1 << FAST_BITS, room);
+                for round in group.as_chunks::<STREAMS>().0 {
+                    a.read(codebook, &mut starts[0], &round[0], row);
+                    b.read(codebook, &mut starts[1], &round[1], row);
+                    c.read(codebook, &mut starts[2], &round[2], row);
+                    d.read(codebook, &mut starts[3], &round[3], row);
+                }
             }
-            for round in rounds {
-                a.read(codebook, &round[0], row);
-                b.read(codebook, &round[1], row);
-                c.read(codebook, &round[2], row);
-                d.read(codebook, &round[3], row);
+            for (start, window) in starts.iter_mut().zip([a, b, c, d]) {
+                *start += window.used();
             }
         }
-        for (place, stream) in [a, b, c, d].into_iter().enumerate() {
-            self.positions[(self.rank_count + place) % STREAMS] = stream.position();
+        for (place, start) in starts.into_iter().enumerate() {
+            self.positions[(first + place) % STREAMS] = start;
         }
+        sparse_count
     }
 
     /// Checks that everything was used.
@@ -171,42 +183,54 @@ impl<'a> RankReader<'a> {
     }
 }
 
+/// A stream's next bits. A marker below them moves up with each word, and so counts the bits used.
 #[derive(Clone, Copy)]
-struct Stream {
-    /// Where `bits` was loaded from.
-    start: usize,
-    /// The next bits. A marker below them moves up with each word, and so counts the bits used.
-    bits: u64,
-}
+struct Window(u64);
 
-impl Stream {
+impl Window {
     #[inline(always)]
-    fn position(self) -> usize {
-        self.start + self.bits.trailing_zeros() as usize
+    fn at(streams: &BitReader<'_>, start: usize) -> Self {
+        Self(streams.peek_at(start) | 1)
     }
 
     #[inline(always)]
-    fn at(input: &BitReader<'_>, start: usize) -> Self {
-        Self { start, bits: input.peek_at(start) | 1 }
+    fn used(self) -> usize {
+        self.0.trailing_zeros() as usize
     }
 
+    /// `start` is where the window was loaded from.
     #[inline(always)]
     fn read(
         &mut self,
-        Codebook { streams, codes, orders, .. }: Codebook<'_>,
-        &[state, column]: &InState,
+        codebook: Codebook<'_>,
+        start: &mut usize,
+        chunk: &InState,
         row: &mut ByteRow,
     ) {
-        let class = usize::from(state) & (CLASSES - 1) << FAST_BITS;
-        let mut entry = codes.fast[class + (self.bits >> (64 - FAST_BITS)) as usize];
+        let (class_start, state) = (chunk[0], chunk[0] as u8);
+        let mut entry = codebook.codes.fast_entry(class_start, self.0);
         if entry & LONG == 0 {
-            self.bits = self.bits.wrapping_shl(entry.into());
+            self.0 = self.0.wrapping_shl(entry.into());
         } else {
-            let position = self.position();
-            entry = codes.long_entry(class >> FAST_BITS, streams.peek_at(position));
-            *self = Self::at(streams, position + usize::from(entry as u8));
+            (entry, *self) = self.read_long(codebook.streams, codebook.codes, start, class_start);
         }
-        row.set(column.into(), orders[usize::from(entry >> 8)][usize::from(state as u8)]);
+        row.set(chunk[1].into(), codebook.orders[usize::from(entry >> 8)][usize::from(state)]);
+    }
+
+    /// Gives a fresh window too, since a long word uses more than its share of this one.
+    #[cold]
+    #[inline(never)]
+    fn read_long(
+        self,
+        streams: &BitReader<'_>,
+        codes: &ClassCodes,
+        start: &mut usize,
+        class_start: u16,
+    ) -> (Entry, Self) {
+        *start += self.used();
+        let entry = codes.long_entry(class_start, streams.peek_at(*start));
+        *start += usize::from(entry as u8);
+        (entry, Self::at(streams, *start))
     }
 }
 
