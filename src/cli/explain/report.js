@@ -46,6 +46,12 @@ const $ = (id) => find(id, HTMLElement);
 /** @param {number} value */
 const number = (value) => value.toLocaleString("en");
 
+/**
+ * @param {number} count
+ * @param {string} noun
+ */
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+
 /** @param {string} png in base 64 */
 const imageAddress = (png) => `data:image/png;base64,${png}`;
 
@@ -187,7 +193,7 @@ function showParts(id, parts, bytes) {
   for (const { label, meaning, bits } of parts) {
     const row = add($(id), "tr");
     add(row, "td", label);
-    add(row, "td", `${number(bits)} bits`);
+    add(row, "td", counted(bits, "bit"));
     const bar = add(add(row, "td"), "div");
     bar.className = "bar";
     bar.style.width = `${(100 * bits) / (8 * bytes)}%`;
@@ -231,10 +237,10 @@ function markPlacements({ count, placements }) {
   const svg = find("placements", SVGSVGElement);
   svg.replaceChildren();
   for (const [x, y, width, height] of placements) draw(svg, "rect", { x, y, width, height });
-  const marked = placements.length < count ? `the first ${number(placements.length)}` : "all";
+  const which = placements.length < count ? `the first ${number(placements.length)} of ` : "";
   $("marked").textContent =
-    `Choose one to see where it stands. This one was placed ${number(count)} ` +
-    `${count === 1 ? "time" : "times"}, and the page marks ${marked}.`;
+    `Choose one to see where it stands. The page marks ${which}this one's ` +
+    `${counted(count, "placement")}.`;
 }
 
 /** @param {Page} page */
