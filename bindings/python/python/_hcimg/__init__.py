@@ -1,0 +1,4 @@
+"""Private: the compiled module and the command.
+
+They lie outside `hcimg` so that the command starts without importing numpy and Pillow.
+"""
