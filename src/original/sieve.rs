@@ -129,6 +129,7 @@ impl<'a> Sieve<'a> {
     }
 
     fn read(&mut self) -> Result<Option<SourcePage>> {
+        let is_document = self.is_document();
         let Some(pages) = &mut self.pages else { return Ok(None) };
         let failure = match pages.next() {
             Some(Ok(read)) => {
@@ -139,7 +140,8 @@ impl<'a> Sieve<'a> {
             Some(Err(error)) => Some(error),
             None => None,
         };
-        self.summary.note(pages.warnings(), pages.unstored());
+        // That a document has other images than its pages is no news.
+        self.summary.note(if is_document { &[] } else { pages.warnings() }, pages.unstored());
         self.carried_images += pages.passed_over();
         self.pages = None;
         failure.map_or(Ok(()), |error| self.tolerate(error)).map(|()| None)
