@@ -65,7 +65,7 @@ fn unassigned_numbers_mean_a_newer_hcimg() {
         assert!(refusal(&[&whole, rest]).contains("newer hcimg"), "{rest:?}");
     }
     assert!(refusal(&[&[8]]).contains("newer hcimg"));
-    let file = forge::file(&[exact_origin(), record(4, &[2]), seal(0, &[])]);
+    let file = forge::file(&[exact_origin(), record(4, &[3]), seal(0, &[])]);
     assert!(restore(&file).unwrap_err().to_string().contains("newer hcimg"));
 }
 
@@ -94,6 +94,7 @@ fn records_must_come_in_order_and_sections_be_bounded() {
         &[&origin, &origin, &steps, &end],
         &[&page, &steps, &end],
         &[&origin, &huge, &end],
+        &[&origin, &record(4, &numbers(&[2, 4, 0, MOST, 0, MOST])), &end],
     ] {
         assert!(matches!(attempt(records), Err(hcimg::Error::Invalid(_))));
     }

@@ -170,8 +170,15 @@ fn a_pdf_keeps_whichever_is_smaller_of_each_image() {
 
 #[test]
 fn a_pdf_with_nothing_to_recode_hardly_grows() {
-    for length in [0, 1000, 13 << 20] {
-        let source = [&b"%PDF-1.4\n"[..], &noise(length)].concat();
+    let object = |number: usize| {
+        let head = "obj\n<</Type/XObject/Subtype/Image/Width 2480/Height 3508/BitsPerComponent 8\
+                    /ColorSpace/DeviceRGB/Filter/JPXDecode/Length 900000>>\nstream\n";
+        [head.as_bytes(), &noise(900_000 + number), b"\nendstream\nendobj\n"].concat()
+    };
+    // The longest has enough sections for their frames alone to break the bound.
+    for length in [0, 1, 40] {
+        let objects: Vec<Vec<u8>> = (0..length).map(object).collect();
+        let source = [&b"%PDF-1.4\n"[..], &objects.concat()].concat();
         let (file, summary) = round_trip(&source, "a.pdf", &usual());
         assert!(summary.pages == 0 && file.len() <= source.len() + 200, "{length}");
         assert!(hcimg::decode_all(&file).unwrap().is_empty());

@@ -42,7 +42,8 @@ fn coder(rng: &mut Rng, width: u32) -> Vec<u8> {
         2..5 => [vec![2, rng.u8(..40), rng.u8(..7)], list(rng, 0..24)].concat(),
         _ => {
             let flags = rng.u8(..8);
-            let offsets = (0..if flags % 4 == 0 { 8 } else { 2 }).map(|_| rng.i8(-9..3) as u8);
+            let offsets =
+                (0..if flags.is_multiple_of(4) { 8 } else { 2 }).map(|_| rng.i8(-9..3) as u8);
             [vec![3, flags], offsets.collect(), vec![2, 0, rng.u8(1..9)]].concat()
         }
     }

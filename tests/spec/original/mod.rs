@@ -62,12 +62,12 @@ fn the_restorers_agree_on_generated_recipes() {
 #[test]
 fn golden_recipes_are_restored_and_cover_every_choice() {
     let mut seen = Seen::new();
-    for (name, sources) in [("generated", 40), ("packed", 14), ("zlib", 1)] {
+    for (name, sources) in [("generated", 40), ("packed", 14), ("zlib", 1), ("noisy", 1)] {
         let file = read(&format!("golden/recipes/{name}.hci"));
         assert_eq!(restore_twice(&file, &mut seen).len(), sources, "{name}");
     }
     for (what, values) in [
-        ("section", 0..2),
+        ("section", 0..3),
         ("step", 0..8),
         ("coder", 0..4),
         ("fax flags", 0..8),
@@ -94,4 +94,18 @@ fn every_stream_of_stock_zlib_is_reproduced() {
     let streams = pdf.windows(9).filter(|window| window == b"endstream").count();
     assert_eq!(seen.iter().filter(|&&pair| pair == ("step", 7)).count(), streams);
     assert!(streams > 40);
+}
+
+#[test]
+fn mangled_steps_give_an_error_and_no_panic() {
+    let mut rng = Rng::with_seed(3);
+    for _ in 0..500 {
+        let pages = [generate::page(&mut rng)];
+        let mut bodies = generate::bodies(&mut rng, &pages);
+        let at = rng.usize(1..bodies[0].len());
+        let others = [rng.u8(..), rng.u8(..10), 0, 0xFF];
+        bodies[0][at] = others[rng.usize(..others.len())];
+        let file = forge::with_recipe(&pages, &bodies, forge::seal(u32::MAX, &[]));
+        assert!(original::restore(Cursor::new(file), std::io::sink()).is_err());
+    }
 }

@@ -67,10 +67,22 @@ pub fn restore(file: &[u8], seen: &mut Seen) -> Option<Vec<Vec<u8>>> {
 
 fn body(section: &[u8]) -> Option<Vec<u8>> {
     let mut section = Bytes(section);
-    let packing = section.byte().filter(|&packing| packing <= 1)?;
-    if packing == 0 {
-        return Some(section.0.to_vec());
+    match section.byte()? {
+        0 => Some(section.0.to_vec()),
+        1 => expand(section),
+        2 => {
+            let runs = list(&mut section)?;
+            let plain = section.take(runs.iter().skip(1).step_by(2).sum())?;
+            let expanded = expand(section)?;
+            let mut from = [Bytes(&expanded), Bytes(plain)];
+            let runs = runs.iter().enumerate().map(|(i, &length)| from[i % 2].take(length));
+            Some(runs.collect::<Option<Vec<_>>>()?.concat())
+        }
+        _ => None,
     }
+}
+
+fn expand(mut section: Bytes) -> Option<Vec<u8>> {
     let mut body = vec![0; section.varint()?];
     let length = body.len() as u32;
     let decoder = lzma_rust2::LzmaReader::new(section.0, length.into(), 3, 0, 0, length, None);
