@@ -24,7 +24,19 @@ def test_black_is_ink_and_the_resolution_is_kept() -> None:
     image = Image.open(saved(Image.open(file)))
     assert (image.format, image.mode, image.info) == ("HCI", "1", {"dpi": (204, 97.5)})
     assert same(ink_of(image), ink())
-    assert same(ink_of(pickle.loads(pickle.dumps(image))), ink())
+    unpickled = pickle.loads(pickle.dumps(image))
+    assert same(ink_of(Image.open(saved(unpickled, save_all=True))), ink())
+
+
+def test_loading_closes_only_a_file_that_pillow_opened(tmp_path: Path) -> None:
+    path = write_book(tmp_path / "a.hci", PAGES)
+    with path.open("rb") as file:
+        ours, theirs = Image.open(path), Image.open(file)
+        ours.load()
+        theirs.load()
+        assert ours.fp and ours.fp.closed and not file.closed
+    ours.seek(2)
+    assert same(ink_of(ours), PAGES[2])
 
 
 def test_pages_are_frames(tmp_path: Path) -> None:

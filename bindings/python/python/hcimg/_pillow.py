@@ -46,7 +46,7 @@ class HciImageFile(ImageFile.ImageFile):
     # What an unpickled image has: its pixels alone.
     _pages: Document | None = None
     _unloaded: Page | None = None
-    _frame = 0
+    _frame = _min_frame = 0
     n_frames = 1
     is_animated = False
 
@@ -55,8 +55,6 @@ class HciImageFile(ImageFile.ImageFile):
         # Read whole, so that saving over the same file loses no page.
         with as_os_error():
             self._pages = Document(self.fp, max_pixels=NO_LIMIT)
-        if self._exclusive_fp:
-            self.fp.close()
         if not self._pages:
             raise OSError("the file holds no page; hcimg.restore gives back its source")
         self.n_frames = len(self._pages)
@@ -74,6 +72,11 @@ class HciImageFile(ImageFile.ImageFile):
             if min(page.paper[3], page.ink[3]) < 255:
                 self.info["transparency"] = bytes([page.paper[3], page.ink[3]])
 
+    def _release_file(self) -> None:
+        """Only after `_open` does Pillow say whose the file is."""
+        if self._pages and self.fp and self._exclusive_fp:
+            self.fp.close()
+
     def tell(self) -> int:
         return self._frame
 
@@ -85,6 +88,7 @@ class HciImageFile(ImageFile.ImageFile):
             self._frame = frame
 
     def load(self) -> Any:
+        self._release_file()
         if page := self._unloaded:
             with as_os_error():
                 size, rows = page._stored_rows()
@@ -96,6 +100,7 @@ class HciImageFile(ImageFile.ImageFile):
 
     def verify(self) -> None:
         """Decodes every page, and so checks every checksum."""
+        self._release_file()
         for page in self._pages or ():
             Image._decompression_bomb_check((page.width, page.height))
             with as_os_error():
