@@ -1,6 +1,7 @@
 //! Short counts for contexts too many to list. They remember the very patterns of this page, which
 //! a network, seeing a byte at a time, cannot.
 
+use super::network::Kernels;
 use super::tally::counts_feature;
 
 /// 1 MB. More would save 0.3%, but waiting for memory would cost a tenth of the time.
@@ -15,50 +16,54 @@ pub(super) fn hash(seed: u64, key: u64) -> u64 {
     (seed.rotate_left(32) ^ key).wrapping_mul(MULTIPLIER)
 }
 
-#[derive(Clone, Copy, Default)]
-#[repr(align(4))]
-struct Slot {
-    /// More bits of the hash, to tell the slot's owner from a newcomer.
-    check: u16,
-    counts: [u8; 2],
+/// From the lowest byte: the zeros, the ones, and two more bytes of the hash, which tell the slot's
+/// owner from a newcomer.
+type Slot = u32;
+const CHECK: Slot = 0xFFFF_0000;
+
+#[inline(always)]
+fn slot_index(hash: u64) -> usize {
+    (hash >> (u64::BITS - SLOT_BITS)) as usize
 }
 
 /// A newcomer evicts whatever holds its slot.
 #[derive(Clone)]
 pub(super) struct HashedCounts(Box<[Slot; 1 << SLOT_BITS]>);
 
-/// A context's slot, and its counts as a network's feature.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Found {
-    slot: u32,
-    pub feature: u8,
-}
-
 impl HashedCounts {
     pub fn new() -> Self {
-        Self(vec![Slot::default(); 1 << SLOT_BITS].try_into().ok().expect("so many slots"))
+        Self(vec![0; 1 << SLOT_BITS].try_into().expect("so many slots"))
     }
 
-    /// Claims the slot of a hash.
     #[inline(always)]
-    pub fn find(&mut self, hash: u64) -> Found {
-        let index = hash >> (u64::BITS - SLOT_BITS);
-        let check = (hash >> (u64::BITS - SLOT_BITS - u16::BITS)) as u16;
-        let slot = &mut self.0[index as usize];
-        let counts = std::hint::select_unpredictable(slot.check == check, slot.counts, [0; 2]);
-        *slot = Slot { check, counts };
-        Found { slot: index as u32, feature: counts_feature(counts[0], counts[1]) }
+    pub fn prefetch(&self, kernels: Kernels, hash: u64) {
+        kernels.prefetch(&self.0[slot_index(hash)]);
     }
 
-    /// Counts a bit in each of the slots that were found for it.
+    /// Claims the slots of some hashes, and returns the counts of each as a network's feature.
     #[inline(always)]
-    pub fn add<const N: usize>(&mut self, found: &[Found; N], bit: bool) {
-        for found in found {
-            let counts = &mut self.0[found.slot as usize].counts;
-            if counts[usize::from(bit)] == u8::MAX {
-                *counts = [counts[0] / 2, counts[1] / 2];
+    pub fn find<const N: usize>(&mut self, hashes: &[u64; N]) -> [u8; N] {
+        let (slots, mut features) = (&mut *self.0, [0; N]);
+        for (feature, &hash) in features.iter_mut().zip(hashes) {
+            let fresh = (hash >> (Slot::BITS - SLOT_BITS)) as Slot & CHECK;
+            let slot = &mut slots[slot_index(hash)];
+            *slot = std::hint::select_unpredictable(*slot & CHECK == fresh, *slot, fresh);
+            *feature = counts_feature(*slot as u8, (*slot >> 8) as u8);
+        }
+        features
+    }
+
+    /// Counts a bit in the slots that were found for it.
+    #[inline(always)]
+    pub fn add<const N: usize>(&mut self, hashes: &[u64; N], bit: bool) {
+        let (slots, one) = (&mut *self.0, 1 << (8 * u32::from(bit)));
+        for &hash in hashes {
+            let slot = &mut slots[slot_index(hash)];
+            if !*slot & (one * 0xFF) == 0 {
+                std::hint::cold_path();
+                *slot = *slot & CHECK | *slot >> 1 & 0x7F7F;
             }
-            counts[usize::from(bit)] += 1;
+            *slot += one;
         }
     }
 }

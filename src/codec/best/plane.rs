@@ -1,7 +1,7 @@
 //! A bitmap laid out for looking at a pixel's surroundings.
 //!
 //! It is cut into columns 16 pixels wide, each stored from the bottom up, with the leftmost pixel
-//! as the lowest bit. So one load fetches four rows, and a neighbourhood anywhere on the page lies
+//! as the lowest bit. So one load fetches many rows, and a neighbourhood anywhere on the page lies
 //! in two cache lines. Blank margins all round spare the edges a special case.
 
 use crate::{Bitmap, Result};
@@ -13,8 +13,15 @@ pub(super) const WORD: i32 = 16;
 const MARGIN_X: i32 = 64;
 const MARGIN_Y: i32 = 32;
 
-/// A one in each of the four words of a `u64`.
-const EACH_WORD: u64 = 0x0001_0001_0001_0001;
+/// Four rows from `first` on as one number, the first lowest.
+#[inline(always)]
+pub(super) fn four_rows(rows: &[u16], first: usize) -> u64 {
+    let mut bytes = [0; 8];
+    for (bytes, row) in bytes.as_chunks_mut().0.iter_mut().zip(&rows[first..first + 4]) {
+        *bytes = row.to_le_bytes();
+    }
+    u64::from_le_bytes(bytes)
+}
 
 #[derive(Clone)]
 pub(super) struct Plane {
@@ -24,7 +31,7 @@ pub(super) struct Plane {
     stride: usize,
     /// The index of the word at (0, 0).
     origin: usize,
-    words: Vec<[u8; 2]>,
+    words: Vec<u16>,
 }
 
 impl Plane {
@@ -35,7 +42,7 @@ impl Plane {
         let stride = (((height + MARGIN_Y) as usize).div_ceil(WORDS_A_LINE) | 1) * WORDS_A_LINE;
         let columns = ((width + 2 * MARGIN_X) / WORD + 2) as usize;
         let origin = (MARGIN_X / WORD) as usize * stride + (MARGIN_Y + height - 1) as usize;
-        let words = vec![[0; 2]; columns * stride + MARGIN_Y as usize];
+        let words = vec![0; columns * stride + MARGIN_Y as usize];
         Self { width, height, stride, origin, words }
     }
 
@@ -46,7 +53,7 @@ impl Plane {
                 let bits = u16::from_be_bytes([bytes[0], *bytes.get(1).unwrap_or(&0)]);
                 if bits != 0 {
                     let index = plane.index(x, y);
-                    plane.words[index] = bits.reverse_bits().to_le_bytes();
+                    plane.words[index] = bits.reverse_bits();
                 }
             }
         }
@@ -60,8 +67,11 @@ impl Plane {
                 bitmap.row_mut(y as u32).chunks_mut(2).zip((0..).step_by(WORD as usize))
             {
                 let word = self.words[self.index(x, y)];
-                if word != [0; 2] {
-                    bytes.iter_mut().zip(word).for_each(|(to, from)| *to = from.reverse_bits());
+                if word != 0 {
+                    bytes
+                        .iter_mut()
+                        .zip(word.reverse_bits().to_be_bytes())
+                        .for_each(|(to, from)| *to = from);
                 }
             }
         }
@@ -77,14 +87,15 @@ impl Plane {
     /// The 16 pixels from (x, y) rightwards, where x is a multiple of 16.
     #[inline(always)]
     pub fn aligned_word(&self, x: i32, y: i32) -> u16 {
-        u16::from_le_bytes(self.words[self.index(x, y)])
+        self.words[self.index(x, y)]
     }
 
     /// The 16 pixels from (x, y) rightwards.
     #[inline(always)]
     pub fn word(&self, x: i32, y: i32) -> u16 {
+        let index = self.index(x, y);
         let both =
-            u32::from(self.aligned_word(x, y)) | u32::from(self.aligned_word(x + WORD, y)) << WORD;
+            u32::from(self.words[index]) | u32::from(self.words[index + self.stride]) << WORD;
         (both >> (x & (WORD - 1))) as u16
     }
 
@@ -94,26 +105,20 @@ impl Plane {
         u32::from(self.word(x, y)) | u32::from(self.word(x + WORD, y)) << WORD
     }
 
-    /// [`Self::aligned_word`] of `4 * N` rows from `y` upwards, four to a number, the first lowest.
+    /// [`Self::aligned_word`] of `N` rows from `y` upwards.
     #[inline(always)]
-    pub fn aligned_rows_up<const N: usize>(&self, x: i32, y: i32) -> [u64; N] {
-        let index = self.index(x, y);
-        let bytes = self.words[index..index + 4 * N].as_flattened().as_chunks().0;
-        let mut rows = [0; N];
-        for (rows, bytes) in rows.iter_mut().zip(bytes) {
-            *rows = u64::from_le_bytes(*bytes);
-        }
-        rows
+    pub fn aligned_rows_up<const N: usize>(&self, x: i32, y: i32) -> &[u16; N] {
+        self.words[self.index(x, y)..].first_chunk().expect("rows within the margins")
     }
 
-    /// Likewise, from any `x`.
+    /// [`Self::word`] of `N` rows from `y` upwards.
     #[inline(always)]
-    pub fn rows_up<const N: usize>(&self, x: i32, y: i32) -> [u64; N] {
-        let shift = x & (WORD - 1);
-        let from_right = (EACH_WORD << shift) - EACH_WORD;
-        let mut rows = self.aligned_rows_up::<N>(x, y);
-        for (left, right) in rows.iter_mut().zip(self.aligned_rows_up::<N>(x + WORD, y)) {
-            *left = (*left & !from_right) >> shift | (right & from_right) << (WORD - shift);
+    pub fn rows_up<const N: usize>(&self, x: i32, y: i32) -> [u16; N] {
+        let left = &self.words[self.index(x, y)..];
+        let right: &[u16; N] = left[self.stride..].first_chunk().expect("rows within the margins");
+        let (mut rows, shift) = ([0; N], x & (WORD - 1));
+        for ((row, left), right) in rows.iter_mut().zip(&left[..N]).zip(right) {
+            *row = left >> shift | right << 1 << (WORD - 1 - shift);
         }
         rows
     }
@@ -122,7 +127,7 @@ impl Plane {
     fn change(&mut self, x: i32, y: i32, bits: u16, how: impl Fn(u16, u16) -> u16) {
         let (index, both) = (self.index(x, y), u32::from(bits) << (x & (WORD - 1)));
         for (index, bits) in [(index, both as u16), (index + self.stride, (both >> WORD) as u16)] {
-            self.words[index] = how(u16::from_le_bytes(self.words[index]), bits).to_le_bytes();
+            self.words[index] = how(self.words[index], bits);
         }
     }
 

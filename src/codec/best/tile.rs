@@ -116,7 +116,7 @@ impl TileCoder {
             }
             Match::Refinement { class, .. } => Some(self.kernels.run(
                 #[inline(always)]
-                |_| Guide::new(class, &self.classes[class].members, size, anchor),
+                |kernels| Guide::new(kernels, class, &self.classes[class].members, size, anchor),
             )),
             Match::None => None,
         };

@@ -66,6 +66,25 @@ impl Kernels {
         work(Self::PORTABLE)
     }
 
+    /// For each of 16 bits, the wrapping sum of the weights of those words that have it set.
+    #[inline(always)]
+    pub fn weigh_bits(self, words: &[u16], weights: &[u16]) -> [u16; 16] {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(token) = self.avx2 {
+            return avx2::weigh_bits(token, words, weights);
+        }
+        portable::weigh_bits(words, weights)
+    }
+
+    /// Hints that a value will soon be read.
+    #[inline(always)]
+    pub fn prefetch<T>(self, _value: &T) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(token) = self.avx2 {
+            avx2::prefetch(token, _value);
+        }
+    }
+
     /// The dot product of the hidden units and the output weights that `input` picks.
     #[inline(always)]
     pub fn predict<const N: usize>(self, tables: &[Table; N], input: &[u8; N]) -> (i32, Pass) {
@@ -97,6 +116,16 @@ impl Kernels {
 
 mod portable {
     use super::{CARRY_BITS, Pass, Row, SELECTORS, Table, WIDTH};
+
+    pub fn weigh_bits(words: &[u16], weights: &[u16]) -> [u16; 16] {
+        let mut sums = [0u16; 16];
+        for (&word, &weight) in words.iter().zip(weights) {
+            for (bit, sum) in sums.iter_mut().enumerate() {
+                *sum = sum.wrapping_add(if word & 1 << bit != 0 { weight } else { 0 });
+            }
+        }
+        sums
+    }
 
     #[inline]
     fn add(to: &mut Row, from: &Row) {
@@ -157,6 +186,33 @@ mod avx2 {
     fn vectors_mut(row: &mut Row) -> &mut Vectors {
         // SAFETY: as in `vectors`.
         unsafe { &mut *std::ptr::from_mut(row).cast() }
+    }
+
+    #[inline(always)]
+    pub fn prefetch<T>(_: Avx2, value: &T) {
+        // SAFETY: a prefetch changes nothing, and an `Avx2` proves that the CPU has the instruction.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
+    }
+
+    #[inline(always)]
+    pub fn weigh_bits(_: Avx2, words: &[u16], weights: &[u16]) -> [u16; 16] {
+        // SAFETY: an `Avx2` proves AVX2, and any bits suit both a vector and 16 numbers.
+        unsafe {
+            let bits: __m256i =
+                std::mem::transmute(std::array::from_fn::<u16, 16, _>(|bit| 1 << bit));
+            let mut sums = _mm256_setzero_si256();
+            for (&word, &weight) in words.iter().zip(weights) {
+                let is_set = _mm256_cmpeq_epi16(
+                    _mm256_and_si256(_mm256_set1_epi16(word as i16), bits),
+                    bits,
+                );
+                sums = _mm256_add_epi16(
+                    sums,
+                    _mm256_and_si256(is_set, _mm256_set1_epi16(weight as i16)),
+                );
+            }
+            std::mem::transmute(sums)
+        }
     }
 
     #[inline(always)]

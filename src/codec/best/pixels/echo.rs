@@ -7,7 +7,8 @@
 
 use super::window::{REACH, Window, template};
 use crate::codec::best::hashed::hash;
-use crate::codec::best::plane::{Plane, WORD};
+
+use crate::codec::best::plane::{Plane, WORD, four_rows};
 
 /// The pixels that are hashed: 7 wide for four rows, 5 wide for two more, and 4 to the left.
 const KEY_NEAR: u64 = template(&[(-3, 3); 4]);
@@ -60,6 +61,14 @@ pub(super) struct EchoView {
     rows: [u16; 3],
 }
 
+#[inline(always)]
+fn position_slot(own: &Window) -> usize {
+    let key = own.near & KEY_NEAR
+        | (own.far & KEY_FAR) >> KEY_FAR_SHIFT
+        | u64::from(own.before(KEY_LEFT)) << KEY_LEFT_SHIFT;
+    (hash(0, key) >> (u64::BITS - POSITION_BITS)) as usize
+}
+
 impl Canvas {
     pub fn new([width, height]: [i32; 2]) -> Self {
         let positions = vec![[0; 2]; 1 << POSITION_BITS].try_into().expect("so many positions");
@@ -85,9 +94,9 @@ impl Canvas {
     /// Compares a window with the canvas around pixel `i` from `start`.
     #[inline(always)]
     fn view(&self, start: [i32; 2], i: usize, own: &Window) -> EchoView {
-        // The first four rows end with the echo's own, so that the next eight are a window's.
-        let [lower, near, far] = self.ink.rows_up(start[0] + i as i32 - REACH, start[1] + 3);
-        let rows = [near as u16, (lower >> (3 * WORD)) as u16, (lower >> (2 * WORD)) as u16];
+        let up =
+            std::hint::black_box(self.ink.rows_up::<16>(start[0] + i as i32 - REACH, start[1] + 1));
+        let (rows, near, far) = ([up[2], up[1], up[0]], four_rows(&up, 2), four_rows(&up, 6));
         let difference = own.difference(&Window { left: rows[1] as u8, near, far });
         EchoView { difference, distance: difference.ink(), rows }
     }
@@ -95,10 +104,7 @@ impl Canvas {
     /// Records that (x, y) has this window, and returns the last pixel that had one like it.
     #[inline(always)]
     fn swap_position(&mut self, [x, y]: [i32; 2], own: &Window) -> [i32; 2] {
-        let key = own.near & KEY_NEAR
-            | (own.far & KEY_FAR) >> KEY_FAR_SHIFT
-            | u64::from(own.before(KEY_LEFT)) << KEY_LEFT_SHIFT;
-        let position = &mut self.positions[(hash(0, key) >> (u64::BITS - POSITION_BITS)) as usize];
+        let position = &mut self.positions[position_slot(own)];
         let [old_x, old_y] = std::mem::replace(position, [x as u16, y as u16]);
         [old_x.into(), old_y.into()]
     }

@@ -6,8 +6,8 @@
 
 use super::echo::EchoView;
 use super::window::{CELL, Window, template};
-use crate::codec::best::hashed::{Found, HashedCounts, hash};
-use crate::codec::best::network::{NetworkKind, PIXEL_FEATURES};
+use crate::codec::best::hashed::hash;
+use crate::codec::best::network::{Kernels, NetworkKind, PIXEL_FEATURES};
 use crate::codec::best::plane::Plane;
 use crate::codec::best::tally::level_table;
 
@@ -21,12 +21,18 @@ pub(super) const HASHED_CONTEXTS: usize = 4;
 pub(super) trait FeatureSet {
     const NETWORK: NetworkKind;
 
-    fn start_row(&mut self, _own: &Plane, _y: i32) {}
+    fn start_row(&mut self, _kernels: Kernels, _own: &Plane, _y: i32) {}
 
     /// Readies a cell that is not uniform. Returns the hint of each pixel's gate, from 0 to 3.
-    fn start_cell(&mut self, own: &Plane, cell: [i32; 2]) -> [u8; CELL];
+    fn start_cell(&mut self, kernels: Kernels, own: &Plane, cell: [i32; 2]) -> [u8; CELL];
 
-    fn input(&self, scene: &Scene, counts: &mut HashedCounts) -> Input;
+    /// The hashed contexts of a cell's pixel `i`, so far as they are known before its echo.
+    fn hashes(&self, own: &Window, cell: [i32; 2], i: usize) -> Hashes;
+
+    /// Settles those that depend on the echo.
+    fn finish_hashes(&self, _scene: &Scene, _hashes: &mut Hashes) {}
+
+    fn input(&self, scene: &Scene, counts: [u8; HASHED_CONTEXTS]) -> Input;
 
     /// Takes note of a cell's pixel `i`, which the network has coded.
     fn end_pixel(&mut self, _i: usize, _is_ink: bool) {}
@@ -35,10 +41,8 @@ pub(super) trait FeatureSet {
     fn end_cell(&mut self, _own: &Plane, _cell: [i32; 2], _pixels: u16) {}
 }
 
-pub(super) struct Input {
-    pub features: [u8; PIXEL_FEATURES],
-    pub contexts: [Found; HASHED_CONTEXTS],
-}
+pub(super) type Hashes = [u64; HASHED_CONTEXTS];
+pub(super) type Input = [u8; PIXEL_FEATURES];
 
 /// All that any rectangle knows at a pixel.
 pub(super) struct Scene {
@@ -103,7 +107,7 @@ pub(super) fn level(count: u32) -> u8 {
     LEVELS[count.min(63) as usize]
 }
 
-impl Scene {
+impl Window {
     /// The eight nearest pixels, so ordered that the low four and the low six are templates too.
     ///
     /// ```text
@@ -113,27 +117,47 @@ impl Scene {
     /// ```
     #[inline(always)]
     pub fn nearest(&self) -> u8 {
-        let own = &self.own;
-        own.before(1)
-            | own.above(1, -1, 3) << 1
-            | (own.before(2) & 1) << 4
-            | own.above(2, 0, 1) << 5
-            | own.above(1, 2, 1) << 6
-            | own.above(1, -2, 1) << 7
+        self.before(1)
+            | self.above(1, -1, 3) << 1
+            | (self.before(2) & 1) << 4
+            | self.above(2, 0, 1) << 5
+            | self.above(1, 2, 1) << 6
+            | self.above(1, -2, 1) << 7
     }
 
     /// The middle eight pixels of a row above.
     #[inline(always)]
     pub fn middle(&self, up: i32) -> u8 {
-        self.own.above(up, -3, 8)
+        self.above(up, -3, 8)
     }
 
     /// The window's other eight in that row: five at the left and three at the right.
     #[inline(always)]
     pub fn flanks(&self, up: i32) -> u8 {
-        self.own.above(up, -8, 5) | self.own.above(up, 5, 3) << 5
+        self.above(up, -8, 5) | self.above(up, 5, 3) << 5
     }
 
+    /// The hash of the small template, and of one more value.
+    #[inline(always)]
+    pub fn small_context(&self, tag: Tag, extra: u8) -> u64 {
+        let seed = tag.with(u16::from_le_bytes([self.before(SMALL_LEFT), extra]));
+        hash(seed, self.near & SMALL_NEAR)
+    }
+
+    #[inline(always)]
+    pub fn medium_context(&self, tag: Tag) -> u64 {
+        let key = self.near & MEDIUM_NEAR | (self.far & MEDIUM_FAR) << MEDIUM_FAR_SHIFT;
+        hash(tag.with(self.before(MEDIUM_LEFT)), key)
+    }
+
+    #[inline(always)]
+    pub fn large_context(&self) -> u64 {
+        let seed = hash(Tag::Large.with(self.left), self.far & LARGE_FAR);
+        hash(seed, self.near & LARGE_NEAR)
+    }
+}
+
+impl Scene {
     /// The echo's pixel, and how far to trust it.
     #[inline(always)]
     pub fn echo_trust(&self) -> u8 {
@@ -145,58 +169,37 @@ impl Scene {
             | u8::from(self.echo_is_level) << 7
     }
 
-    /// The hash of the small template, and of one more value.
-    #[inline(always)]
-    pub fn small_context(&self, tag: Tag, extra: u8) -> u64 {
-        let seed = tag.with(u16::from_le_bytes([self.own.before(SMALL_LEFT), extra]));
-        hash(seed, self.own.near & SMALL_NEAR)
-    }
-
-    #[inline(always)]
-    pub fn medium_context(&self, tag: Tag) -> u64 {
-        let key = self.own.near & MEDIUM_NEAR | (self.own.far & MEDIUM_FAR) << MEDIUM_FAR_SHIFT;
-        hash(tag.with(self.own.before(MEDIUM_LEFT)), key)
-    }
-
-    #[inline(always)]
-    pub fn large_context(&self) -> u64 {
-        let seed = hash(Tag::Large.with(self.own.left), self.own.far & LARGE_FAR);
-        hash(seed, self.own.near & LARGE_NEAR)
-    }
-
     /// Puts a network's own features after those that both have.
     #[inline(always)]
     pub fn input(
         &self,
         own_features: [u8; OWN_FEATURES],
-        contexts: [Found; HASHED_CONTEXTS],
+        counts: [u8; HASHED_CONTEXTS],
         selectors: [u8; 3],
     ) -> Input {
         let shared: [u8; SHARED_FEATURES] = [
             self.own.left,
-            self.middle(1),
-            self.middle(2),
-            self.middle(3),
-            self.middle(4),
-            self.middle(5),
-            self.flanks(1),
-            self.flanks(2),
+            self.own.middle(1),
+            self.own.middle(2),
+            self.own.middle(3),
+            self.own.middle(4),
+            self.own.middle(5),
+            self.own.flanks(1),
+            self.own.flanks(2),
             self.echo.pixels(-1, -4, 8),
             self.echo.pixels(0, -4, 8),
             self.echo.pixels(1, -4, 8),
-            self.nearest(),
+            self.own.nearest(),
             self.echo_trust(),
             self.gate_counts,
             self.box_place,
         ];
         debug_assert_eq!(shared[GATE_FEATURE], self.gate_counts);
-        let counts =
-            [contexts[0].feature, contexts[1].feature, contexts[2].feature, contexts[3].feature];
         let (mut features, mut at) = ([0; PIXEL_FEATURES], 0);
         for part in [&shared[..], &own_features, &counts, &selectors] {
             features[at..at + part.len()].copy_from_slice(part);
             at += part.len();
         }
-        Input { features, contexts }
+        features
     }
 }

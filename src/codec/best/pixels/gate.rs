@@ -28,12 +28,18 @@ pub(super) struct CellGates([u16; CELL]);
 impl CellGates {
     #[inline(always)]
     pub fn new(own: &Plane, [x, y]: [i32; 2], hints: [u8; CELL]) -> Self {
-        let (above, two_above) = (own.double_word(x - 3, y - 1), own.double_word(x - 1, y - 2));
+        // Half a cell at a time, so that the pixels above it fit a word.
         let mut gates = [0; CELL];
-        for (i, gate) in gates.iter_mut().enumerate() {
-            let pixels =
-                (above >> i & 0x7F) << ABOVE_SHIFT | (two_above >> i & 7) << TWO_ABOVE_SHIFT;
-            *gate = pixels as u16 | u16::from(hints[i]) << HINT_SHIFT;
+        for (half, gates) in gates.chunks_exact_mut(CELL / 2).enumerate() {
+            let x = x + (half * CELL / 2) as i32;
+            let (above, two_above) = (own.word(x - 3, y - 1), own.word(x - 1, y - 2));
+            for (i, gate) in gates.iter_mut().enumerate() {
+                *gate =
+                    (above >> i & 0x7F) << ABOVE_SHIFT | (two_above >> i & 7) << TWO_ABOVE_SHIFT;
+            }
+        }
+        for (gate, hint) in gates.iter_mut().zip(hints) {
+            *gate |= u16::from(hint) << HINT_SHIFT;
         }
         Self(gates)
     }

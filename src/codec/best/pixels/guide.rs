@@ -7,13 +7,14 @@
 
 use super::window::CELL;
 use crate::codec::best::classes::Member;
+use crate::codec::best::network::Kernels;
 use crate::codec::best::plane::{Plane, WORD};
 
 /// The voters are the least penalised of the class's latest members.
 const VOTERS: usize = 32;
 const LATEST: usize = 128;
 /// Shades reach this far outside the glyph's box.
-const BORDER: i32 = 2;
+pub(super) const BORDER: i32 = 2;
 /// The shade where all votes are for ink. It is 0 only where none is.
 pub(super) const FULL_SHADE: u8 = 15;
 
@@ -31,6 +32,9 @@ const MOST_MISSES_BEHIND: u16 = 255;
 /// Recent misses are in 16ths, lose a quarter with each row, and cost two points each.
 const RECENT_MISS: u16 = 16;
 const RECENT_MISSES_A_POINT: u16 = RECENT_MISS / 2;
+
+/// The shades of a cell and `BORDER` more on each side. Any past the guide's own have no meaning.
+pub(super) type CellShades = [u8; CELL + 2 * BORDER as usize];
 
 /// A value for each voter.
 type PerVoter = [u16; VOTERS];
@@ -114,13 +118,8 @@ struct Weights {
 impl Weights {
     /// The shades of a band in one row.
     #[inline(always)]
-    fn blend(&self, votes: &PerVoter) -> [u8; CELL] {
-        let mut sums = [0u16; CELL];
-        for (&pixels, &weight) in votes[..self.count].iter().zip(&self.each) {
-            for (i, sum) in sums.iter_mut().enumerate() {
-                *sum += if pixels & 1 << i != 0 { weight } else { 0 };
-            }
-        }
+    fn blend(&self, kernels: Kernels, votes: &PerVoter) -> [u8; CELL] {
+        let sums = kernels.weigh_bits(&votes[..self.count], &self.each);
         let mut shades = [0; CELL];
         for (shade, sum) in shades.iter_mut().zip(sums) {
             let share = ((u32::from(sum) * u32::from(self.scale)) >> 16) as u16 + sum.min(1);
@@ -133,6 +132,7 @@ impl Weights {
 impl Guide {
     #[inline(always)]
     pub(in crate::codec::best) fn new(
+        kernels: Kernels,
         class: usize,
         members: &[Member],
         size: [i32; 2],
@@ -181,7 +181,7 @@ impl Guide {
         let mut shades = vec![[0; CELL]; votes.len() + 1];
         let weights = voters.weights(&voters.first_penalties);
         for (shades, votes) in shades.iter_mut().zip(&votes) {
-            *shades = weights.blend(votes);
+            *shades = weights.blend(kernels, votes);
         }
         Self {
             class: class as u32,
@@ -199,7 +199,7 @@ impl Guide {
 
     /// Judges the voters on the glyph's row above `y`, and takes their vote on row `y`.
     #[inline(always)]
-    pub(super) fn adapt(&mut self, glyph: &Plane, y: i32) {
+    pub(super) fn adapt(&mut self, kernels: Kernels, glyph: &Plane, y: i32) {
         let (voters, row) = (&mut self.voters, (y + BORDER) as usize * self.bands);
         for (band, recent) in self.recent_misses.iter_mut().enumerate() {
             let truth = glyph.word(WORD * band as i32 - BORDER, y - 1);
@@ -225,24 +225,26 @@ impl Guide {
             for (penalty, recent) in penalties.iter_mut().zip(recent) {
                 *penalty += recent / RECENT_MISSES_A_POINT;
             }
-            self.adapted[band] = voters.weights(&penalties).blend(&self.votes[row + band]);
+            self.adapted[band] = voters.weights(&penalties).blend(kernels, &self.votes[row + band]);
         }
     }
 
-    /// The shades of 16 pixels from (x, y). Those beyond the border are of no meaning.
+    /// The rows of shades around the cell at (x, y), from the top.
     #[inline(always)]
-    pub(super) fn shades(&self, x: i32, y: i32) -> [u8; CELL] {
-        cell_from(&self.shades, (y + BORDER) as usize * self.bands * CELL + (x + BORDER) as usize)
+    pub(super) fn shades_around(&self, x: i32, y: i32) -> [&CellShades; 2 * BORDER as usize + 1] {
+        let first = y as usize * self.bands + x as usize / CELL;
+        let row = |down: usize| cell_shades(&self.shades, first + down * self.bands);
+        [row(0), row(1), row(2), row(3), row(4)]
     }
 
-    /// Likewise the adapted shades, in the current row.
+    /// The adapted shades of the current row's cell at `x`.
     #[inline(always)]
-    pub(super) fn adapted_shades(&self, x: i32) -> [u8; CELL] {
-        cell_from(&self.adapted, (x + BORDER) as usize)
+    pub(super) fn adapted_around(&self, x: i32) -> &CellShades {
+        cell_shades(&self.adapted, x as usize / CELL)
     }
 }
 
 #[inline(always)]
-fn cell_from(shades: &[[u8; CELL]], start: usize) -> [u8; CELL] {
-    shades.as_flattened()[start..start + CELL].try_into().expect("a cell of shades")
+fn cell_shades(shades: &[[u8; CELL]], band: usize) -> &CellShades {
+    shades[band..band + 2].as_flattened().first_chunk().expect("two bands")
 }

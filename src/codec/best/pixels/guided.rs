@@ -1,11 +1,11 @@
 //! What the network sees in a glyph that has a guide: the guide's shades all round the pixel, and
 //! how well they have done so far.
 
-use super::features::{FeatureSet, Input, Scene, Tag, level, pair};
-use super::guide::{FULL_SHADE, Guide};
-use super::window::CELL;
-use crate::codec::best::hashed::{HashedCounts, hash};
-use crate::codec::best::network::NetworkKind;
+use super::features::{FeatureSet, HASHED_CONTEXTS, Hashes, Input, Scene, Tag, level, pair};
+use super::guide::{BORDER, CellShades, FULL_SHADE, Guide};
+use super::window::{CELL, Window};
+use crate::codec::best::hashed::hash;
+use crate::codec::best::network::{Kernels, NetworkKind};
 use crate::codec::best::plane::Plane;
 
 /// The pairs of shades that are a feature each, as steps right and down. The first two are the
@@ -56,6 +56,12 @@ impl Guided {
     }
 }
 
+/// The shades `right` of each pixel of a cell.
+#[inline(always)]
+fn moved(row: &CellShades, right: i32) -> [u8; CELL] {
+    *row[(BORDER + right) as usize..].first_chunk().expect("a step within the border")
+}
+
 #[inline(always)]
 fn pairs(mut low: [u8; CELL], high: [u8; CELL]) -> [u8; CELL] {
     for (low, high) in low.iter_mut().zip(high) {
@@ -68,19 +74,20 @@ impl FeatureSet for Guided {
     const NETWORK: NetworkKind = NetworkKind::Guided;
 
     #[inline(always)]
-    fn start_row(&mut self, own: &Plane, y: i32) {
-        self.guide.adapt(own, y);
+    fn start_row(&mut self, kernels: Kernels, own: &Plane, y: i32) {
+        self.guide.adapt(kernels, own, y);
     }
 
     /// The hint is whether none, under half, over half or all of the votes are for ink.
     #[inline(always)]
-    fn start_cell(&mut self, _: &Plane, [x, y]: [i32; 2]) -> [u8; CELL] {
-        let guide = &self.guide;
+    fn start_cell(&mut self, _: Kernels, _: &Plane, [x, y]: [i32; 2]) -> [u8; CELL] {
+        let (rows, adapted) = (self.guide.shades_around(x, y), self.guide.adapted_around(x));
+        let shades = |(right, down): (i32, i32)| moved(rows[(BORDER + down) as usize], right);
         for (both, [low, high]) in self.pairs.iter_mut().zip(SHADE_PAIRS) {
-            *both = pairs(guide.shades(x + low.0, y + low.1), guide.shades(x + high.0, y + high.1));
+            *both = pairs(shades(low), shades(high));
         }
-        (self.shades, self.adapted) = (guide.shades(x, y), guide.adapted_shades(x));
-        self.adapted_beside = pairs(guide.adapted_shades(x - 1), guide.adapted_shades(x + 1));
+        (self.shades, self.adapted) = (shades((0, 0)), moved(adapted, 0));
+        self.adapted_beside = pairs(moved(adapted, -1), moved(adapted, 1));
         let mut hints = self.shades;
         for hint in &mut hints {
             *hint = u8::from(*hint > 0)
@@ -91,28 +98,26 @@ impl FeatureSet for Guided {
     }
 
     #[inline(always)]
-    fn input(&self, scene: &Scene, counts: &mut HashedCounts) -> Input {
-        let (guide, i, nearest) = (&self.guide, scene.i, scene.nearest());
-        let (shade, adapted) = (self.shades[i], self.adapted[i]);
-        let shade_pair = |index: usize| self.pairs[index][i];
-
+    fn hashes(&self, own: &Window, [x, y]: [i32; 2], i: usize) -> Hashes {
+        let (guide, nearest) = (&self.guide, own.nearest());
         // This very pixel of this class's letter, which may have habits of its own.
         let from_anchor = |at: i32, axis: usize| ((4 * at - guide.anchor[axis]) >> 2) as u8;
-        let [x, y] = [from_anchor(scene.cell[0] + i as i32, 0), from_anchor(scene.cell[1], 1)];
-        let place_in_class = u32::from_le_bytes([nearest & 15, x, y, 0]);
-        let coarse_shades = u32::from_le_bytes([
-            nearest & 63,
-            shade_pair(0) & COARSE_PAIR,
-            shade_pair(1) & COARSE_PAIR,
-            shade >> 1,
-        ]);
-        let contexts = [
-            counts.find(scene.small_context(Tag::GuidedSmall, adapted >> 2)),
-            counts.find(hash(Tag::PlaceInClass.with(guide.class), place_in_class.into())),
-            counts.find(hash(Tag::Shades as u64, coarse_shades.into())),
-            counts.find(scene.medium_context(Tag::GuidedMedium)),
-        ];
+        let place_in_class = [nearest & 15, from_anchor(x + i as i32, 0), from_anchor(y, 1), 0];
+        let coarse = |index: usize| self.pairs[index][i] & COARSE_PAIR;
+        let coarse_shades = [nearest & 63, coarse(0), coarse(1), self.shades[i] >> 1];
+        [
+            own.small_context(Tag::GuidedSmall, self.adapted[i] >> 2),
+            hash(Tag::PlaceInClass.with(guide.class), u32::from_le_bytes(place_in_class).into()),
+            hash(Tag::Shades as u64, u32::from_le_bytes(coarse_shades).into()),
+            own.medium_context(Tag::GuidedMedium),
+        ]
+    }
 
+    #[inline(always)]
+    fn input(&self, scene: &Scene, counts: [u8; HASHED_CONTEXTS]) -> Input {
+        let (guide, i, nearest) = (&self.guide, scene.i, scene.own.nearest());
+        let (shade, adapted) = (self.shades[i], self.adapted[i]);
+        let shade_pair = |index: usize| self.pairs[index][i];
         // In half shades about the middle of four bits, and in quarter shades.
         let excess = ((self.mean_excess >> 7) + 8).clamp(0, 15) as u8;
         let error = level(self.mean_error as u32 >> 6);
@@ -132,7 +137,7 @@ impl FeatureSet for Guided {
         ];
         let selectors =
             [nearest, pair(adapted, guide.support), pair(error, level(scene.echo.distance))];
-        scene.input(features, contexts, selectors)
+        scene.input(features, counts, selectors)
     }
 
     #[inline(always)]

@@ -156,7 +156,7 @@ impl PixelCoder {
         y: i32,
         truth: Option<&Plane>,
     ) {
-        rectangle.features.start_row(&rectangle.own, y);
+        rectangle.features.start_row(kernels, &rectangle.own, y);
         let (width, corner, mut left) = (rectangle.own.width, rectangle.corner, 0);
         let part = if rectangle.kind == RectangleKind::Rest { Part::Rest } else { Part::Glyphs };
         for column in 0..(width as usize).div_ceil(CELL) {
@@ -211,7 +211,7 @@ impl PixelCoder {
             (&mut self.gates[*kind as usize], &mut self.networks[F::NETWORK as usize]);
         let [x, y] = cell.at;
         let on_canvas = [corner[0] + x, corner[1] + y];
-        let cell_gates = CellGates::new(own, cell.at, features.start_cell(own, cell.at));
+        let cell_gates = CellGates::new(own, cell.at, features.start_cell(kernels, own, cell.at));
 
         let offsets = &mut offsets[x as usize / CELL..][..3];
         let mut echo = CellEcho::new(canvas, on_canvas, offsets[1], [offsets[0], offsets[2]]);
@@ -227,6 +227,8 @@ impl PixelCoder {
             }
 
             let window = Window::new(own, x + i as i32, y, left);
+            let mut hashes = features.hashes(&window, cell.at, i);
+            hashes.iter().for_each(|&hash| self.counts.prefetch(kernels, hash));
             let view = echo.seek(canvas, i, &window);
             let scene = Scene {
                 cell: cell.at,
@@ -237,10 +239,11 @@ impl PixelCoder {
                 gate_counts: gate.feature(),
                 box_place: places.feature(i, (row >> 8) as u16),
             };
-            let input = features.input(&scene, &mut self.counts);
-            let is_ink = network.code(kernels, coder, &input.features, truth);
+            features.finish_hashes(&scene, &mut hashes);
+            let input = features.input(&scene, self.counts.find(&hashes));
+            let is_ink = network.code(kernels, coder, std::hint::black_box(&input), truth);
             gate.add(is_ink);
-            self.counts.add(&input.contexts, is_ink);
+            self.counts.add(&hashes, is_ink);
             features.end_pixel(i, is_ink);
             row |= u32::from(is_ink) << (8 + i);
         }

@@ -3,7 +3,7 @@
 
 use super::window::CELL;
 use crate::codec::best::coder::Coder;
-use crate::codec::best::plane::{Plane, WORD};
+use crate::codec::best::plane::{Plane, WORD, four_rows};
 use crate::codec::best::tally::Tally;
 
 /// A one in each of three rows, as a plane gives them.
@@ -41,10 +41,9 @@ impl Surroundings {
             (x, u16::MAX, u16::MAX),
             (x + WORD, RIGHT_CELL, RIGHT_CELL_FURTHER_UP),
         ] {
-            let [near, far] = own.aligned_rows_up(x, y - 1);
-            let rows_4_to_6 = near >> (3 * WORD) | far << WORD;
-            close |= (near ^ colour) & (THREE_ROWS * u64::from(close_mask));
-            further |= (rows_4_to_6 ^ colour) & (THREE_ROWS * u64::from(further_mask));
+            let rows = own.aligned_rows_up::<8>(x, y - 1);
+            close |= (four_rows(rows, 0) ^ colour) & (THREE_ROWS * u64::from(close_mask));
+            further |= (four_rows(rows, 3) ^ colour) & (THREE_ROWS * u64::from(further_mask));
         }
         if close != 0 {
             return None;

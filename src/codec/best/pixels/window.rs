@@ -1,6 +1,6 @@
 //! The known pixels around the one being coded, and templates that pick some of them.
 
-use crate::codec::best::plane::{Plane, WORD};
+use crate::codec::best::plane::{Plane, WORD, four_rows};
 
 /// Rows are coded in cells of this many pixels.
 pub(super) const CELL: usize = WORD as usize;
@@ -33,8 +33,8 @@ impl Window {
     /// Takes the rows above (x, y) from a plane.
     #[inline(always)]
     pub fn new(plane: &Plane, x: i32, y: i32, left: u8) -> Self {
-        let [near, far] = plane.rows_up(x - REACH, y - 1);
-        Self { left, near, far }
+        let rows = std::hint::black_box(plane.rows_up::<8>(x - REACH, y - 1));
+        Self { left, near: four_rows(&rows, 0), far: four_rows(&rows, 4) }
     }
 
     /// `count` pixels of the row `up` above, from column `first`.

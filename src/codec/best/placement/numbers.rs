@@ -3,7 +3,7 @@
 
 use crate::codec::best::classes::INDEX_BITS;
 use crate::codec::best::coder::Coder;
-use crate::codec::best::hashed::{Found, HashedCounts, hash};
+use crate::codec::best::hashed::{HashedCounts, hash};
 use crate::codec::best::network::{Kernels, NUMBER_FEATURES, Network, NetworkKind};
 
 /// What a number means, numbered as in the format.
@@ -83,21 +83,24 @@ impl<C: Coder> NumberCoder<'_, C> {
     fn bit(&mut self, number: &mut Number, role: u32, bit: bool) -> bool {
         let NumberModel { network, counts, kernels } = &mut *self.model;
         let field = number.field as u8;
-        let (mut input, mut found) = ([0; NUMBER_FEATURES], [Found::default(); CONTEXTS + 1]);
-        for (index, &key) in number.keys.iter().enumerate() {
+        let mut hashes = number.keys;
+        for (index, key) in hashes.iter_mut().enumerate() {
             let tag = u64::from(field) << 3 | index as u64;
-            found[index] = counts.find(hash(hash(tag, number.path), key));
-            input[index] = found[index].feature;
+            *key = hash(hash(tag, number.path), *key);
         }
-        // Which contexts have been met before selects the output weights, as the longest match does in PPM.
-        let met = found[1..].iter().fold(0, |met, found| met << 1 | u8::from(found.feature != 0));
+        let mut input = [0; NUMBER_FEATURES];
+        input[..=CONTEXTS].copy_from_slice(&counts.find(&hashes));
+        // Which contexts have been met before selects the output weights, as the longest match
+        // does in PPM.
+        let met =
+            input[1..=CONTEXTS].iter().fold(0, |met, &counts| met << 1 | u8::from(counts != 0));
         let kind = field << 4 | role.min(LAST_ROLE) as u8;
         input[CONTEXTS + 1..].copy_from_slice(&[kind, field, kind, field, met]);
         let bit = kernels.run(
             #[inline(always)]
             |kernels| network.code(kernels, self.coder, &input, bit),
         );
-        counts.add(&found, bit);
+        counts.add(&hashes, bit);
         number.path = number.path << 1 | u64::from(bit);
         bit
     }
