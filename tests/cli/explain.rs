@@ -56,7 +56,7 @@ fn names_stay_text_and_reports_replace_nothing() {
 #[test]
 fn the_commonest_glyphs_are_drawn() {
     let s = Scratch::new();
-    let ink = |x: u32, y: u32| x % 16 < 6 && y % 16 < 8 && (x % 16 < 2 || y % 16 >= 6);
+    let ink = |x: u32, y: u32| x % 16 < 6 && y % 16 < 14 && (x % 16 < 2 || y % 16 >= 12);
     s.write("a.pbm", pbm([Bitmap::from_fn(320, 160, ink).unwrap()]));
     let ran = s.ok("explain a.pbm --best");
     assert!(ran.text().contains("    ██\n    ██\n    ██████\n    200 times\n"), "{}", ran.text());

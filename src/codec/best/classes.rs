@@ -74,6 +74,14 @@ pub(super) struct Class {
     pub uses: i32,
 }
 
+impl Class {
+    /// Where its anchor is expected in a box of this size.
+    #[inline(always)]
+    pub fn usual_anchor(&self, size: [i32; 2]) -> [i32; 2] {
+        [0, 1].map(|axis| centre(size)[axis] + ((self.anchor_bias[axis] + 2) >> 2))
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Classes {
     list: Vec<Class>,

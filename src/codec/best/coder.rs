@@ -35,16 +35,8 @@ pub(super) trait Coder {
     /// For a trace: the bits since the last call were spent on `part`, at this place in the tile.
     fn charge(&mut self, _part: Part, _x: i32, _y: i32) {}
 
-    /// For a trace: a glyph has been coded, and is one of the `members` of its class.
-    fn note_glyph(
-        &mut self,
-        _matched: Match,
-        _corner: [i32; 2],
-        _class: usize,
-        _member: &Member,
-        _members: usize,
-    ) {
-    }
+    /// For a trace: a glyph has been coded, and is that member of that class.
+    fn note_glyph(&mut self, _matched: Match, _corner: [i32; 2], _class: usize, _member: &Member) {}
 
     /// For the learner: returns true if it takes a network's input and the true bit as a sample,
     /// in place of coding it. Networks are numbered in the order of the priors.

@@ -3,7 +3,8 @@
 use super::arithmetic::{Decoder, Encoder};
 use super::coder::Coder;
 use super::encoder::Planner;
-use super::network::{Kernels, PRIORS};
+use super::kernels::Kernels;
+use super::network::PRIORS;
 use super::tile::TileCoder;
 use crate::{Bitmap, Result};
 
@@ -21,7 +22,7 @@ impl GroupCoder {
     }
 
     pub(super) fn with(priors: &[u8], kernels: Kernels) -> Self {
-        Self { tiles: TileCoder::new(priors, kernels), planner: Planner::new(kernels) }
+        Self { tiles: TileCoder::new(priors, kernels), planner: Planner::default() }
     }
 
     pub(crate) fn encode(&mut self, bitmap: &Bitmap) -> Vec<u8> {

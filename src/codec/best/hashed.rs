@@ -1,7 +1,7 @@
 //! Short counts for contexts too many to list. They remember the very patterns of this page, which
 //! a network, seeing a byte at a time, cannot.
 
-use super::network::Kernels;
+use super::kernels::Kernels;
 use super::tally::counts_feature;
 
 /// 1 MB. More would save 0.3%, but waiting for memory would cost a tenth of the time.

@@ -16,6 +16,7 @@
 //! | `network`, `tally`, `hashed` | turn contexts into probabilities |
 //! | `arithmetic`, `coder` | turn probabilities into bytes |
 //! | `classes`, `shape`, `plane` | hold pictures |
+//! | `kernels` | the arithmetic that has vector instructions |
 //!
 //! All from `tile` down is the frozen format: its numbers have reasons, but cannot be tuned. It is
 //! written once for both directions, against [`coder::Coder`].
@@ -26,6 +27,7 @@ mod coder;
 mod encoder;
 mod group;
 mod hashed;
+mod kernels;
 #[cfg(feature = "learn")]
 pub(crate) mod learn;
 mod network;

@@ -120,7 +120,8 @@ impl Plane {
         for ((row, left), right) in rows.iter_mut().zip(&left[..N]).zip(right) {
             *row = left >> shift | right << 1 << (WORD - 1 - shift);
         }
-        rows
+        // Without this, the compiler takes the vector apart and shifts each row by itself.
+        std::hint::black_box(rows)
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 use super::GroupCoder;
-use super::network::{Kernels, NetworkKind, PRIORS, kernels};
+use super::kernels::{self, Kernels};
+use super::network::{NetworkKind, PRIORS};
 use crate::Bitmap;
 use fastrand::Rng;
 
@@ -105,6 +106,18 @@ fn the_kernels_agree_when_every_sum_overflows() {
         (dots, tables)
     });
     assert!(fast == portable);
+}
+
+#[test]
+fn the_kernels_weigh_bits_alike() {
+    let mut rng = Rng::with_seed(9);
+    for count in 0..=32 {
+        let [words, weights] = [(); 2].map(|()| Vec::from_iter((0..count).map(|_| rng.u16(..))));
+        assert_eq!(
+            Kernels::detect().weigh_bits(&words, &weights),
+            Kernels::PORTABLE.weigh_bits(&words, &weights)
+        );
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::classes::{Classes, Match};
 use super::coder::{Coder, Part};
-use super::network::Kernels;
+use super::kernels::Kernels;
 use super::pixels::{Canvas, Guide, PixelCoder, TAP_REACH, TAPS, Tap, Taps};
 use super::placement::{NumberModel, Placement, PlacementCoder};
 use super::plane::Plane;
@@ -85,14 +85,8 @@ impl TileCoder {
 
             let (class, member) = self.code_glyph(coder, &mut canvas, &placement, shape)?;
             placements.move_past(&placement, &mut self.classes, class, member);
-            let members = &self.classes[class].members;
-            coder.note_glyph(
-                placement.matched,
-                placement.corner,
-                class,
-                &members[member],
-                members.len(),
-            );
+            let member = &self.classes[class].members[member];
+            coder.note_glyph(placement.matched, placement.corner, class, member);
         }
         coder.charge(Part::Placements, 0, 0);
 

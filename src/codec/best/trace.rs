@@ -34,8 +34,7 @@ pub(crate) struct TracedClass {
     /// The pixels that most of its glyphs on this tile have. Set pixels are the glyph's, even where
     /// the tile is white on black.
     pub(crate) prototype: Bitmap,
-    /// Its different pictures so far, those of the group's earlier pages included.
-    pub(crate) members: u32,
+
     /// Whether a glyph of this tile founded it.
     pub(crate) is_new: bool,
 }
@@ -81,7 +80,7 @@ impl GroupCoder {
 
 struct SeenClass {
     votes: Vec<Member>,
-    members: u32,
+
     is_new: bool,
 }
 
@@ -90,7 +89,7 @@ impl SeenClass {
         let shape = prototype(&self.votes).shape;
         let is_ink = |x, y| shape.bits(x as i32, y as i32) & 1 != 0;
         let prototype = Bitmap::from_fn(shape.width as u32, shape.height as u32, is_ink)?;
-        Ok(TracedClass { prototype, members: self.members, is_new: self.is_new })
+        Ok(TracedClass { prototype, is_new: self.is_new })
     }
 }
 
@@ -127,23 +126,16 @@ impl Coder for Meter<'_> {
         self.squares[row * self.columns + column] += bits as f32;
     }
 
-    fn note_glyph(
-        &mut self,
-        matched: Match,
-        corner: [i32; 2],
-        number: usize,
-        member: &Member,
-        members: usize,
-    ) {
+    fn note_glyph(&mut self, matched: Match, corner: [i32; 2], number: usize, member: &Member) {
         let is_copy = matched.member().is_some();
-        let is_new = members == 1 && !is_copy;
+        let is_new = !is_copy && !matches!(matched, Match::Refinement { joins: true, .. });
         if is_new || !self.indices.contains_key(&number) {
             self.indices.insert(number, self.classes.len());
-            self.classes.push(SeenClass { votes: Vec::new(), members: 0, is_new });
+            self.classes.push(SeenClass { votes: Vec::new(), is_new });
         }
         let class = self.indices[&number];
         let seen = &mut self.classes[class];
-        seen.members = members as u32;
+
         if seen.votes.len() < MOST_VOTES {
             seen.votes.push(member.clone());
         }
@@ -160,7 +152,8 @@ mod tests {
 
     #[test]
     fn a_trace_accounts_for_every_bit_and_glyph() {
-        let page = Bitmap::from_fn(100, 70, |x, y| y / 10 == 1 && x % 20 < 8 + x / 60 * 9).unwrap();
+        let is_ink = |x, y| (10..60).contains(&y) && x % 20 < 8 + x / 60 * 9;
+        let page = Bitmap::from_fn(100, 70, is_ink).unwrap();
         let data = GroupCoder::new().encode(&page);
         let trace = GroupCoder::new().trace(&data, 100, 70).unwrap();
 
@@ -168,8 +161,8 @@ mod tests {
         let placed = trace.placements.iter().map(|at| (at.region.x, at.class, at.is_copy));
         let expected = [(0, 0, false), (20, 0, true), (40, 0, true), (60, 1, false), (80, 1, true)];
         assert_eq!(Vec::from_iter(placed), expected);
-        let classes = trace.classes.iter().map(|it| (it.prototype.width(), it.members, it.is_new));
-        assert_eq!(Vec::from_iter(classes), [(8, 1, true), (17, 1, true)]);
+        let classes = trace.classes.iter().map(|it| (it.prototype.width(), it.is_new));
+        assert_eq!(Vec::from_iter(classes), [(8, true), (17, true)]);
 
         assert_eq!(trace.bits.len(), 7 * 5);
         let parts = trace.placement_bits + trace.glyph_bits + trace.rest_bits;

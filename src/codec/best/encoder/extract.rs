@@ -1,69 +1,78 @@
 //! Finds the *marks* of a tile: connected ink of about the size of a letter.
 
-use super::tuning::{HALFTONE_SPECKS, LEAST_INK, MOST_RUNS, SPECK_SIDE, SPECK_SQUARE};
+use super::attach::take_specks;
+use super::glyph::Glyph;
+use super::tuning::{HALFTONE_SPECKS, LEAST_INK, MOST_MARKS, MOST_RUNS, SPECK_SIDE, SPECK_SQUARE};
 use crate::Bitmap;
 use crate::codec::Rows;
 use crate::codec::best::classes::MAX_SIDE;
 use crate::codec::best::placement::{area_budget, padded_area};
+use crate::codec::best::plane::Plane;
 use crate::codec::best::shape::Shape;
 use crate::codec::glyphs::components::{Component, ComponentFinder, Run};
 use crate::codec::lanes::{Lanes, with_lanes};
+use std::sync::Arc;
 
-#[derive(Clone, Copy)]
-pub(super) struct Mark {
-    pub corner: [i32; 2],
-    pub size: [i32; 2],
-    /// Where its runs start and end among those of all marks.
-    runs: [usize; 2],
+/// A component, until it is known to be wanted.
+struct Mark {
+    corner: [i32; 2],
+    size: [i32; 2],
+    /// Where its runs are among those of all marks.
+    runs: std::ops::Range<usize>,
 }
 
-pub(super) struct Marks {
-    /// In the order of their first pixels.
-    pub list: Vec<Mark>,
-    runs: Vec<Run>,
-}
-
-impl Marks {
-    /// Leaves out specks, the dots of halftones, and what the tile's area budget has no room for.
-    pub fn find(bitmap: &Bitmap) -> Self {
-        let tile_size = [bitmap.width() as i32, bitmap.height() as i32];
-        let (mut list, mut runs, mut specks) =
-            (Vec::new(), Vec::new(), SpeckCounts::new(tile_size));
-        let mut visit = |component: Component<'_>| {
-            let mark = Mark {
-                corner: [component.left as i32, component.top as i32],
-                size: [component.width as i32, component.height as i32],
-                runs: [runs.len(), runs.len() + component.runs.len()],
-            };
-            specks.add(&mark);
-            let ink: u32 =
-                component.runs.iter().map(|run| u32::from(run.last - run.first) + 1).sum();
-            if ink >= LEAST_INK && runs.len() < MOST_RUNS {
-                list.push(mark);
-                runs.extend_from_slice(component.runs);
+/// Leaves out lone specks, the dots of halftones, and what the tile's area budget has no room for.
+pub(super) fn marks(bitmap: &Bitmap) -> Vec<Glyph> {
+    let tile_size = [bitmap.width() as i32, bitmap.height() as i32];
+    let (mut marks, mut runs) = (Vec::new(), Vec::new());
+    let (mut counts, mut specks) =
+        (SpeckCounts::new(tile_size), Plane::new(tile_size[0], tile_size[1]));
+    let mut visit = |component: Component<'_>| {
+        let mark = Mark {
+            corner: [component.left as i32, component.top as i32],
+            size: [component.width as i32, component.height as i32],
+            runs: runs.len()..runs.len() + component.runs.len(),
+        };
+        counts.add(&mark);
+        let length = |run: &Run| u32::from(run.last - run.first) + 1;
+        if component.runs.iter().map(length).sum::<u32>() < LEAST_INK {
+            for run in component.runs {
+                specks.add_ink(
+                    run.first.into(),
+                    run.y.into(),
+                    u16::MAX >> (u16::BITS - length(run)),
+                );
             }
-        };
-        let (mut finder, rows) = (ComponentFinder::default(), Rows::of(bitmap));
-        with_lanes!(v => finder.each(v, rows, 0..bitmap.height(), MAX_SIDE as u32, &mut visit));
+        } else if runs.len() < MOST_RUNS {
+            marks.push(mark);
+            runs.extend_from_slice(component.runs);
+        }
+    };
+    let (mut finder, rows) = (ComponentFinder::default(), Rows::of(bitmap));
+    with_lanes!(v => finder.each(v, rows, 0..bitmap.height(), MAX_SIDE as u32, &mut visit));
 
-        let mut area_left = area_budget(tile_size);
-        list.retain(|mark| {
-            let is_kept =
-                specks.around(mark) < HALFTONE_SPECKS && padded_area(mark.size) <= area_left;
-            area_left -= if is_kept { padded_area(mark.size) } else { 0 };
-            is_kept
-        });
-        Self { list, runs }
+    let (mut glyphs, mut area_left) = (Vec::new(), area_budget(tile_size));
+    for mark in marks {
+        if counts.around(&mark) < HALFTONE_SPECKS
+            && padded_area(mark.size) <= area_left
+            && glyphs.len() < MOST_MARKS
+        {
+            area_left -= padded_area(mark.size);
+            let [left, top] = mark.corner;
+            let in_box = |run: &Run| {
+                (
+                    i32::from(run.y) - top,
+                    i32::from(run.first) - left..i32::from(run.last) + 1 - left,
+                )
+            };
+            let shape = Shape::from_runs(mark.size, runs[mark.runs].iter().map(in_box));
+            let mut glyph =
+                Glyph { corner: mark.corner, shape: Arc::new(shape), parts: Vec::new() };
+            take_specks(&mut glyph, &mut specks);
+            glyphs.push(glyph);
+        }
     }
-
-    pub fn shape(&self, mark: &Mark) -> Shape {
-        let [left, top] = mark.corner;
-        let runs = self.runs[mark.runs[0]..mark.runs[1]].iter();
-        let within = |run: &Run| {
-            (i32::from(run.y) - top, i32::from(run.first) - left..i32::from(run.last) + 1 - left)
-        };
-        Shape::from_runs(mark.size, runs.map(within))
-    }
+    glyphs
 }
 
 /// The specks in each square of the tile, with a border of empty squares.

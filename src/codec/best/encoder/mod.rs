@@ -1,18 +1,33 @@
 //! The encoder's choices. Any would decode, so all of this may be improved freely.
 //!
-//! `extract` finds the marks that are worth coding as glyphs, and `order` sorts them into lines of
-//! text. `classify` matches each with a class, by that class's `prototype`, and `align` finds its
-//! anchor. `taps` looks for the period of what is left. `planner` runs these in turn, and `tuning`
-//! has their numbers.
+//! `planner` runs these steps, and `tuning` has their numbers:
+//!
+//! | module | step |
+//! |---|---|
+//! | `extract`, `order`, `attach` | find the marks, sort them into lines, and make glyphs of them |
+//! | `cluster` | gather like glyphs, by `size_index`, `sketch`, `fit` and `prototype` |
+//! | `recut` | cut apart letters that touch, and join broken ones |
+//! | `gain` | leave in the rest the lines that would not pay |
+//! | `assign`, `align` | give each glyph its class and anchor |
+//! | `taps` | look for the period of what is left |
 
 mod align;
-mod classify;
+mod assign;
+mod attach;
+mod cluster;
 mod extract;
+mod fit;
+mod gain;
+mod glyph;
 mod order;
 mod planner;
 pub(super) mod prototype;
+mod recut;
+mod size_index;
 mod sketch;
 mod taps;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 pub(super) use planner::Planner;

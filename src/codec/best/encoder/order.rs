@@ -3,7 +3,8 @@
 //! One sweep from left to right grows all lines at once, each mark going to the nearest. A line's
 //! middle follows its latest marks, so skew does no harm.
 
-use super::extract::Mark;
+use super::gain::Clustered;
+use super::glyph::Glyph;
 use super::tuning::{
     GAP_DISCOUNT, LINE_SEARCH_ROWS, LINE_SPAN, MOST_GAP_IN_LINE, MOST_OFF_LINE, WORD_SPACE,
 };
@@ -11,25 +12,25 @@ use crate::codec::best::placement::Spacing;
 
 /// A line as it grows rightwards.
 struct TextLine {
-    marks: Vec<Mark>,
+    marks: Vec<Glyph>,
     right: i32,
     /// Running means, in 16ths of a pixel.
     middle: i32,
     height: i32,
 }
 
-fn middle_and_height(mark: &Mark) -> (i32, i32) {
-    (16 * mark.corner[1] + 8 * mark.size[1], 16 * mark.size[1])
+fn middle_and_height(mark: &Glyph) -> (i32, i32) {
+    (16 * mark.corner[1] + 8 * mark.shape.height, 16 * mark.shape.height)
 }
 
 impl TextLine {
-    fn starting_at(mark: &Mark) -> Self {
+    fn starting_at(mark: &Glyph) -> Self {
         let (middle, height) = middle_and_height(mark);
         Self { marks: Vec::new(), right: 0, middle, height }
     }
 
     /// How far a mark is from going on this line, unless too far.
-    fn distance(&self, mark: &Mark) -> Option<i32> {
+    fn distance(&self, mark: &Glyph) -> Option<i32> {
         let (middle, height) = middle_and_height(mark);
         let (off, gap) = ((middle - self.middle).abs(), 16 * (mark.corner[0] - self.right).max(0));
         let scale = self.height.max(height);
@@ -37,10 +38,11 @@ impl TextLine {
         is_near.then_some(off + gap / GAP_DISCOUNT)
     }
 
-    fn push(&mut self, mark: Mark) {
+    fn push(&mut self, mark: Glyph) {
         let (middle, height) = middle_and_height(&mark);
+
+        self.right = self.right.max(mark.corner[0] + mark.shape.width);
         self.marks.push(mark);
-        self.right = self.right.max(mark.corner[0] + mark.size[0]);
         // Dots and commas do not move the line. One that started with such moves all the way.
         if 2 * height > self.height {
             let started_small = height > 2 * self.height && self.marks.len() < LINE_SPAN;
@@ -49,31 +51,17 @@ impl TextLine {
             self.height += (height - self.height) / span;
         }
     }
-
-    fn spaced(self) -> Vec<(Spacing, Mark)> {
-        let mut heights: Vec<i32> = self.marks.iter().map(|mark| mark.size[1]).collect();
-        heights.sort_unstable();
-        let space = heights[heights.len() / 2] * WORD_SPACE / 16;
-        let mut last_right = None;
-        let with_spacing = |mark: Mark| match last_right.replace(mark.corner[0] + mark.size[0]) {
-            None => (Spacing::Line, mark),
-            Some(right) if mark.corner[0] - right > space => (Spacing::Word, mark),
-            Some(_) => (Spacing::Letter, mark),
-        };
-        self.marks.into_iter().map(with_spacing).collect()
-    }
 }
 
 /// The lines from the top down, each from left to right.
-pub(super) fn text_lines(marks: &[Mark], tile_height: i32) -> Vec<Vec<(Spacing, Mark)>> {
-    let mut marks = marks.to_vec();
+pub(super) fn text_lines(mut marks: Vec<Glyph>, tile_height: i32) -> Vec<Vec<Glyph>> {
     marks.sort_by_key(|mark| mark.corner);
     let mut lines: Vec<TextLine> = Vec::new();
     // The line whose middle half last passed through each row.
     let mut owners = vec![usize::MAX; tile_height as usize];
     let row = |y: i32| y.clamp(0, tile_height - 1) as usize;
     for mark in marks {
-        let (top, bottom) = (mark.corner[1], mark.corner[1] + mark.size[1] - 1);
+        let (top, bottom) = (mark.corner[1], mark.corner[1] + mark.shape.height - 1);
         let near = owners[row(top - LINE_SEARCH_ROWS)..=row(bottom + LINE_SEARCH_ROWS)]
             .chunk_by(|a, b| a == b);
         let nearest =
@@ -88,6 +76,18 @@ pub(super) fn text_lines(marks: &[Mark], tile_height: i32) -> Vec<Vec<(Spacing, 
             [row((line.middle - line.height / 4) / 16)..=row((line.middle + line.height / 4) / 16)]
             .fill(index);
     }
-    lines.sort_by_key(|line| line.marks[0].corner[1] + line.marks[0].size[1]);
-    lines.into_iter().map(TextLine::spaced).collect()
+    lines.sort_by_key(|line| line.marks[0].corner[1] + line.marks[0].shape.height);
+    lines.into_iter().map(|line| line.marks).collect()
+}
+
+/// How each glyph of a line follows the one before.
+pub(super) fn spacings(line: &[Clustered]) -> Vec<Spacing> {
+    let mut heights: Vec<i32> = line.iter().map(|item| item.glyph.shape.height).collect();
+    heights.sort_unstable();
+    let space = heights[heights.len() / 2] * WORD_SPACE / 16;
+    let after_first = line.windows(2).map(|pair| {
+        let gap = pair[1].glyph.corner[0] - pair[0].glyph.columns().end;
+        if gap > space { Spacing::Word } else { Spacing::Letter }
+    });
+    std::iter::once(Spacing::Line).chain(after_first).collect()
 }

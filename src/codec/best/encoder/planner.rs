@@ -1,57 +1,96 @@
 //! Takes a tile apart into glyphs and the rest.
 
-use super::classify::Classifier;
-use super::extract::Marks;
-use super::order::text_lines;
+use super::assign::Assigner;
+use super::attach::join_stacked;
+use super::cluster::Clusters;
+use super::extract::marks;
+use super::gain::{Clustered, pays};
+use super::order::{spacings, text_lines};
+use super::recut::{cut_touching, join_pieces};
 use super::taps;
 use super::tuning::INVERT_ABOVE;
 use crate::Bitmap;
-use crate::codec::best::network::Kernels;
-use crate::codec::best::placement::Placement;
+use crate::codec::best::kernels::Kernels;
+use crate::codec::best::placement::{Placement, area_budget, padded_area};
 use crate::codec::best::plane::Plane;
+use crate::codec::best::shape::Shape;
 use crate::codec::best::tile::TilePlan;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(in crate::codec::best) struct Planner {
-    classifier: Classifier,
-    kernels: Kernels,
+    clusters: Clusters,
+    assigner: Assigner,
 }
 
 impl Planner {
-    pub fn new(kernels: Kernels) -> Self {
-        Self { classifier: Classifier::default(), kernels }
-    }
-
     /// Every plan must then be coded, or the classes here are no longer the coder's.
     pub fn plan(&mut self, bitmap: &Bitmap) -> TilePlan {
-        self.kernels.run(
+        let is_inverted = Kernels::detect().run(
             #[inline(always)]
-            |_| self.plan_inline(bitmap),
-        )
-    }
-
-    #[inline(always)]
-    fn plan_inline(&mut self, bitmap: &Bitmap) -> TilePlan {
-        let is_inverted = is_negative(bitmap);
+            |_| is_negative(bitmap),
+        );
         let mut bitmap = Cow::Borrowed(bitmap);
         if is_inverted {
             bitmap.to_mut().invert();
         }
-        let marks = Marks::find(&bitmap);
+        let lines = self.find_glyphs(&bitmap);
         let mut rest = Plane::from_bitmap(&bitmap);
-        let mut glyphs = Vec::new();
-        for (spacing, mark) in text_lines(&marks.list, rest.height).into_iter().flatten() {
-            let shape = Arc::new(marks.shape(&mark));
-            shape.erase(&mut rest, mark.corner);
-            let (matched, anchor) = self.classifier.classify(&shape);
-            glyphs.push((
-                Placement { spacing, matched, size: mark.size, anchor, corner: mark.corner },
-                shape,
-            ));
+        let glyphs = self.lift(lines, &mut rest);
+        let taps = Kernels::detect().run(
+            #[inline(always)]
+            |_| taps::choose(&rest),
+        );
+        TilePlan { is_inverted, taps, glyphs, rest: Some(rest) }
+    }
+
+    /// The glyphs that are worth coding as such, line by line.
+    fn find_glyphs(&mut self, bitmap: &Bitmap) -> Vec<Vec<Clustered>> {
+        if self.clusters.is_full() {
+            self.clusters = Clusters::default();
+            self.assigner.forget_clusters();
         }
-        TilePlan { is_inverted, taps: taps::choose(&rest), glyphs, rest: Some(rest) }
+        let clusters = &mut self.clusters;
+        let first_new = clusters.count();
+        let mut lines = Vec::new();
+        for line in text_lines(marks(bitmap), bitmap.height() as i32) {
+            let mut clustered = Vec::new();
+            for glyph in join_stacked(line) {
+                clustered.push(Clustered { picture: clusters.add(&glyph.shape), glyph });
+            }
+            lines.push(clustered);
+        }
+        clusters.merge_from(first_new);
+        for line in &mut lines {
+            *line = cut_touching(join_pieces(std::mem::take(line), clusters), clusters);
+        }
+        lines.retain(|line| pays(line, clusters));
+        lines
+    }
+
+    /// Takes the glyphs out of the tile, as far as its area budget goes.
+    fn lift(
+        &mut self,
+        lines: Vec<Vec<Clustered>>,
+        rest: &mut Plane,
+    ) -> Vec<(Placement, Arc<Shape>)> {
+        let (mut glyphs, mut area_left) = (Vec::new(), area_budget([rest.width, rest.height]));
+        for line in lines {
+            for (spacing, item) in spacings(&line).into_iter().zip(line) {
+                let (corner, size) = (item.glyph.corner, item.glyph.shape.size());
+                area_left -= padded_area(size);
+                if area_left >= 0 {
+                    let (matched, anchor) = self.assigner.assign(&item, &self.clusters);
+                    item.glyph.shape.erase(rest, corner);
+                    glyphs.push((
+                        Placement { spacing, matched, size, anchor, corner },
+                        item.glyph.shape,
+                    ));
+                }
+            }
+        }
+        glyphs
     }
 }
 

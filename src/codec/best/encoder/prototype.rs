@@ -1,4 +1,4 @@
-//! A class's *prototype*: the majority of its members. It lacks their noise, so a glyph is nearer
+//! A *prototype* is the majority of a class's members. It lacks their noise, so a glyph is nearer
 //! to it than to any of them. It is never coded: the decoder's guide uses the members themselves.
 
 use super::tuning::PROTOTYPE_BORDER;

@@ -1,10 +1,13 @@
 //! The search for far pixels that follow a halftone's period.
+//!
+//! Each tap is judged alone, by how often it agrees. Choosing them one after another by conditional
+//! entropy gained nothing.
 
 use super::tuning::{
     BUSY_ACROSS, BUSY_DOWN, EDGES_A_BUSY, LEAST_BUSY, TAP_SAMPLES, TOO_NEAR_TO_TAP,
 };
 use crate::codec::best::pixels::{TAP_REACH, Tap, Taps};
-use crate::codec::best::plane::Plane;
+use crate::codec::best::plane::{Plane, WORD};
 
 /// The steps at which busy parts of the rest repeat best; none if few are busy.
 #[inline(always)]
@@ -12,7 +15,8 @@ pub(super) fn choose(rest: &Plane) -> Option<Taps> {
     let (mut busy, mut edges) = (Vec::new(), 0);
     for y in 0..rest.height {
         for x in (0..rest.width).step_by(32) {
-            let bits = rest.double_word(x, y);
+            let bits = u32::from(rest.aligned_word(x, y))
+                | u32::from(rest.aligned_word(x + WORD, y)) << WORD;
             edges += usize::from(bits != 0 && bits != u32::MAX);
             if (bits ^ bits >> 1).count_ones() >= BUSY_ACROSS
                 && (bits ^ rest.double_word(x, y - 2)).count_ones() >= BUSY_DOWN

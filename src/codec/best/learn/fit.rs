@@ -1,7 +1,7 @@
 //! Fits one network to its samples by Adam, in floating point that rounds alike everywhere.
 
 use super::sample::{Random, Sample};
-use crate::codec::best::network::kernels::{Kernels, SELECTORS, WIDTH};
+use crate::codec::best::kernels::{Kernels, SELECTORS, WIDTH};
 use crate::codec::best::network::priors::{NetworkKind, PRIOR_SCALE};
 use crate::codec::best::network::squash::{LOGIT_LIMIT, LOGIT_SCALE, SQUASH};
 

@@ -8,7 +8,8 @@ mod sample;
 
 use super::coder::Coder;
 use super::group::GroupCoder;
-use super::network::{Kernels, NetworkKind, PIXEL_FEATURES};
+use super::kernels::Kernels;
+use super::network::{NetworkKind, PIXEL_FEATURES};
 use super::pixels::features::GATE_FEATURE;
 use crate::codec::context::learn::dither::error_diffused;
 use crate::{Bitmap, Result};

@@ -5,11 +5,9 @@
 //! layer. The last few features, the *selectors*, pick rows that sum to the output weights, as a
 //! context picks a weight set in a PAQ mixer. The dot product of the two is the logit.
 
-pub(super) mod kernels;
 mod online;
 pub(super) mod priors;
 pub(super) mod squash;
 
-pub(super) use kernels::Kernels;
 pub(super) use online::Network;
 pub(super) use priors::{NUMBER_FEATURES, NetworkKind, PIXEL_FEATURES, PRIORS};

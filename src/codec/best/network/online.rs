@@ -1,9 +1,9 @@
 //! Coding a bit with a network, and learning from it by gradient descent.
 
-use super::kernels::{Kernels, Row, Table};
 use super::priors::{HIDDEN_SCALE, NetworkKind, OUTPUT_SCALE, starting_tables};
 use super::squash::{LOGIT_SCALE, squash};
 use crate::codec::best::coder::{CERTAIN, Coder};
+use crate::codec::best::kernels::{Kernels, Row, Table};
 
 /// An update takes longer than a prediction, and most errors are tiny. So errors below a quarter
 /// are saved up, and the bit that brings them to a quarter is learnt from as if it had that error.

@@ -1,6 +1,6 @@
 //! The networks' starting weights, learnt once from sample pages. They are part of the format.
 
-use super::kernels::{Row, SELECTORS, Table, VALUES, WIDTH};
+use crate::codec::best::kernels::{Row, SELECTORS, Table, VALUES, WIDTH};
 
 /// A signed byte for each weight: network by network, table by table, row by row.
 pub static PRIORS: &[u8] = include_bytes!("../priors.bin");

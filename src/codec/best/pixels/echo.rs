@@ -94,8 +94,7 @@ impl Canvas {
     /// Compares a window with the canvas around pixel `i` from `start`.
     #[inline(always)]
     fn view(&self, start: [i32; 2], i: usize, own: &Window) -> EchoView {
-        let up =
-            std::hint::black_box(self.ink.rows_up::<16>(start[0] + i as i32 - REACH, start[1] + 1));
+        let up = self.ink.rows_up::<16>(start[0] + i as i32 - REACH, start[1] + 1);
         let (rows, near, far) = ([up[2], up[1], up[0]], four_rows(&up, 2), four_rows(&up, 6));
         let difference = own.difference(&Window { left: rows[1] as u8, near, far });
         EchoView { difference, distance: difference.ink(), rows }

@@ -7,7 +7,8 @@
 use super::echo::EchoView;
 use super::window::{CELL, Window, template};
 use crate::codec::best::hashed::hash;
-use crate::codec::best::network::{Kernels, NetworkKind, PIXEL_FEATURES};
+use crate::codec::best::kernels::Kernels;
+use crate::codec::best::network::{NetworkKind, PIXEL_FEATURES};
 use crate::codec::best::plane::Plane;
 use crate::codec::best::tally::level_table;
 

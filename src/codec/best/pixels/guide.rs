@@ -7,7 +7,7 @@
 
 use super::window::CELL;
 use crate::codec::best::classes::Member;
-use crate::codec::best::network::Kernels;
+use crate::codec::best::kernels::Kernels;
 use crate::codec::best::plane::{Plane, WORD};
 
 /// The voters are the least penalised of the class's latest members.

@@ -5,7 +5,8 @@ use super::features::{FeatureSet, HASHED_CONTEXTS, Hashes, Input, Scene, Tag, le
 use super::guide::{BORDER, CellShades, FULL_SHADE, Guide};
 use super::window::{CELL, Window};
 use crate::codec::best::hashed::hash;
-use crate::codec::best::network::{Kernels, NetworkKind};
+use crate::codec::best::kernels::Kernels;
+use crate::codec::best::network::NetworkKind;
 use crate::codec::best::plane::Plane;
 
 /// The pairs of shades that are a feature each, as steps right and down. The first two are the

@@ -12,7 +12,8 @@ use super::window::{CELL, Window};
 use crate::Result;
 use crate::codec::best::coder::{Coder, Part};
 use crate::codec::best::hashed::HashedCounts;
-use crate::codec::best::network::{Kernels, Network, NetworkKind, PIXEL_FEATURES};
+use crate::codec::best::kernels::Kernels;
+use crate::codec::best::network::{Network, NetworkKind, PIXEL_FEATURES};
 use crate::codec::best::plane::{Plane, WORD};
 
 /// What has been learnt about pixels.
@@ -228,6 +229,7 @@ impl PixelCoder {
 
             let window = Window::new(own, x + i as i32, y, left);
             let mut hashes = features.hashes(&window, cell.at, i);
+            // The slots are seldom in the cache. They arrive while the echo is sought.
             hashes.iter().for_each(|&hash| self.counts.prefetch(kernels, hash));
             let view = echo.seek(canvas, i, &window);
             let scene = Scene {
@@ -241,6 +243,7 @@ impl PixelCoder {
             };
             features.finish_hashes(&scene, &mut hashes);
             let input = features.input(&scene, self.counts.find(&hashes));
+            // Kept in memory, the features are stored once instead of spilled from registers too.
             let is_ink = network.code(kernels, coder, std::hint::black_box(&input), truth);
             gate.add(is_ink);
             self.counts.add(&hashes, is_ink);

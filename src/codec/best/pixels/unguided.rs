@@ -4,7 +4,8 @@
 use super::features::{FeatureSet, HASHED_CONTEXTS, Hashes, Input, Scene, Tag, level, pair};
 use super::window::{CELL, Window};
 use crate::codec::best::hashed::hash;
-use crate::codec::best::network::{Kernels, NetworkKind};
+use crate::codec::best::kernels::Kernels;
+use crate::codec::best::network::NetworkKind;
 use crate::codec::best::plane::Plane;
 
 /// A far pixel that the encoder chose as context for the rest, like JBIG2's adaptive pixels. A

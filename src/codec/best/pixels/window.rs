@@ -33,7 +33,7 @@ impl Window {
     /// Takes the rows above (x, y) from a plane.
     #[inline(always)]
     pub fn new(plane: &Plane, x: i32, y: i32, left: u8) -> Self {
-        let rows = std::hint::black_box(plane.rows_up::<8>(x - REACH, y - 1));
+        let rows = plane.rows_up::<8>(x - REACH, y - 1);
         Self { left, near: four_rows(&rows, 0), far: four_rows(&rows, 4) }
     }
 

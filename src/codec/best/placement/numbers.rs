@@ -4,7 +4,8 @@
 use crate::codec::best::classes::INDEX_BITS;
 use crate::codec::best::coder::Coder;
 use crate::codec::best::hashed::{HashedCounts, hash};
-use crate::codec::best::network::{Kernels, NUMBER_FEATURES, Network, NetworkKind};
+use crate::codec::best::kernels::Kernels;
+use crate::codec::best::network::{NUMBER_FEATURES, Network, NetworkKind};
 
 /// What a number means, numbered as in the format.
 #[derive(Clone, Copy)]

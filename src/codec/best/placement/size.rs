@@ -65,7 +65,7 @@ pub(super) fn code_size_and_anchor(
                 size[axis] = numbers.near(SIZE_FIELDS[axis], contexts, guess, size[axis]);
                 excess = ((16 * size[axis] - mean) >> 3).clamp(-MAX_EXCESS, MAX_EXCESS);
 
-                let guess = centre(*size)[axis] + ((class.anchor_bias[axis] + 2) >> 2);
+                let guess = class.usual_anchor(*size)[axis];
                 let contexts: Contexts = [
                     &[joins, support],
                     &[id, size[axis], guess],

@@ -1,4 +1,4 @@
-//! The network's arithmetic, in AVX2 and in plain Rust. Both give the same bits on any input.
+//! The arithmetic of networks and guides, in AVX2 and in plain Rust. Both give the same bits on any input.
 
 #[cfg(target_arch = "x86_64")]
 use crate::base::simd::Avx2;
