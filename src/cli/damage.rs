@@ -26,7 +26,10 @@ pub(super) fn check(stream: &mut Bytes, limits: Limits, progress: &Progress) -> 
     let pages = origins.last().map_or(0, |origin| origin.pages.end);
     let is_exact = originals > 0 && originals as usize == origins.len();
     if originals > 0 {
-        archive.check(|_, _| Ok(progress.page_done()))?;
+        archive.check(|_, _| {
+            progress.page_done();
+            Ok(())
+        })?;
     } else {
         drop(archive);
         stream.rewind()?;

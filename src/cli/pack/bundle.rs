@@ -85,7 +85,7 @@ fn bundle_anew(packer: &Packer, target: &Path, members: &mut Vec<Member>) -> Res
 fn bundle_again(packer: &Packer, target: &Path, members: &mut Vec<Member>) -> Result<Receipt> {
     let args = packer.args;
     let mut each = Vec::new();
-    gather(packer, target, members, |member| Ok(each.push(member.holdings(packer)?)))?;
+    gather(packer, target, members, |member| member.holdings(packer).map(|held| each.push(held)))?;
     let earlier = Earlier::read(packer, target);
     let steps = match &earlier {
         Some(earlier) if earlier.is_bundle() => {
