@@ -1,4 +1,7 @@
 #![doc = include_str!("../docs/library.md")]
+// Lower layers have a few crate-private calls that only higher ones make. A build with every layer
+// still reports whatever is unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod base;
 #[cfg(feature = "cli")]

@@ -1,6 +1,6 @@
 //! Setting what a file holds beside what would replace it. Pure functions of [`Holdings`].
 
-use super::holdings::{Document, Holdings, PageDigest};
+use super::holdings::{Holdings, PageDigest, SourceDigest};
 use std::collections::{HashMap, HashSet, VecDeque};
 
 /// How an old file stands to a new one.
@@ -66,21 +66,21 @@ pub(crate) struct Packing {
 
 pub(crate) fn compare(old: &Holdings, new: &Holdings, standard: Standard) -> Comparison {
     let Standard::Packed(packing) = standard else {
-        let (before, after) = (pictures(&old.documents), pictures(&new.documents));
+        let (before, after) = (pictures(&old.sources), pictures(&new.sources));
         let difference = match standard {
             Standard::Bytes => Some("has other contents".into()),
             _ => (before != after).then(|| "does not hold the same pages".into()),
         };
         let after: HashSet<u128> = after.into_iter().collect();
         // An image does not make up for the names and recipes of an `.hci`.
-        let is_bare = |document: &Document| document.original.is_none() && document.name.is_empty();
+        let is_bare = |digest: &SourceDigest| digest.original.is_none() && digest.name.is_empty();
         let is_covered = !old.has_unread_parts
-            && old.documents.iter().all(is_bare)
+            && old.sources.iter().all(is_bare)
             && before.iter().all(|picture| after.contains(picture));
         return Comparison { difference, is_exact: false, has_originals: false, is_covered };
     };
-    let is_covered = !old.has_unread_parts && covers(&new.documents, &old.documents, packing.edits);
-    let pairs = match counterparts(&old.documents, &new.documents, packing) {
+    let is_covered = !old.has_unread_parts && covers(&new.sources, &old.sources, packing.edits);
+    let pairs = match counterparts(&old.sources, &new.sources, packing) {
         Ok(pairs) => pairs,
         Err(how) => return Comparison { is_covered, ..Comparison::unlike(how) },
     };
@@ -99,45 +99,46 @@ pub(crate) fn compare(old: &Holdings, new: &Holdings, standard: Standard) -> Com
 
 const OTHER_PAGES: &str = "holds other pages";
 
-fn pictures(documents: &[Document]) -> Vec<u128> {
-    documents.iter().flat_map(|document| &document.pages).map(|page| page.picture).collect()
+fn pictures(digests: &[SourceDigest]) -> Vec<u128> {
+    digests.iter().flat_map(|digest| &digest.pages).map(|page| page.picture).collect()
 }
 
-/// For each new document, the old one that should stand for it.
+/// For each new source, the old one that should stand for it.
 fn counterparts<'a>(
-    old: &'a [Document],
-    new: &'a [Document],
+    old: &'a [SourceDigest],
+    new: &'a [SourceDigest],
     packing: Packing,
-) -> Result<Vec<(&'a Document, &'a Document)>, &'static str> {
+) -> Result<Vec<(&'a SourceDigest, &'a SourceDigest)>, &'static str> {
     if !packing.may_hold_more {
         return match old.len() == new.len() {
             true => Ok(old.iter().zip(new).collect()),
             false => Err(OTHER_PAGES),
         };
     }
-    let mut by_name: HashMap<&[u8], Vec<&Document>> = HashMap::new();
-    old.iter().for_each(|document| by_name.entry(&document.name).or_default().push(document));
-    let counterpart = |new: &'a Document| {
+    let mut by_name: HashMap<&[u8], Vec<&SourceDigest>> = HashMap::new();
+    old.iter().for_each(|digest| by_name.entry(&digest.name).or_default().push(digest));
+    let counterpart = |new: &'a SourceDigest| {
         let namesakes = by_name.get(&*new.name).ok_or("lacks some of these pages")?;
-        let likeness =
-            |old: &&&Document| (difference(old, new, packing).is_none(), holds_all_of(old, new));
+        let likeness = |old: &&&SourceDigest| {
+            (difference(old, new, packing).is_none(), holds_all_of(old, new))
+        };
         Ok((*namesakes.iter().max_by_key(likeness).ok_or(OTHER_PAGES)?, new))
     };
     new.iter().map(counterpart).collect()
 }
 
-fn has_same_original(a: &Document, b: &Document) -> bool {
+fn has_same_original(a: &SourceDigest, b: &SourceDigest) -> bool {
     a.original.zip(b.original).is_some_and(|(a, b)| a.sha256 == b.sha256)
 }
 
-fn difference(old: &Document, new: &Document, packing: Packing) -> Option<&'static str> {
+fn difference(old: &SourceDigest, new: &SourceDigest, packing: Packing) -> Option<&'static str> {
     let Packing { edits, needs_originals, is_bundle, .. } = packing;
     let pairs = || old.pages.iter().zip(&new.pages);
     let has_other_dpi = |(old, new): (&PageDigest, &PageDigest)| match (old.dpi, new.dpi) {
         (old, None) => old.is_some() && edits.sets_dpi,
         _ => !has_same_dpi(old, new),
     };
-    let holds_more = |document: &Document| document.original.is_some_and(|it| it.holds_more);
+    let holds_more = |digest: &SourceDigest| digest.original.is_some_and(|it| it.holds_more);
     Some(if is_bundle && old.name != new.name {
         "has other names for its pages"
     } else if has_same_original(old, new) {
@@ -163,8 +164,8 @@ fn has_same_dpi(a: &PageDigest, b: &PageDigest) -> bool {
     a.dpi.zip(b.dpi).is_some_and(|(a, b)| (a.0 - b.0).abs() < 0.5 && (a.1 - b.1).abs() < 0.5)
 }
 
-/// Whether the old document holds everything that the new one would.
-fn holds_all_of(old: &Document, new: &Document) -> bool {
+/// Whether the old source holds everything that the new one would.
+fn holds_all_of(old: &SourceDigest, new: &SourceDigest) -> bool {
     let is_same =
         |(a, b): (&PageDigest, &PageDigest)| (a.picture, a.attributes) == (b.picture, b.attributes);
     let has_same_pages =
@@ -180,25 +181,23 @@ fn holds_all_of(old: &Document, new: &Document) -> bool {
         }
 }
 
-/// Whether the new documents hold every page, name, resolution, field and recipe of the old ones.
+/// Whether the new sources hold every page, name, resolution, field and recipe of the old ones.
 /// The dates and permissions of bundled files follow their sources.
-pub(super) fn covers(new: &[Document], old: &[Document], edits: Edits) -> bool {
-    let originals: HashSet<(&[u8], [u8; 32])> = new
-        .iter()
-        .filter_map(|document| Some((&*document.name, document.original?.sha256)))
-        .collect();
+pub(super) fn covers(new: &[SourceDigest], old: &[SourceDigest], edits: Edits) -> bool {
+    let originals: HashSet<(&[u8], [u8; 32])> =
+        new.iter().filter_map(|digest| Some((&*digest.name, digest.original?.sha256))).collect();
     let mut unclaimed: HashMap<(&[u8], u128), VecDeque<&PageDigest>> = HashMap::new();
-    for document in new {
-        for page in &document.pages {
-            unclaimed.entry((&document.name, page.picture)).or_default().push_back(page);
+    for digest in new {
+        for page in &digest.pages {
+            unclaimed.entry((&digest.name, page.picture)).or_default().push_back(page);
         }
     }
-    old.iter().all(|document| match document.original {
-        Some(original) if originals.contains(&(&*document.name, original.sha256)) => true,
+    old.iter().all(|digest| match digest.original {
+        Some(original) if originals.contains(&(&*digest.name, original.sha256)) => true,
         Some(original) if original.holds_more || !edits.keeps_pages_only() => false,
-        _ => document.pages.iter().all(|old| {
+        _ => digest.pages.iter().all(|old| {
             let twin =
-                unclaimed.get_mut(&(&*document.name, old.picture)).and_then(VecDeque::pop_front);
+                unclaimed.get_mut(&(&*digest.name, old.picture)).and_then(VecDeque::pop_front);
             twin.is_some_and(|new| covers_page(new, old, edits))
         }),
     })

@@ -12,16 +12,16 @@ use twox_hash::XxHash3_128;
 
 #[derive(Default, PartialEq)]
 pub(crate) struct Holdings {
-    pub documents: Vec<Document>,
+    pub sources: Vec<SourceDigest>,
     /// It is an image, and has more in it than its pages show.
     pub has_unread_parts: bool,
-    /// Whether the next page belongs to the last document whatever its name.
+    /// Whether the next page belongs to the last source whatever its name.
     is_in_origin: bool,
 }
 
 /// What came from one source.
 #[derive(Default, PartialEq)]
-pub(crate) struct Document {
+pub(crate) struct SourceDigest {
     /// Its path in a bundle; otherwise empty.
     pub name: Vec<u8>,
     /// The name that it is restored under, if that was recorded.
@@ -108,27 +108,27 @@ impl Holdings {
     fn start_origin(&mut self, name: &[u8], fields: &[Field]) {
         let path = if fields.is_empty() { Vec::new() } else { name.to_vec() };
         let origin_name = Some(name.to_vec());
-        self.documents.push(Document { name: path, origin_name, ..Document::default() });
+        self.sources.push(SourceDigest { name: path, origin_name, ..SourceDigest::default() });
         self.is_in_origin = true;
     }
 
     fn end_origin(&mut self, recipe: Option<&Recipe>) {
         if std::mem::take(&mut self.is_in_origin)
-            && let Some(document) = self.documents.last_mut()
+            && let Some(digest) = self.sources.last_mut()
         {
-            document.original =
+            digest.original =
                 recipe.map(|&Recipe { sha256, holds_more, .. }| Original { sha256, holds_more });
         }
     }
 
     fn add_page(&mut self, page: &Page) -> Result<()> {
         let (digest, attributes) = (PageDigest::of(page)?, &page.attributes);
-        let goes_on = |last: &&mut Document| {
+        let goes_on = |last: &&mut SourceDigest| {
             let number = last.pages.last().and_then(|page| page.number_in_source);
             self.is_in_origin
                 || last.origin_name.is_none() && follows((&last.name, number), attributes)
         };
-        match self.documents.last_mut().filter(goes_on) {
+        match self.sources.last_mut().filter(goes_on) {
             Some(last) => {
                 if last.name.is_empty() {
                     last.name.clone_from(&attributes.name);
@@ -137,14 +137,14 @@ impl Holdings {
             }
             None => {
                 let (name, pages) = (attributes.name.clone(), vec![digest]);
-                self.documents.push(Document { name, pages, ..Document::default() });
+                self.sources.push(SourceDigest { name, pages, ..SourceDigest::default() });
             }
         }
         Ok(())
     }
 
     pub(crate) fn extend(&mut self, more: Self) {
-        self.documents.extend(more.documents);
+        self.sources.extend(more.sources);
     }
 }
 

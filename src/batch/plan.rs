@@ -165,7 +165,7 @@ pub(crate) fn reason_to_keep(facts: &Removal) -> Option<String> {
 /// One step in writing a bundle anew.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
-    /// Copy this document of the earlier bundle. These come in rising order.
+    /// Copy this source of the earlier bundle. These come in rising order.
     Keep(usize),
     /// Pack this source.
     Add(usize),
@@ -183,19 +183,19 @@ pub(crate) fn rebundle(
     removes_sources: bool,
 ) -> Vec<Step> {
     let mut by_name: HashMap<&[u8], Vec<usize>> = HashMap::new();
-    for (index, document) in earlier.documents.iter().enumerate() {
-        by_name.entry(&document.name).or_default().push(index);
+    for (index, digest) in earlier.sources.iter().enumerate() {
+        by_name.entry(&digest.name).or_default().push(index);
     }
     let mut places: Vec<Option<Step>> =
-        (0..earlier.documents.len()).map(Step::Keep).map(Some).collect();
+        (0..earlier.sources.len()).map(Step::Keep).map(Some).collect();
     let (mut new, mut placed) = (Vec::new(), HashSet::new());
     for (index, source) in sources.iter().enumerate() {
-        for document in &source.documents {
+        for digest in &source.sources {
             let is_free = |&old: &usize| places[old] == Some(Step::Keep(old));
             let namesakes =
-                || by_name.get(&*document.name).into_iter().flatten().copied().filter(is_free);
+                || by_name.get(&*digest.name).into_iter().flatten().copied().filter(is_free);
             let own_copy = namesakes()
-                .find(|&old| covers(from_ref(document), from_ref(&earlier.documents[old]), edits));
+                .find(|&old| covers(from_ref(digest), from_ref(&earlier.sources[old]), edits));
             if let Some(old) =
                 own_copy.or_else(|| namesakes().next_back().filter(|_| !removes_sources))
             {

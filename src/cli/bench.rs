@@ -1,6 +1,6 @@
 //! `hcimg bench`.
 
-use super::common::{Coding, Common, Inputs};
+use super::common::{CodingOptions, Common, Inputs};
 use super::report::{Record, Status};
 use super::run::Run;
 use super::text::shown;
@@ -28,7 +28,7 @@ pub(super) struct Args {
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
-    coding: Coding,
+    coding: CodingOptions,
     #[command(flatten)]
     common: Common,
 }

@@ -147,7 +147,7 @@ enum Huffman {
 /// How images become bitmaps, and how those are coded.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Coding options")]
-pub(super) struct Coding {
+pub(super) struct CodingOptions {
     /// Make the smallest files, more slowly
     #[arg(long, conflicts_with_all = ["method", "chunk_bits"])]
     pub best: bool,
@@ -179,7 +179,7 @@ pub(super) struct Thresholding {
     pub threshold: Option<Threshold>,
 }
 
-impl Coding {
+impl CodingOptions {
     /// Fails if the library would refuse the options.
     pub(super) fn options(&self, limits: Limits) -> Result<Options> {
         let mut options = Options::default().limits(limits).method(match self.method {

@@ -67,9 +67,9 @@ pub(super) fn other_axes<T>(orientation: Orientation, (x, y): (T, T)) -> (T, T) 
 
 /// A choice of pages, numbered from 1.
 #[derive(Clone)]
-pub(super) struct Pages(Vec<RangeInclusive<u32>>);
+pub(super) struct PageList(Vec<RangeInclusive<u32>>);
 
-impl Pages {
+impl PageList {
     pub(super) fn parse(text: &str) -> Parsed<Self> {
         let range = |item: &str| {
             let (first, last) = item.split_once('-').unwrap_or((item, item));

@@ -109,7 +109,6 @@ impl<W: Write> Writer<W> {
 }
 
 /// Whether a file that starts so opens with a source that may have a recipe.
-#[cfg(feature = "cli")]
 pub(crate) fn starts_with_recipe(head: &[u8]) -> bool {
     let first = head.strip_prefix(&super::FILE_START).and_then(|r| r.strip_prefix(&record::MARKER));
     matches!(first, Some([record::EXACT_ORIGIN, ..]))

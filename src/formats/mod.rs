@@ -50,7 +50,6 @@ mod png;
 mod resolution;
 mod samples;
 mod source_page;
-#[cfg_attr(not(feature = "original"), allow(dead_code))]
 pub(crate) mod stream;
 mod survey;
 #[cfg(test)]
@@ -67,5 +66,4 @@ pub use pages::{Pages, read};
 pub use source_page::SourcePage;
 pub use threshold::Threshold;
 pub use writer::{Format, Loss, PageWriter, WriteOptions, losses};
-#[cfg(feature = "cli")]
 pub(crate) use {footprint::Survey, survey::survey};

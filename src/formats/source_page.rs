@@ -17,7 +17,6 @@ pub struct SourcePage {
     /// a source that has any unless it can be restored.
     pub warnings: Vec<String>,
     /// Where the file keeps the pixels, if that is known.
-    #[cfg_attr(not(feature = "original"), allow(dead_code))]
     pub(crate) streams: Vec<Stream>,
 }
 

@@ -11,7 +11,6 @@ use std::io::{BufRead, Seek};
 use std::path::Path;
 
 /// Leaves `input` at its start. A faulty file has no pages, and is left for `read` to explain.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) fn survey(
     input: &mut (impl BufRead + Seek + Send),
     name: &Path,

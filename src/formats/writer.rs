@@ -138,7 +138,6 @@ impl<W: Write> PageWriter<W> {
     }
 
     /// Writes the rows of an upright PBM page from `top` on. The first band brings the header.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) fn write_band(&mut self, band: &Page, top: u32, page_height: u32) -> Result<()> {
         self.is_empty = false;
         if top == 0 {

@@ -84,7 +84,6 @@ impl<'a> Archive<'a> {
     }
 
     /// Shows `visit` every page with its index, and checks every recipe against its hash.
-    #[cfg(feature = "cli")]
     pub(crate) fn check(&mut self, mut visit: impl FnMut(u32, &Page) -> Result<()>) -> Result<()> {
         for index in 0..self.origins.len() {
             let Origin { recipe, pages, .. } = &self.origins[index];

@@ -19,7 +19,6 @@
 //! # Ok::<(), hcimg::Error>(())
 //! ```
 
-#[cfg(feature = "cli")]
 mod afresh;
 mod archive;
 mod assemble;
@@ -48,7 +47,6 @@ pub use archive::{Archive, Origin};
 pub use options::{Keep, PackOptions};
 pub use summary::Summary;
 pub(crate) use take_apart::take_apart;
-#[cfg(feature = "cli")]
 pub(crate) use {
     crate::container::origin::{Label, starts_with_recipe},
     part::Part,

@@ -21,7 +21,6 @@ pub(crate) enum Part {
 
 impl Part {
     /// What is left of it if only the pages are kept, which may then be changed at will.
-    #[cfg(feature = "cli")]
     pub fn without_recipe(self) -> Option<Self> {
         match self {
             Self::Origin { label, .. } => Some(Self::Origin { label, is_exact: false }),

@@ -102,7 +102,6 @@ impl<'a> Parts<'a> {
         &self.sieve.summary
     }
 
-    #[cfg(feature = "cli")]
     pub fn has_pages(&self) -> bool {
         self.summary().pages > 0
     }

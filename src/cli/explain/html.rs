@@ -23,12 +23,12 @@ const LONGEST_PAGE_SIDE: u32 = 7200;
 const LONGEST_GLYPH_SIDE: u32 = 256;
 
 #[derive(Default)]
-pub(super) struct Document {
+pub(super) struct WebPage {
     /// Each as the text of its JSON, which takes far less memory than the value.
     pages: Vec<String>,
 }
 
-impl Document {
+impl WebPage {
     /// Adds a page, if there is room.
     pub(super) fn add(&mut self, account: &PageAccount) -> Result<()> {
         let bytes: usize = self.pages.iter().map(String::len).sum();

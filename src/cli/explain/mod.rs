@@ -7,7 +7,7 @@ mod picture;
 mod terminal;
 mod words;
 
-use super::common::{Coding, Common};
+use super::common::{CodingOptions, Common};
 use super::report::{Record, Status};
 use super::run::Run;
 use super::save::save;
@@ -40,7 +40,7 @@ pub(super) struct Args {
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
-    coding: Coding,
+    coding: CodingOptions,
     #[command(flatten)]
     common: Common,
 }
@@ -80,7 +80,7 @@ fn show(
     let (name, mut count) = (shown(&args.input), 0);
     let mut record = Record::new(Status::Done, "");
     if let Some(path) = &args.output {
-        let mut document = html::Document::default();
+        let mut document = html::WebPage::default();
         for page in pages {
             document.add(&page?)?;
             count += 1;

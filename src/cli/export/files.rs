@@ -1,8 +1,8 @@
 //! The output files of one input. None gets its name until the whole input has been read.
 
 use super::exporter::Exporter;
-use super::names::{Layout, numbered};
-use super::pieces::Piece;
+use super::incoming::Incoming;
+use super::names::{Naming, numbered};
 use crate::batch::candidate::Candidate;
 use crate::batch::comparison::Standard;
 use crate::batch::executor::Receipt;
@@ -23,16 +23,16 @@ use std::path::{Path, PathBuf};
 
 /// Which file a page belongs in.
 pub(super) struct Address {
-    /// In a named layout, the safe form of its source's name.
+    /// In a folder of named pages, the safe form of its source's name.
     pub name: PathBuf,
-    /// In a named layout, its number within its source, if that had several pages.
+    /// In a folder of named pages, its number within its source, if that had several pages.
     pub number: Option<u32>,
     /// `None` for an original.
     pub format: Option<Format>,
     pub stamp: Option<Stamp>,
 }
 
-struct Part {
+struct OutputFile {
     staged: Staged,
     /// That of its latest page.
     address: Address,
@@ -42,51 +42,51 @@ struct Part {
 pub(super) struct Files<'a> {
     exporter: &'a Exporter<'a>,
     source: &'a Source,
-    pub layout: Layout,
-    parts: Vec<Part>,
-    /// Writes the last part.
+    pub naming: Naming,
+    files: Vec<OutputFile>,
+    /// Writes the last file.
     writer: Option<PageWriter<Output>>,
     pages: u32,
     pub warnings: Vec<String>,
 }
 
 impl<'a> Files<'a> {
-    pub(super) fn new(exporter: &'a Exporter, source: &'a Source, layout: Layout) -> Self {
+    pub(super) fn new(exporter: &'a Exporter, source: &'a Source, naming: Naming) -> Self {
         Self {
             exporter,
             source,
-            layout,
-            parts: Vec::new(),
+            naming,
+            files: Vec::new(),
             writer: None,
             pages: 0,
             warnings: Vec::new(),
         }
     }
 
-    pub(super) fn add_page(&mut self, piece: Piece, address: Address) -> Result<()> {
+    pub(super) fn add_page(&mut self, incoming: Incoming, address: Address) -> Result<()> {
         let format = address.format.expect("a page has a format");
-        let goes_on = |Part { address: last, .. }: &&mut Part| {
+        let goes_on = |OutputFile { address: last, .. }: &&mut OutputFile| {
             (&last.name, last.format) == (&address.name, address.format)
                 && format.holds_many_pages()
                 && last.number.is_some()
                 && last.number < address.number
         };
-        if let Some(last) = self.parts.last_mut().filter(goes_on) {
+        if let Some(last) = self.files.last_mut().filter(goes_on) {
             last.address = address;
         } else {
-            let output = self.start_part(address)?;
+            let output = self.start_file(address)?;
             self.writer = Some(self.exporter.writer(output, format));
         }
         self.pages += 1;
-        let writer = self.writer.as_mut().expect("the last part is still open");
+        let writer = self.writer.as_mut().expect("the last file is still open");
         // The other formats share their own work among the threads; PBM is one long write.
         let takes_bands =
-            format == Format::Pbm && piece.attributes().orientation == Orientation::TopLeft;
-        let written = match piece {
-            Piece::Large(page) if takes_bands => {
+            format == Format::Pbm && incoming.attributes().orientation == Orientation::TopLeft;
+        let written = match incoming {
+            Incoming::Large(page) if takes_bands => {
                 page.in_bands(|band, top| writer.write_band(band, top, page.height()))
             }
-            piece => piece.into_page().and_then(|page| writer.write(&page)),
+            incoming => incoming.into_page().and_then(|page| writer.write(&page)),
         };
         written.map_err(with_advice)
     }
@@ -98,53 +98,54 @@ impl<'a> Files<'a> {
         pages: u32,
         write: impl FnOnce(&mut Output) -> Result<()>,
     ) -> Result<()> {
-        let mut output = self.start_part(address)?;
+        let mut output = self.start_file(address)?;
         write(&mut output)?;
         self.pages += pages;
-        self.close_part(output)
+        self.close_file(output)
     }
 
-    fn start_part(&mut self, address: Address) -> Result<Output> {
+    fn start_file(&mut self, address: Address) -> Result<Output> {
         self.finish_writer()?;
         let is_private = address.stamp.is_some();
-        let staged = match self.parts.first() {
-            Some(first) => first.staged.another(self.parts.len(), is_private)?,
-            None => Staged::new(self.layout.folder(), is_private)?,
+        let staged = match self.files.first() {
+            Some(first) => first.staged.another(self.files.len(), is_private)?,
+            None => Staged::new(self.naming.folder(), is_private)?,
         };
-        let output = staged.output(self.layout.path());
-        self.parts.push(Part { staged, address, bytes: 0 });
+        let output = staged.output(self.naming.path());
+        self.files.push(OutputFile { staged, address, bytes: 0 });
         Ok(output)
     }
 
     fn finish_writer(&mut self) -> Result<()> {
         let Some(writer) = self.writer.take() else { return Ok(()) };
         self.warnings.extend_from_slice(writer.warnings());
-        self.close_part(writer.finish()?)
+        self.close_file(writer.finish()?)
     }
 
-    fn close_part(&mut self, output: Output) -> Result<()> {
-        let part = self.parts.last_mut().expect("a part has been started");
-        part.bytes = output.finish()?;
-        if matches!(self.layout, Layout::Plain(_)) && part.address.stamp.is_some() {
-            part.staged.inherit(&self.source.path);
+    fn close_file(&mut self, output: Output) -> Result<()> {
+        let file = self.files.last_mut().expect("a file has been started");
+        file.bytes = output.finish()?;
+        if matches!(self.naming, Naming::Plain(_)) && file.address.stamp.is_some() {
+            file.staged.inherit(&self.source.path);
         }
-        part.staged.close(part.address.stamp, self.layout.path())
+        file.staged.close(file.address.stamp, self.naming.path())
     }
 
     /// Names the files, if none of their names is in the way. `total` counts the input's pages.
     pub(super) fn publish(mut self, total: u32) -> Result<Record> {
         self.finish_writer()?;
         let (targets, executor) = (self.targets(total), &self.exporter.executor);
-        let check_way = |target: &Path, create| match &self.layout {
-            Layout::Named(root) => {
+        let check_way = |target: &Path, create| match &self.naming {
+            Naming::Named(root) => {
                 check_folders(root, target.strip_prefix(root).unwrap_or(target), create)
             }
-            Layout::Plain(_) => Ok(()),
+            Naming::Plain(_) => Ok(()),
         };
-        let is_exact = self.parts.iter().all(|part| part.address.format.is_none());
-        let bytes: u64 = self.parts.iter().map(|part| part.bytes).sum();
+        let is_exact = self.files.iter().all(|file| file.address.format.is_none());
+        let bytes: u64 = self.files.iter().map(|file| file.bytes).sum();
         let mut offers = Vec::new();
-        for (Part { staged, address, bytes }, target) in self.parts.into_iter().zip(&targets) {
+        for (OutputFile { staged, address, bytes }, target) in self.files.into_iter().zip(&targets)
+        {
             let standard =
                 if address.format.is_some() { Standard::Pictures } else { Standard::Bytes };
             let mut candidate = Candidate::made(Some(staged), bytes, standard);
@@ -160,10 +161,10 @@ impl<'a> Files<'a> {
         }
 
         let (first, last) = (targets[0].display(), targets[targets.len() - 1].display());
-        let (place, verb) = match &self.layout {
+        let (place, verb) = match &self.naming {
             _ if targets.len() == 1 => (first.to_string(), "is"),
-            Layout::Named(root) => (root.display().to_string(), "is"),
-            Layout::Plain(_) => (format!("{first} ... {last}"), "are"),
+            Naming::Named(root) => (root.display().to_string(), "is"),
+            Naming::Plain(_) => (format!("{first} ... {last}"), "are"),
         };
         let mut record = if receipts.iter().all(|receipt| receipt.action == Action::UpToDate) {
             Record::new(Status::UpToDate, format!("{place} {verb} up to date"))
@@ -186,11 +187,11 @@ impl<'a> Files<'a> {
     }
 
     fn targets(&self, total: u32) -> Vec<PathBuf> {
-        let addresses = || self.parts.iter().map(|part| &part.address);
-        let root = match (&self.layout, self.parts[0].address.format) {
-            (Layout::Named(root), _) => root,
-            (Layout::Plain(file), None) => return vec![file.clone()],
-            (Layout::Plain(file), Some(format)) => {
+        let addresses = || self.files.iter().map(|file| &file.address);
+        let root = match (&self.naming, self.files[0].address.format) {
+            (Naming::Named(root), _) => root,
+            (Naming::Plain(file), None) => return vec![file.clone()],
+            (Naming::Plain(file), Some(format)) => {
                 let numbers: Vec<u32> = addresses().filter_map(|address| address.number).collect();
                 return numbered(self.exporter, self.source, (file, format), &numbers, total);
             }

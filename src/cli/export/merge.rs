@@ -2,7 +2,7 @@
 
 use super::exporter::Exporter;
 use super::files::{Address, Files};
-use super::names::Layout;
+use super::names::Naming;
 use super::originals::Origins;
 use super::pages::{self, Notes};
 use crate::batch::input::Input;
@@ -19,19 +19,19 @@ pub(super) fn export_all(exporter: &Exporter) -> Result<()> {
     let (run, output) = (&exporter.run, exporter.request.outputs.path());
     let path = output.map(PathBuf::from).unwrap_or_default();
     let whole = Source { path: PathBuf::new(), relative: PathBuf::new(), is_named: true };
-    let files = Files::new(exporter, &whole, Layout::Plain(path.clone()));
-    let mut document = Document { files, pages: 0, stamp: None };
+    let files = Files::new(exporter, &whole, Naming::Plain(path.clone()));
+    let mut merged = Merged { files, pages: 0, stamp: None };
     let (mut members, mut has_failed) = (Vec::new(), false);
     for entry in run.sources.walk() {
         has_failed |= matches!(entry, Entry::Unreadable(..));
         let Some(source) = run.file_of(entry) else { continue };
-        let pages_before = document.pages;
+        let pages_before = merged.pages;
         let added = guarded(|| match exporter.open(&source)? {
-            Ok(input) => document.add(exporter, input).map(Ok),
+            Ok(input) => merged.add(exporter, input).map(Ok),
             Err(skipped) => Ok(Err(skipped)),
         });
         match added {
-            Ok(Ok(notes)) => members.push((source.path, document.pages - pages_before, notes)),
+            Ok(Ok(notes)) => members.push((source.path, merged.pages - pages_before, notes)),
             Ok(Err(skipped)) => run.report.add(&source.path, skipped),
             Err(error) => {
                 run.report.add(&source.path, Record::failed(error));
@@ -41,11 +41,11 @@ pub(super) fn export_all(exporter: &Exporter) -> Result<()> {
         }
         run.report.progress.file_done();
     }
-    if has_failed || document.pages == 0 {
+    if has_failed || merged.pages == 0 {
         let cause = if has_failed { "an input failed" } else { "there is no page for it" };
         return Err(Error::invalid(format!("{} was not written, since {cause}", path.display())));
     }
-    let mut shared = document.files.publish(document.pages)?;
+    let mut shared = merged.files.publish(merged.pages)?;
     for (input, pages, notes) in members {
         let mut record = Record::new(shared.status, shared.message.clone());
         (record.json, record.warnings) =
@@ -57,23 +57,25 @@ pub(super) fn export_all(exporter: &Exporter) -> Result<()> {
     Ok(())
 }
 
-struct Document<'a> {
+struct Merged<'a> {
     files: Files<'a>,
     pages: u32,
     stamp: Option<Stamp>,
 }
 
-impl Document<'_> {
+impl Merged<'_> {
     fn add(&mut self, exporter: &Exporter, mut input: Input) -> Result<Notes> {
         self.stamp = Stamp::shared(self.stamp.into_iter().chain(input.stamp));
         let origins = Origins::of(exporter, &mut input)?;
         let (notes, format) = (Notes::new(&origins), exporter.usual_format());
-        overlapped(pages::read(exporter, input, &origins, &notes)?, |piece| {
-            notes.note_losses(exporter, format, piece.attributes());
+        overlapped(pages::read(exporter, input, &origins, &notes)?, |incoming| {
+            notes.note_losses(exporter, format, incoming.attributes());
             self.pages += 1;
             let (name, number) = (PathBuf::new(), Some(self.pages));
-            self.files
-                .add_page(piece, Address { name, number, format: Some(format), stamp: self.stamp })
+            self.files.add_page(
+                incoming,
+                Address { name, number, format: Some(format), stamp: self.stamp },
+            )
         })?;
         Ok(notes)
     }

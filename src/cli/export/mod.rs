@@ -2,11 +2,11 @@
 
 mod exporter;
 mod files;
+mod incoming;
 mod merge;
 mod names;
 mod originals;
 mod pages;
-mod pieces;
 mod region;
 mod request;
 mod single;

@@ -12,14 +12,14 @@ use crate::original::Origin;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
-pub(super) enum Layout {
+pub(super) enum Naming {
     /// One file, or numbered files beside where it would be.
     Plain(PathBuf),
     /// A folder, in which a bundle's pages have their own names.
     Named(PathBuf),
 }
 
-impl Layout {
+impl Naming {
     pub(super) fn of_bundle(exporter: &Exporter, source: &Source) -> Self {
         let (place, stem) = (exporter.destination.place(source), stem(exporter, source));
         let is_document = matches!(exporter.format, Some(Format::Tiff | Format::Pdf));

@@ -1,7 +1,7 @@
 //! The sources of an `.hci`: which are given back byte for byte, and what to say of the others.
 
 use super::exporter::Exporter;
-use super::names::Layout;
+use super::names::Naming;
 use super::request::Verb;
 use crate::batch::input::{Bytes, Input, Kind};
 use crate::batch::sources::Source;
@@ -46,7 +46,7 @@ impl Origins {
         let has_own_file = |origin: &Origin| {
             self.all.len() == 1
                 || is_bundled(origin)
-                    && matches!(Layout::of_bundle(exporter, source), Layout::Named(_))
+                    && matches!(Naming::of_bundle(exporter, source), Naming::Named(_))
         };
         let is_wanted = |origin: &Origin| {
             exporter.restores()

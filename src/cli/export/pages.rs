@@ -1,8 +1,8 @@
 //! Reading the pages, or parts of pages, that were asked for.
 
 use super::exporter::Exporter;
+use super::incoming::{self, Incoming};
 use super::originals::Origins;
-use super::pieces::{self, Piece};
 use super::region;
 use super::request::Verb;
 use crate::batch::input::{Input, Kind};
@@ -20,7 +20,7 @@ use std::sync::{Arc, Mutex};
 /// A few make the point, and a forged file may have any number.
 const MOST_NOTES: usize = 16;
 
-type Pieces<'a> = Box<dyn Iterator<Item = Result<Piece>> + Send + 'a>;
+type IncomingPages<'a> = Box<dyn Iterator<Item = Result<Incoming>> + Send + 'a>;
 
 /// What reading and writing an input turned up.
 pub(super) struct Notes {
@@ -78,28 +78,28 @@ pub(super) fn read<'a>(
     input: Input,
     origins: &Origins,
     notes: &'a Notes,
-) -> Result<Pieces<'a>> {
+) -> Result<IncomingPages<'a>> {
     let (limits, chosen) = (exporter.request.common.limits(), &exporter.request.choices.pages);
     let selection = Selection {
         chosen: chosen.clone(),
         rebuilt: origins.rebuilt(true).map(|(_, origin)| origin.pages.clone()).collect(),
         total: notes.total.clone(),
     };
-    let pieces: Pieces = match exporter.request.verb {
+    let pages: IncomingPages = match exporter.request.verb {
         Verb::Convert(_) if input.kind != Kind::Hci => {
             read_image(exporter, input, selection, notes)?
         }
         Verb::Unpack { salvages: true, .. } => {
             let findings = salvage::pages(selection.apply(input.hci(limits)));
             let pages = findings.filter_map(|finding| lock(&notes.damage).note(finding));
-            Box::new(pages.map(|(index, page)| Ok(Piece::Decoded(index, page))))
+            Box::new(pages.map(|(index, page)| Ok(Incoming::Decoded(index, page))))
         }
         Verb::Unpack { region: Some(region), .. } => {
             read_region(exporter, input.expect_hci()?, region, selection)?
         }
         _ => {
-            let pieces = pieces::read(selection.apply(input.expect_hci()?.hci(limits)));
-            Box::new(pieces.map(|piece| piece.map_err(with_advice)))
+            let pages = incoming::read(selection.apply(input.expect_hci()?.hci(limits)));
+            Box::new(pages.map(|incoming| incoming.map_err(with_advice)))
         }
     };
     let missing = std::iter::once_with(move || {
@@ -108,13 +108,13 @@ pub(super) fn read<'a>(
         (highest > notes.total())
             .then(|| Err(Error::invalid(format!("there is no page {highest}: it has {only}"))))
     });
-    let pieces = pieces.inspect(|_| exporter.run.report.progress.page_done());
-    Ok(Box::new(pieces.chain(missing.flatten())))
+    let pages = pages.inspect(|_| exporter.run.report.progress.page_done());
+    Ok(Box::new(pages.chain(missing.flatten())))
 }
 
 #[derive(Clone)]
 struct Selection {
-    chosen: Option<crate::cli::values::Pages>,
+    chosen: Option<crate::cli::values::PageList>,
     /// In rising order.
     rebuilt: Vec<Range<u32>>,
     total: Arc<AtomicU32>,
@@ -138,7 +138,7 @@ fn read_image<'a>(
     input: Input,
     selection: Selection,
     notes: &'a Notes,
-) -> Result<Pieces<'a>> {
+) -> Result<IncomingPages<'a>> {
     let mut pages = input.image(exporter.task().reading)?;
     // What a PDF has besides its images is no mere metadata.
     let lists_unstored = exporter.request.common.verbose || pages.format() == SourceFormat::Pdf;
@@ -164,7 +164,7 @@ fn read_image<'a>(
         if read.thresholded {
             notes.omit(THRESHOLDED.into(), true);
         }
-        return Some(Ok(Piece::Decoded(index, read.page)));
+        return Some(Ok(Incoming::Decoded(index, read.page)));
     };
     Ok(Box::new(std::iter::from_fn(next).fuse()))
 }
@@ -174,7 +174,7 @@ fn read_region(
     input: Input,
     upright: Region,
     selection: Selection,
-) -> Result<Pieces<'static>> {
+) -> Result<IncomingPages<'static>> {
     let mut stream = input.seekable()?;
     let limits = exporter.request.common.limits();
     let headers = selection.clone().apply(Reader::seekable(&mut stream).limits(limits)).headers();
@@ -187,8 +187,11 @@ fn read_region(
     };
     let mut parts = parts.into_iter();
     let reader = selection.apply(Reader::seekable(stream).limits(limits)).region(all);
-    Ok(Box::new(pieces::read(reader).map(move |piece| {
-        let piece = piece?;
-        Ok(Piece::Decoded(piece.index(), region::cut(piece.into_page()?, all, parts.next())?))
+    Ok(Box::new(incoming::read(reader).map(move |incoming| {
+        let incoming = incoming?;
+        Ok(Incoming::Decoded(
+            incoming.index(),
+            region::cut(incoming.into_page()?, all, parts.next())?,
+        ))
     })))
 }

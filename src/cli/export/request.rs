@@ -6,7 +6,7 @@ use crate::batch::input::Kind;
 use crate::batch::paths::{format_of, has_hci_extension, is_spelt_as_folder};
 use crate::batch::sources::Sources;
 use crate::cli::common::{Common, Inputs, Outputs, usage};
-use crate::cli::values::{self, Pages};
+use crate::cli::values::{self, PageList};
 use crate::formats::{Format, Threshold};
 use crate::{Region, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -55,8 +55,8 @@ pub(in crate::cli) struct Choices {
     #[arg(long)]
     pub jbig2: bool,
     /// Only these pages, counted from 1, as in 1,3-5,9-
-    #[arg(long, value_name = "LIST", value_parser = Pages::parse)]
-    pub pages: Option<Pages>,
+    #[arg(long, value_name = "LIST", value_parser = PageList::parse)]
+    pub pages: Option<PageList>,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {

@@ -2,10 +2,10 @@
 
 use super::exporter::Exporter;
 use super::files::{Address, Files};
-use super::names::{Layout, own_format, restored_format};
+use super::incoming::Incoming;
+use super::names::{Naming, own_format, restored_format};
 use super::originals::{Origins, is_bundled, with_archive};
 use super::pages::{self, Notes};
-use super::pieces::Piece;
 use crate::batch::destination::Destination;
 use crate::batch::input::Input;
 use crate::batch::output::Output;
@@ -57,7 +57,7 @@ struct Job<'a> {
 
 impl<'a> Job<'a> {
     fn write_files(&self, mut input: Input, notes: &Notes) -> Result<Record> {
-        // The first thing to be written settles the layout.
+        // The first thing to be written settles the naming.
         let mut files = None;
         if self.origins.is_rebuilt.contains(&true) {
             with_archive(&mut input, self.exporter.request.common.limits(), |archive| {
@@ -75,23 +75,28 @@ impl<'a> Job<'a> {
             })?;
         }
         if !self.origins.are_all_rebuilt() {
-            let pieces = pages::read(self.exporter, input, self.origins, notes)?;
-            overlapped(pieces, |piece| self.add_page(&mut files, piece, notes))?;
+            let pages = pages::read(self.exporter, input, self.origins, notes)?;
+            overlapped(pages, |incoming| self.add_page(&mut files, incoming, notes))?;
         }
         files.map_or_else(|| Ok(nothing_written()), |files| files.publish(notes.total()))
     }
 
-    fn add_page(&self, files: &mut Option<Files<'a>>, piece: Piece, notes: &Notes) -> Result<()> {
-        let attributes = piece.attributes();
-        let origin = self.origins.of_page(piece.index()).filter(|_| self.exporter.restores());
-        let format = self.format(&piece, notes);
+    fn add_page(
+        &self,
+        files: &mut Option<Files<'a>>,
+        incoming: Incoming,
+        notes: &Notes,
+    ) -> Result<()> {
+        let attributes = incoming.attributes();
+        let origin = self.origins.of_page(incoming.index()).filter(|_| self.exporter.restores());
+        let format = self.format(&incoming, notes);
         let files = self.files(files, origin, !attributes.name.is_empty(), Some(format))?;
-        let number = Some(piece.index() + 1);
-        let address = match (&files.layout, origin, attributes) {
-            (Layout::Plain(_), ..) => self.address(files, b"", &[], number, Some(format)),
+        let number = Some(incoming.index() + 1);
+        let address = match (&files.naming, origin, attributes) {
+            (Naming::Plain(_), ..) => self.address(files, b"", &[], number, Some(format)),
             (_, Some(origin), _) if origin.format.is_some() => {
                 let number =
-                    (origin.pages.len() > 1).then(|| piece.index() - origin.pages.start + 1);
+                    (origin.pages.len() > 1).then(|| incoming.index() - origin.pages.start + 1);
                 self.address(files, &origin.name, &origin.fields, number, Some(format))
             }
             (.., Attributes { name, metadata, .. }) => {
@@ -99,19 +104,19 @@ impl<'a> Job<'a> {
                 self.address(files, name, metadata, number, Some(format))
             }
         };
-        files.add_page(piece, address)
+        files.add_page(incoming, address)
     }
 
     /// The format that a page is written in. What that cannot hold is noted.
-    fn format(&self, piece: &Piece, notes: &Notes) -> Format {
-        let format = match self.origins.of_page(piece.index()).filter(|_| self.exporter.restores())
-        {
-            Some(origin) => {
-                restored_format(self.exporter, self.source, origin, &piece.attributes().name)
-            }
-            None => self.exporter.usual_format(),
-        };
-        notes.note_losses(self.exporter, format, piece.attributes());
+    fn format(&self, incoming: &Incoming, notes: &Notes) -> Format {
+        let format =
+            match self.origins.of_page(incoming.index()).filter(|_| self.exporter.restores()) {
+                Some(origin) => {
+                    restored_format(self.exporter, self.source, origin, &incoming.attributes().name)
+                }
+                None => self.exporter.usual_format(),
+            };
+        notes.note_losses(self.exporter, format, incoming.attributes());
         format
     }
 
@@ -128,12 +133,12 @@ impl<'a> Job<'a> {
             return Ok(files);
         }
         let is_lone = !is_bundle && self.origins.all.len() == 1;
-        let layout = match (origin.filter(|_| exporter.restores()), is_bundle) {
-            (Some(origin), _) if is_lone => Layout::of_origin(exporter, source, origin, format)?,
-            (Some(_), _) | (None, true) => Layout::of_bundle(exporter, source),
-            (None, false) => Layout::of_image(exporter, source, format.unwrap_or(Format::Pdf)),
+        let naming = match (origin.filter(|_| exporter.restores()), is_bundle) {
+            (Some(origin), _) if is_lone => Naming::of_origin(exporter, source, origin, format)?,
+            (Some(_), _) | (None, true) => Naming::of_bundle(exporter, source),
+            (None, false) => Naming::of_image(exporter, source, format.unwrap_or(Format::Pdf)),
         };
-        Ok(files.insert(Files::new(exporter, source, layout)))
+        Ok(files.insert(Files::new(exporter, source, naming)))
     }
 
     fn address(
@@ -144,7 +149,7 @@ impl<'a> Job<'a> {
         number: Option<u32>,
         format: Option<Format>,
     ) -> Address {
-        if name.is_empty() || matches!(files.layout, Layout::Plain(_)) {
+        if name.is_empty() || matches!(files.naming, Naming::Plain(_)) {
             return Address { name: PathBuf::from("page"), number, format, stamp: self.stamp };
         }
         let safe = safe_path(name);
@@ -177,13 +182,13 @@ impl<'a> Job<'a> {
     /// be whole before any of it goes out.
     fn stream_pages(&self, input: Input, path: &Path, notes: &Notes) -> Result<Record> {
         self.expect_one_source()?;
-        let mut pieces = pages::read(self.exporter, input, self.origins, notes)?.peekable();
+        let mut pages = pages::read(self.exporter, input, self.origins, notes)?.peekable();
         let (mut writer, mut count) = (None, 0u32);
-        while let Some(piece) = pieces.next().transpose()? {
-            let format = self.format(&piece, notes);
-            let page = piece.into_page().map_err(with_advice)?;
-            pieces.next_if(Result::is_err).transpose()?;
-            if pieces.peek().is_some() && !format.holds_many_pages() {
+        while let Some(incoming) = pages.next().transpose()? {
+            let format = self.format(&incoming, notes);
+            let page = incoming.into_page().map_err(with_advice)?;
+            pages.next_if(Result::is_err).transpose()?;
+            if pages.peek().is_some() && !format.holds_many_pages() {
                 return Err(Error::invalid(
                     "a stream holds one image in this format; choose a page with --pages, or --format tiff, pdf or pbm",
                 ));

@@ -8,7 +8,7 @@ use crate::batch::identity::same_file;
 use crate::batch::input::Kind;
 use crate::batch::paths::{has_hci_extension, is_spelt_as_folder};
 use crate::batch::sources::Sources;
-use crate::cli::common::{Coding, Common, Inputs, Outputs, usage};
+use crate::cli::common::{CodingOptions, Common, Inputs, Outputs, usage};
 use crate::cli::report::{Record, Status};
 use crate::cli::values;
 use crate::formats::SourceFormat;
@@ -60,7 +60,7 @@ pub(in crate::cli) struct Args {
     #[command(flatten)]
     pub(super) inputs: Inputs,
     #[command(flatten)]
-    pub(super) coding: Coding,
+    pub(super) coding: CodingOptions,
     #[command(flatten)]
     pub(super) common: Common,
 }

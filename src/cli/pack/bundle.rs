@@ -9,7 +9,7 @@ use crate::batch::candidate::Candidate;
 use crate::batch::comparison::{Standard, compare};
 use crate::batch::destination::Destination;
 use crate::batch::executor::Receipt;
-use crate::batch::holdings::{Document, Holdings};
+use crate::batch::holdings::{Holdings, SourceDigest};
 use crate::batch::identity::{Snapshot, same_file};
 use crate::batch::input::Input;
 use crate::batch::paths::{exists, followed, with_suffix, without_extension};
@@ -149,7 +149,7 @@ impl Earlier {
     }
 
     fn is_bundle(&self) -> bool {
-        self.holdings.documents.iter().any(|document| !document.name.is_empty())
+        self.holdings.sources.iter().any(|digest| !digest.name.is_empty())
     }
 
     fn into_known(self) -> (Snapshot, Holdings) {
@@ -170,15 +170,15 @@ fn append(
     }
     let mut file = NewFile::new(packer, target, options, true);
     let mut steps = steps.iter().copied().peekable();
-    let mut documents = earlier.holdings.documents.iter().enumerate();
-    // Adds the sources that come before the next of the earlier documents, and says if that stays.
-    let mut reach_next = |file: &mut NewFile| -> Result<Option<(&Document, bool)>> {
+    let mut digests = earlier.holdings.sources.iter().enumerate();
+    // Adds the new sources that come before the next of the earlier ones, and says if that stays.
+    let mut reach_next = |file: &mut NewFile| -> Result<Option<(&SourceDigest, bool)>> {
         while let Some(Step::Add(source)) = steps.next_if(|step| matches!(step, Step::Add(_))) {
             add(packer, &mut members[source], file)?;
         }
-        Ok(documents
+        Ok(digests
             .next()
-            .map(|(index, document)| (document, steps.next_if_eq(&Step::Keep(index)).is_some())))
+            .map(|(index, digest)| (digest, steps.next_if_eq(&Step::Keep(index)).is_some())))
     };
     let mut archive = Archive::open(Input::open(target)?.seekable()?, packer.args.common.limits())?;
     for origin in 0..archive.origins().len() {

@@ -58,7 +58,6 @@ impl RowEncoder {
         find_changes(row, self.width, &mut self.changes);
     }
 
-    #[cfg(feature = "original")]
     pub fn put_one_dimensional(&self, bits: &mut BitWriter) {
         let mut column = 0;
         for (index, &change) in self.changes.iter().enumerate() {

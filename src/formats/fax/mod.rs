@@ -15,7 +15,6 @@ mod encode;
 mod recover;
 
 pub(crate) use decode::Coding;
-#[cfg(feature = "original")]
 pub(crate) use encode::RowEncoder;
 pub(super) use encode::encode_group4;
 pub(crate) use recover::{Shape, recover};

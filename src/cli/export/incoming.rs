@@ -13,22 +13,22 @@ const LARGE_PAGE_PIXELS: u64 = 1 << 26;
 /// Few enough to stay in the cache until they are written.
 const BAND_PIXELS: u32 = 1 << 23;
 
-pub(crate) enum Piece {
+pub(crate) enum Incoming {
     Decoded(u32, Page),
     Large(LargePage),
 }
 
 /// The reader's pages. The caller stops at the first error.
-pub(super) fn read(reader: Reader<impl Read>) -> impl Iterator<Item = Result<Piece>> {
+pub(super) fn read(reader: Reader<impl Read>) -> impl Iterator<Item = Result<Incoming>> {
     reader.map_pages(|packed, model| {
         if is_large(&packed) {
-            return Ok(Piece::Large(LargePage(packed)));
+            return Ok(Incoming::Large(LargePage(packed)));
         }
-        Ok(Piece::Decoded(packed.index, packed.decode(model)?))
+        Ok(Incoming::Decoded(packed.index, packed.decode(model)?))
     })
 }
 
-impl Piece {
+impl Incoming {
     pub(crate) fn index(&self) -> u32 {
         match self {
             Self::Decoded(index, _) | Self::Large(LargePage(PackedPage { index, .. })) => *index,
