@@ -9,6 +9,10 @@ pub(crate) const MAX_TILE_PIXELS: u64 = 1 << 26;
 const MAX_TILES: u64 = 1 << 20;
 /// A `best` tile starts a whole model, so a file may not ask for swarms of tiny ones.
 const MIN_BEST_SIDE: u32 = 1024;
+/// A guided tile is no smaller than a prototype, so that a placement touches at most four.
+const MIN_GUIDED_SIDE: u32 = 256;
+/// A section is as many whole tiles as fit this width, and then as a tile's limits allow.
+const SECTION_WIDTH: u32 = 8192;
 
 /// Large enough that tables cost about 1%, small enough that a region is read quickly.
 const USUAL_TILE_PIXELS: u64 = 6 << 20;
@@ -72,8 +76,41 @@ impl Grid {
     }
 
     pub(crate) fn allows_best(&self) -> bool {
-        self.tile_width >= self.width.min(MIN_BEST_SIDE)
-            && self.tile_height >= self.height.min(MIN_BEST_SIDE)
+        self.has_sides_of(MIN_BEST_SIDE)
+    }
+
+    pub(crate) fn allows_guided(&self) -> bool {
+        self.has_sides_of(MIN_GUIDED_SIDE)
+    }
+
+    fn has_sides_of(&self, side: u32) -> bool {
+        self.tile_width >= self.width.min(side) && self.tile_height >= self.height.min(side)
+    }
+
+    /// The coarser grid of *sections*, whose guided tiles share their prototypes.
+    pub(crate) fn sections(&self) -> Self {
+        let fill = |room: u32, tile: u32, page: u32| ((room / tile).max(1) * tile).min(page);
+        let tile_width = fill(SECTION_WIDTH, self.tile_width, self.width);
+        let tallest = (MAX_TILE_PIXELS / u64::from(tile_width)).min(MAX_TILE_SIDE.into()) as u32;
+        Self { tile_width, tile_height: fill(tallest, self.tile_height, self.height), ..*self }
+    }
+
+    /// A section's tiles, as if it were the page.
+    pub(crate) fn section_grid(&self, section: usize) -> Self {
+        let Region { width, height, .. } = self.sections().tile(section);
+        Self { width, height, ..*self }
+    }
+
+    /// The section that a tile is in, and its number there.
+    pub(crate) fn section_of(&self, index: usize) -> (usize, usize) {
+        let (tile, sections) = (self.tile(index), self.sections());
+        let section = sections.tile_at(tile.x, tile.y);
+        let Region { x, y, .. } = sections.tile(section);
+        (section, self.section_grid(section).tile_at(tile.x - x, tile.y - y))
+    }
+
+    pub(crate) fn tile_at(&self, x: u32, y: u32) -> usize {
+        (y / self.tile_height * self.columns() + x / self.tile_width) as usize
     }
 
     pub(crate) fn columns(&self) -> u32 {

@@ -6,9 +6,9 @@ mod byte_row;
 pub(crate) mod context;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
-#[allow(dead_code)]
 mod glyphs;
 pub(crate) mod grid;
+pub(crate) mod guided;
 #[cfg(feature = "inspect")]
 pub(crate) mod inspect;
 pub(crate) mod lanes;
@@ -22,7 +22,7 @@ mod ranks;
 mod tests;
 pub(crate) mod tile;
 
-use crate::Bitmap;
+use crate::{Bitmap, Region, Result};
 
 /// A tile's packed rows, with no gaps between them.
 #[derive(Clone, Copy)]
@@ -34,6 +34,23 @@ pub(crate) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub(crate) fn of(bitmap: &'a Bitmap) -> Self {
         Self { bytes: bitmap.as_bytes(), width: bitmap.width() }
+    }
+
+    fn to_bitmap(self) -> Result<Bitmap> {
+        self.crop(Region { x: 0, y: 0, width: self.width, height: self.height() as u32 })
+    }
+
+    fn crop(self, region: Region) -> Result<Bitmap> {
+        Bitmap::crop_rows(self.bytes, self.stride(), region)
+    }
+
+    /// Works on a region's rows: where they lie if it spans the width, or else on a copy.
+    fn with_part<T>(self, region: Region, work: impl FnOnce(Rows<'_>) -> T) -> Result<T> {
+        if region.width < self.width {
+            return Ok(work(Rows::of(&self.crop(region)?)));
+        }
+        let rest = &self.bytes[region.y as usize * self.stride()..];
+        Ok(work(Self { bytes: &rest[..region.height as usize * self.stride()], ..self }))
     }
 
     fn stride(self) -> usize {

@@ -1,30 +1,61 @@
 //! A page's tiles, coded in parallel.
 
 use super::grid::Grid;
-use super::tile::{self, CodedTile};
+use super::guided::{self, Layers};
+use super::tile::{self, CodedTile, Form};
 use super::{Rows, best};
 use crate::base::memory::zeroed;
 use crate::base::parallel;
-use crate::{Bitmap, Options, Region, Result};
+use crate::{Bitmap, Method, Options, Region, Result};
 use std::sync::{Mutex, PoisonError};
 
 pub(crate) struct CodedPage {
     pub(crate) grid: Grid,
     pub(crate) tiles: Vec<CodedTile>,
+    /// One for each section that has a guided tile.
+    pub(crate) layers: Vec<Vec<u8>>,
+}
+
+impl CodedPage {
+    /// What follows the page's record, in order.
+    pub(crate) fn data(&self) -> impl Iterator<Item = &[u8]> {
+        self.tiles.iter().map(|tile| &tile.data).chain(&self.layers).map(Vec::as_slice)
+    }
 }
 
 /// Codes a page in the Huffman forms.
 pub(crate) fn encode(bitmap: &Bitmap, options: &Options) -> Result<CodedPage> {
-    let grid = Grid::usual(bitmap.width(), bitmap.height(), options.tile)?;
-    encode_tiles(grid, |region| {
-        if grid.columns() > 1 {
-            return Ok(tile::encode(Rows::of(&bitmap.crop(region)?), options));
+    let (grid, rows) =
+        (Grid::usual(bitmap.width(), bitmap.height(), options.tile)?, Rows::of(bitmap));
+    let mut page =
+        encode_tiles(grid, |region| rows.with_part(region, |rows| tile::encode(rows, options)))?;
+    if matches!(options.method, Method::Auto | Method::Best) && grid.allows_guided() {
+        guide_tiles(&mut page, rows)?;
+    }
+    Ok(page)
+}
+
+/// Changes tiles to the guided form, in the sections where that makes the page smaller.
+fn guide_tiles(page: &mut CodedPage, rows: Rows<'_>) -> Result<()> {
+    let (grid, sections) = (page.grid, page.grid.sections());
+    let indices = |section: usize| grid.tiles_under(sections.tile(section)).into_iter().flatten();
+    let coded = parallel::map((0..sections.tile_count()).collect(), |section| {
+        let to_beat: Vec<usize> =
+            indices(section).map(|index| page.tiles[index].data.len()).collect();
+        rows.with_part(sections.tile(section), |rows| {
+            guided::encode(rows, grid.section_grid(section), &to_beat)
+        })?
+    });
+    for (section, coded) in coded.into_iter().enumerate() {
+        let Some(coded) = coded? else { continue };
+        page.layers.push(coded.layer);
+        for (index, data) in indices(section).zip(coded.tiles) {
+            if let Some(data) = data {
+                (page.tiles[index].form, page.tiles[index].data) = (Form::Guided, data);
+            }
         }
-        let stride = bitmap.stride();
-        let bytes =
-            &bitmap.as_bytes()[region.y as usize * stride..][..region.height as usize * stride];
-        Ok(tile::encode(Rows { bytes, width: region.width }, options))
-    })
+    }
+    Ok(())
 }
 
 /// Codes a page in the `best` form. A page of one tile starts `model` or carries it on; the
@@ -37,7 +68,7 @@ pub(crate) fn encode_best(
     let grid = Grid::best(bitmap.width(), bitmap.height(), options.tile)?;
     if grid.tile_count() == 1 {
         let tile = tile::encode_best(bitmap, model.get_or_insert_with(best::GroupCoder::new));
-        return Ok(CodedPage { grid, tiles: vec![tile] });
+        return Ok(CodedPage { grid, tiles: vec![tile], layers: Vec::new() });
     }
     encode_tiles(grid, |region| {
         let part = bitmap.crop(region)?;
@@ -55,29 +86,43 @@ fn encode_tiles(
     encode: impl Fn(Region) -> Result<CodedTile> + Sync,
 ) -> Result<CodedPage> {
     let tiles = parallel::map((0..grid.tile_count()).collect(), |index| encode(grid.tile(index)));
-    Ok(CodedPage { grid, tiles: tiles.into_iter().collect::<Result<_>>()? })
+    Ok(CodedPage { grid, tiles: tiles.into_iter().collect::<Result<_>>()?, layers: Vec::new() })
 }
 
 /// Decodes the tiles of one page, in any order and on any thread.
 pub(crate) struct TileDecoder<'a> {
     grid: Grid,
+    layers: &'a Layers,
     group_model: Mutex<&'a mut Option<best::GroupCoder>>,
 }
 
 impl<'a> TileDecoder<'a> {
     /// A page of one `best` tile starts `group_model` or carries it on.
-    pub(crate) fn new(grid: Grid, group_model: &'a mut Option<best::GroupCoder>) -> Self {
-        Self { grid, group_model: Mutex::new(group_model) }
+    pub(crate) fn new(
+        grid: Grid,
+        layers: &'a Layers,
+        group_model: &'a mut Option<best::GroupCoder>,
+    ) -> Self {
+        Self { grid, layers, group_model: Mutex::new(group_model) }
     }
 
     /// Decodes the tile at `index` into `bytes`, which must be zero.
     pub(crate) fn decode(&self, index: usize, tile: &CodedTile, bytes: &mut [u8]) -> Result<()> {
-        let width = self.grid.tile(index).width;
-        if self.grid.tile_count() > 1 {
-            return tile::decode(tile, width, bytes, &mut None);
-        }
-        let mut model = self.group_model.lock().unwrap_or_else(PoisonError::into_inner);
-        tile::decode(tile, width, bytes, &mut model)
+        let Region { width, height, .. } = self.grid.tile(index);
+        tile::decode(tile, width, bytes, |bytes| {
+            if tile.form == Form::Guided {
+                return self.layers.decode_tile(self.grid, index, &tile.data, bytes);
+            }
+            let mut decode_best = |model: &mut Option<best::GroupCoder>| {
+                let model = model.get_or_insert_with(best::GroupCoder::new);
+                bytes.copy_from_slice(model.decode(&tile.data, width, height)?.as_bytes());
+                Ok(())
+            };
+            if self.grid.tile_count() > 1 {
+                return decode_best(&mut None);
+            }
+            decode_best(&mut self.group_model.lock().unwrap_or_else(PoisonError::into_inner))
+        })
     }
 }
 

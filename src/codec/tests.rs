@@ -13,6 +13,8 @@ fn operations(v: impl Lanes) -> Vec<String> {
         let ([a, b, ..], shift) = (planes, rng.i32(0..8));
         let picks = [v.pick(a, shift, thin << shift), v.pick(a, -shift, thin >> shift)];
         for bytes in [
+            v.and(a, b),
+            v.flag(a, thin),
             v.or(a, b),
             v.xor(a, b),
             v.splat(thin),

@@ -2,7 +2,7 @@
 
 use super::lanes::{Lanes, with_lanes};
 use super::{Rows, best, context, periodic, plain};
-use crate::page::bitmap::last_byte_mask;
+use crate::page::bitmap::{clear_padding, last_byte_mask};
 use crate::{Bitmap, Error, Method, Options, Result};
 use twox_hash::XxHash3_64;
 
@@ -16,12 +16,15 @@ pub(crate) enum Form {
     Context = 4,
     Periodic = 5,
     Best = 6,
+    Guided = 7,
 }
 
 impl Form {
     pub(crate) fn from_number(number: u8) -> Option<Self> {
         use Form::*;
-        [Paper, Ink, Stored, Plain, Context, Periodic, Best].get(usize::from(number)).copied()
+        [Paper, Ink, Stored, Plain, Context, Periodic, Best, Guided]
+            .get(usize::from(number))
+            .copied()
     }
 
     pub(crate) fn is_solid(self) -> bool {
@@ -52,7 +55,7 @@ impl CodedTile {
     }
 }
 
-/// Codes a tile in any form but `best`.
+/// Codes a tile in any form that needs nothing outside it.
 pub(crate) fn encode(rows: Rows<'_>, options: &Options) -> CodedTile {
     if let Some(form) = solid_form(rows) {
         return CodedTile::new(form, Vec::new(), rows);
@@ -89,20 +92,21 @@ pub(super) fn context_or_periodic(v: impl Lanes, rows: Rows<'_>) -> (Form, Vec<u
     if data.len() > rows.bytes.len() / 64
         && let Some(period) = periodic::promising_period(v, rows, data.len())
     {
-        let rival = periodic::encode(v, rows, period);
-        if rival.len() < data.len() {
-            return (Form::Periodic, rival);
+        let periodic = periodic::encode(v, rows, period);
+        if periodic.len() < data.len() {
+            return (Form::Periodic, periodic);
         }
     }
     (Form::Context, data)
 }
 
-/// Decodes into `bytes`, which must be zero. A `best` tile starts `model`, or carries it on.
+/// Decodes into `bytes`, which must be zero. The best and guided forms need more than the tile's
+/// own data, so `decode_shared` is left to fill in the bytes for them.
 pub(crate) fn decode(
     tile: &CodedTile,
     width: u32,
     bytes: &mut [u8],
-    model: &mut Option<best::GroupCoder>,
+    decode_shared: impl FnOnce(&mut [u8]) -> Result<()>,
 ) -> Result<()> {
     let (data, stride) = (&tile.data[..], width.div_ceil(8) as usize);
     match tile.form {
@@ -113,15 +117,9 @@ pub(crate) fn decode(
         Form::Plain => plain::decode(data, width, bytes)?,
         Form::Context => with_lanes!(v => context::decode(v, data, stride, bytes))?,
         Form::Periodic => with_lanes!(v => periodic::decode(v, data, stride, bytes))?,
-        Form::Best => {
-            let model = model.get_or_insert_with(best::GroupCoder::new);
-            let height = (bytes.len() / stride) as u32;
-            bytes.copy_from_slice(model.decode(data, width, height)?.as_bytes());
-        }
+        Form::Best | Form::Guided => decode_shared(bytes)?,
     }
-    if !width.is_multiple_of(8) {
-        bytes.chunks_exact_mut(stride).for_each(|row| row[stride - 1] &= last_byte_mask(width));
-    }
+    clear_padding(bytes, width);
     tile.check_pixels(bytes)
 }
 

@@ -61,7 +61,7 @@ impl PageAccount {
         let traces;
         (traces, group.model) = tracer.finish();
         let tiles = std::mem::take(&mut packed.tiles).into_iter().map(|(_, tile)| tile).collect();
-        let decoded = DecodedPage::new(packed.grid, tiles, bitmap?, traces);
+        let decoded = DecodedPage::new(packed.grid, tiles, bitmap?, traces, &packed.layers)?;
         Ok(Self { header: packed.into_header(), decoded })
     }
 
@@ -78,7 +78,10 @@ impl PageAccount {
     /// What the bits outside the tiles were spent on. With the tiles, they add up to the page.
     pub fn parts(&self) -> Vec<(Part, u64)> {
         let tile_bytes: u64 = self.tile_sizes().map(|bytes| bytes as u64).sum();
-        vec![(Part::Header, 8 * (self.header.packed_bytes - tile_bytes))]
+        let mut parts = self.decoded.shared_parts();
+        let shared: u64 = parts.iter().map(|(_, bits)| bits).sum();
+        parts.insert(0, (Part::Header, 8 * (self.header.packed_bytes - tile_bytes) - shared));
+        parts
     }
 
     /// The bytes of each tile's data, in reading order.

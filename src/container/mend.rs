@@ -38,15 +38,17 @@ pub(crate) fn with_checksums(mut input: &[u8], limits: Limits) -> Vec<u8> {
 fn mend_tiles(contents: &mut [u8], data: &[u8], limits: Limits) -> Option<()> {
     let record = PageRecord::read(contents, limits).ok()?;
     let (mut data, mut end) = (data.get(..record.data_length() as usize)?, contents.len());
-    for tile in record.tiles.iter().rev() {
+    let layers = record.layers.iter().map(|(_, entry)| (entry, 4));
+    for (tile, checksums) in record.tiles.iter().map(|entry| (entry, 8)).chain(layers).rev() {
         if !tile.form.is_solid() {
             let own = data.split_off(data.len() - tile.length as usize..)?;
-            contents[end - 8..end - 4].copy_from_slice(&crc32fast::hash(own).to_le_bytes());
+            contents[end - checksums..][..4].copy_from_slice(&crc32fast::hash(own).to_le_bytes());
             let mut length = Vec::new();
             put_number(&mut length, tile.length);
-            end -= 8 + length.len();
+            end -= checksums + length.len();
         }
-        end -= 1;
+        // Only a tile has a form.
+        end -= usize::from(checksums == 8);
     }
     Some(())
 }

@@ -6,8 +6,9 @@ use super::request::Request;
 use crate::base::parallel;
 use crate::codec::best;
 use crate::codec::grid::Grid;
+use crate::codec::guided::Layers;
 use crate::codec::page::{self, TileDecoder};
-use crate::codec::tile::CodedTile;
+use crate::codec::tile::{CodedTile, Form};
 use crate::{Attributes, Bitmap, Error, Header, Method, Page, Region, Result};
 use std::fmt::Display;
 
@@ -31,14 +32,16 @@ pub(crate) struct PackedPage {
     pub(crate) wanted: Option<Region>,
     /// The tiles that were read, with their indices, in order.
     pub(super) tiles: Vec<(usize, CodedTile)>,
+    pub(super) layers: Layers,
     pub(super) shares_model: bool,
     pub(super) membership: Membership,
     place_in_group: u32,
     packed_bytes: u64,
 }
 
-/// A tile whose data lies ahead in the input.
+/// A tile, or a layer of glyphs, whose data lies ahead in the input.
 pub(super) struct TileAhead {
+    /// A layer's is its section's number plus the number of tiles.
     pub(super) index: usize,
     pub(super) entry: TileEntry,
     pub(super) is_needed: bool,
@@ -64,7 +67,15 @@ impl PackedPage {
         request: &Request,
     ) -> Result<(Self, impl Iterator<Item = TileAhead> + use<>)> {
         let (shares_model, data_length) = (record.shares_model(), record.data_length());
-        let PageRecord { method, place_in_group, grid, attributes, tiles: entries, .. } = record;
+        let PageRecord {
+            method,
+            place_in_group,
+            grid,
+            attributes,
+            tiles: entries,
+            layers: layer_entries,
+            ..
+        } = record;
         let wanted = request.wanted(index, grid)?;
         let needed = match wanted {
             _ if request.headers_only => None,
@@ -73,6 +84,18 @@ impl PackedPage {
             wanted => wanted,
         };
         let rows = needed.map(|region| grid.tiles_under(region)).unwrap_or_default();
+        let mut layers = Layers::default();
+        for index in
+            rows.iter().cloned().flatten().filter(|&index| entries[index].form == Form::Guided)
+        {
+            layers.expect_tile(grid.section_of(index).0);
+        }
+        let layer_ahead = |(section, entry)| TileAhead {
+            index: grid.tile_count() + section,
+            entry,
+            is_needed: layers.is_needed(section),
+        };
+        let layers_ahead: Vec<TileAhead> = layer_entries.into_iter().map(layer_ahead).collect();
         let mut needed = rows.into_iter().flatten().peekable();
         let ahead = entries.into_iter().enumerate().map(move |(index, entry)| TileAhead {
             index,
@@ -86,17 +109,26 @@ impl PackedPage {
             attributes,
             wanted,
             tiles: Vec::new(),
+            layers,
             shares_model,
             membership,
             place_in_group,
             packed_bytes: record_length + data_length,
         };
-        Ok((page, ahead))
+        Ok((page, ahead.chain(layers_ahead)))
     }
 
     pub(super) fn add_tile(&mut self, tile: &TileAhead, data: &[u8]) {
+        if let Some(section) = self.section_of_layer(tile.index) {
+            return self.layers.add(section, data);
+        }
         let TileEntry { form, pixel_hash, .. } = tile.entry;
         self.tiles.push((tile.index, CodedTile { form, data: data.to_vec(), pixel_hash }));
+    }
+
+    /// Which section's layer a `TileAhead` is, unless it is a tile.
+    pub(super) fn section_of_layer(&self, index: usize) -> Option<usize> {
+        index.checked_sub(self.grid.tile_count())
     }
 
     pub(super) fn tile(&self, index: usize) -> Option<&CodedTile> {
@@ -172,12 +204,15 @@ impl PackedPage {
         &'a self,
         model: &'a mut Option<best::GroupCoder>,
     ) -> TileDecoder<'a> {
-        TileDecoder::new(self.grid, model)
+        TileDecoder::new(self.grid, &self.layers, model)
     }
 
     /// The error for a tile that cannot be had.
     pub(super) fn damage(&self, index: usize, cause: impl Display) -> Error {
-        let tile = describe_tile(index, self.grid.tile(index));
+        let tile = match self.section_of_layer(index) {
+            Some(_) => "the repeated letters".into(),
+            None => describe_tile(index, self.grid.tile(index)),
+        };
         Error::invalid(format!("page {} is damaged: {tile}: {cause}", self.index + 1))
     }
 }

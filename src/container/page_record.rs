@@ -6,7 +6,8 @@ use crate::codec::grid::Grid;
 use crate::codec::options::MAX_GROUP_PAGES;
 use crate::codec::page::CodedPage;
 use crate::codec::tile::Form;
-use crate::{Attributes, Limits, Method, Result};
+use crate::{Attributes, Limits, Method, Region, Result};
+use std::collections::BTreeSet;
 
 /// Names the set of built-in tables and priors.
 const MODEL: u8 = 1;
@@ -45,6 +46,8 @@ pub(super) struct PageRecord {
     pub(super) grid: Grid,
     pub(super) attributes: Attributes,
     pub(super) tiles: Vec<TileEntry>,
+    /// For each section that has a guided tile: its number, and its layer's entry.
+    pub(super) layers: Vec<(usize, TileEntry)>,
 }
 
 #[derive(Clone, Copy)]
@@ -77,6 +80,10 @@ pub(super) fn write(
             output.extend(tile.pixel_hash.to_le_bytes());
         }
     }
+    for layer in &page.layers {
+        put_number(&mut output, layer.len() as u32);
+        output.extend(crc32fast::hash(layer).to_le_bytes());
+    }
     output
 }
 
@@ -100,8 +107,8 @@ impl PageRecord {
         let grid = Grid::new(width, height, fields.number()?, fields.number()?)?;
         let attributes = attributes::read(&mut fields)?;
 
-        let mut tiles = Vec::new();
-        for tile in (0..grid.tile_count()).map(|index| grid.tile(index)) {
+        let (mut tiles, mut sections) = (Vec::new(), BTreeSet::new());
+        for index in 0..grid.tile_count() {
             let form = fields.byte()?;
             let form =
                 Form::from_number(form).ok_or_else(|| newer(format_args!("tile form {form}")))?;
@@ -110,14 +117,28 @@ impl PageRecord {
             } else {
                 (fields.number()?, fields.word()?, fields.word()?)
             };
-            let stored_length = tile.width.div_ceil(8) * tile.height;
-            if length > stored_length || form == Form::Best && !(is_best && grid.allows_best()) {
+            let is_allowed = match form {
+                Form::Best => is_best && grid.allows_best(),
+                Form::Guided => grid.allows_guided(),
+                _ => true,
+            };
+            if length > stored_length(grid.tile(index)) || !is_allowed {
                 return Err(malformed());
             }
+            sections.extend((form == Form::Guided).then(|| grid.section_of(index).0));
             tiles.push(TileEntry { form, length, data_crc, pixel_hash });
         }
+        let mut layers = Vec::new();
+        for section in sections {
+            let (length, data_crc) = (fields.number()?, fields.word()?);
+            if length > stored_length(grid.sections().tile(section)) {
+                return Err(malformed());
+            }
+            layers
+                .push((section, TileEntry { form: Form::Guided, length, data_crc, pixel_hash: 0 }));
+        }
         fields.finish()?;
-        Ok(Self { index, method, place_in_group, grid, attributes, tiles })
+        Ok(Self { index, method, place_in_group, grid, attributes, tiles, layers })
     }
 
     /// Whether the page uses its group's model, so that later pages of the group depend on it.
@@ -126,6 +147,12 @@ impl PageRecord {
     }
 
     pub(super) fn data_length(&self) -> u64 {
-        self.tiles.iter().map(|tile| u64::from(tile.length)).sum()
+        let entries = self.tiles.iter().chain(self.layers.iter().map(|(_, entry)| entry));
+        entries.map(|entry| u64::from(entry.length)).sum()
     }
+}
+
+/// No coded data is longer than the packed rows that it is for.
+fn stored_length(region: Region) -> u32 {
+    region.width.div_ceil(8) * region.height
 }

@@ -160,7 +160,7 @@ impl<W: Write> File<W> {
                     page_record::write(self.pages, options.method, place, &page.attributes, &coded);
                 let record = record::frame(record::PAGE, &contents);
                 self.output.write_all(&record)?;
-                coded.tiles.iter().try_for_each(|tile| self.output.write_all(&tile.data))?;
+                coded.data().try_for_each(|data| self.output.write_all(data))?;
                 self.chain.add(&record);
                 self.pages += 1;
             }
@@ -191,7 +191,7 @@ fn encode_group(group: &[Page], options: &Options) -> Result<Vec<CodedPage>> {
         let slow = page::encode_best(&page.bitmap, options, &mut model)?;
         let size = |coded: &CodedPage| {
             let record = page_record::write(0, Method::Best, 0, &page.attributes, coded);
-            record.len() + coded.tiles.iter().map(|tile| tile.data.len()).sum::<usize>()
+            record.len() + coded.data().map(<[u8]>::len).sum::<usize>()
         };
         let fits = slow.tiles.len() > 1 || slow.tiles[0].data.len() <= page.bitmap.as_bytes().len();
         // Three bytes cover a longer length field on the record.

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 pub use crate::codec::best::learn::learn_best;
 pub use crate::codec::context::learn::learn_context;
+pub use crate::codec::guided::learn::learn_guided;
 
 /// Reads a folder's 1-bit grey PNG files, with their paths, in order of name.
 pub fn load_pages(folder: &Path) -> Result<Vec<(PathBuf, Bitmap)>> {

@@ -122,10 +122,7 @@ impl Bitmap {
     }
 
     pub(crate) fn clear_padding(&mut self) {
-        let (stride, mask) = (self.stride(), last_byte_mask(self.width));
-        if mask != 0xFF {
-            self.bytes.chunks_exact_mut(stride).for_each(|row| row[stride - 1] &= mask);
-        }
+        clear_padding(&mut self.bytes, self.width);
     }
 
     /// Swaps ink and paper.
@@ -136,10 +133,15 @@ impl Bitmap {
 
     /// Copies out a region, which must lie inside the bitmap.
     pub(crate) fn crop(&self, region: Region) -> Result<Self> {
+        Self::crop_rows(&self.bytes, self.stride(), region)
+    }
+
+    /// Copies a region out of packed rows.
+    pub(crate) fn crop_rows(bytes: &[u8], stride: usize, region: Region) -> Result<Self> {
         let mut part = Self::new(region.width, region.height)?;
         let (first, shift) = (region.x as usize / 8, region.x % 8);
         for y in 0..region.height {
-            let source = &self.row(region.y + y)[first..];
+            let source = &bytes[(region.y + y) as usize * stride..][first..stride];
             let target = part.row_mut(y);
             if shift == 0 {
                 target.copy_from_slice(&source[..target.len()]);
@@ -157,6 +159,14 @@ impl Bitmap {
 impl fmt::Debug for Bitmap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Bitmap({}x{})", self.width, self.height)
+    }
+}
+
+/// Clears the bits of packed rows that are not pixels.
+pub(crate) fn clear_padding(bytes: &mut [u8], width: u32) {
+    let (stride, mask) = (width.div_ceil(8) as usize, last_byte_mask(width));
+    if mask != 0xFF {
+        bytes.chunks_exact_mut(stride).for_each(|row| row[stride - 1] &= mask);
     }
 }
 

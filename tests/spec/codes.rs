@@ -7,6 +7,23 @@ use std::collections::HashMap;
 pub type Table = HashMap<(usize, usize), usize>;
 pub type Marks = HashMap<usize, usize>;
 
+/// The code of these lengths, each with its symbol.
+pub fn canonical(mut given: Vec<(usize, usize)>) -> Table {
+    given.sort_unstable();
+    let (mut table, mut word, mut last) = (Table::new(), 0, 0);
+    for (length, symbol) in given {
+        word <<= length - last;
+        table.insert((length, word), symbol);
+        (word, last) = (word + 1, length);
+    }
+    table
+}
+
+pub fn signed(number: usize) -> i64 {
+    let n = number as i64;
+    if n % 2 == 1 { (n + 1) / 2 } else { -n / 2 }
+}
+
 pub struct Bits<'a> {
     data: &'a [u8],
     at: usize,
@@ -59,14 +76,7 @@ impl<'a> Bits<'a> {
             return Some(Table::from([((0, 0), lone)]));
         }
         must(sum == ONE)?;
-        given.sort_unstable();
-        let (mut table, mut word, mut last) = (Table::new(), 0, 0);
-        for (length, symbol) in given {
-            word <<= length - last;
-            table.insert((length, word), symbol);
-            (word, last) = (word + 1, length);
-        }
-        Some(table)
+        Some(canonical(given))
     }
 
     pub fn symbol(&mut self, table: &Table) -> Option<usize> {
@@ -77,7 +87,7 @@ impl<'a> Bits<'a> {
         Some(table[&word])
     }
 
-    fn bucket(&mut self, bucket: usize) -> Option<usize> {
+    pub fn bucket(&mut self, bucket: usize) -> Option<usize> {
         let extra = (bucket / 4).saturating_sub(1);
         Some(((bucket - 4 * extra) << extra) + self.value(extra)?)
     }
@@ -127,8 +137,7 @@ impl<'a> Bits<'a> {
         for _ in 0..k {
             let (misses, mut lengths) = (self.marks(n)?, vec![0]);
             for stream in 0..4 {
-                let n = self.number()? as i64;
-                lengths.push(lengths[stream] + if n % 2 == 1 { (n + 1) / 2 } else { -n / 2 });
+                lengths.push(lengths[stream] + signed(self.number()?));
             }
             heads.push((misses, lengths));
         }

@@ -1,8 +1,9 @@
 //! docs/format.md: files, records and pages. `None` means that the file is refused.
 
 use crate::best::GroupDecoder;
-use crate::forms;
 use crate::picture::{Picture, must};
+use crate::{forms, guided};
+use std::collections::BTreeMap;
 use twox_hash::XxHash3_64;
 
 /// Keys and values.
@@ -104,11 +105,15 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
     must((1..=width).contains(&tile_width) && (1..=height).contains(&tile_height))?;
     let (attributes, fields) = attributes(record)?;
     let (mut picture, mut forms) = (Picture::new(width, height), Vec::new());
+    let [across, down] = guided::section_size([width, height], [tile_width, tile_height]);
+    // The guided tiles wait for their layers, by the top and left of their sections.
+    let mut sections = BTreeMap::<_, Vec<_>>::new();
     for top in (0..height).step_by(tile_height) {
         for left in (0..width).step_by(tile_width) {
             let mut tile =
                 Picture::new(tile_width.min(width - left), tile_height.min(height - top));
             let form = record.byte()?;
+            forms.push(form);
             if form == 1 {
                 tile.invert();
             } else if form > 1 {
@@ -123,12 +128,28 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
                         group.model.get_or_insert_with(GroupDecoder::new).tile(bytes, &mut tile)?
                     }
                     6 => GroupDecoder::new().tile(bytes, &mut tile)?,
+                    7 => {
+                        let section = sections.entry((top - top % down, left - left % across));
+                        section.or_default().push((left, top, tile, bytes, record.word()?));
+                        continue;
+                    }
                     _ => forms::decode(form, bytes, &mut tile)?,
                 }
                 must(record.word()? == XxHash3_64::oneshot(&tile.packed()) as u32)?;
             }
             picture.add(&tile, left as i64, top as i64);
-            forms.push(form);
+        }
+    }
+    for ((top, left), tiles) in sections {
+        must(tile_width >= width.min(256) && tile_height >= height.min(256))?;
+        let (across, down) = (across.min(width - left), down.min(height - top));
+        let bytes = data.take(record.varint()?)?;
+        must(record.word()? == crc32fast::hash(bytes) && bytes.len() <= across.div_ceil(8) * down)?;
+        let layer = guided::layer(bytes, across as i64, down as i64)?;
+        for (x, y, mut tile, bytes, checksum) in tiles {
+            guided::tile(bytes, &layer, (x - left) as i64, (y - top) as i64, &mut tile)?;
+            must(checksum == XxHash3_64::oneshot(&tile.packed()) as u32)?;
+            picture.add(&tile, x as i64, y as i64);
         }
     }
     Some(Page { picture, forms, attributes, fields })

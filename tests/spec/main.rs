@@ -5,6 +5,7 @@ mod best;
 mod codes;
 mod container;
 mod forms;
+mod guided;
 #[cfg(feature = "original")]
 mod original;
 #[allow(dead_code)]

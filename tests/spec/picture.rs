@@ -44,6 +44,15 @@ impl Picture {
         }
     }
 
+    /// Changes the pixels under the other's ink.
+    pub fn flip(&mut self, other: &Self, left: i64, top: i64) {
+        for (x, y) in (0..other.height).flat_map(|y| (0..other.width).map(move |x| (x, y))) {
+            if let Some(at) = self.index(left + x, top + y) {
+                self.pixels[at] ^= other.get(x, y) as u8;
+            }
+        }
+    }
+
     pub fn invert(&mut self) {
         self.pixels.iter_mut().for_each(|pixel| *pixel ^= 1);
     }

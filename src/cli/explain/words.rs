@@ -16,6 +16,7 @@ pub(super) fn part(part: Part) -> PartWords {
         Part::Exceptions => ("exceptions", "where new ink begins, and other breaks in a run"),
         Part::Symbols => ("symbols", "the Huffman codes of the chunks"),
         Part::Pixels => ("pixels", "stored as they are"),
+        Part::Prototypes => ("prototypes", "one picture of each repeated letter"),
         Part::Placements => ("placements", "which glyph stands where"),
         Part::Glyphs => ("glyphs", "the pixels of the glyphs"),
         Part::OtherPixels => ("other pixels", "all that is not a glyph"),

@@ -50,7 +50,7 @@ impl Encoder {
 }
 
 /// The tables expect thin ink on wide paper, so a white-on-black tile is coded as its inverse.
-pub(super) fn flip(rows: Rows<'_>) -> u8 {
+pub(crate) fn flip(rows: Rows<'_>) -> u8 {
     const BYTES_SAMPLED: usize = 512;
     // An odd step is less likely to stay in one column.
     let sample = rows.bytes.iter().step_by((rows.bytes.len() / BYTES_SAMPLED) | 1);

@@ -9,7 +9,7 @@ mod decode;
 mod encode;
 #[cfg(feature = "learn")]
 pub(crate) mod learn;
-mod strip;
+pub(super) mod strip;
 mod survey;
 mod tables;
 #[cfg(feature = "inspect")]
@@ -17,6 +17,8 @@ mod walk;
 
 #[cfg(feature = "inspect")]
 pub(super) use walk::{CONTEXT_PIXELS, each_rank};
+
+pub(super) use encode::flip;
 
 use super::Rows;
 use super::lanes::Lanes;

@@ -6,8 +6,8 @@
 use crate::codec::byte_row::ByteRow;
 use crate::codec::lanes::{Lanes, WIDTH};
 
-pub(super) const LEFT: usize = 0;
-pub(super) const RIGHT: usize = 1;
+pub(crate) const LEFT: usize = 0;
+pub(crate) const RIGHT: usize = 1;
 
 /// For each side, the nearest pixels among a context's 16 bits; docs/format.md draws them. A chunk
 /// is busy unless they all have the same colour.
@@ -18,24 +18,24 @@ const COLOR_BIT: u32 = 3;
 /// Pixels of a chunk.
 const LAST_TWO_COLUMNS: u8 = 0b0011_0011;
 const FIRST_TWO_COLUMNS: u8 = 0b1100_1100;
-const LAST_COLUMN: u8 = 0b0001_0001;
-const FIRST_COLUMN: u8 = 0b1000_1000;
+pub(crate) const LAST_COLUMN: u8 = 0b0001_0001;
+pub(crate) const FIRST_COLUMN: u8 = 0b1000_1000;
 
 /// The chunks of each side. A chunk's high four bits are its upper pixels.
-pub(super) struct Strip(pub(super) [ByteRow; 2]);
+pub(crate) struct Strip(pub(crate) [ByteRow; 2]);
 
 impl Strip {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self([ByteRow::new(), ByteRow::new()])
     }
 
-    pub(super) fn clear(&mut self, stride: usize) {
+    pub(crate) fn clear(&mut self, stride: usize) {
         self.0.iter_mut().for_each(|row| row.clear(stride));
     }
 
     /// Makes the chunks from two rows, each byte XORed with `flip`. Gives whether there is any ink.
     #[inline(always)]
-    pub(super) fn split<L: Lanes>(&mut self, v: L, [upper, lower]: [&[u8]; 2], flip: u8) -> bool {
+    pub(crate) fn split<L: Lanes>(&mut self, v: L, [upper, lower]: [&[u8]; 2], flip: u8) -> bool {
         let flips = v.splat(flip);
         // The last block overlaps the one before, unless the rows are too short for that.
         let (Some(upper_end), Some(lower_end)) = (upper.last_chunk(), lower.last_chunk()) else {
@@ -70,7 +70,7 @@ impl Strip {
 
     /// Makes two rows from the chunks. Gives whether there is any ink.
     #[inline(always)]
-    pub(super) fn join<L: Lanes>(&self, v: L, [upper, lower]: [&mut [u8]; 2]) -> bool {
+    pub(crate) fn join<L: Lanes>(&self, v: L, [upper, lower]: [&mut [u8]; 2]) -> bool {
         let stride = upper.len();
         let (Some(upper_end), Some(lower_end)) = (upper.last_chunk_mut(), lower.last_chunk_mut())
         else {
@@ -99,7 +99,7 @@ impl Strip {
 
     /// Not zero if any ink bears on one side's chunks in a block of the strip below this one.
     #[inline(always)]
-    pub(super) fn ink_near<L: Lanes>(
+    pub(crate) fn ink_near<L: Lanes>(
         &self,
         v: L,
         side: usize,
@@ -117,7 +117,7 @@ impl Strip {
 
     /// What surrounds one side's chunks in a block of the strip below this one.
     #[inline(always)]
-    pub(super) fn surroundings<L: Lanes>(
+    pub(crate) fn surroundings<L: Lanes>(
         &self,
         v: L,
         side: usize,
@@ -147,19 +147,19 @@ impl Strip {
     }
 }
 
-pub(super) struct Surroundings<B> {
+pub(crate) struct Surroundings<B> {
     /// The context's two bytes.
-    pub(super) high: B,
-    pub(super) low: B,
+    pub(crate) high: B,
+    pub(crate) low: B,
     /// The colour of the pixel above the chunk's first, in all eight bits.
-    pub(super) color: B,
+    pub(crate) color: B,
     /// Marks the columns where one of the nearest pixels has the other colour.
-    pub(super) busy: u32,
+    pub(crate) busy: u32,
 }
 
 /// Marks the columns of a block that lie inside the strip.
 #[inline(always)]
-pub(super) fn inside(column: usize, stride: usize) -> u32 {
+pub(crate) fn inside(column: usize, stride: usize) -> u32 {
     let in_last_block = !(u32::MAX << (stride % WIDTH));
     std::hint::select_unpredictable(column < stride - stride % WIDTH, u32::MAX, in_last_block)
 }

@@ -9,6 +9,8 @@ use std::ops::Range;
 
 /// A band of rows is closed at about so many runs, which bounds memory on halftones and noise.
 const BAND_RUNS: usize = 1 << 20;
+/// A blank row closes it from so many, at no cost, and then the runs stay in the cache.
+const CACHED_RUNS: usize = 1 << 12;
 /// A word's edges are listed so many at a time, wanted or not, to spare unpredictable branches.
 const EDGES_AT_ONCE: usize = 6;
 
@@ -59,11 +61,11 @@ impl ComponentFinder {
         while !tops.is_empty() {
             // The rows just outside show whether a component goes on.
             let band = tops.start.saturating_sub(1)..tops.end.saturating_add(max_side).min(height);
-            let end = v.apart(
+            let settled = v.apart(
                 #[inline(always)]
                 || self.link_runs(rows, band.clone(), max_side),
             );
-            let settled = if end == band.end { tops.end } else { end - max_side };
+            let settled = settled.min(tops.end);
             self.sort_runs();
             let mut start = 0;
             for &end in &self.ends {
@@ -87,7 +89,8 @@ impl ComponentFinder {
         }
     }
 
-    /// Lists and links the runs of as much of `band` as memory allows, and gives the row after.
+    /// Lists and links the runs of as much of `band` as memory allows. Gives the row above
+    /// which every wanted component that starts is whole.
     #[inline(always)]
     fn link_runs(&mut self, rows: Rows<'_>, band: Range<u32>, max_side: u32) -> u32 {
         let Self { runs, links, above, current, .. } = self;
@@ -99,11 +102,14 @@ impl ComponentFinder {
         let mut first_above = 0;
         for y in band.clone() {
             if runs.len() > BAND_RUNS && (y - band.start) / 2 > max_side {
-                return y;
+                return y - max_side;
             }
             let row = &rows.bytes[y as usize * stride..][..stride];
             let first_here = runs.len();
             if first_above == first_here && row.iter().fold(0, |ink, byte| ink | byte) == 0 {
+                if runs.len() > CACHED_RUNS {
+                    return y + 1;
+                }
                 continue;
             }
             let pairs = current.find(row).as_chunks::<2>().0;

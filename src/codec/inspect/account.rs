@@ -17,6 +17,8 @@ pub enum Part {
     Symbols,
     /// Pixels stored as they are.
     Pixels,
+    /// The shapes that a page's repeated letters are coded beside.
+    Prototypes,
     /// Which glyph stands where.
     Placements,
     /// The pixels of glyphs.

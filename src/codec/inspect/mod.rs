@@ -2,6 +2,7 @@
 
 pub(crate) mod account;
 mod best;
+mod guided;
 pub(crate) mod heat;
 mod huffman;
 mod leaves;
@@ -11,10 +12,12 @@ pub(crate) use best::Tracer;
 
 use super::Rows;
 use super::grid::Grid;
+use super::guided::Layers;
 use super::tile::{CodedTile, Form};
 use crate::{Bitmap, Result};
 use account::{GlyphClass, Part, TileAccount};
 use best::Traces;
+use guided::LayerAccounts;
 use heat::{HeatMap, Spend};
 
 /// A page whose tiles have all passed their checksums.
@@ -23,6 +26,7 @@ pub(crate) struct DecodedPage {
     pub(crate) tiles: Vec<CodedTile>,
     pub(crate) bitmap: Bitmap,
     traces: Traces,
+    layers: LayerAccounts,
     /// The commonest first.
     pub(crate) glyph_classes: Vec<GlyphClass>,
 }
@@ -33,11 +37,19 @@ impl DecodedPage {
         tiles: Vec<CodedTile>,
         bitmap: Bitmap,
         mut traces: Traces,
-    ) -> Self {
+        layers: &Layers,
+    ) -> Result<Self> {
+        let layers = LayerAccounts::new(grid, layers)?;
         let mut glyph_classes: Vec<GlyphClass> =
             traces.values_mut().flat_map(|trace| std::mem::take(&mut trace.classes)).collect();
+        glyph_classes.extend(layers.classes()?);
         glyph_classes.sort_by_key(|class| std::cmp::Reverse(class.placements.len()));
-        Self { grid, tiles, bitmap, traces, glyph_classes }
+        Ok(Self { grid, tiles, bitmap, traces, layers, glyph_classes })
+    }
+
+    /// The bits that the tiles share.
+    pub(crate) fn shared_parts(&self) -> Vec<(Part, u64)> {
+        self.layers.parts()
     }
 
     pub(crate) fn account(&self, index: usize, spend: Spend<'_>) -> Result<TileAccount> {
@@ -60,6 +72,10 @@ impl DecodedPage {
             Form::Context => from_pixels(huffman::context)?,
             Form::Periodic => from_pixels(huffman::periodic)?,
             Form::Best => self.traces[&index].fill(&mut account, spend),
+            Form::Guided => {
+                let pixels = self.bitmap.crop(account.region)?;
+                self.layers.fill(index, data, pixels, &mut account, spend)?;
+            }
         }
         let spent: u64 = account.parts.iter().map(|(_, bits)| bits).sum();
         account.parts.push((Part::Padding, (8 * data.len() as u64).saturating_sub(spent)));
@@ -73,6 +89,7 @@ impl DecodedPage {
             let region = self.grid.tile(index);
             self.account(index, &mut |x, y, bits| heat.add(region, x, y, bits))?;
         }
+        self.layers.spend(&mut heat);
         Ok(heat)
     }
 }
@@ -86,5 +103,6 @@ fn form_name(form: Form) -> &'static str {
         Form::Context => "context",
         Form::Periodic => "periodic",
         Form::Best => "best",
+        Form::Guided => "guided",
     }
 }

@@ -98,6 +98,12 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn and(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_and_si256(a, b) }
+    }
+
+    #[inline(always)]
     fn or(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_or_si256(a, b) }
@@ -128,6 +134,12 @@ impl Lanes for Avx2 {
         let on_top = self.pick(bytes, 7 - bit.cast_signed(), 0xFF);
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_cmpgt_epi8(_mm256_setzero_si256(), on_top) }
+    }
+
+    #[inline(always)]
+    fn flag(self, bytes: __m256i, byte: u8) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_andnot_si256(_mm256_cmpeq_epi8(bytes, self.splat(0)), self.splat(byte)) }
     }
 
     #[inline(always)]

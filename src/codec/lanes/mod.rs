@@ -30,6 +30,7 @@ pub(crate) trait Lanes: Copy {
     fn splat(self, byte: u8) -> Self::Bytes;
     /// Hints that a byte will soon be read.
     fn prefetch(self, _bytes: &[u8], _index: usize) {}
+    fn and(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn or(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn xor(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     /// Moves each byte's bits left (or right, if `shift` is negative) and keeps those in `mask`,
@@ -37,6 +38,8 @@ pub(crate) trait Lanes: Copy {
     fn pick(self, bytes: Self::Bytes, shift: i32, mask: u8) -> Self::Bytes;
     /// 0xFF where a byte has this bit set, else 0.
     fn spread_bit(self, bytes: Self::Bytes, bit: u32) -> Self::Bytes;
+    /// `byte` where a byte is not zero, else 0.
+    fn flag(self, bytes: Self::Bytes, byte: u8) -> Self::Bytes;
     /// Bit `i` tells whether byte `i` is not zero.
     fn nonzero(self, bytes: Self::Bytes) -> u32;
 }

@@ -55,6 +55,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn and(self, a: [u64; 4], b: [u64; 4]) -> [u64; 4] {
+        std::array::from_fn(|i| a[i] & b[i])
+    }
+
+    #[inline(always)]
     fn or(self, a: [u64; 4], b: [u64; 4]) -> [u64; 4] {
         std::array::from_fn(|i| a[i] | b[i])
     }
@@ -76,15 +81,24 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn flag(self, bytes: [u64; 4], byte: u8) -> [u64; 4] {
+        bytes.map(|word| ones_where_nonzero(word) * u64::from(byte))
+    }
+
+    #[inline(always)]
     fn nonzero(self, bytes: [u64; 4]) -> u32 {
         if bytes[0] | bytes[1] | bytes[2] | bytes[3] == 0 {
             return 0;
         }
-        let low_seven = LOW_BITS * 0x7F;
-        // The sum carries into a byte's top bit if any lower one is set; the product gathers them.
-        let flags = |word: u64| (((word & low_seven) + low_seven) | word) >> 7 & LOW_BITS;
-        u32::from_le_bytes(
-            bytes.map(|word| (flags(word).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8),
-        )
+        // The product gathers the bytes' low bits.
+        let gather = |word: u64| (word.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+        u32::from_le_bytes(bytes.map(|word| gather(ones_where_nonzero(word))))
     }
+}
+
+#[inline(always)]
+fn ones_where_nonzero(word: u64) -> u64 {
+    // The sum carries into a byte's top bit if any lower one is set.
+    let low_seven = LOW_BITS * 0x7F;
+    (((word & low_seven) + low_seven) | word) >> 7 & LOW_BITS
 }

@@ -26,6 +26,10 @@ impl Borrow<PackedPage> for Remains {
 
 impl Remains {
     pub(super) fn lose(&mut self, index: usize, cause: impl ToString) {
+        // The loss of a layer shows as that of each tile that needs it.
+        if self.page.section_of_layer(index).is_some() {
+            return;
+        }
         let region = self.page.grid.tile(index);
         self.lost.push(LostTile { index, region, cause: cause.to_string() });
     }

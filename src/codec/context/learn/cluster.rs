@@ -4,7 +4,7 @@ use crate::codec::context::tables::STATES;
 use crate::codec::ranks::{CLASSES, SPARSE};
 use std::collections::BTreeMap;
 
-pub(super) type Histogram = [f64; 256];
+pub(crate) type Histogram = [f64; 256];
 
 /// The chunks seen in one context, with their weighted counts.
 pub(super) type Seen = Vec<(u8, f64)>;
@@ -197,7 +197,7 @@ fn code_lengths(histogram: &Histogram) -> Histogram {
 }
 
 /// By series, because the system's logarithm may round differently from one machine to the next.
-fn log2(value: f64) -> f64 {
+pub(crate) fn log2(value: f64) -> f64 {
     let exponent = (value.to_bits() >> 52) as i32 - 1023;
     let mantissa = f64::from_bits(value.to_bits() & ((1 << 52) - 1) | 1023 << 52);
     let z = (mantissa - 1.0) / (mantissa + 1.0);

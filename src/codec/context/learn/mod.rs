@@ -1,7 +1,7 @@
 //! Learns `model.bin` from scans. Only exactly rounded arithmetic is used, in a fixed order, so
 //! the same scans give the same bytes on any machine.
 
-mod cluster;
+pub(crate) mod cluster;
 pub(crate) mod dither;
 
 use super::encode::flip;

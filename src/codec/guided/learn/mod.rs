@@ -1,0 +1,139 @@
+//! Learns `tables.bin` from scans. Only exactly rounded arithmetic is used, in a fixed order, so
+//! the same scans give the same bytes on any machine.
+
+mod leaves;
+mod samples;
+mod stock;
+mod tree;
+
+use super::pixels::encode::Encoder;
+use super::pixels::exceptions;
+use super::sequence::STOCK_CODES;
+use super::sequence::symbols::{self, SYMBOLS};
+use super::tables::{CONTEXTS, LEAF, ORDERS, Tables};
+use crate::codec::Rows;
+use crate::codec::context::learn::cluster::{Histogram, log2};
+use crate::codec::lanes::{Lanes, with_lanes};
+use crate::{Bitmap, Result};
+use leaves::Assignment;
+use samples::Sample;
+use tree::{Node, Sighting};
+
+/// Gives the bytes of the guided form's built-in tables.
+pub fn learn_guided(scans: &[Bitmap]) -> Result<Vec<u8>> {
+    let samples: Vec<Sample> = scans.iter().map(Sample::of).collect::<Result<_>>()?;
+    let nodes = grow_trees(&samples);
+    let leaves: Vec<&[(u8, f64)]> = nodes
+        .iter()
+        .filter_map(|node| match node {
+            Node::Leaf(counts) => Some(&counts[..]),
+            Node::Branch(_) => None,
+        })
+        .collect();
+    let exception_counts = std::array::from_fn(|order| {
+        std::array::from_fn(|residual| {
+            samples.iter().map(|sample| sample.exceptions[order][residual]).sum()
+        })
+    });
+    let mut assignment = Assignment::of(&leaves, &exception_counts);
+    let leaf_numbers = number_leaves(&nodes);
+    let ranked = |seen: &Vec<Sighting>| {
+        let rank = |sighting: &Sighting| {
+            let leaf = leaf_numbers[sighting.context as usize];
+            (leaf, assignment.rank(leaf, sighting.residual), sighting.count)
+        };
+        seen.iter().map(rank).collect()
+    };
+    let pages: Vec<_> = samples.iter().flat_map(|sample| &sample.sightings).map(ranked).collect();
+    assignment.adapt_classes(&pages);
+
+    let mut bytes = vec![0; STOCK_CODES * SYMBOLS];
+    bytes.extend(assignment.common);
+    for listed in &assignment.listed {
+        bytes.push(listed.len() as u8);
+        bytes.extend(listed);
+    }
+    let mut choices = assignment.classes.iter().zip(&assignment.orders);
+    for node in &nodes {
+        match node {
+            Node::Branch(bit) => bytes.push(*bit),
+            Node::Leaf(_) => {
+                let (class, order) = choices.next().expect("each leaf has a choice");
+                bytes.extend((LEAF | (class * ORDERS + order) as u16).to_be_bytes());
+            }
+        }
+    }
+    let stock = stock::learn(&sequences(&samples, &Tables::unfold(&bytes)));
+    bytes[..stock.len()].copy_from_slice(&stock);
+    Ok(bytes)
+}
+
+/// Each side's trees, one after another.
+fn grow_trees(samples: &[Sample]) -> Vec<Node> {
+    let all = samples.iter().flat_map(|sample| &sample.sightings).flatten();
+    let seen = samples::merged(all.copied().collect());
+    let mut nodes = Vec::new();
+    for (first, free) in roots() {
+        let is_inside = |sighting: &Sighting| sighting.context as usize & !free == first;
+        let mut inside: Vec<Sighting> = seen.iter().copied().filter(is_inside).collect();
+        tree::grow(&mut inside, free as u32, &[1.0; 256], &mut nodes);
+    }
+    nodes
+}
+
+/// Each tree's first context, with the side above it, and the bits that it may ask about.
+fn roots() -> impl Iterator<Item = (usize, usize)> {
+    [0, CONTEXTS].into_iter().map(|first| (first, CONTEXTS - 1))
+}
+
+/// For each side's contexts, which leaf they end at.
+fn number_leaves(nodes: &[Node]) -> Vec<usize> {
+    let mut numbers = vec![0; 2 * CONTEXTS];
+    let (mut pending, mut leaf): (Vec<_>, _) = (roots().collect(), 0);
+    pending.reverse();
+    for node in nodes {
+        let (first, free) = pending.pop().expect("the trees are whole");
+        if let Node::Branch(bit) = node {
+            pending.extend([first + (1 << bit), first].map(|first| (first, free - (1 << bit))));
+            continue;
+        }
+        subsets(free).for_each(|subset| numbers[first | subset] = leaf);
+        leaf += 1;
+    }
+    numbers
+}
+
+fn subsets(bits: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(bits), move |subset| Some(subset.checked_sub(1)? & bits))
+}
+
+/// The counts of the symbols in each sequence that the samples would be coded as.
+fn sequences(samples: &[Sample], tables: &Tables) -> Vec<[u32; SYMBOLS]> {
+    let (mut encoder, mut counts) = (Encoder::new(), Vec::new());
+    for sample in samples {
+        for [picture, guide] in &sample.pictures {
+            with_lanes!(v => encoder.rank(v, Rows::of(picture), guide.as_bytes(), tables));
+            let (stride, chunks) = (
+                picture.stride(),
+                picture.stride() * picture.height().next_multiple_of(2) as usize,
+            );
+            counts.push(symbols::count(&symbols::tokens(
+                &exceptions::ranked(&encoder.survey.exceptions, stride, tables),
+                chunks,
+            )));
+            let classes = encoder.ranks.marks.iter().zip(encoder.ranks.lengths);
+            let used = classes.filter(|&(_, length)| length > 0);
+            counts.extend(
+                used.map(|(marks, length)| {
+                    symbols::count(&symbols::tokens(marks, length as usize))
+                }),
+            );
+        }
+        counts.extend(&sample.other_sequences);
+    }
+    counts
+}
+
+fn least(costs: impl IntoIterator<Item = f64>) -> (usize, f64) {
+    costs.into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a choice")
+}

@@ -1,0 +1,139 @@
+//! What the encoder would make of each scan, turned and shifted in several ways.
+
+use super::Histogram;
+use super::tree::Sighting;
+use crate::codec::Rows;
+use crate::codec::grid::Grid;
+use crate::codec::guided::layer::numbers;
+use crate::codec::guided::layer::sheet::STRIDE;
+use crate::codec::guided::pixels::exceptions;
+use crate::codec::guided::pixels::survey::{Survey, context_and_residual};
+use crate::codec::guided::search::search;
+use crate::codec::guided::section::Section;
+use crate::codec::guided::sequence::symbols::{self, SYMBOLS};
+use crate::codec::lanes::{Lanes, with_lanes};
+use crate::{Bitmap, Region, Result};
+
+/// Between them, a scan's four turns put each edge at every place in a chunk.
+const SHIFTS: [[(u32, u32); 4]; 4] = [
+    [(0, 0), (1, 1), (2, 0), (3, 1)],
+    [(4, 1), (5, 0), (6, 1), (7, 0)],
+    [(0, 1), (1, 0), (2, 1), (3, 0)],
+    [(4, 0), (5, 1), (6, 0), (7, 1)],
+];
+
+pub(super) struct Sample {
+    /// With the lines of text across the page, and down it. The side is a context's highest bit.
+    pub(super) sightings: [Vec<Sighting>; 2],
+    /// How often each residual was an exception, for each of their orders.
+    pub(super) exceptions: [Histogram; exceptions::ORDERS],
+    /// Pictures, each with its guide.
+    pub(super) pictures: Vec<[Bitmap; 2]>,
+    /// The counts of the symbols in the layer's sequences.
+    pub(super) other_sequences: Vec<[u32; SYMBOLS]>,
+}
+
+impl Sample {
+    pub(super) fn of(scan: &Bitmap) -> Result<Self> {
+        let mut sample = Self {
+            sightings: Default::default(),
+            exceptions: [[0.0; _]; _],
+            pictures: Vec::new(),
+            other_sequences: Vec::new(),
+        };
+        let (mut survey, mut keys) = (Box::new(Survey::new()), [Vec::new(), Vec::new()]);
+        for (turn, (page, shifts)) in turns(scan)?.iter().zip(SHIFTS).enumerate() {
+            let (rows, width, height) = (Rows::of(page), page.width(), page.height());
+            let section = Section::new(
+                search(rows).unwrap_or_default(),
+                Grid::new(width, height, width, height)?,
+            );
+            let (layer, [picture, mut guide]) =
+                (&section.layer, section.picture_and_guide(0, rows));
+            guide.resize(picture.len(), 0);
+            let mut pictures = vec![[
+                Bitmap::from_bytes(width, height, picture)?,
+                Bitmap::from_bytes(width, height, guide)?,
+            ]];
+            for [a, b] in layer.prototypes.sheets() {
+                let bitmap = |bytes: Vec<u8>| {
+                    Bitmap::from_bytes(8 * STRIDE as u32, (bytes.len() / STRIDE) as u32, bytes)
+                };
+                pictures.push([bitmap(a)?, bitmap(b)?]);
+            }
+            for ([picture, guide], (x, y)) in
+                pictures.iter().flat_map(|pair| shifts.map(|shift| (pair, shift)))
+            {
+                let region =
+                    Region { x, y, width: picture.width() - x, height: picture.height() - y };
+                let (picture, guide) = (picture.crop(region)?, guide.crop(region)?);
+                with_lanes!(v => survey.run(v, Rows::of(&picture), guide.as_bytes(), |busy| {
+                    let key = |(context, residual)| (context as u32) << 8 | u32::from(residual);
+                    keys[turn / 3].extend(busy.iter().copied().map(context_and_residual).map(key));
+                }));
+                for (mark, order) in exceptions::shortened(&survey.exceptions, picture.stride()) {
+                    sample.exceptions[order][usize::from(mark.value())] += 1.0;
+                }
+            }
+            if turn % 3 == 0 && !layer.placements.is_empty() {
+                sample.pictures.extend(pictures);
+                let count = |list: &Vec<u32>| {
+                    symbols::count(&symbols::tokens(&numbers::marks(list), list.len()))
+                };
+                sample.other_sequences.extend(
+                    layer
+                        .lists()
+                        .iter()
+                        .chain(&layer.prototypes.lists().1)
+                        .filter(|list| !list.is_empty())
+                        .map(count),
+                );
+            }
+        }
+        // Dense pages count for more than sparse ones, but not in proportion.
+        let weight = (1e6 / keys[0].len() as f64).sqrt().min(1.5);
+        sample.exceptions.as_flattened_mut().iter_mut().for_each(|count| *count *= weight);
+        sample.sightings = keys.map(|mut keys| {
+            keys.sort_unstable();
+            let sighting = |same: &[u32]| Sighting {
+                context: same[0] >> 8,
+                residual: same[0] as u8,
+                count: weight * same.len() as f64,
+            };
+            keys.chunk_by(|a, b| a == b).map(sighting).collect()
+        });
+        Ok(sample)
+    }
+}
+
+/// The scan as it is, mirrored each way, and on its side.
+fn turns(scan: &Bitmap) -> Result<[Bitmap; 4]> {
+    let (width, height) = (scan.width(), scan.height());
+    let rows = || scan.as_bytes().chunks(scan.stride());
+    let mirrored = rows().flat_map(|row| row.iter().rev().map(|byte| byte.reverse_bits()));
+    let mut sideways = Bitmap::new(height, width)?;
+    for (y, row) in (0..).zip(rows()) {
+        for (column, byte) in (0..).zip(row).filter(|(_, byte)| **byte != 0) {
+            (0..8)
+                .filter(|bit| byte << bit >= 0x80)
+                .for_each(|bit| sideways.set(y, 8 * column + bit, true));
+        }
+    }
+    Ok([
+        scan.clone(),
+        Bitmap::from_bytes(width.next_multiple_of(8), height, mirrored.collect())?,
+        Bitmap::from_bytes(width, height, rows().rev().flatten().copied().collect())?,
+        sideways,
+    ])
+}
+
+/// One sighting for each context and residual.
+pub(super) fn merged(mut seen: Vec<Sighting>) -> Vec<Sighting> {
+    let key = |sighting: &Sighting| (sighting.context, sighting.residual);
+    seen.sort_by_key(key);
+    let sum = |same: &[Sighting]| Sighting {
+        count: same.iter().map(|sighting| sighting.count).sum(),
+        ..same[0]
+    };
+    seen.chunk_by(|a, b| key(a) == key(b)).map(sum).collect()
+}

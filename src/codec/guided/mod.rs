@@ -1,0 +1,23 @@
+//! The guided form: Huffman codes that know the page's letters.
+//!
+//! Letters repeat, but seldom to the pixel. So the encoder sorts a section's glyphs into classes,
+//! and stores one *prototype* for each, with the places where it occurs. Pasted together, those
+//! make a *guide*: a near copy of the page. Every pixel is then coded as in the context form, but
+//! with the guide's pixels in its context, so nothing is ever substituted. A glyph that equals its
+//! prototype is left out of the tile, and put back after decoding.
+
+mod encode;
+pub(super) mod layer;
+mod layers;
+#[cfg(feature = "learn")]
+pub(crate) mod learn;
+mod paste;
+pub(super) mod pixels;
+mod search;
+pub(super) mod section;
+pub(super) mod sequence;
+mod shape;
+pub(super) mod tables;
+
+pub(super) use encode::encode;
+pub(crate) use layers::Layers;

@@ -1,0 +1,92 @@
+//! From a picture and its guide to exceptions and sequences of ranks.
+
+use super::exceptions;
+use super::survey::{Survey, context_and_residual};
+use crate::codec::Rows;
+use crate::codec::byte_row::COLUMN_SLOTS;
+use crate::codec::guided::sequence;
+use crate::codec::guided::tables::{CLASSES, Tables, class_and_order};
+use crate::codec::lanes::{Lanes, Pair};
+use crate::codec::marks::Mark;
+use crate::huffman::BitWriter;
+
+/// Memory that is kept from tile to tile.
+pub(crate) struct Encoder {
+    pub(crate) survey: Survey,
+    pub(crate) ranks: Ranks,
+}
+
+/// Each class's sequence: its length, and the ranks other than 0.
+pub(crate) struct Ranks {
+    pub(crate) lengths: [u32; CLASSES],
+    pub(crate) marks: [Vec<Mark>; CLASSES],
+    /// The chunks in hand: their classes and ranks, and then those that need a mark.
+    ranked: [[u8; 2]; COLUMN_SLOTS],
+    marked: [(Mark, u8); COLUMN_SLOTS],
+}
+
+impl Encoder {
+    #[inline(never)]
+    pub(crate) fn new() -> Box<Self> {
+        let ranks = Ranks {
+            lengths: [0; _],
+            marks: Default::default(),
+            ranked: [[0; 2]; _],
+            marked: [(Mark::default(), 0); _],
+        };
+        Box::new(Self { survey: Survey::new(), ranks })
+    }
+
+    /// Leaves the picture's ranks in `self`.
+    #[inline(always)]
+    pub(crate) fn rank(&mut self, v: impl Lanes, picture: Rows<'_>, guide: &[u8], tables: &Tables) {
+        let Self { survey, ranks } = self;
+        ranks.lengths = [0; _];
+        ranks.marks.iter_mut().for_each(Vec::clear);
+        survey.run(v, picture, guide, |busy| ranks.extend(busy, tables));
+    }
+
+    #[inline(always)]
+    pub(super) fn write(
+        &self,
+        v: impl Lanes,
+        output: &mut BitWriter,
+        picture: Rows<'_>,
+        tables: &Tables,
+    ) {
+        let (stride, chunks) = (picture.stride(), 2 * picture.pairs().len() * picture.stride());
+        v.apart(
+            #[inline(always)]
+            || exceptions::write(output, &self.survey.exceptions, stride, chunks, tables),
+        );
+        for (marks, &length) in self.ranks.marks.iter().zip(&self.ranks.lengths) {
+            v.apart(
+                #[inline(always)]
+                || sequence::write(output, marks, length as usize, &tables.stock),
+            );
+        }
+    }
+}
+
+impl Ranks {
+    #[inline(never)]
+    fn extend(&mut self, busy: &[Pair], tables: &Tables) {
+        let (leaves, ranks) = (&*tables.leaves, tables.ranks());
+        // A loop of its own, because the processor overlaps short chains of look-ups best.
+        for (ranked, &chunk) in self.ranked.iter_mut().zip(busy) {
+            let (context, residual) = context_and_residual(chunk);
+            let (class, order) = class_and_order(leaves[context]);
+            *ranked = [class as u8, ranks[usize::from(residual)][order]];
+        }
+        let mut count = 0;
+        for &[class, rank] in &self.ranked[..busy.len()] {
+            let length = &mut self.lengths[usize::from(class) % CLASSES];
+            self.marked[count % COLUMN_SLOTS] = (Mark::new(*length as usize, rank), class);
+            *length += 1;
+            count += usize::from(rank != 0);
+        }
+        for &(mark, class) in &self.marked[..count] {
+            self.marks[usize::from(class) % CLASSES].push(mark);
+        }
+    }
+}

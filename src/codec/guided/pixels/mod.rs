@@ -1,0 +1,55 @@
+//! Codes a picture beside a guide of the same size.
+//!
+//! The chunks and their order are those of the context form. Each chunk has a *forecast*, and what
+//! is coded is the *residual*: the pixels in which it differs. A busy chunk's context names an
+//! order, which turns the residual into a rank, and a class, whose sequence the rank joins.
+
+mod decode;
+pub(super) mod encode;
+pub(super) mod exceptions;
+pub(super) mod survey;
+#[cfg(feature = "inspect")]
+pub(crate) mod walk;
+mod window;
+
+use super::tables::Tables;
+use crate::Result;
+use crate::codec::Rows;
+use crate::codec::lanes::Lanes;
+use crate::huffman::{BitReader, BitWriter};
+use decode::Decoder;
+use encode::Encoder;
+use std::cell::Cell;
+
+// Taken out for use, rather than borrowed in a closure, which would lose the wider instructions.
+thread_local! {
+    static ENCODER: Cell<Option<Box<Encoder>>> = const { Cell::new(None) };
+    static DECODER: Cell<Option<Box<Decoder>>> = const { Cell::new(None) };
+}
+
+/// The guide's rows may stop short, and are blank from there on.
+pub(super) fn write(v: impl Lanes, output: &mut BitWriter, picture: Rows<'_>, guide: &[u8]) {
+    let (mut encoder, tables) = (ENCODER.take().unwrap_or_else(Encoder::new), Tables::built_in());
+    v.apart(
+        #[inline(always)]
+        || encoder.rank(v, picture, guide, tables),
+    );
+    encoder.write(v, output, picture, tables);
+    ENCODER.set(Some(encoder));
+}
+
+/// Replaces the guide in `bytes` with the picture.
+pub(super) fn read(
+    v: impl Lanes,
+    input: &mut BitReader<'_>,
+    stride: usize,
+    bytes: &mut [u8],
+) -> Result<()> {
+    let mut decoder = DECODER.take().unwrap_or_else(Decoder::new);
+    let outcome = v.apart(
+        #[inline(always)]
+        || decoder.run(v, input, stride, bytes),
+    );
+    DECODER.set(Some(decoder));
+    outcome
+}

@@ -1,0 +1,92 @@
+//! Finds the few prototypes that a glyph may be like, in bounded time.
+
+use super::sketch::Zones;
+use crate::codec::guided::shape::{MAX_HEIGHT, MAX_WIDTH, Shape};
+
+/// Sizes share a list in squares of this side.
+const CELL: usize = 2;
+const COLUMNS: usize = MAX_WIDTH / CELL + 1;
+const ROWS: usize = MAX_HEIGHT / CELL + 1;
+/// Like glyphs differ in size by a pixel, and by another for each so many, up to the most.
+const SIDE_A_PIXEL: i32 = 12;
+const MOST_SLACK: i32 = 4;
+/// A list holds only the latest so many, which keeps the search linear.
+const LIST_LENGTH: usize = 128;
+/// So many are compared pixel by pixel, if their zones are within a bound and near the nearest's.
+const CANDIDATES: usize = 4;
+const FARTHEST: i32 = 700;
+const NEAR_TIMES: i32 = 200;
+const NEAR_PLUS: i32 = 60;
+/// A key holds a distance above a prototype's number.
+const NUMBER_BITS: u32 = 18;
+
+/// For each size, the prototypes of about that size.
+pub(super) struct Index {
+    /// For each cell, how many were added and which list is its own.
+    cells: Vec<(u32, u32)>,
+    lists: Vec<[u32; LIST_LENGTH]>,
+    zones: Vec<Zones>,
+}
+
+impl Index {
+    pub(super) fn new() -> Self {
+        Self { cells: vec![(0, 0); COLUMNS * ROWS], lists: Vec::new(), zones: Vec::new() }
+    }
+
+    /// Prototypes are numbered from 0 as they are added.
+    pub(super) fn add(&mut self, shape: Shape<'_>, zones: Zones) {
+        let near = |side: u32, most: usize| {
+            let (side, slack) =
+                (side as usize, (1 + side as i32 / SIDE_A_PIXEL).min(MOST_SLACK) as usize);
+            side.saturating_sub(slack) / CELL..(side + slack).min(most) / CELL + 1
+        };
+        for row in near(shape.height(), MAX_HEIGHT) {
+            for (count, list) in &mut self.cells[row * COLUMNS..][near(shape.width, MAX_WIDTH)] {
+                if *count == 0 {
+                    *list = self.lists.len() as u32;
+                    self.lists.push([0; _]);
+                }
+                self.lists[*list as usize][*count as usize % LIST_LENGTH] = self.zones.len() as u32;
+                *count += 1;
+            }
+        }
+        self.zones.push(zones);
+    }
+
+    pub(super) fn update(&mut self, prototype: usize, zones: Zones) {
+        self.zones[prototype] = zones;
+    }
+
+    pub(super) fn remove(&mut self, prototype: usize) {
+        self.update(prototype, Zones::UNLIKE_ANY);
+    }
+
+    /// The nearest by their zones, nearest first.
+    #[inline(always)]
+    pub(super) fn candidates(
+        &self,
+        shape: Shape<'_>,
+        zones: &Zones,
+        except: Option<usize>,
+    ) -> impl Iterator<Item = usize> + use<> {
+        let (count, list) =
+            self.cells[shape.height() as usize / CELL * COLUMNS + shape.width as usize / CELL];
+        let list = self
+            .lists
+            .get(list as usize)
+            .map_or(&[][..], |list| &list[..LIST_LENGTH.min(count as usize)]);
+        let (mut nearest, except) =
+            ([u32::MAX; CANDIDATES], except.map_or(u32::MAX, |number| number as u32));
+        for &prototype in list {
+            let key = zones.distance(&self.zones[prototype as usize]) << NUMBER_BITS | prototype;
+            let mut key = std::hint::select_unpredictable(prototype == except, u32::MAX, key);
+            for kept in &mut nearest {
+                (*kept, key) = (key.min(*kept), key.max(*kept));
+            }
+        }
+        let limit = ((nearest[0] >> NUMBER_BITS) * NEAR_TIMES as u32 / 100 + NEAR_PLUS as u32)
+            .min(FARTHEST as u32);
+        let near = nearest.into_iter().take_while(move |key| key >> NUMBER_BITS <= limit);
+        near.map(|key| key as usize % (1 << NUMBER_BITS))
+    }
+}

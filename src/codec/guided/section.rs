@@ -1,0 +1,114 @@
+//! A layer with its placements dealt out to the tiles, and the coding of those tiles.
+
+use super::layer::Layer;
+use super::layer::placement::Placement;
+use super::paste::paste;
+use super::pixels;
+use crate::Result;
+use crate::codec::Rows;
+use crate::codec::grid::Grid;
+use crate::codec::lanes::Lanes;
+use crate::huffman::{BitReader, BitWriter};
+
+pub(crate) struct Section {
+    pub(crate) layer: Layer,
+    /// Of the section alone.
+    pub(crate) grid: Grid,
+    /// For each tile, the placements that touch it, from its own corner: guiding, and exact.
+    tiles: Vec<[Vec<Placement>; 2]>,
+}
+
+impl Section {
+    pub(crate) fn new(layer: Layer, grid: Grid) -> Self {
+        let mut tiles = vec![[Vec::new(), Vec::new()]; grid.tile_count()];
+        let columns = grid.columns();
+        let under = |at: i32, side: u32, tile: u32, room: u32| {
+            let [first, last] =
+                [at, at + side as i32 - 1].map(|at| (at.max(0) as u32).min(room - 1));
+            first / tile..last / tile + 1
+        };
+        for placement in &layer.placements {
+            let [width, height] = layer.size(placement);
+            for row in under(placement.y, height, grid.tile_height, grid.height) {
+                for column in under(placement.x, width, grid.tile_width, grid.width) {
+                    let x = placement.x - (column * grid.tile_width) as i32;
+                    let y = placement.y - (row * grid.tile_height) as i32;
+                    let lists = &mut tiles[(row * columns + column) as usize];
+                    lists[usize::from(placement.is_exact)].push(Placement { x, y, ..*placement });
+                }
+            }
+        }
+        Self { layer, grid, tiles }
+    }
+
+    pub(super) fn has_glyphs(&self, tile: usize) -> bool {
+        self.tiles[tile].iter().any(|placements| !placements.is_empty())
+    }
+
+    /// What is coded of a tile, and its guide. The rows must be inverted already if the layer is.
+    pub(crate) fn picture_and_guide(&self, tile: usize, rows: Rows<'_>) -> [Vec<u8>; 2] {
+        let (mut picture, mut guide) = (rows.bytes.to_vec(), Vec::new());
+        self.flip_exact(tile, &mut picture);
+        if !self.tiles[tile][0].is_empty() {
+            guide = vec![0; picture.len()];
+            self.draw_guide(tile, &mut guide);
+        }
+        [picture, guide]
+    }
+
+    pub(super) fn encode(&self, v: impl Lanes, tile: usize, rows: Rows<'_>) -> Vec<u8> {
+        let ([picture, guide], mut output) =
+            (self.picture_and_guide(tile, rows), BitWriter::default());
+        pixels::write(v, &mut output, Rows { bytes: &picture, ..rows }, &guide);
+        output.finish()
+    }
+
+    /// Decodes into `bytes`, which must be zero. Leaves the rows' padding to the caller.
+    pub(crate) fn decode(
+        &self,
+        v: impl Lanes,
+        tile: usize,
+        data: &[u8],
+        bytes: &mut [u8],
+    ) -> Result<()> {
+        let mut input = BitReader::new(data);
+        self.draw_guide(tile, bytes);
+        pixels::read(v, &mut input, self.stride(tile), bytes)?;
+        input.finish(0)?;
+        self.flip_exact(tile, bytes);
+        if self.layer.is_inverted {
+            bytes.iter_mut().for_each(|byte| *byte = !*byte);
+        }
+        Ok(())
+    }
+
+    fn stride(&self, tile: usize) -> usize {
+        self.grid.tile(tile).width.div_ceil(8) as usize
+    }
+
+    fn draw_guide(&self, tile: usize, bytes: &mut [u8]) {
+        self.draw(&self.tiles[tile][0], self.stride(tile), bytes, |a, b| a | b);
+    }
+
+    fn flip_exact(&self, tile: usize, bytes: &mut [u8]) {
+        self.draw(&self.tiles[tile][1], self.stride(tile), bytes, |a, b| a ^ b);
+    }
+
+    fn draw(
+        &self,
+        placements: &[Placement],
+        stride: usize,
+        bytes: &mut [u8],
+        combine: impl Fn(u64, u64) -> u64 + Copy,
+    ) {
+        for &Placement { x, y, prototype, .. } in placements {
+            paste(
+                self.layer.prototypes.shapes.get(prototype.into()),
+                [x, y],
+                bytes,
+                stride,
+                combine,
+            );
+        }
+    }
+}

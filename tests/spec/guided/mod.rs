@@ -1,0 +1,41 @@
+//! docs/format-guided.md: sections and tiles.
+
+mod layers;
+mod letters;
+mod pictures;
+mod sequences;
+mod tests;
+
+pub use layers::layer;
+pub use sequences::FILE as TABLES;
+
+use crate::codes::Bits;
+use crate::picture::Picture;
+use layers::Layer;
+
+/// The width and height of the sections of a page.
+pub fn section_size(
+    [width, height]: [usize; 2],
+    [tile_width, tile_height]: [usize; 2],
+) -> [usize; 2] {
+    let across = ((8192 / tile_width).max(1) * tile_width).min(width);
+    let down = (((1 << 26) / across).min(65536) / tile_height).max(1) * tile_height;
+    [across, down.min(height)]
+}
+
+/// Decodes a tile whose corner is at `left` and `top` in its section.
+pub fn tile(data: &[u8], layer: &Layer, left: i64, top: i64, tile: &mut Picture) -> Option<()> {
+    let (width, height) = ((tile.width as usize).next_multiple_of(8), tile.height as usize);
+    let (mut guide, mut bits) = (Picture::new(width, height), Bits::new(data));
+    for placement in layer.placements.iter().filter(|placement| !placement.is_exact) {
+        guide.add(&layer.prototypes[placement.prototype], placement.x - left, placement.y - top);
+    }
+    tile.add(&pictures::picture(&mut bits, &guide)?, 0, 0);
+    for placement in layer.placements.iter().filter(|placement| placement.is_exact) {
+        tile.flip(&layer.prototypes[placement.prototype], placement.x - left, placement.y - top);
+    }
+    if layer.is_inverted {
+        tile.invert();
+    }
+    bits.finish()
+}
