@@ -119,13 +119,12 @@ impl ComponentFinder {
                 last: (end - 1) as u16,
             }));
             links.resize(runs.len(), 0);
+            let (links, words_above) = (&mut links[..], &above.words[..]);
             for (run, &[start, end]) in (first_here..).zip(pairs) {
-                let touched = above.runs_touching(start, end);
+                let touched = runs_touching(words_above, start, end);
                 let touched = first_above + touched.start..first_above + touched.end;
-                links[run] = run as u32;
-                let source =
-                    std::hint::select_unpredictable(touched.is_empty(), run, touched.start);
-                links[run] = links[source];
+                let link = links[touched.start];
+                links[run] = std::hint::select_unpredictable(touched.is_empty(), run as u32, link);
                 for other in touched.start + 1..touched.end {
                     join(links, run, other);
                 }
@@ -139,7 +138,7 @@ impl ComponentFinder {
     /// Numbers the components, and sorts the runs by that number.
     fn sort_runs(&mut self) {
         let Self { runs, links, sorted, ends, .. } = self;
-        let mut count = 0;
+        let (links, mut count) = (&mut links[..], 0);
         for run in 0..links.len() {
             let link = links[run] as usize;
             links[run] = std::hint::select_unpredictable(link == run, count, links[link]);
@@ -147,12 +146,14 @@ impl ComponentFinder {
         }
         ends.clear();
         ends.resize(count as usize, 0);
+        let ends = &mut ends[..];
         links.iter().for_each(|&component| ends[component as usize] += 1);
         let mut start = 0;
         ends.iter_mut().for_each(|size| start += std::mem::replace(size, start));
         if sorted.len() < runs.len() {
             sorted.resize(runs.len(), Run::default());
         }
+        let sorted = &mut sorted[..];
         for (&run, &component) in runs.iter().zip(&*links) {
             let end = &mut ends[component as usize];
             sorted[*end as usize] = run;
@@ -199,22 +200,25 @@ impl Edges {
     #[inline(always)]
     fn find(&mut self, row: &[u8]) -> &[u32] {
         let (whole, rest) = row.as_chunks::<8>();
+        // Slices, unlike the vectors, stay in registers.
+        let (words, with_edges) = (&mut self.words[..=whole.len()], &mut self.words_with_edges[..]);
+        let columns = &mut self.columns[..];
         let last = rest.iter().rev().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56);
         let (mut before, mut count, mut listed) = (0, 0, 0);
         let mut add = |index: usize, pixels: u64| {
             let edges = pixels ^ (pixels >> 1 | before << 63);
-            self.words[index] = (edges, count);
-            self.words_with_edges[listed] = index as u32;
+            words[index] = (edges, count);
+            with_edges[listed] = index as u32;
             listed += usize::from(edges != 0);
             (before, count) = (pixels, count + edges.count_ones());
         };
         whole.iter().enumerate().for_each(|(index, bytes)| add(index, u64::from_be_bytes(*bytes)));
         add(whole.len(), last);
 
-        for &index in &self.words_with_edges[..listed] {
-            let (mut edges, mut place) = self.words[index as usize];
+        for &index in &with_edges[..listed] {
+            let (mut edges, mut place) = words[index as usize];
             loop {
-                for column in &mut self.columns[place as usize..][..EDGES_AT_ONCE] {
+                for column in &mut columns[place as usize..][..EDGES_AT_ONCE] {
                     let offset = edges.leading_zeros();
                     *column = 64 * index + offset;
                     edges &= (u64::MAX >> 1).wrapping_shr(offset);
@@ -225,19 +229,19 @@ impl Edges {
                 place += EDGES_AT_ONCE as u32;
             }
         }
-        &self.columns[..count as usize]
+        &columns[..count as usize]
     }
+}
 
-    /// Which of this row's runs touch the columns `start..end` of the next. Counting edges finds
-    /// them without a search.
-    #[inline(always)]
-    fn runs_touching(&self, start: u32, end: u32) -> Range<usize> {
-        let ((first, before_first), (last, before_last)) =
-            (self.words[start as usize / 64], self.words[end as usize / 64]);
-        let before_start = before_first + (first >> 1 >> (63 - start % 64)).count_ones();
-        let up_to_end = before_last + (last >> (63 - end % 64)).count_ones();
-        before_start as usize / 2..(up_to_end as usize + 1) >> 1
-    }
+/// Which of the runs in the row that has these `Edges::words` touch the columns `start..end` of the
+/// next. Counting edges finds them without a search.
+#[inline(always)]
+fn runs_touching(words: &[(u64, u32)], start: u32, end: u32) -> Range<usize> {
+    let ((first, before_first), (last, before_last)) =
+        (words[start as usize / 64], words[end as usize / 64]);
+    let before_start = before_first + (first >> 1 >> (63 - start % 64)).count_ones();
+    let up_to_end = before_last + (last >> (63 - end % 64)).count_ones();
+    before_start as usize / 2..(up_to_end as usize + 1) >> 1
 }
 
 #[cfg(test)]

@@ -18,6 +18,8 @@ pub(super) mod section;
 pub(super) mod sequence;
 mod shape;
 pub(super) mod tables;
+#[cfg(test)]
+mod tests;
 
 pub(super) use encode::encode;
 pub(crate) use layers::Layers;

@@ -125,7 +125,6 @@ impl Ranks {
             window.picture[1].0[side].store(v, column, forecast);
             column += WIDTH;
         }
-        //STAT crate::stat(0, count);
         let chunks = &mut window.picture[1].0[side];
         v.apart(
             #[inline(always)]

@@ -1,9 +1,8 @@
 //! From a picture and its guide to exceptions and sequences of ranks.
 
 use super::exceptions;
-use super::survey::{Survey, context_and_residual};
+use super::survey::{BATCH, Survey, context_and_residual};
 use crate::codec::Rows;
-use crate::codec::byte_row::COLUMN_SLOTS;
 use crate::codec::guided::sequence;
 use crate::codec::guided::tables::{CLASSES, Tables, class_and_order};
 use crate::codec::lanes::{Lanes, Pair};
@@ -20,10 +19,13 @@ pub(crate) struct Encoder {
 pub(crate) struct Ranks {
     pub(crate) lengths: [u32; CLASSES],
     pub(crate) marks: [Vec<Mark>; CLASSES],
-    /// The chunks in hand: their classes and ranks, and then those that need a mark.
-    ranked: [[u8; 2]; COLUMN_SLOTS],
-    marked: [(Mark, u8); COLUMN_SLOTS],
+    /// The chunks in hand: their classes and ranks, and then each class's new marks.
+    ranked: [[u8; 2]; BATCH],
+    marked: [[Mark; BATCH + SKEW]; CLASSES],
 }
+
+/// Keeps the classes' new marks out of each other's cache sets.
+const SKEW: usize = 16;
 
 impl Encoder {
     #[inline(never)]
@@ -32,7 +34,7 @@ impl Encoder {
             lengths: [0; _],
             marks: Default::default(),
             ranked: [[0; 2]; _],
-            marked: [(Mark::default(), 0); _],
+            marked: [[Mark::default(); _]; _],
         };
         Box::new(Self { survey: Survey::new(), ranks })
     }
@@ -43,7 +45,9 @@ impl Encoder {
         let Self { survey, ranks } = self;
         ranks.lengths = [0; _];
         ranks.marks.iter_mut().for_each(Vec::clear);
-        survey.run(v, picture, guide, |busy| ranks.extend(busy, tables));
+        survey.run(v, picture, guide, |busy| {
+            busy.chunks(BATCH).for_each(|busy| ranks.extend(busy, tables))
+        });
     }
 
     #[inline(always)]
@@ -78,15 +82,17 @@ impl Ranks {
             let (class, order) = class_and_order(leaves[context]);
             *ranked = [class as u8, ranks[usize::from(residual)][order]];
         }
-        let mut count = 0;
+        // Each class's length above its count of new marks, so that one store moves both on.
+        let mut ends = self.lengths.map(|length| u64::from(length) << 32);
         for &[class, rank] in &self.ranked[..busy.len()] {
-            let length = &mut self.lengths[usize::from(class) % CLASSES];
-            self.marked[count % COLUMN_SLOTS] = (Mark::new(*length as usize, rank), class);
-            *length += 1;
-            count += usize::from(rank != 0);
+            let class = usize::from(class) % CLASSES;
+            let end = ends[class];
+            self.marked[class][end as usize % BATCH] = Mark::new((end >> 32) as usize, rank);
+            ends[class] = end + (1 << 32) + u64::from(rank != 0);
         }
-        for &(mark, class) in &self.marked[..count] {
-            self.marks[usize::from(class) % CLASSES].push(mark);
+        for ((marks, marked), end) in self.marks.iter_mut().zip(&self.marked).zip(ends) {
+            marks.extend_from_slice(&marked[..end as u32 as usize]);
         }
+        self.lengths = ends.map(|end| (end >> 32) as u32);
     }
 }

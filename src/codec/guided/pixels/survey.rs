@@ -9,7 +9,7 @@ use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::Mark;
 
 /// Busy chunks are gathered into batches, so that the loops over them are long.
-const BATCH: usize = 1 << 10;
+pub(super) const BATCH: usize = 1 << 11;
 
 /// Memory that is kept from tile to tile.
 pub(crate) struct Survey {
@@ -53,11 +53,11 @@ impl Survey {
                 let first = 2 * index * stride;
                 let (middle, end) = (first + stride, first + 2 * stride);
                 count = sort_side(v, &window, LEFT, first..middle, (busy, count), exceptions);
-                if count >= BATCH {
+                if count >= BATCH * 3 / 4 {
                     visit(&busy[..std::mem::take(&mut count)]);
                 }
                 count = sort_side(v, &window, RIGHT, middle..end, (busy, count), exceptions);
-                if count >= BATCH {
+                if count >= BATCH * 3 / 4 {
                     visit(&busy[..std::mem::take(&mut count)]);
                 }
             }

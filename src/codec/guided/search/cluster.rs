@@ -16,12 +16,19 @@ use crate::codec::lanes::Lanes;
 const JOIN: i32 = 140;
 /// A class that has not voted yet has one member's noise in its prototype.
 const JOIN_LONE: i32 = 175;
+/// Below this share, the search for a nearer class stops.
+const GOOD_ENOUGH: i32 = 90;
+/// Above this one, a member looks for a nearer class again.
+const STRAY: i32 = 115;
+/// Where the usual misfit starts, and its bounds.
 const FIRST_MISFIT: i32 = 240;
 const LEAST_MISFIT: i32 = 100;
 const MOST_MISFIT: i32 = 400;
 /// Worse fits are of different letters, and say nothing of the noise.
 const UNRELATED_MISFIT: i32 = 500;
-/// Larger classes always pay, and only their worse half looks for another.
+/// A larger class's vote is not swayed by the few that join or leave it later.
+const SETTLED: i32 = 24;
+/// Larger classes always pay, and only their strays look for another.
 const MOST_DISSOLVED: i32 = 4;
 
 /// The class that a shape is placed with, and how its prototype fits.
@@ -35,7 +42,7 @@ struct Class {
     prototype: usize,
     sketch: Sketch,
     members: Vec<u32>,
-    /// Whether the members have changed since they voted.
+    /// Whether the prototype, or how it fits the members, is out of date.
     is_stale: bool,
 }
 
@@ -107,7 +114,7 @@ impl Clustering {
         if copies > 1 {
             return costs::guided(sketch, found.fit.wrong) < costs::prototype(sketch) / copies;
         }
-        let misfit = 1000 * found.fit.wrong / sketch.outline;
+        let misfit = misfit(sketch, found.fit);
         let is_lone = self.classes[found.class].members.len() < 3;
         if misfit < UNRELATED_MISFIT {
             // Steps of one size close in on the median.
@@ -163,6 +170,9 @@ impl Clustering {
                     if best.is_none_or(|best| fit.wrong < best.fit.wrong) {
                         best = Some(Match { class, fit });
                     }
+                    if 100 * misfit(glyph.sketch, fit) < self.usual_misfit * GOOD_ENOUGH {
+                        break;
+                    }
                 }
                 let Match { class, fit } = best?;
                 Some(Match { class, fit: glyph.refit(self.sketched(class), fit) })
@@ -174,19 +184,19 @@ impl Clustering {
         self.matches[shape] = Some(found);
         let class = &mut self.classes[found.class];
         class.members.push(shape as u32);
-        // Two votes would tie, so the first member stays the prototype.
-        class.is_stale = class.members.len() > 2;
+        class.is_stale |= class.members.len() <= SETTLED as usize;
     }
 
     /// Brings the prototypes up to date, and fits each to its members.
     fn elect_all(&mut self, v: impl Lanes, glyphs: &Glyphs) {
         for class in 0..self.classes.len() {
-            if self.classes[class].members.len() < 3 {
+            let Class { ref members, is_stale, .. } = self.classes[class];
+            // Two votes would tie, so the first member stays the prototype.
+            if members.len() < 3 || !is_stale {
                 continue;
             }
-            if self.classes[class].is_stale {
-                self.elect(v, glyphs, class);
-            }
+            self.elect(v, glyphs, class);
+            self.classes[class].is_stale = false;
             v.apart(
                 #[inline(always)]
                 || {
@@ -216,7 +226,6 @@ impl Clustering {
         if votes.len().is_multiple_of(2) {
             votes.push(votes[0]);
         }
-        class.is_stale = false;
         v.apart(
             #[inline(always)]
             || {
@@ -247,7 +256,7 @@ impl Clustering {
         for shape in members.iter().map(|&shape| shape as usize) {
             let own = self.matches[shape];
             let is_stray = own.is_some_and(|own| {
-                1000 * own.fit.wrong > self.usual_misfit * glyphs.sketches[shape].outline
+                100 * misfit(&glyphs.sketches[shape], own.fit) > self.usual_misfit * STRAY
             });
             let other = (may_dissolve || is_stray)
                 .then(|| self.nearest(v, glyphs, shape, Some(class)))
@@ -267,9 +276,14 @@ impl Clustering {
             }
             self.matches[shape] = None;
             other.into_iter().for_each(|found| self.join(shape, found));
-            self.classes[class].is_stale = true;
+            self.classes[class].is_stale |= members.len() <= SETTLED as usize;
         }
     }
+}
+
+#[inline(always)]
+fn misfit(sketch: &Sketch, fit: Fit) -> i32 {
+    1000 * fit.wrong / sketch.outline
 }
 
 fn cost(glyphs: &Glyphs, shape: usize, found: Option<Match>) -> i32 {

@@ -17,7 +17,7 @@ const LEAST_SIDES: i32 = 8;
 const LETTER_SIDES: i32 = 16;
 const MOST_CREDITS: i32 = 200;
 /// These bound the search's time and memory. Later marks stay on the page.
-const MOST_SHAPES: usize = 1 << 17;
+const MOST_SHAPES: usize = 1 << 16;
 const MOST_ROWS: usize = 1 << 22;
 
 thread_local! {

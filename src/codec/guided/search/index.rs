@@ -18,22 +18,28 @@ const FARTHEST: i32 = 700;
 const NEAR_TIMES: i32 = 200;
 const NEAR_PLUS: i32 = 60;
 /// A key holds a distance above a prototype's number.
-const NUMBER_BITS: u32 = 18;
+const NUMBER_BITS: u32 = u16::BITS;
+/// A page of text has glyphs of fewer sizes, so that its lists never move.
+const USUAL_LISTS: usize = 1024;
 
 /// For each size, the prototypes of about that size.
 pub(super) struct Index {
     /// For each cell, how many were added and which list is its own.
     cells: Vec<(u32, u32)>,
-    lists: Vec<[u32; LIST_LENGTH]>,
+    lists: Vec<[u16; LIST_LENGTH]>,
     zones: Vec<Zones>,
 }
 
 impl Index {
     pub(super) fn new() -> Self {
-        Self { cells: vec![(0, 0); COLUMNS * ROWS], lists: Vec::new(), zones: Vec::new() }
+        Self {
+            cells: vec![(0, 0); COLUMNS * ROWS],
+            lists: Vec::with_capacity(USUAL_LISTS),
+            zones: Vec::new(),
+        }
     }
 
-    /// Prototypes are numbered from 0 as they are added.
+    /// Prototypes are numbered from 0 as they are added, and there may be 65,536.
     pub(super) fn add(&mut self, shape: Shape<'_>, zones: Zones) {
         let near = |side: u32, most: usize| {
             let (side, slack) =
@@ -46,7 +52,7 @@ impl Index {
                     *list = self.lists.len() as u32;
                     self.lists.push([0; _]);
                 }
-                self.lists[*list as usize][*count as usize % LIST_LENGTH] = self.zones.len() as u32;
+                self.lists[*list as usize][*count as usize % LIST_LENGTH] = self.zones.len() as u16;
                 *count += 1;
             }
         }
@@ -77,7 +83,7 @@ impl Index {
             .map_or(&[][..], |list| &list[..LIST_LENGTH.min(count as usize)]);
         let (mut nearest, except) =
             ([u32::MAX; CANDIDATES], except.map_or(u32::MAX, |number| number as u32));
-        for &prototype in list {
+        for prototype in list.iter().copied().map(u32::from) {
             let key = zones.distance(&self.zones[prototype as usize]) << NUMBER_BITS | prototype;
             let mut key = std::hint::select_unpredictable(prototype == except, u32::MAX, key);
             for kept in &mut nearest {

@@ -3,7 +3,7 @@
 use crate::codec::guided::shape::{MAX_HEIGHT, MAX_WIDTH, Shape, Shapes};
 
 /// Counts are kept one bit to a plane, so that a row's pixels are counted together.
-const PLANES: usize = 6;
+const PLANES: usize = 5;
 /// More votes hardly change the outcome.
 pub(super) const MOST_VOTES: usize = (1 << PLANES) - 1;
 /// A glyph may stand out from the prototype by so much on each side.

@@ -101,8 +101,8 @@ pub(crate) fn write_values(
 
 /// The optimal code, if with its table it takes fewer bits than `to_beat`.
 fn own_code(counts: &[u32; SYMBOLS], to_beat: u32) -> Option<Code> {
-    // A table takes about four bits a symbol, and seldom saves a tenth.
-    const WORTH_TRYING: u32 = 40;
+    // A table takes about four bits a symbol, and seldom saves a twentieth.
+    const WORTH_TRYING: u32 = 80;
     if counts.iter().filter(|&&count| count > 0).count() as u32 * WORTH_TRYING > to_beat {
         return None;
     }
