@@ -1,7 +1,7 @@
 //! Fuzz targets for the coded forms, below any checksum.
 
 use super::lanes::{Lanes, Portable, with_lanes};
-use super::{Rows, best, context, periodic, plain};
+use super::{Rows, best, context, guided, periodic, plain};
 use crate::Bitmap;
 use crate::huffman::{BitReader, BitWriter, Decoder, MAX_LENGTH, block, table};
 
@@ -51,6 +51,11 @@ pub fn context(input: &[u8]) {
         assert!(bytes == with_lanes!(v => decode(v, is_periodic, data, page)));
         bytes
     });
+}
+
+/// The guided form: the search for glyphs, a layer, and a tile.
+pub fn guided(input: &[u8]) {
+    try_form(input, |page, _| guided::fuzzing::encode(page), guided::fuzzing::decode);
 }
 
 /// The best form. Each page is coded twice, so that the second meets a model that is in use.

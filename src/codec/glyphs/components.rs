@@ -46,26 +46,25 @@ pub(crate) struct ComponentFinder {
 }
 
 impl ComponentFinder {
-    /// Visits each component whose top row is in `tops` and that has no side above `max_side`, in
+    /// Visits each component that has no side above `max_side`, in
     /// the order of their first pixels. `rows` may have at most 65,536 pixels a side.
     #[inline(always)]
     pub(crate) fn each(
         &mut self,
         v: impl Lanes,
         rows: Rows<'_>,
-        mut tops: Range<u32>,
         max_side: u32,
         mut visit: impl FnMut(Component<'_>),
     ) {
         let height = rows.height() as u32;
-        while !tops.is_empty() {
-            // The rows just outside show whether a component goes on.
-            let band = tops.start.saturating_sub(1)..tops.end.saturating_add(max_side).min(height);
+        let mut first_top = 0;
+        while first_top < height {
+            // The row above shows whether a component began earlier.
+            let band = first_top.saturating_sub(1)..height;
             let settled = v.apart(
                 #[inline(always)]
-                || self.link_runs(rows, band.clone(), max_side),
+                || self.link_runs(rows, band, max_side),
             );
-            let settled = settled.min(tops.end);
             self.sort_runs();
             let mut start = 0;
             for &end in &self.ends {
@@ -73,7 +72,7 @@ impl ComponentFinder {
                 start = end as usize;
                 let top = u32::from(runs[0].y);
                 let height = u32::from(runs[runs.len() - 1].y) + 1 - top;
-                if height > max_side || !(tops.start..settled).contains(&top) {
+                if height > max_side || !(first_top..settled).contains(&top) {
                     continue;
                 }
                 let widen = |(left, right): (u16, u16), run: &Run| {
@@ -85,7 +84,7 @@ impl ComponentFinder {
                     visit(Component { left: left.into(), top, width, height, runs });
                 }
             }
-            tops.start = settled;
+            first_top = settled;
         }
     }
 
@@ -253,7 +252,7 @@ mod tests {
     type Pixels = Vec<(u32, u32)>;
 
     /// Each component's pixels in reading order, by flooding.
-    fn flooded(mut page: Bitmap, tops: Range<u32>, max_side: u32) -> Vec<Pixels> {
+    fn flooded(mut page: Bitmap, max_side: u32) -> Vec<Pixels> {
         let (width, height, mut found) = (page.width(), page.height(), Vec::new());
         for seed in (0..height).flat_map(|y| (0..width).map(move |x| (y, x))) {
             let (mut pixels, mut stack) = (Vec::new(), vec![seed]);
@@ -269,14 +268,14 @@ mod tests {
             let fits = |a: &(u32, u32)| {
                 pixels.iter().all(|b| a.0.abs_diff(b.0).max(a.1.abs_diff(b.1)) < max_side)
             };
-            if !pixels.is_empty() && tops.contains(&seed.0) && pixels.iter().all(fits) {
+            if !pixels.is_empty() && pixels.iter().all(fits) {
                 found.push(pixels);
             }
         }
         found
     }
 
-    fn from_runs(page: &Bitmap, tops: Range<u32>, max_side: u32) -> Vec<Pixels> {
+    fn from_runs(page: &Bitmap, max_side: u32) -> Vec<Pixels> {
         let mut found = Vec::new();
         let mut visit = |component: Component<'_>| {
             let row = |&Run { y, first, last }| (first..=last).map(move |x| (y.into(), x.into()));
@@ -288,7 +287,7 @@ mod tests {
             found.push(pixels);
         };
         let mut finder = ComponentFinder::default();
-        with_lanes!(v => finder.each(v, Rows::of(page), tops, max_side, &mut visit));
+        with_lanes!(v => finder.each(v, Rows::of(page), max_side, &mut visit));
         found
     }
 
@@ -296,17 +295,20 @@ mod tests {
     fn runs_give_the_components_that_flooding_does() {
         let mut rng = fastrand::Rng::with_seed(1);
         for width in [1, 7, 63, 64, 65, 128, 200].repeat(8) {
-            let (ink, max_side, top) = (rng.u8(..150), rng.u32(1..80), rng.u32(..20));
+            let (ink, max_side) = (rng.u8(..150), rng.u32(1..80));
             let page = Bitmap::from_fn(width, 40, |_, y| y % 17 < 15 && rng.u8(..) < ink).unwrap();
-            let tops = top..rng.u32(top..=40);
-            assert_eq!(from_runs(&page, tops.clone(), max_side), flooded(page, tops, max_side));
+            assert_eq!(from_runs(&page, max_side), flooded(page, max_side));
         }
     }
 
     #[test]
     fn components_are_whole_where_a_band_is_closed() {
         let is_dash = |x: u32, y: u32| x.is_multiple_of(2) && !(y + x / 2).is_multiple_of(6);
-        let page = Bitmap::from_fn(2048, 1300, is_dash).unwrap();
-        assert!(from_runs(&page, 0..1300, 5) == flooded(page, 0..1300, 5));
+        for blank_every in [37, 9999] {
+            let page =
+                Bitmap::from_fn(2048, 1300, |x, y| is_dash(x, y) && (y + 1) % blank_every != 0)
+                    .unwrap();
+            assert!(from_runs(&page, 5) == flooded(page, 5));
+        }
     }
 }

@@ -11,6 +11,9 @@ use crate::{Bitmap, Result};
 /// More than a layer's entry adds to the page record, with a longer length field on the record.
 const ENTRY_BYTES: usize = 12;
 
+/// A layer's own fields take more than could be saved on fewer bytes.
+const LEAST_BYTES: usize = 200;
+
 pub(crate) struct CodedSection {
     pub(crate) layer: Vec<u8>,
     /// For each tile, its data in the guided form if that is the smaller.
@@ -24,18 +27,17 @@ pub(crate) fn encode(
     to_beat: &[usize],
 ) -> Result<Option<CodedSection>> {
     let total: usize = to_beat.iter().sum();
-    let (is_inverted, inverse) = (context::flip(rows) != 0, &mut None);
-    let mut rows = rows;
-    if is_inverted && total > ENTRY_BYTES {
-        let inverse: &mut Bitmap = inverse.insert(rows.to_bitmap()?);
-        inverse.invert();
-        rows = Rows::of(inverse);
+    if total < LEAST_BYTES {
+        return Ok(None);
     }
+    let mut inverse = (context::flip(rows) != 0).then(|| rows.to_bitmap()).transpose()?;
+    inverse.iter_mut().for_each(Bitmap::invert);
+    let rows = inverse.as_ref().map_or(rows, Rows::of);
     let Some(mut layer) = search::is_promising(rows, total).then(|| search::search(rows)).flatten()
     else {
         return Ok(None);
     };
-    layer.is_inverted = is_inverted;
+    layer.is_inverted = inverse.is_some();
     let section = Section::new(layer, grid);
     let encode_tile = |tile: usize| {
         if !section.has_glyphs(tile) {

@@ -7,6 +7,8 @@
 //! prototype is left out of the tile, and put back after decoding.
 
 mod encode;
+#[cfg(fuzzing)]
+pub(super) mod fuzzing;
 pub(super) mod layer;
 mod layers;
 #[cfg(feature = "learn")]

@@ -97,12 +97,11 @@ fn unfold_tree(bytes: &mut &[u8], first: usize, free: usize, leaves: &mut Leaves
         return unfold_tree(bytes, first + bit, free - bit, leaves);
     }
     *bytes = &bytes[2..];
-    let mut subset = free;
-    while subset != 0 {
-        leaves[(first | subset) % (2 * CONTEXTS)] = leaf - LEAF;
-        subset = (subset - 1) & free;
-    }
-    leaves[first] = leaf - LEAF;
+    subsets(free).for_each(|subset| leaves[(first | subset) % (2 * CONTEXTS)] = leaf - LEAF);
+}
+
+pub(super) fn subsets(bits: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(bits), move |subset| Some(subset.checked_sub(1)? & bits))
 }
 
 /// Never on the stack.

@@ -49,7 +49,7 @@ pub(super) fn marks(bitmap: &Bitmap) -> Vec<Glyph> {
         }
     };
     let (mut finder, rows) = (ComponentFinder::default(), Rows::of(bitmap));
-    with_lanes!(v => finder.each(v, rows, 0..bitmap.height(), MAX_SIDE as u32, &mut visit));
+    with_lanes!(v => finder.each(v, rows, MAX_SIDE as u32, &mut visit));
 
     let (mut glyphs, mut area_left) = (Vec::new(), area_budget(tile_size));
     for mark in marks {

@@ -85,21 +85,17 @@ fn read_placements(
     let text = text::read(input, lists[List::Steps as usize].len(), shapes.len())?;
     let (mut pen, mut placements) = (Pen::new(shapes.len()), Vec::with_capacity(text.len()));
     for prototype in text {
-        let size @ [width, height] = shapes.get(prototype.into()).size();
+        let size @ [_, height] = shapes.get(prototype.into()).size();
         let step = lists[List::Steps as usize].next()? as usize;
         let step = *[Step::Letter, Step::Word, Step::Line].get(step).ok_or_else(malformed)?;
         let Forecast { left, bottom, is_exact } = pen.forecast(step, prototype.into());
         let x = left.1 + lists[left.0 as usize].next_signed()?;
         let y = bottom.1 + lists[bottom.0 as usize].next_signed()? - height as i32;
         let is_exact = is_exact.1 != lists[is_exact.0 as usize].next_flag()?;
-        let touches = |at: i32, side: u32, room: u32| -(side as i32) < at && at < room as i32;
-        if !(touches(x, width, section[0])
-            && touches(y, height, section[1])
-            && allowance.take(size))
-        {
+        let placement = Placement { x, y, prototype, is_exact, step };
+        if !(placement.touches(size, section) && allowance.take(size)) {
             return Err(malformed());
         }
-        let placement = Placement { x, y, prototype, is_exact, step };
         pen.advance(&placement, size);
         placements.push(placement);
     }

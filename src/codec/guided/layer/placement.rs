@@ -22,6 +22,15 @@ pub(crate) struct Placement {
     pub(crate) step: Step,
 }
 
+impl Placement {
+    /// Whether the box of a prototype of this size shares a pixel with the section.
+    #[inline(always)]
+    pub(crate) fn touches(&self, [width, height]: [u32; 2], section: [u32; 2]) -> bool {
+        let meets = |at: i32, side: u32, room: u32| -(side as i32) < at && at < room as i32;
+        meets(self.x, width, section[0]) && meets(self.y, height, section[1])
+    }
+}
+
 /// Keeps the work of drawing a section's shapes in proportion to its pixels.
 pub(crate) struct Allowance(i64);
 

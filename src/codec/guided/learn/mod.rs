@@ -9,14 +9,14 @@ mod tree;
 use super::pixels::encode::Encoder;
 use super::pixels::exceptions;
 use super::sequence::STOCK_CODES;
-use super::sequence::symbols::{self, SYMBOLS};
-use super::tables::{CONTEXTS, LEAF, ORDERS, Tables};
+use super::sequence::symbols::SYMBOLS;
+use super::tables::{CONTEXTS, LEAF, ORDERS, Tables, subsets};
 use crate::codec::Rows;
 use crate::codec::context::learn::cluster::{Histogram, log2};
-use crate::codec::lanes::{Lanes, with_lanes};
+use crate::codec::lanes::Portable;
 use crate::{Bitmap, Result};
 use leaves::Assignment;
-use samples::Sample;
+use samples::{Sample, symbol_counts};
 use tree::{Node, Sighting};
 
 /// Gives the bytes of the guided form's built-in tables.
@@ -103,31 +103,18 @@ fn number_leaves(nodes: &[Node]) -> Vec<usize> {
     numbers
 }
 
-fn subsets(bits: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(bits), move |subset| Some(subset.checked_sub(1)? & bits))
-}
-
 /// The counts of the symbols in each sequence that the samples would be coded as.
 fn sequences(samples: &[Sample], tables: &Tables) -> Vec<[u32; SYMBOLS]> {
     let (mut encoder, mut counts) = (Encoder::new(), Vec::new());
     for sample in samples {
         for [picture, guide] in &sample.pictures {
-            with_lanes!(v => encoder.rank(v, Rows::of(picture), guide.as_bytes(), tables));
-            let (stride, chunks) = (
-                picture.stride(),
-                picture.stride() * picture.height().next_multiple_of(2) as usize,
-            );
-            counts.push(symbols::count(&symbols::tokens(
-                &exceptions::ranked(&encoder.survey.exceptions, stride, tables),
-                chunks,
-            )));
+            encoder.rank(Portable, Rows::of(picture), guide.as_bytes(), tables);
+            let chunks = picture.stride() * picture.height().next_multiple_of(2) as usize;
+            let ranked = exceptions::ranked(&encoder.survey.exceptions, picture.stride(), tables);
+            counts.push(symbol_counts(&ranked, chunks));
             let classes = encoder.ranks.marks.iter().zip(encoder.ranks.lengths);
             let used = classes.filter(|&(_, length)| length > 0);
-            counts.extend(
-                used.map(|(marks, length)| {
-                    symbols::count(&symbols::tokens(marks, length as usize))
-                }),
-            );
+            counts.extend(used.map(|(marks, length)| symbol_counts(marks, length as usize)));
         }
         counts.extend(&sample.other_sequences);
     }

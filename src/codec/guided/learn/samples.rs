@@ -4,14 +4,15 @@ use super::Histogram;
 use super::tree::Sighting;
 use crate::codec::Rows;
 use crate::codec::grid::Grid;
-use crate::codec::guided::layer::numbers;
 use crate::codec::guided::layer::sheet::STRIDE;
+use crate::codec::guided::layer::{Layer, numbers};
 use crate::codec::guided::pixels::exceptions;
 use crate::codec::guided::pixels::survey::{Survey, context_and_residual};
 use crate::codec::guided::search::search;
 use crate::codec::guided::section::Section;
 use crate::codec::guided::sequence::symbols::{self, SYMBOLS};
-use crate::codec::lanes::{Lanes, with_lanes};
+use crate::codec::lanes::{Pair, Portable};
+use crate::codec::marks::Mark;
 use crate::{Bitmap, Region, Result};
 
 /// Between them, a scan's four turns put each edge at every place in a chunk.
@@ -21,6 +22,10 @@ const SHIFTS: [[(u32, u32); 4]; 4] = [
     [(0, 1), (1, 0), (2, 1), (3, 0)],
     [(4, 0), (5, 1), (6, 0), (7, 1)],
 ];
+
+/// Among the turns.
+const UPRIGHT: usize = 0;
+const SIDEWAYS: usize = 3;
 
 pub(super) struct Sample {
     /// With the lines of text across the page, and down it. The side is a context's highest bit.
@@ -41,53 +46,20 @@ impl Sample {
             pictures: Vec::new(),
             other_sequences: Vec::new(),
         };
-        let (mut survey, mut keys) = (Box::new(Survey::new()), [Vec::new(), Vec::new()]);
+        let mut keys = [Vec::new(), Vec::new()];
         for (turn, (page, shifts)) in turns(scan)?.iter().zip(SHIFTS).enumerate() {
-            let (rows, width, height) = (Rows::of(page), page.width(), page.height());
-            let section = Section::new(
-                search(rows).unwrap_or_default(),
-                Grid::new(width, height, width, height)?,
-            );
-            let (layer, [picture, mut guide]) =
-                (&section.layer, section.picture_and_guide(0, rows));
-            guide.resize(picture.len(), 0);
-            let mut pictures = vec![[
-                Bitmap::from_bytes(width, height, picture)?,
-                Bitmap::from_bytes(width, height, guide)?,
-            ]];
-            for [a, b] in layer.prototypes.sheets() {
-                let bitmap = |bytes: Vec<u8>| {
-                    Bitmap::from_bytes(8 * STRIDE as u32, (bytes.len() / STRIDE) as u32, bytes)
-                };
-                pictures.push([bitmap(a)?, bitmap(b)?]);
-            }
-            for ([picture, guide], (x, y)) in
-                pictures.iter().flat_map(|pair| shifts.map(|shift| (pair, shift)))
-            {
-                let region =
-                    Region { x, y, width: picture.width() - x, height: picture.height() - y };
-                let (picture, guide) = (picture.crop(region)?, guide.crop(region)?);
-                with_lanes!(v => survey.run(v, Rows::of(&picture), guide.as_bytes(), |busy| {
-                    let key = |(context, residual)| (context as u32) << 8 | u32::from(residual);
-                    keys[turn / 3].extend(busy.iter().copied().map(context_and_residual).map(key));
-                }));
-                for (mark, order) in exceptions::shortened(&survey.exceptions, picture.stride()) {
-                    sample.exceptions[order][usize::from(mark.value())] += 1.0;
+            let (layer, pictures) = take_apart(page)?;
+            for pair in &pictures {
+                for shift in shifts {
+                    sample.observe(pair, shift, &mut keys[usize::from(turn == SIDEWAYS)])?;
                 }
             }
-            if turn % 3 == 0 && !layer.placements.is_empty() {
+            // A mirrored page's sequences would be much the same.
+            if matches!(turn, UPRIGHT | SIDEWAYS) && !layer.placements.is_empty() {
+                let lists = layer.lists().into_iter().chain(layer.prototypes.lists().1);
+                let count = |list: Vec<u32>| symbol_counts(&numbers::marks(&list), list.len());
+                sample.other_sequences.extend(lists.filter(|list| !list.is_empty()).map(count));
                 sample.pictures.extend(pictures);
-                let count = |list: &Vec<u32>| {
-                    symbols::count(&symbols::tokens(&numbers::marks(list), list.len()))
-                };
-                sample.other_sequences.extend(
-                    layer
-                        .lists()
-                        .iter()
-                        .chain(&layer.prototypes.lists().1)
-                        .filter(|list| !list.is_empty())
-                        .map(count),
-                );
             }
         }
         // Dense pages count for more than sparse ones, but not in proportion.
@@ -104,6 +76,51 @@ impl Sample {
         });
         Ok(sample)
     }
+
+    /// Counts a shifted picture's exceptions, and adds to `keys` each busy chunk's context above its
+    /// residual.
+    fn observe(
+        &mut self,
+        [picture, guide]: &[Bitmap; 2],
+        (x, y): (u32, u32),
+        keys: &mut Vec<u32>,
+    ) -> Result<()> {
+        let region = Region { x, y, width: picture.width() - x, height: picture.height() - y };
+        let (picture, guide) = (picture.crop(region)?, guide.crop(region)?);
+        let key = |(context, residual)| (context as u32) << 8 | u32::from(residual);
+        let add =
+            |busy: &[Pair]| keys.extend(busy.iter().copied().map(context_and_residual).map(key));
+        let mut survey = Box::new(Survey::new());
+        survey.run(Portable, Rows::of(&picture), guide.as_bytes(), add);
+        for (mark, order) in exceptions::shortened(&survey.exceptions, picture.stride()) {
+            self.exceptions[order][usize::from(mark.value())] += 1.0;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn symbol_counts(marks: &[Mark], length: usize) -> [u32; SYMBOLS] {
+    symbols::count(&symbols::tokens(marks, length))
+}
+
+/// A page's layer, and the pictures that would be coded: its one tile, and the sheets.
+fn take_apart(page: &Bitmap) -> Result<(Layer, Vec<[Bitmap; 2]>)> {
+    let (rows, width, height) = (Rows::of(page), page.width(), page.height());
+    let section =
+        Section::new(search(rows).unwrap_or_default(), Grid::new(width, height, width, height)?);
+    let bitmaps = |width: u32, [picture, mut guide]: [Vec<u8>; 2]| {
+        guide.resize(picture.len(), 0);
+        let height = picture.len() as u32 / width.div_ceil(8);
+        Ok([Bitmap::from_bytes(width, height, picture)?, Bitmap::from_bytes(width, height, guide)?])
+    };
+    let tile = bitmaps(width, section.picture_and_guide(0, rows));
+    let sheets = section
+        .layer
+        .prototypes
+        .sheets()
+        .into_iter()
+        .map(|sheet| bitmaps(8 * STRIDE as u32, sheet));
+    Ok((section.layer, std::iter::once(tile).chain(sheets).collect::<Result<_>>()?))
 }
 
 /// The scan as it is, mirrored each way, and on its side.

@@ -39,6 +39,7 @@ pub(super) fn grow(
     let own_cost = entropy(&counts) + leaf_price;
 
     let start = nodes.len();
+    // A split that earns little of its own leaf seldom leads to any that do.
     if let Some((cost, bit)) = best_question(seen, free, &counts)
         && cost + 1.25 * leaf_price < own_cost
     {

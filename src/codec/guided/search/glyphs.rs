@@ -66,7 +66,6 @@ impl Glyphs {
         finder.each(
             v,
             rows,
-            0..rows.height() as u32,
             MAX_HEIGHT as u32,
             #[inline(always)]
             |component| {
@@ -87,6 +86,16 @@ impl Glyphs {
     #[inline(always)]
     fn add_component(&mut self, component: &Component<'_>, words: &mut [u64]) {
         let pieces = component.width.div_ceil(MAX_WIDTH as u32);
+        if pieces == 1 {
+            let (left, top) = (component.left, component.top);
+            words.fill(0);
+            for run in component.runs {
+                let (first, last) = (u32::from(run.first) - left, u32::from(run.last) - left);
+                words[usize::from(run.y) - top as usize] |= columns(first, last + 1);
+            }
+            return self
+                .add(Shape { width: component.width, rows: words }, [left as i32, top as i32]);
+        }
         for piece in 0..pieces {
             let [left, right] =
                 [piece, piece + 1].map(|piece| component.left + piece * component.width / pieces);
@@ -94,8 +103,7 @@ impl Glyphs {
             for run in component.runs {
                 let [first, end] = [u32::from(run.first), u32::from(run.last) + 1]
                     .map(|x| x.clamp(left, right) - left);
-                words[usize::from(run.y) - component.top as usize] |=
-                    u64::MAX >> first ^ u64::MAX >> end;
+                words[usize::from(run.y) - component.top as usize] |= columns(first, end);
             }
             let top = words.iter().position(|&row| row != 0).unwrap_or(0);
             let bottom = words.iter().rposition(|&row| row != 0).unwrap_or(0);
@@ -132,4 +140,10 @@ impl Glyphs {
     pub(super) fn sketched(&self, shape: usize) -> Sketched<'_> {
         Sketched { shape: self.shapes.get(shape), sketch: &self.sketches[shape] }
     }
+}
+
+/// A row with ink from column `first` to the one before `end`.
+#[inline(always)]
+fn columns(first: u32, end: u32) -> u64 {
+    u64::MAX >> first ^ u64::MAX >> end
 }

@@ -18,26 +18,23 @@ use crate::codec::lanes::{Lanes, with_lanes};
 use cluster::Clustering;
 use glyphs::Glyphs;
 
-/// A layer's own fields take more than could be saved on fewer bytes.
-const LEAST_BYTES: usize = 200;
 /// A sampled band holds a whole line of ordinary text, and so many of them a sixth of the rows.
 const BAND_ROWS: usize = 128;
 const ROWS_A_BAND: usize = 6 * BAND_ROWS;
 /// The search goes ahead if a sample promises to save this share of its bits, in 1000ths.
 const PROMISE: i32 = 15;
+/// Blank paper takes time to search too, so it must also promise a bit for so many pixels.
+const PIXELS_A_BIT: i32 = 1024;
 
 /// Whether some bands of rows repeat enough glyphs to be worth a search, in a section that takes
 /// `bytes` without one.
 pub(super) fn is_promising(rows: Rows<'_>, bytes: usize) -> bool {
-    if bytes < LEAST_BYTES {
-        return false;
-    }
     let (height, stride) = (rows.height(), rows.stride());
     let bands = height.div_ceil(ROWS_A_BAND).max(2);
     let band_rows = BAND_ROWS.min(height);
-    let wanted = (8 * bytes * PROMISE as usize / 1000) as u64
-        * (bands * band_rows).min(height) as u64
-        / height as u64;
+    let in_all = (8 * bytes as u64 * PROMISE as u64 / 1000)
+        .max(8 * rows.bytes.len() as u64 / PIXELS_A_BIT as u64);
+    let wanted = in_all * (bands * band_rows).min(height) as u64 / height as u64;
     let (mut glyphs, mut clustering) = (Glyphs::default(), Clustering::new());
     // From the middle outwards, since margins are blank.
     for band in (0..bands)
@@ -79,21 +76,17 @@ fn place(glyphs: &Glyphs, clustering: &Clustering, section: [u32; 2]) -> (Shapes
         let Some(found) = clustering.matches[glyph.shape as usize] else { continue };
         let (shape, number) = (clustering.prototype(found.class), &mut numbers[found.class]);
         let [x, y] = [0, 1].map(|axis| glyph.corner[axis] + found.fit.offset[axis]);
-        if number.is_none() && shapes.len() == MAX_PROTOTYPES || !allowance.take(shape.size()) {
-            continue;
+        let prototype = number.unwrap_or(shapes.len() as u16);
+        let placement =
+            Placement { x, y, prototype, is_exact: found.fit.wrong == 0, step: Step::Line };
+        let fits =
+            usize::from(prototype) < MAX_PROTOTYPES && placement.touches(shape.size(), section);
+        if fits && allowance.take(shape.size()) {
+            if number.replace(prototype).is_none() {
+                shapes.push(shape.width, shape.rows.iter().copied());
+            }
+            placements.push(placement);
         }
-        let prototype = *number.get_or_insert_with(|| {
-            shapes.push(shape.width, shape.rows.iter().copied());
-            shapes.len() as u16 - 1
-        });
-        // Its box meets the glyph's, since their centroids lie together.
-        placements.push(Placement {
-            x,
-            y,
-            prototype,
-            is_exact: found.fit.wrong == 0,
-            step: Step::Line,
-        });
     }
     (shapes, placements)
 }
