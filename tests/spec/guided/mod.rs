@@ -7,7 +7,6 @@ mod sequences;
 mod tests;
 
 pub use layers::layer;
-pub use sequences::FILE as TABLES;
 
 use crate::codes::Bits;
 use crate::picture::Picture;
@@ -27,7 +26,9 @@ pub fn section_size(
 pub fn tile(data: &[u8], layer: &Layer, left: i64, top: i64, tile: &mut Picture) -> Option<()> {
     let (width, height) = ((tile.width as usize).next_multiple_of(8), tile.height as usize);
     let (mut guide, mut bits) = (Picture::new(width, height), Bits::new(data));
-    for placement in layer.placements.iter().filter(|placement| !placement.is_exact) {
+    // Those that end above or to the left of the tile draw nothing in it anyway.
+    let guiding = layer.placements.iter().filter(|placement| !placement.is_exact);
+    for placement in guiding.filter(|placement| placement.x < left + tile.width) {
         guide.add(&layer.prototypes[placement.prototype], placement.x - left, placement.y - top);
     }
     tile.add(&pictures::picture(&mut bits, &guide)?, 0, 0);

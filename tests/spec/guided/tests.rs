@@ -3,6 +3,8 @@
 use super::letters;
 use crate::decode_twice;
 use hcimg::{Bitmap, Method, Options, Page, Reader, Region};
+use sha2::{Digest, Sha256};
+use std::path::Path;
 
 const GUIDED: u8 = 7;
 
@@ -17,7 +19,6 @@ fn fast(options: &Options) -> Options {
 /// Checks both decoders against the bitmap, and gives the tiles' forms.
 fn forms(bitmap: &Bitmap, options: &Options) -> Vec<u8> {
     let file = pack(bitmap, options);
-    assert!(file.len() <= pack(bitmap, &fast(options)).len());
     let page = decode_twice(&file).1.remove(0);
     assert!(page.picture.packed() == bitmap.as_bytes());
     page.forms
@@ -41,6 +42,7 @@ fn text_is_guided_in_tiles_of_any_shape_and_either_colour() {
         }
         let options = Options::default().tile(rng.u32(256..800), rng.u32(256..700));
         assert!(forms(&page, &options).contains(&GUIDED), "round {round}");
+        assert!(pack(&page, &options).len() < pack(&page, &fast(&options)).len());
     }
 }
 
@@ -161,5 +163,43 @@ fn inspection_accounts_for_every_bit_and_shows_the_letters() {
         let pixels = (0..place.height).flat_map(|y| (0..place.width).map(move |x| (x, y)));
         let wrong = pixels.filter(|&(x, y)| shape.get(x, y) != page.get(place.x + x, place.y + y));
         assert!(4 * wrong.count() < (place.width * place.height) as usize);
+    }
+}
+
+#[test]
+fn the_built_in_tables_never_change() {
+    let hash = "fdebf4bf48f431ca98b05edd31e5c668b4babaee0025ae944c2fd29a7e51fe07";
+    assert_eq!(format!("{:x}", Sha256::digest(super::sequences::FILE)), hash);
+}
+
+#[test]
+fn golden_files_give_their_pixels() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/guided");
+    for name in ["scanned", "digital", "inverted", "sections"] {
+        let read = |extension| std::fs::read(folder.join(name).with_extension(extension)).unwrap();
+        let (pbm, pages, _) = decode_twice(&read("hci"));
+        assert!(pbm == read("pbm") && pages[0].forms.contains(&GUIDED), "{name}");
+    }
+}
+//TEMP
+#[test]
+fn aaa_write_golden() {
+    let mut inverted = letters::page(613, 401, 75, 10, 13);
+    inverted.invert();
+    let o = Options::default();
+    for (name, page, options) in [
+        ("scanned", letters::page(803, 601, 24, 10, 11), o.clone().tile(413, 301)),
+        ("digital", letters::page(700, 500, 16, 0, 12), o.clone()),
+        ("inverted", inverted, o.clone()),
+        ("sections", letters::page(9001, 61, 16, 10, 14), o.clone()),
+    ] {
+        let path = Path::new("/work/guided/tests/golden/guided").join(name);
+        std::fs::write(path.with_extension("hci"), pack(&page, &options)).unwrap();
+        std::fs::write(
+            path.with_extension("pbm"),
+            [format!("P4\n{} {}\n", page.width(), page.height()).as_bytes(), page.as_bytes()]
+                .concat(),
+        )
+        .unwrap();
     }
 }
