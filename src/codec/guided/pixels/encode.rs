@@ -76,11 +76,13 @@ impl Ranks {
     #[inline(never)]
     fn extend(&mut self, busy: &[Pair], tables: &Tables) {
         let (leaves, ranks) = (&*tables.leaves, tables.ranks());
-        // A loop of its own, because the processor overlaps short chains of look-ups best.
+        // Loops of their own, because the processor overlaps short chains of look-ups best.
         for (ranked, &chunk) in self.ranked.iter_mut().zip(busy) {
-            let (context, residual) = context_and_residual(chunk);
-            let (class, order) = class_and_order(leaves[context]);
-            *ranked = [class as u8, ranks[usize::from(residual)][order]];
+            *ranked = leaves[context_and_residual(chunk).0].to_le_bytes();
+        }
+        for (ranked, &chunk) in self.ranked.iter_mut().zip(busy) {
+            let (class, order) = class_and_order(u16::from_le_bytes(*ranked));
+            *ranked = [class as u8, ranks[usize::from(context_and_residual(chunk).1)][order]];
         }
         // Each class's length above its count of new marks, so that one store moves both on.
         let mut ends = self.lengths.map(|length| u64::from(length) << 32);
