@@ -181,25 +181,3 @@ fn golden_files_give_their_pixels() {
         assert!(pbm == read("pbm") && pages[0].forms.contains(&GUIDED), "{name}");
     }
 }
-//TEMP
-#[test]
-fn aaa_write_golden() {
-    let mut inverted = letters::page(613, 401, 75, 10, 13);
-    inverted.invert();
-    let o = Options::default();
-    for (name, page, options) in [
-        ("scanned", letters::page(803, 601, 24, 10, 11), o.clone().tile(413, 301)),
-        ("digital", letters::page(700, 500, 16, 0, 12), o.clone()),
-        ("inverted", inverted, o.clone()),
-        ("sections", letters::page(9001, 61, 16, 10, 14), o.clone()),
-    ] {
-        let path = Path::new("/work/guided/tests/golden/guided").join(name);
-        std::fs::write(path.with_extension("hci"), pack(&page, &options)).unwrap();
-        std::fs::write(
-            path.with_extension("pbm"),
-            [format!("P4\n{} {}\n", page.width(), page.height()).as_bytes(), page.as_bytes()]
-                .concat(),
-        )
-        .unwrap();
-    }
-}

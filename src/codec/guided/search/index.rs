@@ -81,18 +81,27 @@ impl Index {
             .lists
             .get(list as usize)
             .map_or(&[][..], |list| &list[..LIST_LENGTH.min(count as usize)]);
-        let (mut nearest, except) =
-            ([u32::MAX; CANDIDATES], except.map_or(u32::MAX, |number| number as u32));
-        for prototype in list.iter().copied().map(u32::from) {
-            let key = zones.distance(&self.zones[prototype as usize]) << NUMBER_BITS | prototype;
-            let mut key = std::hint::select_unpredictable(prototype == except, u32::MAX, key);
+        let (mut keys, mut least) = ([0; LIST_LENGTH], u32::MAX);
+        let except = except.map_or(u32::MAX, |number| number as u32);
+        for (key, prototype) in keys.iter_mut().zip(list.iter().copied().map(u32::from)) {
+            let own = zones.distance(&self.zones[prototype as usize]) << NUMBER_BITS | prototype;
+            *key = std::hint::select_unpredictable(prototype == except, u32::MAX, own);
+            least = least.min(*key);
+        }
+        let limit = (least >> NUMBER_BITS) * NEAR_TIMES as u32 / 100 + NEAR_PLUS as u32;
+        let end = (limit.min(FARTHEST as u32) + 1) << NUMBER_BITS;
+        // Few are near, so it pays to drop the others before sorting.
+        let (mut near, mut count) = ([0; LIST_LENGTH], 0);
+        for &key in &keys[..list.len()] {
+            near[count % LIST_LENGTH] = key;
+            count += usize::from(key < end);
+        }
+        let mut nearest = [u32::MAX; CANDIDATES];
+        for mut key in near.into_iter().take(count) {
             for kept in &mut nearest {
                 (*kept, key) = (key.min(*kept), key.max(*kept));
             }
         }
-        let limit = ((nearest[0] >> NUMBER_BITS) * NEAR_TIMES as u32 / 100 + NEAR_PLUS as u32)
-            .min(FARTHEST as u32);
-        let near = nearest.into_iter().take_while(move |key| key >> NUMBER_BITS <= limit);
-        near.map(|key| key as usize % (1 << NUMBER_BITS))
+        nearest.into_iter().take(count).map(|key| key as usize % (1 << NUMBER_BITS))
     }
 }
