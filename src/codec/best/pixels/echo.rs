@@ -7,6 +7,7 @@
 
 use super::window::{REACH, Window, template};
 use crate::codec::best::hashed::hash;
+use crate::codec::best::kernels::Kernels;
 
 use crate::codec::best::plane::{Plane, WORD, four_rows};
 
@@ -98,6 +99,16 @@ impl Canvas {
         let (rows, near, far) = ([up[2], up[1], up[0]], four_rows(&up, 2), four_rows(&up, 6));
         let difference = own.difference(&Window { left: rows[1] as u8, near, far });
         EchoView { difference, distance: difference.ink(), rows }
+    }
+
+    /// Fetches the position that the pixel after this window's will ask for, whichever this one is.
+    #[inline(always)]
+    pub(super) fn prefetch_next(&self, kernels: Kernels, own: &Window) {
+        for pixel in [0, 1] {
+            let next =
+                Window { left: own.left >> 1 | pixel << 7, near: own.near >> 1, far: own.far >> 1 };
+            kernels.prefetch(&self.positions[position_slot(&next)]);
+        }
     }
 
     /// Records that (x, y) has this window, and returns the last pixel that had one like it.

@@ -7,7 +7,7 @@ use super::gate::{CellGates, Gates};
 use super::guide::Guide;
 use super::guided::Guided;
 use super::unguided::{Taps, Unguided};
-use super::uniform::{Surroundings, UniformCells};
+use super::uniform::{RecentInk, Surroundings, UniformCells};
 use super::window::{CELL, Window};
 use crate::Result;
 use crate::codec::best::coder::{Coder, Part};
@@ -44,12 +44,14 @@ struct Rectangle<F> {
     features: F,
     /// Each column of cells' offset to its echo, with a spare at both ends.
     offsets: Vec<Offset>,
+    recent_ink: RecentInk,
 }
 
 impl<F> Rectangle<F> {
     fn new(kind: RectangleKind, corner: [i32; 2], [width, height]: [i32; 2], features: F) -> Self {
         let offsets = vec![Offset::NONE; (width as usize).div_ceil(CELL) + 2];
-        Self { kind, corner, own: Plane::new(width, height), features, offsets }
+        let recent_ink = RecentInk::new(width);
+        Self { kind, corner, own: Plane::new(width, height), features, offsets, recent_ink }
     }
 }
 
@@ -172,7 +174,12 @@ impl PixelCoder {
             } else {
                 let offset = rectangle.offsets[column + 1];
                 let echoed = || (offset != Offset::NONE).then(|| canvas.echoed_cell(at, offset));
-                if let Some(around) = Surroundings::if_uniform(&rectangle.own, at, left, echoed) {
+                let around = if rectangle.recent_ink.is_far(column, y) {
+                    Some(Surroundings::blank(echoed()))
+                } else {
+                    Surroundings::if_uniform(&rectangle.own, at, left, echoed)
+                };
+                if let Some(around) = around {
                     (cell.pixels, cell.known) = self.uniform.code(coder, around, length, truth);
                 }
                 if cell.known < length {
@@ -188,6 +195,7 @@ impl PixelCoder {
             }
             rectangle.features.end_cell(&rectangle.own, at, cell.pixels);
             if cell.pixels != 0 {
+                rectangle.recent_ink.note(column, y);
                 rectangle.own.add_ink(x, y, cell.pixels);
                 canvas.ink.add_ink(corner[0] + x, corner[1] + y, cell.pixels);
             }
@@ -207,7 +215,7 @@ impl PixelCoder {
         places: &CellPlaces,
         cell: &mut Cell,
     ) {
-        let Rectangle { kind, corner, own, features, offsets } = rectangle;
+        let Rectangle { kind, corner, own, features, offsets, .. } = rectangle;
         let (gates, network) =
             (&mut self.gates[*kind as usize], &mut self.networks[F::NETWORK as usize]);
         let [x, y] = cell.at;
@@ -231,6 +239,7 @@ impl PixelCoder {
             let mut hashes = features.hashes(&window, cell.at, i);
             // The slots are seldom in the cache. They arrive while the echo is sought.
             hashes.iter().for_each(|&hash| self.counts.prefetch(kernels, hash));
+            canvas.prefetch_next(kernels, &window);
             let view = echo.seek(canvas, i, &window);
             let scene = Scene {
                 cell: cell.at,

@@ -6,6 +6,8 @@ use crate::codec::best::coder::Coder;
 use crate::codec::best::plane::{Plane, WORD, four_rows};
 use crate::codec::best::tally::Tally;
 
+/// The surroundings are this many rows above the cell.
+const ROWS_SEEN: i32 = 6;
 /// A one in each of three rows, as a plane gives them.
 const THREE_ROWS: u64 = 0x0001_0001_0001;
 /// The surroundings reach four pixels into the cell to the left and, in the three rows above, four
@@ -24,7 +26,39 @@ pub(super) struct Surroundings {
     echo_differs: bool,
 }
 
+/// Most of a page is far from any ink. This tells so without looking at pixels.
+pub(super) struct RecentInk {
+    /// For each column of cells, the first row whose surroundings are sure to be blank. There is a spare at both ends.
+    blank_from: Vec<i32>,
+}
+
+impl RecentInk {
+    pub fn new(width: i32) -> Self {
+        Self { blank_from: vec![0; (width as usize).div_ceil(CELL) + 2] }
+    }
+
+    /// Takes note of a cell that has ink.
+    #[inline(always)]
+    pub fn note(&mut self, column: usize, y: i32) {
+        self.blank_from[column..column + 3].fill(y + ROWS_SEEN + 1);
+    }
+
+    #[inline(always)]
+    pub fn is_far(&self, column: usize, y: i32) -> bool {
+        y >= self.blank_from[column + 1]
+    }
+}
+
 impl Surroundings {
+    #[inline(always)]
+    pub fn blank(echoed: Option<u16>) -> Self {
+        Self {
+            is_ink: false,
+            differs_further_up: false,
+            echo_differs: echoed.is_some_and(|echoed| echoed != 0),
+        }
+    }
+
     /// `left` is the cell before, and `echoed` gives this cell's echo if it has one.
     #[inline(always)]
     pub fn if_uniform(
