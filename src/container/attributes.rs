@@ -1,7 +1,7 @@
 //! A page's attributes in its record. Those with their default value take no room.
 
 use super::fields::{Fields, malformed, put_number, put_string};
-use super::newer;
+use super::version::newer;
 use crate::base::limits::MAX_METADATA_BYTES;
 use crate::{Attributes, Color, Error, Field, Orientation, Ratio, Resolution, Result, Unit};
 use byteorder::{ByteOrder, LittleEndian};

@@ -1,12 +1,14 @@
 //! Shares pages among the threads, a group to each, and gives the results in order.
 
-use super::PIXELS_A_THREAD;
 use super::numbering::Membership;
 use super::packed_page::{GroupState, PackedPage};
 use crate::Method;
 use crate::base::parallel::{self, Pool};
 use std::borrow::Borrow;
 use std::collections::VecDeque;
+
+/// Enough work to keep a thread busy; with this much a thread waiting, no more pages are gathered.
+pub(super) const PIXELS_A_THREAD: u64 = 1 << 25;
 
 /// Turns pages `P` into results `T`. Whatever else `E` comes between the pages keeps its place.
 pub(super) struct Batches<P, T, E> {

@@ -1,8 +1,10 @@
 //! Follows the pages' indices and groups, to notice any page that is missing or out of place.
 
-use super::MAX_GROUP_PIXELS;
 use super::page_record::PageRecord;
 use crate::{Error, Limits, Method, Result};
+
+/// Pages that share a `best` model are held together, so a group is bounded.
+pub(super) const MAX_GROUP_PIXELS: u64 = 1 << 28;
 
 /// A break in the pages' indices.
 #[derive(Clone, Copy)]

@@ -3,11 +3,12 @@
 //! An origin precedes a source's pages. If it is an exact one, the pages are followed by the
 //! recipe's sections, which are opaque here, and by a seal.
 
+use super::attributes;
 use super::fields::{Fields, malformed, put_number, put_string};
 use super::lookahead::Lookahead;
 use super::record::{self, Frame};
 use super::scanner::Scanner;
-use super::{attributes, newer};
+use super::version::newer;
 use crate::{Attributes, Error, Field, Limits, Result, Writer};
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::ops::Range;
@@ -110,7 +111,9 @@ impl<W: Write> Writer<W> {
 
 /// Whether a file that starts so opens with a source that may have a recipe.
 pub(crate) fn starts_with_recipe(head: &[u8]) -> bool {
-    let first = head.strip_prefix(&super::FILE_START).and_then(|r| r.strip_prefix(&record::MARKER));
+    let first = head
+        .strip_prefix(&super::version::FILE_START)
+        .and_then(|r| r.strip_prefix(&record::MARKER));
     matches!(first, Some([record::EXACT_ORIGIN, ..]))
 }
 

@@ -1,7 +1,8 @@
 //! The record that describes a page and lists its tiles, whose data follows it.
 
+use super::attributes;
 use super::fields::{Fields, malformed, put_number};
-use super::{attributes, newer};
+use super::version::newer;
 use crate::codec::grid::Grid;
 use crate::codec::options::MAX_GROUP_PAGES;
 use crate::codec::page::CodedPage;

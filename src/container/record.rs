@@ -2,7 +2,7 @@
 
 use super::fields::{Fields, put_string};
 use super::lookahead::Lookahead;
-use super::{FILE_START, MAGIC, newer};
+use super::version::{FILE_START, MAGIC, newer};
 use crate::Error;
 use std::io::{self, Read};
 

@@ -1,9 +1,9 @@
 //! What a record says, by its kind.
 
 use super::fields::Fields;
-use super::newer;
 use super::page_record::PageRecord;
 use super::record::{self, Frame};
+use super::version::newer;
 use crate::{Limits, Result};
 
 pub(super) enum Record {

@@ -1,8 +1,11 @@
 //! Writing `.hci` files.
 
+use super::batches::PIXELS_A_THREAD;
 use super::fields::put_number;
+use super::numbering::MAX_GROUP_PIXELS;
 use super::record::{self, Chain};
-use super::{FILE_START, MAX_GROUP_PIXELS, PIXELS_A_THREAD, attributes, page_record};
+use super::version::FILE_START;
+use super::{attributes, page_record};
 use crate::base::parallel;
 use crate::codec::grid::Grid;
 use crate::codec::page::{self, CodedPage};

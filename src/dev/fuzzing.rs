@@ -4,7 +4,7 @@ use crate::{Limits, Reader, Region, salvage};
 use std::io::Cursor;
 
 pub use crate::codec::fuzzing::{best, context, guided, huffman, plain};
-pub use crate::formats::fuzzing::{cals, images, pbm, pcx, tiff};
+pub use crate::formats::fuzzing::{cals, images, jbig2, pbm, pcx, pdf, tiff};
 pub use crate::original::fuzzing::{recipe, take_apart};
 
 /// Small, so that the time goes on parsing.

@@ -1,42 +1,12 @@
 //! Rows that coded data gets wrong, leaves out or has too many of, and the warnings about them.
 
+use super::coverage::{Coverage, extend};
 use super::metadata::Notes;
 use crate::{Error, Region, Result};
 use std::ops::Range;
 
 /// Enough to find the damage by; a noisy fax line may leave hundreds.
 const MOST_RANGES_NAMED: usize = 8;
-
-/// How far one strip's or tile's data matched the rows that were wanted of it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Coverage {
-    /// Those after these are missing.
-    pub rows_found: u32,
-    /// Rows among those found whose pixels may be wrong, in order.
-    pub guessed: Vec<Range<u32>>,
-    /// Rows after those wanted.
-    pub surplus_rows: u64,
-    /// Whether the surplus is of more than one colour, and so no mere padding.
-    pub has_drawn_surplus: bool,
-    /// The data says where it ends, so any missing rows were never there.
-    pub has_end_code: bool,
-    /// The bytes that the rows and any end code take.
-    pub length: u64,
-}
-
-impl Coverage {
-    pub fn is_whole(&self, rows: u32) -> bool {
-        self.rows_found == rows && self.guessed.is_empty()
-    }
-
-    /// Marks the row after those found so far as found.
-    pub fn add_row(&mut self, is_guess: bool) {
-        if is_guess {
-            extend(&mut self.guessed, self.rows_found..self.rows_found + 1);
-        }
-        self.rows_found += 1;
-    }
-}
 
 /// Rows that a strip or tile may hold below its part of the page.
 #[derive(Clone, Copy)]
@@ -101,16 +71,6 @@ impl Flaws {
 pub(crate) fn surplus(last_row: u32, rows: u64) -> String {
     let rows = if rows > 1 { format!("{rows} more rows") } else { "one more row".into() };
     format!("data for {rows} after row {last_row} is left out")
-}
-
-/// Adds rows that start no earlier than the last ones added.
-fn extend(ranges: &mut Vec<Range<u32>>, rows: Range<u32>) {
-    match ranges.last_mut() {
-        Some(last) if (last.start..=last.end).contains(&rows.start) => {
-            last.end = last.end.max(rows.end);
-        }
-        _ => ranges.push(rows),
-    }
 }
 
 /// Such as "rows 3, 7 to 9".

@@ -11,13 +11,11 @@ pub(crate) struct Survey {
     pub pages: u32,
     /// The most memory that reading one page holds, the page itself included.
     pub peak_bytes: u64,
-    /// It is a PDF with no image that a recipe could code again.
-    pub has_nothing_to_recode: bool,
 }
 
 impl Survey {
     pub fn of_one_page(peak_bytes: u64) -> Self {
-        Self { pages: 1, peak_bytes, ..Self::default() }
+        Self { pages: 1, peak_bytes }
     }
 
     pub fn add_page(&mut self, peak_bytes: u64) {

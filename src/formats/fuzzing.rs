@@ -12,6 +12,8 @@ use crate::page::two_tone::canonical_page;
 use std::io::Cursor;
 use std::path::Path;
 
+pub use super::pdf::fuzzing::{jbig2, pdf};
+
 /// TIFF and BigTIFF: directories, fax and the other compressions.
 pub fn tiff(data: &[u8]) {
     if matches!(data, [b'I', b'I', ..] | [b'M', b'M', ..]) {

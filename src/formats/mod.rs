@@ -26,6 +26,7 @@ mod bmp;
 mod byte_reader;
 mod cals;
 mod canvas;
+mod coverage;
 mod exif;
 pub(crate) mod fax;
 mod flaws;

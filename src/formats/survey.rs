@@ -28,11 +28,7 @@ fn of_format(input: ByteReader, format: SourceFormat, options: ReadOptions) -> R
         Tiff => return tiff::survey(input, options),
         Pbm | Pgm | Ppm | Pam => return netpbm::survey(input, options),
         Pcx | Dcx => return pcx::survey(input, options),
-        Pdf => {
-            let found = pdf::survey(input, options);
-            let (pages, peak_bytes) = (found.pages, found.peak_bytes);
-            return Ok(Survey { pages, peak_bytes, has_nothing_to_recode: !found.has_streams });
-        }
+        Pdf => return pdf::survey(input, options),
         Png => png::peak_bytes(input, options),
         Bmp => bmp::peak_bytes(input, options),
         Gif => gif::peak_bytes(input, options),

@@ -4,7 +4,8 @@
 //! look-up, and a processor can wait for four look-ups at once.
 
 use super::code::Word;
-use super::{BitReader, BitWriter, Code, Decoder, FAST_LENGTH, table};
+use super::limits::FAST_LENGTH;
+use super::{BitReader, BitWriter, Code, Decoder, table};
 use crate::{Error, Result};
 
 /// Shorter blocks would not gain back the cost of saying where the streams start.

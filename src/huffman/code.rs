@@ -1,6 +1,7 @@
 //! Canonical codes: the lengths alone decide every code word.
 
-use super::{MAX_LENGTH, lengths};
+use super::lengths;
+use super::limits::MAX_LENGTH;
 use crate::{Error, Result};
 
 /// The bits that stand for one symbol.

@@ -1,6 +1,7 @@
 //! Table-driven decoding.
 
-use super::{BitReader, Code, FAST_LENGTH, MAX_LENGTH};
+use super::limits::{FAST_LENGTH, MAX_LENGTH};
+use super::{BitReader, Code};
 
 /// In the fast table: these bits only begin a word.
 const LONG: u32 = 0x80;

@@ -10,6 +10,7 @@ pub(crate) mod block;
 mod code;
 mod decoder;
 mod lengths;
+mod limits;
 pub(crate) mod table;
 #[cfg(test)]
 mod tests;
@@ -17,9 +18,4 @@ mod tests;
 pub(crate) use bits::{BitReader, BitWriter};
 pub(crate) use code::Code;
 pub(crate) use decoder::Decoder;
-
-/// The longest code. It leaves room for 65,536 symbols of very unequal frequency.
-pub(crate) const MAX_LENGTH: u8 = 20;
-
-/// Codes up to this length decode in one look-up, and five of them fit in one load of 57 bits.
-const FAST_LENGTH: u8 = 11;
+pub(crate) use limits::MAX_LENGTH;

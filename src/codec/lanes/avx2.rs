@@ -1,6 +1,6 @@
 //! The lanes as AVX2 instructions.
 
-use super::{Lanes, Pair, WIDTH};
+use super::operations::{Lanes, Pair, WIDTH};
 use crate::base::simd::Avx2;
 use std::arch::x86_64::*;
 

@@ -1,6 +1,6 @@
 //! The lanes that every processor has.
 
-use super::{Lanes, Pair, WIDTH};
+use super::operations::{Lanes, Pair, WIDTH};
 
 /// Four 64-bit words, which compilers turn into whatever vectors the target always has.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 //! A bucket's word and its extra bits are taken as one longer word, so that a single look-up gives
 //! the rank itself.
 
-use super::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD};
+use super::alphabet::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD};
 use crate::Result;
 use crate::codec::buckets;
 use crate::huffman::{BitReader, table};

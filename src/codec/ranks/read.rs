@@ -5,8 +5,8 @@
 //! misses. A sparse chunk reads an empty word and gets rank 0, so the second loop has no branch
 //! on the class.
 
+use super::alphabet::{Orders, STREAMS};
 use super::codes::{ClassCodes, Entry, FAST_BITS, LONG};
-use super::{Orders, STREAMS};
 use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS, SPARE_COLUMN};
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::{self, Mark};

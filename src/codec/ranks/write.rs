@@ -3,7 +3,7 @@
 //! Symbols are gathered first, since the codes depend on all of them. The misses are then found
 //! with vectors, and each stream is written in a pass of its own, eight words to a store.
 
-use super::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD, STREAMS, Symbol, Symbols};
+use super::alphabet::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD, STREAMS, Symbol, Symbols};
 use crate::codec::buckets;
 use crate::codec::lanes::{Lanes, WIDTH};
 use crate::codec::marks::{self, Mark};

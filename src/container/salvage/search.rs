@@ -3,7 +3,6 @@
 
 use super::finding::Finding;
 use super::remains::Remains;
-use crate::container::FILE_START;
 use crate::container::fields::malformed;
 use crate::container::lookahead::Lookahead;
 use crate::container::numbering::{Jump, Membership, Numbering};
@@ -12,6 +11,7 @@ use crate::container::page_record::PageRecord;
 use crate::container::record::{self, Chain, Flaw};
 use crate::container::record_kinds::Record;
 use crate::container::request::Request;
+use crate::container::version::FILE_START;
 use crate::{Error, Result};
 use std::collections::VecDeque;
 use std::io::Read;

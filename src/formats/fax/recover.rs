@@ -2,7 +2,7 @@
 
 use super::cursor::CodeCursor;
 use super::decode::{Coding, RowDecoder, Trust};
-use crate::formats::flaws::Coverage;
+use crate::formats::coverage::Coverage;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {

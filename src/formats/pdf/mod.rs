@@ -4,6 +4,8 @@
 
 mod color;
 mod content;
+#[cfg(fuzzing)]
+pub(super) mod fuzzing;
 mod image;
 mod inline;
 mod matrix;

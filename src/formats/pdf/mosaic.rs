@@ -37,7 +37,7 @@ impl Mosaic {
         [ACROSS, DOWN].into_iter().fold(singles.collect(), |parts: Vec<Self>, axis| {
             let mut joined: Vec<Self> = Vec::new();
             for mut part in parts {
-                if !joined.last_mut().is_some_and(|last| last.absorb(&mut part, axis).is_some()) {
+                if joined.last_mut().and_then(|last| last.absorb(&mut part, axis)).is_none() {
                     joined.push(part);
                 }
             }
@@ -63,11 +63,11 @@ impl Mosaic {
             false if other.leads_to(self, axis)? => (&mut *other, &mut *self),
             false => return None,
         };
-        let ([a, b, c, d, x, y], [p, q, r, s, u, v]) = (first.matrix?.0, second.matrix?.0);
+        let ([a, b, c, d, x, y], [p, q, _, _, u, v]) = (first.matrix?.0, second.matrix?.0);
         second.pieces.iter_mut().for_each(|piece| piece.corner[axis] += first.size[axis]);
         self.matrix = Some(Matrix(match axis {
-            ACROSS => [a + p, b + q, c, d, x, y],
-            _ => [a, b, c + r, d + s, u, v],
+            ACROSS => [u + p - x, v + q - y, c, d, x, y],
+            _ => [a, b, x + c - u, y + d - v, u, v],
         }));
         self.size[axis] = length;
         self.pieces.append(&mut other.pieces);

@@ -1,10 +1,10 @@
 //! Decoding an image's data, and saying where the file keeps it.
 
 use super::image::Image;
-use super::syntax::{Document, Filter, FilterKind, StreamData};
+use super::syntax::{Cipher, Document, Filter, FilterKind, Object, StreamData};
 use crate::formats::flaws::{Flaws, Padding};
 use crate::formats::metadata::Notes;
-use crate::formats::stream::{Coding, Stream, Wrapper};
+use crate::formats::stream::{Coding, Key, Stream, Wrapper};
 use crate::formats::{fax, jbig2};
 use crate::{Bitmap, Error, Limits, Region, Result};
 
@@ -98,7 +98,9 @@ impl<'a> Coded<'a> {
                 is_bottom_up: false,
                 has_png_filters: self.image.wrappers.last().is_some_and(has_png_filters),
             },
-            Some(filter) if filter.kind == FilterKind::Fax => Coding::Fax(fax_coding(filter)),
+            Some(filter) if filter.kind == FilterKind::Fax => {
+                Coding::Fax(fax_coding(filter, &self.data.expanded.bytes))
+            }
             // A region is only a part of what a wrapper holds.
             Some(_) if !wrappers.is_empty() => return Vec::new(),
             Some(_) => {
@@ -122,9 +124,11 @@ impl<'a> Coded<'a> {
 
     /// `None` if recipes do not know one of them.
     fn wrappers(&self) -> Option<Vec<Wrapper>> {
-        if self.data.cipher.is_some() {
-            return None;
-        }
+        let cipher = match &self.data.cipher {
+            None => None,
+            Some(Cipher::Rc4(key)) => Some(Wrapper::Rc4(Key::new(key)?)),
+            Some(Cipher::Aes(key)) => Some(Wrapper::AesCbc(Key::new(key)?)),
+        };
         let filters = &self.image.wrappers;
         let wrapper = |(index, filter): (usize, &Filter)| {
             let holds_rows = index + 1 == filters.len() && self.image.codec.is_none();
@@ -141,12 +145,8 @@ impl<'a> Coded<'a> {
                 _ => None,
             }
         };
-        filters
-            .iter()
-            .enumerate()
-            .filter(|(_, f)| f.kind != FilterKind::Crypt)
-            .map(wrapper)
-            .collect()
+        let others = filters.iter().enumerate().filter(|(_, f)| f.kind != FilterKind::Crypt);
+        cipher.map(Some).into_iter().chain(others.map(wrapper)).collect()
     }
 }
 
@@ -166,11 +166,17 @@ fn columns(image: &Image) -> u32 {
     }
 }
 
-fn fax_coding(filter: &Filter) -> fax::Coding {
-    match filter.integer("K", 0) {
-        ..0 => fax::Coding::Group4,
-        0 => fax::Coding::Group3,
-        1.. => fax::Coding::Group3TwoDimensional,
+fn fax_coding(filter: &Filter, data: &[u8]) -> fax::Coding {
+    let is_aligned = matches!(filter.parameters.get("EncodedByteAlign"), Object::Boolean(true));
+    // Whatever `EndOfLine` says, only that code starts with eleven zeros. Its fill does the aligning.
+    let has_line_ends = matches!(data, [0, ..0x20, ..]);
+    match (filter.integer("K", 0), is_aligned) {
+        (..0, false) => fax::Coding::Group4,
+        (..0, true) => fax::Coding::AlignedGroup4,
+        (0, true) if !has_line_ends => fax::Coding::ModifiedHuffman(8),
+        (0, _) => fax::Coding::Group3,
+        (1.., true) if !has_line_ends => fax::Coding::AlignedGroup3TwoDimensional,
+        (1.., _) => fax::Coding::Group3TwoDimensional,
     }
 }
 
@@ -183,8 +189,9 @@ fn decode_fax(
 ) -> Result<()> {
     let (width, height) = (bitmap.width(), bitmap.height());
     let shape = fax::Shape { width, is_delimited: false };
-    let found = fax::recover(data, fax_coding(filter), shape, bitmap.bytes_mut());
+    let found = fax::recover(data, fax_coding(filter, data), shape, bitmap.bytes_mut());
+    bitmap.clear_padding();
     let mut flaws = Flaws::default();
-    flaws.add(crate::Region { x: 0, y: top, width, height }, Padding::Blank(0), &found.coverage);
+    flaws.add(Region { x: 0, y: top, width, height }, Padding::Blank(0), &found.coverage);
     flaws.report(notes).map(drop)
 }

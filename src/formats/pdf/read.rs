@@ -6,8 +6,10 @@ use super::properties;
 use super::syntax::Document;
 use super::walk::Walk;
 use crate::formats::byte_reader::ByteReader;
+use crate::formats::jbig2;
 use crate::formats::metadata::{Notes, PageReader};
-use crate::formats::{ReadOptions, SourcePage, jbig2};
+use crate::formats::options::ReadOptions;
+use crate::formats::source_page::SourcePage;
 use crate::page::two_tone::canonical_page;
 use crate::{Bitmap, Error, Result};
 

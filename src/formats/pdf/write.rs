@@ -10,7 +10,7 @@ use std::io::Write;
 
 /// PDFium and MuPDF show no image with a longer side.
 const MAX_IMAGE_SIDE: u32 = 65_535;
-/// What a longer side is cut into. A power of two keeps the seams exact in a viewer's arithmetic.
+/// What a longer side is cut into. Parts side by side must start on a byte.
 const TILE_SIDE: u32 = 1 << 15;
 /// The list of pages is written last, but every page refers to it.
 const PAGE_LIST: usize = 1;
@@ -51,11 +51,9 @@ impl Writer {
                 true => self.image(output, bitmap, &colors, uses_jbig2)?,
                 false => self.image(output, &bitmap.crop(tile)?, &colors, uses_jbig2)?,
             };
-            let across = |columns| width * (f64::from(columns) / f64::from(bitmap.width()));
-            let up = |rows| height * (f64::from(rows) / f64::from(bitmap.height()));
             let rows_below = bitmap.height() - tile.y - tile.height;
-            let [a, d, x, y] =
-                [across(tile.width), up(tile.height), across(tile.x), up(rows_below)].map(real);
+            let [x, a] = span(tile.x, tile.width, bitmap.width(), width);
+            let [y, d] = span(rows_below, tile.height, bitmap.height(), height);
             images += &format!("/Scan{image} {image} 0 R");
             drawing += &format!("q {a} 0 0 {d} {x} {y} cm /Scan{image} Do Q\n");
         }
@@ -196,7 +194,14 @@ fn tiles(bitmap: &Bitmap) -> impl Iterator<Item = Region> {
     })
 }
 
-/// Enough places for one pixel of the longest page, without the noise of binary fractions.
-fn real(number: f64) -> f64 {
-    (number * 1e9).round() / 1e9
+/// The start and length in units of `count` pixels from `first`, on a side of so many `units`.
+fn span(first: u32, count: u32, pixels: u32, units: f64) -> [f64; 2] {
+    /// Viewers widen an image to whole pixels. At a seam, this much of a pixel is held back, so
+    /// that their rounding does not add a row.
+    const INSET: f64 = 1.0 / 32.0;
+    /// Enough for that on the longest page, without the noise of binary fractions.
+    const PRECISION: f64 = 1e9;
+    let start = if first == 0 { 0.0 } else { f64::from(first) + INSET };
+    let end = f64::from(first + count) - if first + count == pixels { 0.0 } else { INSET };
+    [start, end - start].map(|at| (at / f64::from(pixels) * units * PRECISION).round() / PRECISION)
 }

@@ -10,7 +10,6 @@ mod names;
 mod read;
 mod write;
 
-#[cfg(test)]
 pub(super) use filters::unfilter;
 pub(super) use read::{peak_bytes, read};
 pub(super) use write::{holds, write};

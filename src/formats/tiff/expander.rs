@@ -1,7 +1,7 @@
 //! The byte-wise compressions, expanded as they are read.
 
 use super::compression::Compression;
-use crate::formats::flaws::Coverage;
+use crate::formats::coverage::Coverage;
 use crate::formats::lzw::Lzw;
 use crate::{Error, Result};
 use std::cell::Cell;

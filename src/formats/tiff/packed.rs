@@ -10,8 +10,8 @@ use crate::base::memory::zeroed;
 use crate::base::parallel;
 use crate::formats::byte_reader::ByteReader;
 use crate::formats::canvas::{Canvas, Span};
+use crate::formats::coverage::Coverage;
 use crate::formats::fax;
-use crate::formats::flaws::Coverage;
 use crate::{Region, Result};
 use std::io::Read;
 

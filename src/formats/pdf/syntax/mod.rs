@@ -14,6 +14,7 @@ mod predictor;
 mod xref;
 
 pub(super) use document::{Document, StreamData};
+pub(super) use encryption::Cipher;
 pub(super) use filter::{Filter, FilterKind};
 pub(super) use object::{Body, Dictionary, Object, StreamObject};
 pub(super) use parser::{Parser, Token, is_blank};

@@ -1,6 +1,7 @@
 //! Undoing the prediction that may precede Flate and LZW.
 
 use super::object::Dictionary;
+use crate::formats::png::unfilter;
 
 /// Works in place. `None` if the parameters or a row's filter make no sense.
 pub(super) fn undo(data: &mut Vec<u8>, parameters: &Dictionary) -> Option<()> {
@@ -14,7 +15,9 @@ pub(super) fn undo(data: &mut Vec<u8>, parameters: &Dictionary) -> Option<()> {
         _ if row_bytes == 0 => return None,
         2 if pixel_bits == 1 => data.chunks_mut(row_bytes).for_each(sum_bits),
         2 if sample_bits == 8 => {
-            data.chunks_mut(row_bytes).try_for_each(|row| unfilter(SUB, row, &[], pixel_bytes))?;
+            let blank = vec![0; row_bytes.min(data.len())];
+            data.chunks_mut(row_bytes)
+                .try_for_each(|row| unfilter(SUB, row, &blank, pixel_bytes))?;
         }
         10.. => undo_png(data, row_bytes, pixel_bytes)?,
         _ => return None,
@@ -35,12 +38,12 @@ fn sum_bits(row: &mut [u8]) {
 
 /// Each row moves back over the filter bytes so far.
 fn undo_png(data: &mut Vec<u8>, row_bytes: usize, pixel_bytes: usize) -> Option<()> {
-    let (mut source, mut target) = (0, 0);
+    let (mut source, mut target, blank) = (0, 0, vec![0; row_bytes.min(data.len())]);
     while let Some(&filter) = data.get(source) {
         let length = row_bytes.min(data.len() - source - 1);
         data.copy_within(source + 1..source + 1 + length, target);
         let (done, row) = data.split_at_mut(target);
-        let above = &done[target.saturating_sub(row_bytes)..];
+        let above = if target == 0 { &blank } else { &done[target - row_bytes..] };
         if unfilter(filter, &mut row[..length], above, pixel_bytes).is_none() {
             // A line end may follow the last row.
             data.truncate(target);
@@ -50,29 +53,4 @@ fn undo_png(data: &mut Vec<u8>, row_bytes: usize, pixel_bytes: usize) -> Option<
     }
     data.truncate(target);
     Some(())
-}
-
-/// `above` is empty for the first row.
-fn unfilter(filter: u8, row: &mut [u8], above: &[u8], pixel_bytes: usize) -> Option<()> {
-    let predict: fn(u8, u8, u8) -> u8 = match filter {
-        0 => return Some(()),
-        SUB => |left, _, _| left,
-        2 => |_, up, _| up,
-        3 => |left, up, _| left.midpoint(up),
-        4 => paeth,
-        _ => return None,
-    };
-    let at = |row: &[u8], index: usize| row.get(index).copied().unwrap_or(0);
-    for index in 0..row.len() {
-        let left = index.wrapping_sub(pixel_bytes);
-        let prediction = predict(at(row, left), at(above, index), at(above, left));
-        row[index] = row[index].wrapping_add(prediction);
-    }
-    Some(())
-}
-
-fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let estimate = i16::from(left) + i16::from(up) - i16::from(corner);
-    let distance = |value: u8| estimate.abs_diff(value.into());
-    [up, corner].into_iter().fold(left, |a, b| if distance(b) < distance(a) { b } else { a })
 }

@@ -1,0 +1,11 @@
+//! How a file starts, and what is said of one from a later release.
+
+use crate::Error;
+
+pub(crate) const MAGIC: [u8; 4] = *b"\x89HCI";
+const VERSION: u8 = 1;
+pub(super) const FILE_START: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
+
+pub(crate) fn newer(what: std::fmt::Arguments<'_>) -> Error {
+    Error::Unsupported(format!("made by a newer hcimg ({what}); upgrade to read it"))
+}

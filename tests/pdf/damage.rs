@@ -1,0 +1,135 @@
+//! Damaged and forged files.
+
+use super::builder::{Builder, GRAY, position, replaced, zlib};
+use super::*;
+use hcimg::{Error, Limits};
+
+fn refusal(pdf: &[u8]) -> Error {
+    let lenient = read_leniently(pdf);
+    assert!(lenient.pages.is_empty() && !lenient.warnings.is_empty(), "{lenient:?}");
+    read_with(pdf, ReadOptions::default()).unwrap_err()
+}
+
+#[test]
+fn objects_are_found_without_their_table() {
+    for (name, pdf) in fixtures() {
+        let shifted = [&b"a line from a mail program\n"[..], &pdf].concat();
+        let one_moved = replaced(&pdf, "endstream", "endstream      ");
+        for damaged in [&shifted, &one_moved, &pdf[..pdf.len() - 20]] {
+            assert_eq!(bitmaps(damaged), [picture()], "{name}");
+        }
+    }
+    let plain = include_bytes!("fixtures/fax-group4.pdf");
+    assert_eq!(bitmaps(&plain[..position(plain, "xref")]), [picture()]);
+}
+
+#[test]
+fn a_wrong_length_is_not_believed() {
+    for length in ["1", "400", "99999999999999999999", "-1", "3 0 R", "77 0 R"] {
+        let mut pdf = Builder::default();
+        let image = pdf.image(&picture(), &format!("{GRAY}/Length {length}"));
+        assert_eq!(bitmaps(&pdf.show(image).finish()), [picture()], "{length}");
+    }
+}
+
+#[test]
+fn a_file_without_images_is_refused_unless_it_can_be_carried() {
+    assert!(matches!(refusal(b"%PDF-1.4\nand nothing else"), Error::Invalid(_)));
+    let text = Builder::default().sheet("", "BT (a) Tj ET").finish();
+    assert_eq!(refusal(&text).to_string(), "the PDF has no black-and-white image");
+}
+
+#[test]
+fn a_failed_checksum_is_a_warning_on_the_page() {
+    let mut data = zlib(negative(&picture()).as_bytes());
+    *data.last_mut().unwrap() ^= 1;
+    let mut pdf = Builder::default();
+    let image = pdf.coded(&picture(), &format!("{GRAY}/Filter/FlateDecode"), &data);
+    let Outcome { warnings, .. } = read(&pdf.show(image).finish());
+    assert!(
+        matches!(&warnings[..], [only] if only.starts_with("page 1: ") && only.contains("damaged"))
+    );
+}
+
+#[test]
+fn forged_sizes_are_past_the_limits() {
+    let plain = include_bytes!("fixtures/fax-group4.pdf");
+    for (old, new) in [("/Height 37", "/Height 4000000000"), ("/Columns 75", "/Columns 4000000000")]
+    {
+        assert!(matches!(refusal(&replaced(plain, old, new)), Error::Limit(_)), "{new}");
+    }
+    let mut jbig2 = include_bytes!("fixtures/jbig2-mmr.pdf").to_vec();
+    let page_size = position(&jbig2, "\0\0\0\x4B\0\0\0\x25");
+    jbig2[page_size..][..8].fill(0x7F);
+    assert!(matches!(refusal(&jbig2), Error::Limit(_)));
+    let small = ReadOptions::default().limits(Limits::default().max_pixels(75 * 37 - 1));
+    assert!(matches!(read_with(plain, small), Err(Error::Limit(_))));
+}
+
+#[test]
+fn cycles_end() {
+    let mut pdf = Builder::default();
+    let image = pdf.image(&picture(), &format!("{GRAY}/SMask 3 0 R"));
+    let form = pdf.next_number();
+    pdf.stream(
+        "/Subtype/Form",
+        format!("/X{form} Do /X{form} Do /Loop cs /X{image} Do").as_bytes(),
+    );
+    let circle = pdf.object(format!("{} 0 R", pdf.next_number()));
+    pdf.sheet(&format!("/Rotate {circle} 0 R"), format!("/X{form} Do"));
+    let pdf = replaced(&pdf.finish(), "/Kids[", "/Kids[2 0 R ");
+    assert_eq!(bitmaps(&pdf), [picture()]);
+
+    let plain = include_bytes!("fixtures/fax-group4.pdf");
+    let own_table = format!("/Prev {}/Root", position(plain, "xref"));
+    assert_eq!(bitmaps(&replaced(plain, "/Root", &own_table)), [picture()]);
+}
+
+#[test]
+fn deep_nesting_does_not_overflow_the_stack() {
+    let nested = Builder::default().sheet("", "[<<".repeat(100_000)).finish();
+    assert!(matches!(refusal(&nested), Error::Unsupported(_)));
+}
+
+#[test]
+fn forms_that_multiply_run_out_of_budget() {
+    let mut pdf = Builder::default();
+    let mut form = pdf.stream("/Subtype/Form", &[b' '; 4000]);
+    for _ in 0..20 {
+        form = pdf.stream("/Subtype/Form", format!("/X{form} Do ").repeat(10).as_bytes());
+    }
+    let error = refusal(&pdf.show(form).finish());
+    assert!(matches!(error, Error::Limit(cause) if cause.contains("far more work")));
+}
+
+#[test]
+fn bombs_are_not_expanded() {
+    // Each run-length filter multiplies these bytes by 64, to 8 TB in all.
+    let (filters, bomb) = (format!("/Filter[{}]", "/RunLengthDecode".repeat(7)), [129; 2]);
+    let mut pdf = Builder::default();
+    let image = pdf.coded(&picture(), &format!("{GRAY}{filters}"), &bomb);
+    assert_eq!(read(&pdf.show(image).finish()).warnings.len(), 1);
+
+    let index = format!(
+        "%PDF-1.7\n1 0 obj<</Type/XRef/W[1 1 1]/Size 4000000000/Root 2 0 R{filters}/Length 2>>"
+    );
+    let pdf = [index.as_bytes(), b"stream\n", &bomb, b"\nendstream endobj startxref 9"].concat();
+    assert!(matches!(refusal(&pdf), Error::Invalid(_)));
+}
+
+#[test]
+fn no_change_makes_a_kept_original_an_error() {
+    let mut random = fastrand::Rng::with_seed(12);
+    let limits = Limits::default().max_pixels(1 << 20);
+    let options = ReadOptions::default().limits(limits).pass_over_other_pages(true);
+    for (name, pdf) in fixtures() {
+        for _ in 0..100 {
+            let mut damaged = pdf.clone();
+            for _ in 0..random.usize(1..5) {
+                damaged[random.usize(5..pdf.len())] =
+                    [random.u8(..), pdf[random.usize(..pdf.len())]][random.usize(..2)];
+            }
+            read_with(&damaged, options).expect(&name);
+        }
+    }
+}
