@@ -76,7 +76,6 @@ export function details({ name, width, height, resolution, orientation, metadata
   if (orientation > 1) rows.push(["Shown", TURNS[orientation - 2]]);
   const colors = `${hex(header.ink)} on ${hex(header.paper)}`;
   if (colors !== "#000000 on #ffffff") rows.push(["Colours", colors]);
-  rows.push(["Packed", size(header.packedBytes)]);
   rows.push(...metadata.slice(0, MAX_SHOWN_FIELDS).map(fieldRow));
   const unshown = metadata.length - MAX_SHOWN_FIELDS;
   return unshown > 0 ? [...rows, ["More fields", `${unshown}`]] : rows;
