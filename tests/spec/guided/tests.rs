@@ -168,7 +168,7 @@ fn inspection_accounts_for_every_bit_and_shows_the_letters() {
 
 #[test]
 fn the_built_in_tables_never_change() {
-    let hash = "fdebf4bf48f431ca98b05edd31e5c668b4babaee0025ae944c2fd29a7e51fe07";
+    let hash = "ed71806dcf251845337987bd9d432e2dd811a82bf4485a912f3e5e05d6b29f3a";
     assert_eq!(format!("{:x}", Sha256::digest(super::sequences::FILE)), hash);
 }
 

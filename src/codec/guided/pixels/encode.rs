@@ -5,7 +5,7 @@ use super::survey::{BATCH, Survey, context_and_residual};
 use crate::codec::Rows;
 use crate::codec::guided::sequence;
 use crate::codec::guided::tables::{CLASSES, Tables, class_and_order};
-use crate::codec::lanes::{Lanes, Pair};
+use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::Mark;
 use crate::huffman::BitWriter;
 
@@ -19,13 +19,16 @@ pub(crate) struct Encoder {
 pub(crate) struct Ranks {
     pub(crate) lengths: [u32; CLASSES],
     pub(crate) marks: [Vec<Mark>; CLASSES],
-    /// The chunks in hand: their classes and ranks, and then each class's new marks.
-    ranked: [[u8; 2]; BATCH],
-    marked: [[Mark; BATCH + SKEW]; CLASSES],
+    /// Each class has a bin here for its ranks that have not been sifted yet, and knows its end.
+    bins: [u8; BIN_SLOTS],
+    ends: [u32; CLASSES],
+    /// Of the batch in hand.
+    leaves: [u16; BATCH],
 }
 
-/// Keeps the classes' new marks out of each other's cache sets.
-const SKEW: usize = 16;
+/// Room for a batch in a bin that is nearly due. The rest keeps bins in different cache sets.
+const BIN: usize = 2 * BATCH + 2 * WIDTH;
+const BIN_SLOTS: usize = (CLASSES * BIN).next_power_of_two();
 
 impl Encoder {
     #[inline(never)]
@@ -33,8 +36,9 @@ impl Encoder {
         let ranks = Ranks {
             lengths: [0; _],
             marks: Default::default(),
-            ranked: [[0; 2]; _],
-            marked: [[Mark::default(); _]; _],
+            bins: [0; _],
+            ends: [0; _],
+            leaves: [0; _],
         };
         Box::new(Self { survey: Survey::new(), ranks })
     }
@@ -45,9 +49,14 @@ impl Encoder {
         let Self { survey, ranks } = self;
         ranks.lengths = [0; _];
         ranks.marks.iter_mut().for_each(Vec::clear);
+        ranks.ends = std::array::from_fn(|class| (class * BIN) as u32);
         survey.run(v, picture, guide, |busy| {
-            busy.chunks(BATCH).for_each(|busy| ranks.extend(busy, tables))
+            for batch in busy.chunks(BATCH) {
+                ranks.extend(batch, tables);
+                ranks.sift(v, BATCH);
+            }
         });
+        ranks.sift(v, 0);
     }
 
     #[inline(always)]
@@ -76,25 +85,47 @@ impl Ranks {
     #[inline(never)]
     fn extend(&mut self, busy: &[Pair], tables: &Tables) {
         let (leaves, ranks) = (&*tables.leaves, tables.ranks());
-        // Loops of their own, because the processor overlaps short chains of look-ups best.
-        for (ranked, &chunk) in self.ranked.iter_mut().zip(busy) {
-            *ranked = leaves[context_and_residual(chunk).0].to_le_bytes();
+        // A loop of its own, because the processor overlaps short chains of look-ups best.
+        for (leaf, &chunk) in self.leaves.iter_mut().zip(busy) {
+            *leaf = leaves[context_and_residual(chunk).0];
         }
-        for (ranked, &chunk) in self.ranked.iter_mut().zip(busy) {
-            let (class, order) = class_and_order(u16::from_le_bytes(*ranked));
-            *ranked = [class as u8, ranks[usize::from(context_and_residual(chunk).1)][order]];
+        for (&leaf, &chunk) in self.leaves.iter().zip(busy) {
+            let ((class, order), residual) = (class_and_order(leaf), context_and_residual(chunk).1);
+            let end = self.ends[class];
+            self.bins[end as usize % BIN_SLOTS] = ranks[usize::from(residual)][order];
+            self.ends[class] = end + 1;
         }
-        // Each class's length above its count of new marks, so that one store moves both on.
-        let mut ends = self.lengths.map(|length| u64::from(length) << 32);
-        for &[class, rank] in &self.ranked[..busy.len()] {
-            let class = usize::from(class) % CLASSES;
-            let end = ends[class];
-            self.marked[class][end as usize % BATCH] = Mark::new((end >> 32) as usize, rank);
-            ends[class] = end + (1 << 32) + u64::from(rank != 0);
+    }
+
+    /// Empties the bins that hold more than `most` ranks, and marks those that are not 0.
+    fn sift(&mut self, v: impl Lanes, most: usize) {
+        for class in 0..CLASSES {
+            let count = self.ends[class] as usize - class * BIN;
+            if count <= most {
+                continue;
+            }
+            let (bin, marks) = (&mut self.bins[class * BIN..], &mut self.marks[class]);
+            bin[count..][..2 * WIDTH].fill(0);
+            let blocks = bin[..count.next_multiple_of(2 * WIDTH)].as_chunks::<{ 2 * WIDTH }>().0;
+            let firsts = (self.lengths[class] as usize..).step_by(2 * WIDTH);
+            v.apart(
+                #[inline(always)]
+                || {
+                    for (block, first) in blocks.iter().zip(firsts) {
+                        let halves = block.as_chunks().0;
+                        let (low, high) =
+                            (v.nonzero(v.load(&halves[0])), v.nonzero(v.load(&halves[1])));
+                        let mut rest = u64::from(low) | u64::from(high) << WIDTH;
+                        marks.extend((0..rest.count_ones()).map(|_| {
+                            let at = rest.trailing_zeros() as usize % (2 * WIDTH);
+                            rest &= rest - 1;
+                            Mark::new(first + at, block[at])
+                        }));
+                    }
+                },
+            );
+            self.lengths[class] += count as u32;
+            self.ends[class] = (class * BIN) as u32;
         }
-        for ((marks, marked), end) in self.marks.iter_mut().zip(&self.marked).zip(ends) {
-            marks.extend_from_slice(&marked[..end as u32 as usize]);
-        }
-        self.lengths = ends.map(|end| (end >> 32) as u32);
     }
 }

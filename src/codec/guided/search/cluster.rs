@@ -17,18 +17,14 @@ const JOIN: i32 = 140;
 /// A class that has not voted yet has one member's noise in its prototype.
 const JOIN_LONE: i32 = 175;
 /// Below this share, the search for a nearer class stops.
-const GOOD_ENOUGH: i32 = 90;
-/// Above this one, a member looks for a nearer class again.
-const STRAY: i32 = 115;
+const GOOD_ENOUGH: i32 = 110;
 /// Where the usual misfit starts, and its bounds.
 const FIRST_MISFIT: i32 = 240;
 const LEAST_MISFIT: i32 = 100;
 const MOST_MISFIT: i32 = 400;
 /// Worse fits are of different letters, and say nothing of the noise.
 const UNRELATED_MISFIT: i32 = 500;
-/// A larger class's vote is not swayed by the few that join or leave it later.
-const SETTLED: i32 = 24;
-/// Larger classes always pay, and only their strays look for another.
+/// Larger classes always pay.
 const MOST_DISSOLVED: i32 = 4;
 
 /// The class that a shape is placed with, and how its prototype fits.
@@ -42,8 +38,6 @@ struct Class {
     prototype: usize,
     sketch: Sketch,
     members: Vec<u32>,
-    /// Whether the prototype, or how it fits the members, is out of date.
-    is_stale: bool,
 }
 
 pub(super) struct Clustering {
@@ -94,12 +88,7 @@ impl Clustering {
                 None => {
                     let Sketched { shape: pixels, sketch } = glyphs.sketched(shape);
                     let (class, prototype) = (self.classes.len(), self.prototypes.len());
-                    self.classes.push(Class {
-                        prototype,
-                        sketch: *sketch,
-                        members: Vec::new(),
-                        is_stale: false,
-                    });
+                    self.classes.push(Class { prototype, sketch: *sketch, members: Vec::new() });
                     self.prototypes.push(pixels.width, pixels.rows.iter().copied());
                     self.index.add(pixels, sketch.zones);
                     self.join(shape, Match { class, fit: Fit::default() });
@@ -126,13 +115,14 @@ impl Clustering {
 
     pub(super) fn refine(&mut self, v: impl Lanes, glyphs: &Glyphs) {
         self.elect_all(v, glyphs);
-        let mut order: Vec<usize> = (0..self.classes.len()).collect();
-        let glyph_count = |class: &Class| {
-            class.members.iter().map(|&shape| glyphs.copies[shape as usize]).sum::<u32>()
-        };
-        order.sort_by_cached_key(|&class| glyph_count(&self.classes[class]));
-        order.into_iter().for_each(|class| self.review(v, glyphs, class));
-        self.elect_all(v, glyphs);
+        let is_small =
+            |&class: &usize| self.classes[class].members.len() <= MOST_DISSOLVED as usize;
+        let mut small: Vec<usize> = (0..self.classes.len()).filter(is_small).collect();
+        let copies = |&shape: &u32| glyphs.copies[shape as usize];
+        small.sort_by_cached_key(|&class| {
+            self.classes[class].members.iter().map(copies).sum::<u32>()
+        });
+        small.into_iter().for_each(|class| self.review(v, glyphs, class));
     }
 
     /// The bits that the classes are expected to save.
@@ -182,21 +172,17 @@ impl Clustering {
 
     fn join(&mut self, shape: usize, found: Match) {
         self.matches[shape] = Some(found);
-        let class = &mut self.classes[found.class];
-        class.members.push(shape as u32);
-        class.is_stale |= class.members.len() <= SETTLED as usize;
+        self.classes[found.class].members.push(shape as u32);
     }
 
     /// Brings the prototypes up to date, and fits each to its members.
     fn elect_all(&mut self, v: impl Lanes, glyphs: &Glyphs) {
         for class in 0..self.classes.len() {
-            let Class { ref members, is_stale, .. } = self.classes[class];
             // Two votes would tie, so the first member stays the prototype.
-            if members.len() < 3 || !is_stale {
+            if self.classes[class].members.len() < 3 {
                 continue;
             }
             self.elect(v, glyphs, class);
-            self.classes[class].is_stale = false;
             v.apart(
                 #[inline(always)]
                 || {
@@ -250,17 +236,11 @@ impl Clustering {
     /// Moves a class's members to better ones, and dissolves it if it does not pay.
     fn review(&mut self, v: impl Lanes, glyphs: &Glyphs, class: usize) {
         let members = std::mem::take(&mut self.classes[class].members);
-        let may_dissolve = members.len() <= MOST_DISSOLVED as usize;
         let mut gain = -i64::from(costs::prototype(&self.classes[class].sketch));
         let mut others = Vec::with_capacity(members.len());
         for shape in members.iter().map(|&shape| shape as usize) {
             let own = self.matches[shape];
-            let is_stray = own.is_some_and(|own| {
-                100 * misfit(&glyphs.sketches[shape], own.fit) > self.usual_misfit * STRAY
-            });
-            let other = (may_dissolve || is_stray)
-                .then(|| self.nearest(v, glyphs, shape, Some(class)))
-                .flatten();
+            let other = self.nearest(v, glyphs, shape, Some(class));
             let other = other.filter(|_| cost(glyphs, shape, other) < cost(glyphs, shape, None));
             let loss = cost(glyphs, shape, other) - cost(glyphs, shape, own);
             gain += i64::from(loss.max(0)) * i64::from(glyphs.copies[shape]);
@@ -276,7 +256,6 @@ impl Clustering {
             }
             self.matches[shape] = None;
             other.into_iter().for_each(|found| self.join(shape, found));
-            self.classes[class].is_stale |= members.len() <= SETTLED as usize;
         }
     }
 }

@@ -6,6 +6,7 @@ use crate::codec::glyphs::components::{Component, ComponentFinder};
 use crate::codec::guided::layer::placement::MAX_PLACEMENTS;
 use crate::codec::guided::shape::{MAX_HEIGHT, MAX_WIDTH, Shape, Shapes};
 use crate::codec::lanes::Lanes;
+use crate::huffman::BitReader;
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
@@ -59,56 +60,64 @@ impl Hasher for Hashed {
 }
 
 impl Glyphs {
+    /// Marks are traced in a picture of half the height, where a pixel is ink if either of two is.
+    /// That has half the runs, and seldom joins what is apart.
     #[inline(always)]
     pub(super) fn find(&mut self, v: impl Lanes, rows: Rows<'_>) {
-        let (mut finder, mut words, mut credits) =
-            (FINDER.take(), [0; MAX_HEIGHT], MOST_CREDITS / 4);
+        let (mut finder, mut credits) = (FINDER.take(), MOST_CREDITS / 4);
+        let mut halved = Vec::with_capacity(rows.pairs().len() * rows.stride());
+        for [upper, lower] in rows.pairs() {
+            halved.extend(upper.iter().zip(lower).map(|(upper, lower)| upper | lower));
+        }
+        let mut words = [[0; 2]; MAX_HEIGHT / 2];
         finder.each(
             v,
-            rows,
+            Rows { bytes: &halved, ..rows },
             MAX_HEIGHT as u32,
             #[inline(always)]
             |component| {
-                let sides = (component.width + component.height) as i32;
-                if sides >= LETTER_SIDES || sides >= LEAST_SIDES && credits > 0 {
+                let sides = (component.width + 2 * component.height - 1) as i32;
+                let is_wanted = sides >= LETTER_SIDES || sides >= LEAST_SIDES && credits > 0;
+                if is_wanted && let Some(words) = words.get_mut(..component.height as usize) {
                     credits = if sides >= LETTER_SIDES {
-                        (credits + 1).min(MOST_CREDITS)
+                        MOST_CREDITS.min(credits + 1)
                     } else {
                         credits - 1
                     };
-                    self.add_component(&component, &mut words[..component.height as usize]);
+                    self.add_component(&component, rows, words);
                 }
             },
         );
         FINDER.set(finder);
     }
 
+    /// Adds the pixels under a component of the halved picture, in pieces if they are too wide.
     #[inline(always)]
-    fn add_component(&mut self, component: &Component<'_>, words: &mut [u64]) {
+    fn add_component(&mut self, component: &Component<'_>, rows: Rows<'_>, words: &mut [[u64; 2]]) {
         let pieces = component.width.div_ceil(MAX_WIDTH as u32);
-        if pieces == 1 {
-            let (left, top) = (component.left, component.top);
-            words.fill(0);
+        let (mut right, top, stride) = (component.left, 2 * component.top as usize, rows.stride());
+        for pieces_left in (1..=pieces).rev() {
+            let left = right;
+            right += (component.left + component.width - left) / pieces_left;
+            words.fill([0; 2]);
             for run in component.runs {
-                let (first, last) = (u32::from(run.first) - left, u32::from(run.last) - left);
-                words[usize::from(run.y) - top as usize] |= columns(first, last + 1);
+                let column = |x: u32| x.max(left).min(right) - left;
+                let (first, end) = (column(run.first.into()), column(u32::from(run.last) + 1));
+                words[usize::from(run.y) - component.top as usize][0] |=
+                    u64::MAX >> first ^ u64::MAX >> end;
             }
-            return self
-                .add(Shape { width: component.width, rows: words }, [left as i32, top as i32]);
-        }
-        for piece in 0..pieces {
-            let [left, right] =
-                [piece, piece + 1].map(|piece| component.left + piece * component.width / pieces);
-            words.fill(0);
-            for run in component.runs {
-                let [first, end] = [u32::from(run.first), u32::from(run.last) + 1]
-                    .map(|x| x.clamp(left, right) - left);
-                words[usize::from(run.y) - component.top as usize] |= columns(first, end);
+            let mut start = top * stride + left as usize / 8;
+            for pair in &mut *words {
+                let (mask, word) =
+                    (pair[0], |start: usize| word_at(rows.bytes, start) << (left % 8));
+                *pair = [word(start) & mask, word(start + stride) & mask];
+                start += 2 * stride;
             }
-            let top = words.iter().position(|&row| row != 0).unwrap_or(0);
-            let bottom = words.iter().rposition(|&row| row != 0).unwrap_or(0);
-            let shape = Shape { width: right - left, rows: &words[top..=bottom] };
-            self.add(shape, [left as i32, (component.top + top as u32) as i32]);
+            let words = words.as_flattened();
+            let first = words.iter().position(|&row| row != 0).unwrap_or(0);
+            let last = words.iter().rposition(|&row| row != 0).unwrap_or(0);
+            let shape = Shape { width: right - left, rows: &words[first..=last] };
+            self.add(shape, [left as i32, (top + first) as i32]);
         }
     }
 
@@ -142,8 +151,8 @@ impl Glyphs {
     }
 }
 
-/// A row with ink from column `first` to the one before `end`.
+/// Eight bytes, with zeros for any past the end.
 #[inline(always)]
-fn columns(first: u32, end: u32) -> u64 {
-    u64::MAX >> first ^ u64::MAX >> end
+fn word_at(bytes: &[u8], start: usize) -> u64 {
+    BitReader::new(bytes.get(start..).unwrap_or_default()).peek()
 }

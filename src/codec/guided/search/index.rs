@@ -11,7 +11,7 @@ const ROWS: usize = MAX_HEIGHT / CELL + 1;
 const SIDE_A_PIXEL: i32 = 12;
 const MOST_SLACK: i32 = 4;
 /// A list holds only the latest so many, which keeps the search linear.
-const LIST_LENGTH: usize = 128;
+const LIST_LENGTH: usize = 96;
 /// So many are compared pixel by pixel, if their zones are within a bound and near the nearest's.
 const CANDIDATES: usize = 4;
 const FARTHEST: i32 = 700;

@@ -22,7 +22,7 @@ use glyphs::Glyphs;
 const BAND_ROWS: usize = 128;
 const ROWS_A_BAND: usize = 6 * BAND_ROWS;
 /// The search goes ahead if a sample promises to save this share of its bits, in 1000ths.
-const PROMISE: i32 = 15;
+const PROMISE: i32 = 40;
 /// Blank paper takes time to search too, so it must also promise a bit for so many pixels.
 const PIXELS_A_BIT: i32 = 1024;
 
@@ -37,14 +37,15 @@ pub(super) fn is_promising(rows: Rows<'_>, bytes: usize) -> bool {
     let wanted = in_all * (bands * band_rows).min(height) as u64 / height as u64;
     let (mut glyphs, mut clustering) = (Glyphs::default(), Clustering::new());
     // From the middle outwards, since margins are blank.
-    for band in (0..bands)
-        .map(|turn| if turn % 2 == 0 { (bands + turn) / 2 } else { (bands - 1 - turn) / 2 })
-    {
+    for turn in 0..bands {
+        let band = if turn % 2 == 0 { (bands + turn) / 2 } else { (bands - 1 - turn) / 2 };
         let top = (height - band_rows) * (2 * band + 1) / (2 * bands);
         let part = Rows { bytes: &rows.bytes[top * stride..][..band_rows * stride], ..rows };
         with_lanes!(v => glyphs.find(v, part));
         with_lanes!(v => clustering.gather(v, &glyphs));
-        if clustering.saving(&glyphs) > wanted as i64 {
+        // The first bands must do somewhat better than their share, since they may be lucky.
+        let share = wanted * (turn as u64 + 2) / (bands as u64 + 1);
+        if clustering.saving(&glyphs) > share as i64 {
             return true;
         }
     }
