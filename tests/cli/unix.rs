@@ -115,6 +115,9 @@ fn long_book() -> Vec<u8> {
 
 #[test]
 fn an_interrupt_leaves_nothing() {
+    // A background job ignores SIGINT, and so would its child. A caught signal is reset instead.
+    let always = std::sync::Arc::new(true.into());
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always).unwrap();
     let s = Scratch::new();
     let mut child = stalled(&s, s.command("unpack -T1 - -o out/p.png"), &long_book());
     let _open = child.stdin.take();
