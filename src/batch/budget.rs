@@ -9,7 +9,7 @@ use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
 const MEGABYTE: u64 = 1 << 20;
-/// Three pages of 24000x24000 pixels, or ordinary pages on dozens of threads.
+/// A page of 24000x24000 pixels with the room to code it, or ordinary pages on dozens of threads.
 const LEAST_BYTES: u64 = 256 * MEGABYTE;
 /// What `--best` takes for an ordinary page, so that large machines are kept busy.
 const BYTES_A_THREAD: u64 = 32 * MEGABYTE;
@@ -21,9 +21,10 @@ const PARTS_OF_A_LIMIT: u64 = 4;
 
 /// The rows that a reader or a writer holds for each thread, when pages are small.
 const ROWS_A_THREAD: u64 = 4 * MEGABYTE;
-/// What `--best` takes to code a tile: a part that is fixed, and so many times its rows.
-const BEST_MODEL_BYTES: u64 = 8 * MEGABYTE;
+/// Coding takes so many times the rows that are being worked on, and `--best` a model besides.
+const TIMES_ROWS: u64 = 4;
 const BEST_TIMES_ROWS: u64 = 8;
+const BEST_MODEL_BYTES: u64 = 8 * MEGABYTE;
 
 /// About the most memory that work on a file takes, apart from its coded bytes.
 pub(crate) fn need(file: Survey, is_best: bool) -> u64 {
@@ -32,8 +33,9 @@ pub(crate) fn need(file: Survey, is_best: bool) -> u64 {
     // One page is read while the one before it is written.
     let pages =
         page.saturating_mul(file.pages.into()).min(page.saturating_mul(2).saturating_add(ahead));
-    let coding = BEST_MODEL_BYTES + BEST_TIMES_ROWS * page.min(threads * ROWS_A_THREAD);
-    pages.saturating_add(if is_best { coding } else { page / 8 })
+    let (model, times) =
+        if is_best { (BEST_MODEL_BYTES, BEST_TIMES_ROWS) } else { (0, TIMES_ROWS) };
+    pages.saturating_add(model + times * page.min(threads * ROWS_A_THREAD))
 }
 
 pub(crate) struct Budget {

@@ -52,10 +52,16 @@ pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
 }
 
 /// `a.hci` gives `a.~1~.hci`, which other programs still know by its extension.
-pub(super) fn numbered_backup(path: &Path, number: u32) -> PathBuf {
+pub(crate) fn numbered_backup(path: &Path, number: u32) -> PathBuf {
     let mut backup = with_suffix(&without_extension(path), &format!(".~{number}~"));
     backup.add_extension(path.extension().unwrap_or_default());
     backup
+}
+
+/// The number in a name that [`numbered_backup`] made.
+pub(crate) fn backup_number(path: &Path) -> Option<u32> {
+    let tag = Path::new(path.file_stem()?).extension()?.to_str()?;
+    tag.strip_prefix('~')?.strip_suffix('~')?.parse().ok()
 }
 
 /// The path less its extension. A name that would leave only dots, and so mean a folder, stays.

@@ -147,7 +147,7 @@ pub(crate) fn reason_to_keep(facts: &Removal) -> Option<String> {
             shortfall.unstored.join(", ")
         )
     } else if facts.is_output_inexact {
-        "the output has its pixels but other metadata or another date; -f packs it afresh".into()
+        "the output has its pixels but not its metadata, date or bytes; -f packs it afresh".into()
     } else if facts.is_link_or_pipe {
         "it is a link or a pipe, not a regular file".into()
     } else if facts.has_changed {

@@ -26,6 +26,9 @@ fn an_output_with_other_pages_is_set_aside_unless_the_user_declines() {
     for (name, seed) in [("a.~1~.hci", 1), ("a.~2~.hci", 2), ("a.hci", 4)] {
         assert_eq!(bitmaps(&s, name), [picture(seed)]);
     }
+    s.ok("restore . -o back");
+    assert_eq!(s.files("back"), "a.png a.~1~.png a.~2~.png");
+    assert_eq!(s.pixels("back/a.~2~.png"), picture(2));
 }
 
 #[test]

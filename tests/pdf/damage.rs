@@ -136,12 +136,6 @@ fn no_change_makes_a_kept_original_an_error() {
 
 #[test]
 fn a_jbig2_region_far_larger_than_its_page_is_given_up() {
-    let options = formats::WriteOptions::new(formats::Format::Pdf).jbig2(true);
-    let mut writer = formats::PageWriter::new(Vec::new(), options);
-    writer.write(&Page::new(picture())).unwrap();
-    let mut pdf = writer.finish().unwrap();
-    let size = b"\0\0\0\x4B\0\0\0\x25";
-    let region = pdf.windows(size.len()).rposition(|bytes| bytes == size).unwrap();
-    pdf[region + 5] = 0x3C;
-    assert!(matches!(refusal(&pdf), Error::Limit(_)));
+    // Four million rows on a page of 60, and data that never runs out.
+    assert!(matches!(refusal(include_bytes!("tall-jbig2-region.pdf")), Error::Limit(_)));
 }

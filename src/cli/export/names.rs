@@ -4,7 +4,8 @@ use super::exporter::Exporter;
 use crate::batch::destination::Destination;
 use crate::batch::page_names::{number_suffix, safe_path};
 use crate::batch::paths::{
-    exists, folder_of, format_of, has_hci_extension, with_suffix, without_extension,
+    backup_number, exists, folder_of, format_of, has_hci_extension, numbered_backup, with_suffix,
+    without_extension,
 };
 use crate::batch::sources::Source;
 use crate::formats::{Format, SourceFormat};
@@ -64,7 +65,11 @@ impl Naming {
         origin: &Origin,
         format: Option<Format>,
     ) -> Result<Self> {
-        let own_name = own_name(origin);
+        // A backup's source had the name that its successor's has.
+        let own_name = own_name(origin).map(|name| match backup_number(&source.path) {
+            Some(number) if backup_number(&name) != Some(number) => numbered_backup(&name, number),
+            _ => name,
+        });
         let is_own_format = format.is_none() || format == own_format(origin);
         if let Destination::File(path) = &exporter.destination {
             let claimed = SourceFormat::from_name(path);

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// For dictionaries and contexts, besides the page and a region of its size.
 const WORKING_BYTES: u64 = 64 << 20;
-/// Arithmetic coding goes on without data, so a few bytes can ask for any amount of work. The
+/// A sure pixel costs next to no bits, so a few bytes can ask for any amount of work. The
 /// decoder reports to us after about 65,536 pixels, and at each segment. It may do so this often
 /// anyway, then enough for the shortest segments, and enough to cover the page 16 times.
 const SPARE_REPORTS: u64 = 256;
