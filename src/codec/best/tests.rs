@@ -100,7 +100,8 @@ fn the_kernels_agree_when_every_sum_overflows() {
         for _ in 0..2000 {
             let input = std::array::from_fn(|_| rng.u8(..));
             let (dot, pass) = kernels.predict(&tables, &input);
-            kernels.learn(&mut tables, &input, &pass, &mut carry, [rng.i16(..), rng.i16(..)]);
+            let steps = [(); 2].map(|()| rng.i16(-i16::MAX..));
+            kernels.learn(&mut tables, &input, &pass, &mut carry, steps);
             dots.push(dot);
         }
         (dots, tables)

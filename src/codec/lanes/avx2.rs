@@ -1,7 +1,7 @@
 //! The lanes as AVX2 instructions.
 
 use super::operations::{Lanes, Pair, WIDTH};
-use crate::base::simd::Avx2;
+use crate::base::simd::Vectors as Avx2;
 use std::arch::x86_64::*;
 
 /// For each byte, the places of its set bits.

@@ -1,14 +1,12 @@
 //! The lanes that every processor has.
 
 use super::operations::{Lanes, Pair, WIDTH};
-
-/// Four 64-bit words, which compilers turn into whatever vectors the target always has.
-#[derive(Clone, Copy)]
-pub(crate) struct Portable;
+use crate::base::simd::Portable;
 
 const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 
 impl Lanes for Portable {
+    /// Compilers turn these into whatever vectors the target always has.
     type Bytes = [u64; 4];
 
     #[inline(never)]

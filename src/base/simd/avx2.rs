@@ -1,12 +1,10 @@
-//! Choosing vector kernels at run time.
+//! The vectors of x86-64.
 
 /// Proof that this processor has AVX2, BMI1, BMI2, LZCNT and POPCNT.
-#[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy)]
-pub(crate) struct Avx2(());
+pub(crate) struct Vectors(());
 
-#[cfg(target_arch = "x86_64")]
-impl Avx2 {
+impl Vectors {
     /// `None` too when `HCIMG_NO_SIMD` is set, which leaves the work to the portable twins.
     pub(crate) fn detect() -> Option<Self> {
         static FOUND: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
@@ -22,7 +20,6 @@ impl Avx2 {
 
     /// Runs an `#[inline(always)]` closure as a function of its own, compiled for these features.
     #[inline(never)]
-    #[allow(unsafe_code)]
     pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         fn wide<T>(work: impl FnOnce() -> T) -> T {
