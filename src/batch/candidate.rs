@@ -111,7 +111,7 @@ impl Candidate {
         let is_packed = matches!(self.standard, Standard::Packed(_));
         let mut comparison = if self.has_bytes_of(&mut old)? {
             Comparison::IDENTICAL
-        } else if old.is_plain_text() {
+        } else if old.is_disposable() {
             let how = if is_packed { "is not an .hci file" } else { "holds something else" };
             Comparison { is_covered: true, ..Comparison::unlike(how) }
         } else if is_packed != (old.kind == Kind::Hci) {

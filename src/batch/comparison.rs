@@ -192,9 +192,13 @@ pub(super) fn covers(new: &[SourceDigest], old: &[SourceDigest], edits: Edits) -
             unclaimed.entry((&digest.name, page.picture)).or_default().push_back(page);
         }
     }
+    let names: HashSet<_> = new.iter().map(|digest| &digest.origin_name).collect();
+    // Editing one source gives up its own bytes, not those of another with the same pixels.
+    let is_given_up =
+        |old: &SourceDigest| edits.keeps_pages_only() && names.contains(&old.origin_name);
     old.iter().all(|digest| match digest.original {
         Some(original) if originals.contains(&(&*digest.name, original.sha256)) => true,
-        Some(original) if original.holds_more || !edits.keeps_pages_only() => false,
+        Some(original) if original.holds_more || !is_given_up(digest) => false,
         _ => digest.pages.iter().all(|old| {
             let twin =
                 unclaimed.get_mut(&(&*digest.name, old.picture)).and_then(VecDeque::pop_front);

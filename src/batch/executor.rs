@@ -12,11 +12,11 @@ use super::plan::{self, Action, Consent, Occupant, Removal, Shortfall};
 use super::schedule::lock;
 use super::sources::{Entry, Sources};
 use super::staging::{self, Staged, rename_unless_taken};
-use super::{extended_attributes, leftovers};
+use super::{extended_attributes, leftovers, read_only, writers};
 use crate::{Limits, Result};
 use std::collections::HashSet;
 use std::ffi::OsString;
-use std::fs;
+use std::fs::{File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
@@ -276,8 +276,7 @@ impl<'a> Executor<'a> {
     ) -> Result<bool> {
         let target = &*receipt.path.clone();
         // Other processes take the same lock, so that only one acts on what all of them saw.
-        #[cfg(unix)]
-        let _locked = seen.map(|_| fs::File::open(target).inspect(|file| _ = file.lock()));
+        let _reserved = seen.and_then(|_| staging::reserve(target));
         let mut outputs = lock(&self.outputs);
         let is_accepted = !is_own && seen.is_some_and(|seen| outputs.contains(&seen.id));
         if is_accepted || Snapshot::at(target) != seen {
@@ -316,8 +315,16 @@ impl<'a> Executor<'a> {
             _ = receipt.is_synced.set(());
         }
 
+        let is_file = source.path.symlink_metadata().map(|own| own.is_file());
+        let is_being_written = writers::is_being_written(source.path);
+        // Every run keeps the output that it relies on locked, so that no two remove each other's.
+        let _relied_on = File::open(&receipt.path).inspect(|file| _ = file.lock_shared());
         // Held to the end, so that no other thread accepts this very file as its output.
         let outputs = lock(&self.outputs);
+        let claim = matches!(is_file, Ok(true)).then(|| File::open(source.path).ok()).flatten();
+        let is_locked = claim
+            .as_ref()
+            .is_some_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock)));
         let (now, output) = (Snapshot::at(source.path), Snapshot::at(&receipt.path));
         let is_same = |other: Snapshot| now.is_some_and(|now| now.id == other.id);
         let reason = plan::reason_to_keep(&Removal {
@@ -326,12 +333,13 @@ impl<'a> Executor<'a> {
                 || now.is_some_and(|now| outputs.contains(&now.id)),
             is_output_inexact: !receipt.is_exact,
             is_output_gone: is_real && (output.is_none() || output != receipt.output),
-            is_link_or_pipe: source.path.symlink_metadata().is_ok_and(|own| !own.is_file()),
+            is_link_or_pipe: matches!(is_file, Ok(false)),
+            is_in_use: is_being_written || is_locked,
             has_changed: now.is_none() || now != source.snapshot,
             missing_attributes,
         });
         if reason.is_none() && !is_dry_run {
-            fs::remove_file(source.path)?;
+            read_only::remove_file(source.path)?;
         }
         Ok(reason)
     }

@@ -17,6 +17,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 const HEAD_BYTES: u64 = formats::SIGNATURE_BYTES as u64;
 /// A pipe that must be searched goes to a temporary file beyond this size.
 const SPOOL_BYTES: usize = 1 << 24;
+const NOTE_BYTES: usize = 128;
 /// macOS leaves such a file, named `._scan.tif`, beside each `scan.tif` on a foreign disk.
 const APPLE_DOUBLE_MAGIC: [u8; 4] = [0, 5, 0x16, 7];
 
@@ -83,11 +84,16 @@ impl Input {
         Ok(self.stream.fill_buf()?)
     }
 
-    /// Whether it holds nothing, or only text that is no kind of image.
-    pub(super) fn is_plain_text(&mut self) -> bool {
+    /// Whether it is empty, a line or two of text, or a report from `explain`. Longer text may be a
+    /// picture, as XBM and SVG are.
+    pub(super) fn is_disposable(&mut self) -> bool {
         let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
-        self.head()
-            .is_ok_and(|head| formats::identify(head, "").is_none() && head.iter().all(is_text))
+        self.head().is_ok_and(|head| {
+            let is_note = head.len() <= NOTE_BYTES && formats::identify(head, "").is_none();
+            let is_report = head.starts_with(b"<!doctype html>")
+                && memchr::memmem::find(head, b"<title>hcimg explain</title>").is_some();
+            is_report || is_note && head.iter().all(is_text)
+        })
     }
 
     fn is_pipe(&self) -> bool {

@@ -4,7 +4,7 @@
 //! Further ones add `.1`, `.2` and so on, and live as long as the first.
 
 use super::schedule::lock;
-use super::signals;
+use super::{read_only, signals};
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -16,6 +16,9 @@ use std::time::Duration;
 
 const PREFIX: &str = ".hcimg-";
 const SUFFIX: &str = ".tmp";
+/// Named like a temporary file, so that walks pass over it.
+#[cfg(windows)]
+pub(super) const FOLDER_LOCK: &str = ".hcimg-00000000-0000000000000000.tmp";
 /// Some network file systems keep locks to one machine, so another machine's file must be old too.
 const FOREIGN_PATIENCE: Duration = Duration::from_secs(24 * 60 * 60);
 
@@ -79,7 +82,7 @@ pub(super) fn forget(path: &Path) {
 /// Removes this process's temporary files. No more can be made while the guard is held.
 fn remove_all() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     let live = lock(&LIVE);
-    live.iter().for_each(|path| _ = fs::remove_file(path));
+    live.iter().for_each(|path| _ = read_only::remove_file(path));
     live
 }
 
@@ -106,11 +109,11 @@ pub(super) fn sweep(folder: &Path) {
                 if let Ok(file) = File::open(&first)
                     && file.try_lock_shared().is_ok()
                 {
-                    _ = fs::remove_file(entry.path());
+                    _ = read_only::remove_file(&entry.path());
                 }
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                _ = fs::remove_file(entry.path())
+                _ = read_only::remove_file(&entry.path())
             }
             _ => {}
         }

@@ -43,34 +43,36 @@ pub(crate) fn number_suffix(number: u32, highest: u32) -> String {
 /// A relative path of ordinary parts, whatever the name holds.
 pub(crate) fn safe_path(name: &[u8]) -> PathBuf {
     let parts = name.rsplit(|&byte| byte == b'/').filter(|part| !matches!(*part, b"" | b"."));
-    let parts: Vec<OsString> = parts.take(MAX_DEPTH).map(safe_part).collect();
+    let parts: Vec<OsString> =
+        parts.take(MAX_DEPTH).map(|part| from_bytes(&safe_part(part, cfg!(windows)))).collect();
     if parts.is_empty() { "page".into() } else { parts.iter().rev().collect() }
 }
 
-fn safe_part(part: &[u8]) -> OsString {
+fn safe_part(part: &[u8], is_for_windows: bool) -> Vec<u8> {
     let forbidden = |byte: u8| {
-        matches!(byte, 0 | b'\\') || cfg!(windows) && (byte < b' ' || b":*?\"<>|".contains(&byte))
+        matches!(byte, 0 | b'\\') || is_for_windows && (byte < b' ' || b":*?\"<>|".contains(&byte))
     };
-    let only_dots = part.iter().all(|&byte| byte == b'.' || cfg!(windows) && byte == b' ');
+    let only_dots = part.iter().all(|&byte| byte == b'.');
     let replace = |&byte: &u8| if only_dots || forbidden(byte) { b'_' } else { byte };
-    let mut part: Vec<u8> = shortened(part, MAX_NAME_BYTES).iter().map(replace).collect();
-    if cfg!(windows) && is_windows_device(&part) {
-        part.insert(0, b'_');
+    let prefix = (is_for_windows && is_windows_device(part)).then_some(b'_');
+    let part: Vec<u8> = prefix.into_iter().chain(part.iter().map(replace)).collect();
+    let mut part = shortened(&part, MAX_NAME_BYTES).to_vec();
+    // Windows drops final dots and spaces, which would make two names one, or `.. ` a way out.
+    if let Some(last @ (b'.' | b' ')) = part.last_mut().filter(|_| is_for_windows) {
+        *last = b'_';
     }
-    from_bytes(&part)
+    part
 }
 
 fn is_windows_device(part: &[u8]) -> bool {
     let stem = part.split(|&byte| byte == b'.').next().unwrap_or(part).to_ascii_uppercase();
-    matches!(
-        stem.trim_ascii_end(),
-        b"CON"
-            | b"PRN"
-            | b"AUX"
-            | b"NUL"
-            | [b'C', b'O', b'M', b'0'..=b'9']
-            | [b'L', b'P', b'T', b'0'..=b'9']
-    )
+    match stem.trim_ascii_end() {
+        b"CON" | b"CONIN$" | b"CONOUT$" | b"PRN" | b"AUX" | b"NUL" => true,
+        [b'C', b'O', b'M', digit @ ..] | [b'L', b'P', b'T', digit @ ..] => {
+            matches!(digit, [b'0'..=b'9']) || matches!(str::from_utf8(digit), Ok("¹" | "²" | "³"))
+        }
+        _ => false,
+    }
 }
 
 /// At most `most` bytes, not ending within a UTF-8 character.
@@ -157,4 +159,28 @@ pub(crate) fn check_folders(root: &Path, relative: &Path, create: bool) -> Resul
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::safe_part;
+
+    #[test]
+    fn names_that_windows_would_misread_are_changed_only_for_windows() {
+        for (name, safe) in [
+            ("con", "_con"),
+            ("Nul .tar.png", "_Nul .tar.png"),
+            ("CONOUT$", "_CONOUT$"),
+            ("lpt1.tif", "_lpt1.tif"),
+            ("COM².tif", "_COM².tif"),
+            ("com10.tif", "com10.tif"),
+            ("c:a.png:stream", "c_a.png_stream"),
+            ("what?\t.png", "what__.png"),
+            ("a.png.", "a.png_"),
+            (".. ", ".._"),
+        ] {
+            assert_eq!(safe_part(name.as_bytes(), true), safe.as_bytes());
+            assert_eq!(safe_part(name.as_bytes(), false), name.as_bytes());
+        }
+    }
 }

@@ -127,6 +127,8 @@ pub(crate) struct Removal {
     pub is_output_inexact: bool,
     pub is_output_gone: bool,
     pub is_link_or_pipe: bool,
+    /// Another process has it open for writing, or locked.
+    pub is_in_use: bool,
     pub has_changed: bool,
     pub missing_attributes: Vec<String>,
 }
@@ -150,6 +152,8 @@ pub(crate) fn reason_to_keep(facts: &Removal) -> Option<String> {
         "the output has its pixels but not its metadata, date or bytes; -f packs it afresh".into()
     } else if facts.is_link_or_pipe {
         "it is a link or a pipe, not a regular file".into()
+    } else if facts.is_in_use {
+        "another program is still using it".into()
     } else if facts.has_changed {
         "it changed while it was being packed".into()
     } else if facts.is_output_gone {

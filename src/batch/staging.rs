@@ -5,7 +5,7 @@ use super::output::Output;
 use super::paths::{cannot, exists, folder_of, with_suffix};
 use super::schedule::lock;
 use super::stamp::Stamp;
-use super::{extended_attributes, leftovers};
+use super::{extended_attributes, leftovers, read_only};
 use crate::Result;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -101,7 +101,8 @@ impl Staged {
 
     /// Takes the name from whatever has it.
     pub(super) fn replace(&mut self, target: &Path) -> Result<()> {
-        fs::rename(self.path(), target).map_err(|error| cannot("write", target, error))?;
+        read_only::overriding(target, || fs::rename(self.path(), target))
+            .map_err(|error| cannot("write", target, error))?;
         self.is_named = true;
         Ok(())
     }
@@ -110,7 +111,7 @@ impl Staged {
 impl Drop for Staged {
     fn drop(&mut self) {
         if !self.is_named {
-            _ = fs::remove_file(&self.path);
+            _ = read_only::remove_file(&self.path);
         }
         leftovers::forget(&self.path);
     }
@@ -132,7 +133,13 @@ fn close(_file: File) -> io::Result<()> {
 pub(super) fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<bool> {
     let mut temporary = tempfile::TempPath::try_from_path(from)?;
     temporary.disable_cleanup(true);
-    match temporary.persist_noclobber(to).map_err(|failure| failure.error) {
+    // On Windows, `tempfile` resets a file's attributes, read-only among them.
+    let attributes = cfg!(windows).then(|| from.symlink_metadata().ok()).flatten();
+    let renamed = temporary.persist_noclobber(to).map_err(|failure| failure.error);
+    if let Some(metadata) = attributes {
+        _ = fs::set_permissions(if renamed.is_ok() { to } else { from }, metadata.permissions());
+    }
+    match renamed {
         Ok(()) => Ok(true),
         Err(error) => match error.kind() {
             ErrorKind::AlreadyExists => Ok(false),
@@ -148,7 +155,31 @@ pub(super) fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<bool> {
 
 pub(super) fn sync_file(path: &Path) -> io::Result<()> {
     // Windows syncs only what is open for writing.
-    File::options().read(true).write(cfg!(windows)).open(path)?.sync_all()
+    let sync = || File::options().read(true).write(cfg!(windows)).open(path)?.sync_all();
+    read_only::overriding(path, sync)
+}
+
+/// Keeps other runs of hcimg from replacing a file, while the result is held.
+#[cfg(unix)]
+pub(super) fn reserve(target: &Path) -> Option<File> {
+    File::open(target).ok().inspect(|file| _ = file.lock())
+}
+
+/// Windows may refuse to replace a file that is open, so the lock is another file in its folder,
+/// which one process can open at a time and which goes when it is closed.
+#[cfg(windows)]
+pub(super) fn reserve(target: &Path) -> Option<File> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const DELETE_ON_CLOSE: u32 = 0x0400_0000;
+    /// A rename takes a moment. After this many tries, the folder is taken to allow no lock.
+    const TRIES: u32 = 1000;
+    let path = folder_of(target).join(leftovers::FOLDER_LOCK);
+    let mut options = File::options();
+    options.write(true).create(true).share_mode(0).custom_flags(DELETE_ON_CLOSE);
+    (0..TRIES).find_map(|_| {
+        let pause = |_: &io::Error| std::thread::sleep(std::time::Duration::from_millis(10));
+        options.open(&path).inspect_err(pause).ok()
+    })
 }
 
 /// Waits until a file's name, and the folders that lead to it, are on the disk.

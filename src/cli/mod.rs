@@ -19,6 +19,8 @@ mod test;
 mod text;
 mod unpack;
 mod values;
+#[cfg(windows)]
+mod wildcards;
 
 use crate::Error;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -70,6 +72,8 @@ pub fn run_command_line() -> ExitCode {
 #[doc(hidden)]
 pub fn run_command_line_with(words: Vec<OsString>) -> u8 {
     keep_freed_memory();
+    #[cfg(windows)]
+    let words = words.into_iter().flat_map(wildcards::expanded).collect();
     let words = shorthand::with_subcommand(Cli::command, words);
     // Each gives whether every file succeeded, or the error that stopped the whole command.
     let outcome = match Cli::parse_from(words).command {

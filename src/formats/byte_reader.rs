@@ -4,6 +4,8 @@ use crate::base::memory::zeroed;
 use crate::{Error, Result};
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
+pub(super) const LARGEST_BLOCK: u64 = 4096;
+
 trait Seekable: BufRead + Seek + Send {}
 
 impl<T: BufRead + Seek + Send> Seekable for T {}
@@ -62,13 +64,18 @@ impl<'a> ByteReader<'a> {
         self.go_to(self.position.saturating_add(bytes))
     }
 
+    /// Passes so many bytes, and says whether all were zero.
+    pub fn skip_zeros(&mut self, bytes: u64) -> Result<bool> {
+        let end = self.position.saturating_add(bytes);
+        let other = self.by_ref().take(bytes).bytes().find(|byte| !matches!(byte, Ok(0)));
+        self.go_to(end)?;
+        Ok(other.transpose()?.is_none())
+    }
+
     /// Moves to the end, and says whether that passed no more than zeros to fill a disk block.
     pub fn has_only_padding(&mut self) -> Result<bool> {
-        const LARGEST_BLOCK: u64 = 4096;
         let bytes = self.remaining();
-        let is_padding = bytes <= LARGEST_BLOCK && self.vec(bytes)?.iter().all(|&byte| byte == 0);
-        self.go_to(self.length)?;
-        Ok(is_padding)
+        Ok(self.skip_zeros(bytes)? && bytes <= LARGEST_BLOCK)
     }
 
     /// The next bytes, or as many as there are, without passing them.

@@ -1,9 +1,11 @@
 //! The keys under which metadata is kept, and the account of what was met in a source.
 
-use super::byte_reader::ByteReader;
+use super::byte_reader::{ByteReader, LARGEST_BLOCK};
+use super::identify::{SIGNATURE_BYTES, identify};
 use super::source_page::SourcePage;
 use crate::base::limits::MAX_METADATA_BYTES;
 use crate::{Attributes, Error, Field, Orientation, Page, Resolution, Result, Unit};
+use std::ops::Range;
 
 pub(super) const ICC: &str = "icc";
 pub(super) const XMP: &str = "xmp";
@@ -11,6 +13,9 @@ pub(super) const EXIF: &str = "exif";
 /// Followed by a PNG keyword, such as `Title`.
 pub(super) const TEXT: &str = "text:";
 pub(super) const COMMENT: &str = "text:Comment";
+
+/// Unexplained bytes are suspect from this length on. Signatures and trailers are shorter.
+pub(super) const ROOM_FOR_A_PAGE: u64 = 1024;
 
 /// A few make the point, and a forged file may have any number.
 const ENOUGH_TO_TELL: usize = 16;
@@ -87,11 +92,26 @@ impl Notes {
 
     /// Records whatever is left of the source, unless it is a little padding.
     pub fn skip_trailing(&mut self, input: &mut ByteReader) -> Result<()> {
-        let bytes = input.remaining();
-        if !input.has_only_padding()? {
+        let (start, bytes) = (input.position(), input.remaining());
+        let is_image = identify(&input.look_ahead(SIGNATURE_BYTES)?, "").is_some();
+        let is_blank = input.skip_zeros(bytes)?;
+        if !is_blank || bytes > LARGEST_BLOCK {
             self.skip(format!("{bytes} bytes after the end of the image"));
         }
+        if is_image || !is_blank && bytes >= ROOM_FOR_A_PAGE {
+            self.warn_of_unread(start..start + bytes);
+        }
         Ok(())
+    }
+
+    /// Unlike metadata, these are not the user's to give up with `--strip`.
+    pub fn warn_of_unread(&mut self, Range { start, end }: Range<u64>) {
+        let bytes = end - start;
+        let warning =
+            format!("{bytes} bytes at offset {start} are part of no page, and may hold one");
+        if !self.warnings.contains(&warning) {
+            self.warn(warning);
+        }
     }
 
     pub fn attach(self, mut page: Page) -> SourcePage {

@@ -15,3 +15,5 @@ mod typing;
 mod unix;
 mod unpack;
 mod usage;
+#[cfg(windows)]
+mod windows;

@@ -62,3 +62,69 @@ fn a_bundle_survives_a_repeat_with_fewer_sources() {
         assert_eq!(s.pages("in.hci").len(), 3);
     }
 }
+
+#[test]
+fn read_only_files_are_packed_removed_shrunk_and_restored_as_read_only() {
+    let s = Scratch::new();
+    s.image("a.pbm", 1);
+    let permissions = |name: &str| s.path(name).metadata().unwrap().permissions();
+    let mut read_only = permissions("a.pbm");
+    read_only.set_readonly(true);
+    std::fs::set_permissions(s.path("a.pbm"), read_only).unwrap();
+    for command in ["pack a.pbm", "pack --rm a.pbm", "pack --best -f a.hci"] {
+        s.ok(command);
+        assert!(permissions("a.hci").readonly(), "{command}");
+    }
+    assert_eq!(s.files("."), "a.hci");
+    s.ok("restore a.hci");
+    assert!(permissions("a.pbm").readonly());
+
+    s.image("b.pbm", 2);
+    s.ok("pack -f b.pbm -o a.hci");
+    assert!(permissions("a.~1~.hci").readonly());
+    assert_eq!(s.files("."), "a.hci a.pbm a.~1~.hci b.pbm");
+}
+
+#[test]
+#[cfg(any(target_os = "linux", windows))]
+fn a_source_stays_until_its_writer_has_closed_it() {
+    let s = Scratch::new();
+    s.image("a.pbm", 1);
+    let writer = std::fs::File::options().append(true).open(s.path("a.pbm")).unwrap();
+    s.ok("pack --rm a.pbm").says("kept, since another program is still using it");
+    drop(writer);
+    s.ok("pack --rm a.pbm");
+    assert_eq!(s.files("."), "a.hci");
+}
+
+#[test]
+fn a_file_that_another_run_relies_on_is_not_removed() {
+    let s = Scratch::new();
+    s.write("a.hci", hci([page(1, |_| ())], Options::default()));
+    let relied_on = std::fs::File::open(s.path("a.hci")).unwrap();
+    relied_on.lock_shared().unwrap();
+    s.ok("pack --rm a.hci -o b.hci").says("still using it");
+    drop(relied_on);
+
+    for _ in 0..40 {
+        let bytes = s.read(s.files(".").split(' ').next().unwrap());
+        for name in ["a.hci", "b.hci"] {
+            s.write(name, &bytes);
+            s.set_modified(name, long_ago(0));
+        }
+        let runs = ["a.hci -o b.hci", "b.hci -o a.hci"]
+            .map(|names| s.command(&format!("pack --rm {names}")).spawn().unwrap());
+        runs.into_iter().for_each(|run| _ = run.wait_with_output().unwrap());
+        assert_ne!(s.files("."), "");
+    }
+}
+
+#[test]
+fn a_second_image_in_a_file_is_not_metadata() {
+    let s = Scratch::new();
+    s.image("a.png", 1);
+    s.image("b.png", 2);
+    s.write("a.png", [s.read("a.png"), s.read("b.png")].concat());
+    s.ok("pack --rm --strip a.png").says("may hold one").says("kept");
+    assert_eq!(s.files("."), "a.hci a.png b.png");
+}

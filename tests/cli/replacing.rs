@@ -173,3 +173,22 @@ fn a_dry_run_foretells_the_real_one_and_touches_nothing() {
     s.exits(1, "pack --bundle -n in -o nowhere/all.hci").says("would pack");
     assert!(!s.path("nowhere").exists());
 }
+
+#[test]
+fn a_picture_written_as_text_is_set_aside() {
+    let s = Scratch::new();
+    s.image("a.png", 1);
+    s.write("a.xbm", format!("static char a_bits[] = {{{}}};", "0x5a, ".repeat(40)));
+    s.ok("pack -f a.png -o a.xbm");
+    assert_eq!(s.files("."), "a.png a.xbm a.~1~.xbm");
+}
+
+#[test]
+fn an_edit_gives_up_no_other_sources_bytes() {
+    let s = Scratch::new();
+    s.image("a.pbm", 1);
+    s.image("a.png", 1);
+    s.ok("pack --rm a.pbm");
+    s.ok("pack -f --dpi 300 a.png");
+    assert_eq!(s.files("."), "a.hci a.png a.~1~.hci");
+}

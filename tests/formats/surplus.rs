@@ -99,3 +99,26 @@ fn a_source_with_surplus_outlives_rm_and_strip() {
     }
     assert_eq!(s.files(""), "a.hci a.png b.hci b.tif");
 }
+
+#[test]
+fn tiff_pages_that_nothing_points_to() {
+    let page = |row: u8| Tiff::new(8, 1, 1, &[row]);
+    let whole = Tiff::join(&[page(1), page(2), page(3)]);
+    // Each page is a strip of one byte, then a directory that ends with its link.
+    let step = (whole.len() - 8) / 3;
+    let link = |number: usize| 8 + number * step - 4;
+    let relinked = |at: usize, to: &[u8]| [&whole[..at], to, &whole[at + 4..]].concat();
+    let skipped = relinked(link(1), &whole[link(2)..][..4]);
+    let ended = relinked(link(2), &[0; 4]);
+    let slices = Tiff::new(8, 1, 1, &[7; 2000]).with(STRIP_BYTE_COUNTS, 1).bytes();
+    for file in [skipped, ended, slices] {
+        let found = read(&file);
+        assert_eq!(found.warnings.matches("may hold one").count(), 1, "{found:?}");
+    }
+
+    // An editor writes the directory again, and leaves the old one.
+    let mut edited = page(1).repeated(2);
+    let second = edited[link(1)..][..4].to_vec();
+    edited[4..8].copy_from_slice(&second);
+    assert_eq!(read(&edited).warnings, "");
+}

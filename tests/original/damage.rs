@@ -4,7 +4,7 @@ use crate::sources::{blobs, written_as};
 use crate::{pack, restore};
 use hcimg::formats::Format;
 use hcimg::original::{self, Archive, PackOptions};
-use hcimg::{Limits, Options, Reader, Writer};
+use hcimg::{Limits, Options, Writer};
 use std::io::Cursor;
 
 fn packed() -> Vec<u8> {
@@ -37,14 +37,15 @@ fn salvage_gets_the_pages_whatever_becomes_of_the_other_records() {
     let sound = packed();
     let pages = hcimg::decode_all(&sound).unwrap();
     let first = 5 + 8 + usize::from(sound[8]);
-    let sizes = Reader::new(&sound[..]).headers().map(|header| header.unwrap().packed_bytes);
+    let sizes = hcimg::Reader::new(&sound[..]).headers().map(|header| header.unwrap().packed_bytes);
     for at in (5..first).chain(first + sizes.sum::<u64>() as usize..sound.len()) {
         let mut damaged = sound.clone();
         damaged[at] ^= 0x41;
-        let saved = salvage::pages(Reader::new(&damaged[..])).filter_map(|finding| match finding {
-            Ok(Finding::Page { page, lost, .. }) if lost.is_empty() => Some(page),
-            _ => None,
-        });
+        let saved =
+            salvage::pages(hcimg::Reader::new(&damaged[..])).filter_map(|finding| match finding {
+                Ok(Finding::Page { page, lost, .. }) if lost.is_empty() => Some(page),
+                _ => None,
+            });
         assert!(saved.eq(pages.iter().cloned()), "{at}");
     }
 }

@@ -41,6 +41,10 @@ impl Notes {
         self.total.load(Relaxed)
     }
 
+    pub(super) fn has_omissions(&self) -> bool {
+        !lock(&self.omissions).is_empty()
+    }
+
     fn omit(&self, text: String, matters: bool) {
         let mut omissions = lock(&self.omissions);
         if (matters || omissions.len() < MOST_NOTES) && !omissions.contains(&text) {

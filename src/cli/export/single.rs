@@ -41,7 +41,7 @@ pub(super) fn export(exporter: &Exporter, source: &Source) -> Result<Record> {
         _ => job.write_files(input, &notes)?,
     };
     if exporter.restores() && record.status != Status::Failed {
-        job.say_what_came_back(&mut record);
+        job.say_what_came_back(&mut record, &notes);
     }
     notes.add_to(&mut record);
     Ok(record)
@@ -223,8 +223,13 @@ impl<'a> Job<'a> {
         record
     }
 
-    fn say_what_came_back(&self, record: &mut Record) {
-        const SAME_PIXELS: &str = "the same pixels and metadata, but not the same bytes";
+    fn say_what_came_back(&self, record: &mut Record, notes: &Notes) {
+        let likeness = match record.status {
+            _ if notes.has_omissions() => "the same pages, less what the warnings name",
+            // Only the pixels of a file that was there already are compared.
+            Status::UpToDate => "the same pixels, but perhaps not the same metadata",
+            _ => "the same pixels and metadata, but not the same bytes",
+        };
         let mut inexact = 0;
         for (_, origin) in self.origins.rebuilt(false) {
             inexact += 1;
@@ -237,15 +242,15 @@ impl<'a> Job<'a> {
         }
         let how = match inexact {
             0 => "byte for byte".into(),
-            _ if inexact == self.origins.all.len() => format!("with {SAME_PIXELS}"),
-            _ => format!("{inexact} of them with {SAME_PIXELS}"),
+            _ if inexact == self.origins.all.len() => format!("with {likeness}"),
+            _ => format!("{inexact} of them with {likeness}"),
         };
         if !record.message.is_empty() {
             record.message += &format!(", {how}");
         } else if inexact > 0 {
             record.message = format!("restored {how}");
         }
-        record.remark = (inexact > 0).then(|| ("file".into(), format!("gave {SAME_PIXELS}")));
+        record.remark = (inexact > 0).then(|| ("file".into(), format!("gave {likeness}")));
     }
 }
 

@@ -1,6 +1,7 @@
 //! A TIFF's directories and their values, read within a budget that the file's length sets.
 
 use super::tags::{self, Value};
+use super::usage::Usage;
 use crate::formats::byte_reader::{ByteReader, cut_short, integer};
 use crate::{Error, Result};
 
@@ -11,8 +12,7 @@ pub(crate) struct TiffFile<'a> {
     word: usize,
     /// Pages may share a value such as a profile, but a small file must not read as a huge one.
     value_budget: u64,
-    /// The end of the furthest bytes that anything has pointed to.
-    pub extent: u64,
+    pub usage: Usage,
 }
 
 pub(crate) struct Entry {
@@ -72,8 +72,9 @@ impl<'a> TiffFile<'a> {
             big_endian: signature[0] == b'M',
             word,
             value_budget: length.saturating_mul(16).saturating_add(1 << 26),
-            extent: 0,
+            usage: Usage::default(),
         };
+        file.usage.add(0..word as u64);
         let first = file.bytes(word as u64, word as u64)?;
         let first = file.integer(&first);
         Ok((file, first))
@@ -87,7 +88,7 @@ impl<'a> TiffFile<'a> {
         self.input.go_to(offset)?;
         self.input.require(length)?;
         self.value_budget = self.value_budget.checked_sub(length).ok_or_else(overlap)?;
-        self.extent = self.extent.max(offset + length);
+        self.usage.add(offset..offset + length);
         self.input.vec(length)
     }
 
@@ -125,10 +126,10 @@ impl<'a> TiffFile<'a> {
         if offset < 8 || self.is_past_end(offset) {
             return Ok(false);
         }
-        let extent = self.extent;
-        let (entries, _) = self.entries(offset)?;
-        self.extent = extent;
-        Ok(entries.iter().any(|e| e.tag == tags::WIDTH && e.count == 1 && is_whole(e.kind)))
+        let usage = std::mem::take(&mut self.usage);
+        let entries = self.entries(offset);
+        self.usage = usage;
+        Ok(entries?.0.iter().any(|e| e.tag == tags::WIDTH && e.count == 1 && is_whole(e.kind)))
     }
 
     pub fn directory(&mut self, offset: u64) -> Result<Directory> {
@@ -171,7 +172,7 @@ impl<'a> TiffFile<'a> {
             if offset.saturating_add(length) > self.input.length() {
                 return Err(cut_short());
             }
-            self.extent = self.extent.max(offset + length);
+            self.usage.add(offset..offset + length);
         }
         Ok(Some(length))
     }

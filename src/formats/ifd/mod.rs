@@ -6,3 +6,4 @@ pub(super) mod fields;
 pub(super) mod geometry;
 pub(super) mod show;
 pub(super) mod tags;
+pub(super) mod usage;

@@ -9,6 +9,7 @@ use crate::formats::canvas::Canvas;
 use crate::formats::coverage::Coverage;
 use crate::formats::flaws::Flaws;
 use crate::formats::ifd::directory::unsupported;
+use crate::formats::ifd::usage::Usage;
 use crate::formats::metadata::Notes;
 use crate::formats::stream::Stream;
 use crate::{Region, Result};
@@ -43,8 +44,7 @@ pub(super) struct TileAccount<'a> {
     flaws: Flaws,
     streams: Vec<Stream>,
     has_stray_bytes: bool,
-    /// The end of the furthest data.
-    end: u64,
+    usage: &'a mut Usage,
 }
 
 impl<'a> TileAccount<'a> {
@@ -52,6 +52,7 @@ impl<'a> TileAccount<'a> {
     pub fn open(
         storage: &'a PixelStorage,
         budget: &'a mut ReuseBudget,
+        usage: &'a mut Usage,
         file_length: u64,
     ) -> Result<Self> {
         let (grid, is_deep) = (&storage.grid, storage.layout.bit_colors().is_none());
@@ -59,7 +60,7 @@ impl<'a> TileAccount<'a> {
             budget.claim(place.map_or(0, |p| p.length), grid.expanded_bytes(index), is_deep)?;
         }
         let (flaws, streams) = Default::default();
-        Ok(Self { storage, budget, file_length, flaws, streams, has_stray_bytes: false, end: 0 })
+        Ok(Self { storage, budget, file_length, flaws, streams, has_stray_bytes: false, usage })
     }
 
     /// Enters a decoded tile, unless it shows that the page cannot be read.
@@ -85,7 +86,7 @@ impl<'a> TileAccount<'a> {
         let (width, height) = (grid.tile_width, region.height + padding_rows as u32);
         let held = Region { width, height, ..region };
         self.streams.extend(self.storage.stream(held, compression, place.start..end));
-        self.end = self.end.max(end);
+        self.usage.add(place.start..end);
         Ok(())
     }
 
@@ -102,8 +103,8 @@ impl<'a> TileAccount<'a> {
         sparse_fill.is_some()
     }
 
-    /// Hands over what was found, and gives the end of the furthest data.
-    pub fn close(self, canvas: &mut Canvas, notes: &mut Notes) -> Result<u64> {
+    /// Hands over what was found.
+    pub fn close(self, canvas: &mut Canvas, notes: &mut Notes) -> Result<()> {
         let grid = &self.storage.grid;
         canvas.missing = self.flaws.report(notes)?;
         canvas.streams = self.streams;
@@ -113,6 +114,6 @@ impl<'a> TileAccount<'a> {
         if self.has_stray_bytes {
             notes.skip("bytes after the end of a strip's data");
         }
-        Ok(self.end)
+        Ok(())
     }
 }

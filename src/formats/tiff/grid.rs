@@ -183,12 +183,10 @@ pub(super) fn pass_over(file: &mut TiffFile, directory: &Directory) -> Result<()
     let (offsets_tag, lengths_tag) = data_tags(directory);
     let offsets = file.numbers(directory, offsets_tag, MAX_TILES)?;
     let lengths = file.numbers(directory, lengths_tag, MAX_TILES)?;
-    let ends = offsets.iter().zip(lengths).map(|(start, length)| start.saturating_add(length));
-    let end = ends.max().unwrap_or(0);
-    if end > file.input.length() {
-        return Err(cut_short());
+    for (start, length) in offsets.into_iter().zip(lengths) {
+        let end = start.checked_add(length).filter(|&end| end <= file.input.length());
+        file.usage.add(start..end.ok_or_else(cut_short)?);
     }
-    file.extent = file.extent.max(end);
     Ok(())
 }
 

@@ -17,6 +17,7 @@ mod packed;
 mod predictor;
 mod read;
 mod storage;
+mod unlinked;
 mod write;
 
 pub(super) use read::{TiffPages, survey};

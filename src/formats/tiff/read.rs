@@ -6,7 +6,7 @@ use super::chain::{DirectoryChain, Subfile};
 use super::compression::Compression;
 use super::geo::Geo;
 use super::storage::PixelStorage;
-use super::{colors, deep, grid, packed};
+use super::{colors, deep, grid, packed, unlinked};
 use crate::formats::byte_reader::{ByteReader, cut_short};
 use crate::formats::canvas::Canvas;
 use crate::formats::footprint::{Survey, canvas_bytes};
@@ -87,7 +87,8 @@ impl<'a> TiffPages<'a> {
 
     fn pixels(&mut self, storage: &PixelStorage, notes: &mut Notes) -> Result<Canvas> {
         let (grid, input) = (&storage.grid, &mut self.file.input);
-        let mut account = TileAccount::open(storage, &mut self.budget, input.length())?;
+        let mut account =
+            TileAccount::open(storage, &mut self.budget, &mut self.file.usage, input.length())?;
         let mut canvas =
             Canvas::new(grid.width, grid.height, storage.layout.clone(), self.options)?;
         match canvas.packed_rows() {
@@ -95,13 +96,13 @@ impl<'a> TiffPages<'a> {
             Some(_) if grid.is_tiled => packed::read_tiles(input, &mut canvas, &mut account)?,
             Some(rows) => packed::read_strips(input, rows, &mut account)?,
         }
-        self.file.extent = self.file.extent.max(account.close(&mut canvas, notes)?);
+        account.close(&mut canvas, notes)?;
         Ok(canvas)
     }
 
     fn end_file(&mut self, file_notes: &mut Notes) -> Result<()> {
         let input = &mut self.file.input;
-        input.go_to(self.file.extent)?;
+        input.go_to(self.file.usage.end())?;
         // A page's data usually comes before its directory, so this is the start of a lost page.
         if self.chain.may_be_cut && !input.has_only_padding()? {
             return Err(cut_short());
@@ -113,7 +114,8 @@ impl<'a> TiffPages<'a> {
                 "the pointer after page {number} leads nowhere, so pages may be missing"
             ));
         }
-        file_notes.skip_trailing(input)
+        file_notes.skip_trailing(input)?;
+        unlinked::look_for_pages(&mut self.file, file_notes)
     }
 }
 
