@@ -139,3 +139,12 @@ fn a_jbig2_region_far_larger_than_its_page_is_given_up() {
     // Four million rows on a page of 60, and data that never runs out.
     assert!(matches!(refusal(include_bytes!("tall-jbig2-region.pdf")), Error::Limit(_)));
 }
+
+#[test]
+fn a_file_that_lacks_its_end_is_read_with_a_warning() {
+    let mut pdf = Builder::default();
+    let image = pdf.coded(&picture(), GRAY, picture().as_bytes());
+    let whole = pdf.show(image).finish();
+    assert!(read(&whole).warnings.is_empty());
+    assert!(read(&whole[..whole.len() - 20]).warnings[0].contains("may be cut short"));
+}

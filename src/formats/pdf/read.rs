@@ -106,7 +106,10 @@ impl Reading<'_> {
         }
     }
 
-    fn finish(self, notes: &mut Notes) -> Result<()> {
+    fn finish(mut self, notes: &mut Notes) -> Result<()> {
+        if self.walk.sheet_number > 0 && !self.document.has_end() {
+            notes.warn("the PDF has no end marker, and may be cut short");
+        }
         self.walk.omissions.report(notes);
         if self.undrawn > 0 {
             notes.warn(format!("images that no PDF page draws are passed over: {}", self.undrawn));

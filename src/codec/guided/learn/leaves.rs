@@ -1,6 +1,6 @@
 //! Gives each leaf an order and a class, by k-means on code length.
 
-use super::{Histogram, least, log2};
+use crate::codec::context::learn::cluster::{Histogram, log2};
 use crate::codec::guided::pixels::exceptions;
 use crate::codec::guided::sequence::symbols::value_bucket;
 use crate::codec::guided::tables::{CLASSES, ORDERS, whole_order};
@@ -204,4 +204,8 @@ fn by_count(histogram: &Histogram) -> [u8; 256] {
     let mut residuals = std::array::from_fn(|residual| residual as u8);
     residuals.sort_by(|&a, &b| histogram[usize::from(b)].total_cmp(&histogram[usize::from(a)]));
     residuals
+}
+
+pub(super) fn least(costs: impl IntoIterator<Item = f64>) -> (usize, f64) {
+    costs.into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a choice")
 }

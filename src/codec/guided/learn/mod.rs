@@ -12,7 +12,6 @@ use super::sequence::STOCK_CODES;
 use super::sequence::symbols::SYMBOLS;
 use super::tables::{CONTEXTS, LEAF, ORDERS, Tables, subsets};
 use crate::codec::Rows;
-use crate::codec::context::learn::cluster::{Histogram, log2};
 use crate::codec::lanes::Portable;
 use crate::{Bitmap, Result};
 use leaves::Assignment;
@@ -119,8 +118,4 @@ fn sequences(samples: &[Sample], tables: &Tables) -> Vec<[u32; SYMBOLS]> {
         counts.extend(&sample.other_sequences);
     }
     counts
-}
-
-fn least(costs: impl IntoIterator<Item = f64>) -> (usize, f64) {
-    costs.into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a choice")
 }

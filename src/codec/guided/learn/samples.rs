@@ -1,8 +1,8 @@
 //! What the encoder would make of each scan, turned and shifted in several ways.
 
-use super::Histogram;
 use super::tree::Sighting;
 use crate::codec::Rows;
+use crate::codec::context::learn::cluster::Histogram;
 use crate::codec::grid::Grid;
 use crate::codec::guided::layer::sheet::STRIDE;
 use crate::codec::guided::layer::{Layer, numbers};

@@ -1,6 +1,6 @@
 //! Chooses the stock codes, by k-means on the sequences' coded lengths.
 
-use super::least;
+use super::leaves::least;
 use crate::codec::guided::sequence::symbols::SYMBOLS;
 use crate::codec::guided::sequence::{LONGEST_WORD, STOCK_CODES};
 use crate::huffman::Code;

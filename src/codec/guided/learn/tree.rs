@@ -1,6 +1,6 @@
 //! Grows a decision tree over a context's bits, so that rare contexts share what is known of them.
 
-use super::{Histogram, log2};
+use crate::codec::context::learn::cluster::{Histogram, log2};
 use crate::codec::guided::tables::CONTEXT_BITS;
 
 /// A leaf must save so many bits on the weighted samples. It sets the size of the file.

@@ -72,6 +72,13 @@ impl<'a> Document<'a> {
         self.file.spend(bytes)
     }
 
+    /// Whether the end marker is where viewers look for it, in the last kilobyte.
+    pub fn has_end(&mut self) -> bool {
+        let length = self.file.length();
+        let tail = self.file.read(length.saturating_sub(1024)..length);
+        tail.is_some_and(|tail| memchr::memmem::find(&tail, b"%%EOF").is_some())
+    }
+
     pub fn is_encrypted(&self) -> bool {
         self.encryption.is_some()
     }
