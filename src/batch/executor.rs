@@ -12,11 +12,10 @@ use super::plan::{self, Action, Consent, Occupant, Removal, Shortfall};
 use super::schedule::lock;
 use super::sources::{Entry, Sources};
 use super::staging::{self, Staged, rename_unless_taken};
-use super::{extended_attributes, leftovers, read_only, writers};
+use super::{extended_attributes, leftovers, read_only, sharing};
 use crate::{Limits, Result};
 use std::collections::HashSet;
 use std::ffi::OsString;
-use std::fs::{File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
@@ -276,7 +275,7 @@ impl<'a> Executor<'a> {
     ) -> Result<bool> {
         let target = &*receipt.path.clone();
         // Other processes take the same lock, so that only one acts on what all of them saw.
-        let _reserved = seen.and_then(|_| staging::reserve(target));
+        let _reserved = seen.and_then(|_| sharing::reserve(target));
         let mut outputs = lock(&self.outputs);
         let is_accepted = !is_own && seen.is_some_and(|seen| outputs.contains(&seen.id));
         if is_accepted || Snapshot::at(target) != seen {
@@ -316,15 +315,10 @@ impl<'a> Executor<'a> {
         }
 
         let is_file = source.path.symlink_metadata().map(|own| own.is_file());
-        let is_being_written = writers::is_being_written(source.path);
-        // Every run keeps the output that it relies on locked, so that no two remove each other's.
-        let _relied_on = File::open(&receipt.path).inspect(|file| _ = file.lock_shared());
+        let relied_on = sharing::rely_on(&receipt.path);
         // Held to the end, so that no other thread accepts this very file as its output.
         let outputs = lock(&self.outputs);
-        let claim = matches!(is_file, Ok(true)).then(|| File::open(source.path).ok()).flatten();
-        let is_locked = claim
-            .as_ref()
-            .is_some_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock)));
+        let claim = matches!(is_file, Ok(true)).then(|| sharing::claim(source.path));
         let (now, output) = (Snapshot::at(source.path), Snapshot::at(&receipt.path));
         let is_same = |other: Snapshot| now.is_some_and(|now| now.id == other.id);
         let reason = plan::reason_to_keep(&Removal {
@@ -332,9 +326,10 @@ impl<'a> Executor<'a> {
             is_an_output: output.is_some_and(is_same)
                 || now.is_some_and(|now| outputs.contains(&now.id)),
             is_output_inexact: !receipt.is_exact,
-            is_output_gone: is_real && (output.is_none() || output != receipt.output),
+            is_output_gone: is_real
+                && (relied_on.is_none() || output.is_none() || output != receipt.output),
             is_link_or_pipe: matches!(is_file, Ok(false)),
-            is_in_use: is_being_written || is_locked,
+            is_in_use: matches!(claim, Some(None)),
             has_changed: now.is_none() || now != source.snapshot,
             missing_attributes,
         });

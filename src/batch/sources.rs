@@ -127,7 +127,7 @@ fn expand(top: Source, output: Option<&Path>) -> Box<dyn Iterator<Item = Entry> 
         Ok(metadata) if metadata.is_dir() => return Box::new(walk_folder(top, output)),
         Ok(metadata) if metadata.is_file() || top.is_named => Entry::File(top),
         Ok(_) => Entry::Skipped(top.path, "not a regular file"),
-        Err(error) if !top.is_named && top.path.to_str().is_none() => {
+        Err(error) if !top.is_named && top.path.to_string_lossy().contains('\u{fffd}') => {
             let text = format!("{error}; if the list is in a legacy code page, save it as UTF-8");
             Entry::Unreadable(top.path, io::Error::new(error.kind(), text).into())
         }

@@ -159,29 +159,6 @@ pub(super) fn sync_file(path: &Path) -> io::Result<()> {
     read_only::overriding(path, sync)
 }
 
-/// Keeps other runs of hcimg from replacing a file, while the result is held.
-#[cfg(unix)]
-pub(super) fn reserve(target: &Path) -> Option<File> {
-    File::open(target).ok().inspect(|file| _ = file.lock())
-}
-
-/// Windows may refuse to replace a file that is open, so the lock is another file in its folder,
-/// which one process can open at a time and which goes when it is closed.
-#[cfg(windows)]
-pub(super) fn reserve(target: &Path) -> Option<File> {
-    use std::os::windows::fs::OpenOptionsExt;
-    const DELETE_ON_CLOSE: u32 = 0x0400_0000;
-    /// A rename takes a moment. After this many tries, the folder is taken to allow no lock.
-    const TRIES: u32 = 1000;
-    let path = folder_of(target).join(leftovers::FOLDER_LOCK);
-    let mut options = File::options();
-    options.write(true).create(true).share_mode(0).custom_flags(DELETE_ON_CLOSE);
-    (0..TRIES).find_map(|_| {
-        let pause = |_: &io::Error| std::thread::sleep(std::time::Duration::from_millis(10));
-        options.open(&path).inspect_err(pause).ok()
-    })
-}
-
 /// Waits until a file's name, and the folders that lead to it, are on the disk.
 pub(super) fn sync_name(path: &Path) -> Result<()> {
     static SYNCED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());

@@ -156,7 +156,7 @@ fn a_dry_run_foretells_the_real_one_and_touches_nothing() {
         let before = (s.files("."), s.read("out/changed.hci"));
         let command = format!("pack -T1 in -o out {options}");
         s.exits(code, &format!("{command} --dry-run"))
-            .says("would pack 1 page into out/")
+            .says(&format!("would pack 1 page into out{}", std::path::MAIN_SEPARATOR))
             .says("would be packed");
         let foretold = s.exits(code, &format!("{command} --json --dry-run")).json();
         assert_eq!((s.files("."), s.read("out/changed.hci")), before);

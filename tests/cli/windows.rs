@@ -28,6 +28,6 @@ fn reserved_names_and_names_that_differ_by_case_get_files_of_their_own() {
 fn a_source_is_not_replaced_under_another_spelling() {
     let s = Scratch::new();
     s.image("a.png", 1);
-    s.exits(1, "convert -f --no-backup a.png --region 0,0,8,8 -o A.PNG");
+    s.exits(1, "pack -f --no-backup a.png -o A.PNG");
     assert_eq!(s.pixels("a.png"), picture(1));
 }

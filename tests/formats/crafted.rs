@@ -96,7 +96,7 @@ impl Tiff {
 /// Spaces are for the reader.
 pub fn from_binary(digits: &str) -> Vec<u8> {
     let bits: Vec<u8> = digits.bytes().filter(|&digit| digit != b' ').collect();
-    let byte = |bits: &[u8]| (0..).zip(bits).map(|(i, digit)| (digit & 1) << (7 - i)).sum();
+    let byte = |bits: &[u8]| (0..).zip(bits).map(|(i, digit)| (digit & 1) << (7 - i)).sum::<u8>();
     bits.chunks(8).map(byte).collect()
 }
 
