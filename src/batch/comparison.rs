@@ -66,17 +66,14 @@ pub(crate) struct Packing {
 
 pub(crate) fn compare(old: &Holdings, new: &Holdings, standard: Standard) -> Comparison {
     let Standard::Packed(packing) = standard else {
-        let (before, after) = (pictures(&old.sources), pictures(&new.sources));
         let difference = match standard {
             Standard::Bytes => Some("has other contents".into()),
-            _ => (before != after).then(|| "does not hold the same pages".into()),
+            _ => (pictures(&old.sources) != pictures(&new.sources))
+                .then(|| "does not hold the same pages".into()),
         };
-        let after: HashSet<u128> = after.into_iter().collect();
-        // An image does not make up for the names and recipes of an `.hci`.
-        let is_bare = |digest: &SourceDigest| digest.original.is_none() && digest.name.is_empty();
-        let is_covered = !old.has_unread_parts
-            && old.sources.iter().all(is_bare)
-            && before.iter().all(|picture| after.contains(picture));
+        // An image has no names or recipes, so it never covers an `.hci` that has.
+        let is_covered =
+            !old.has_unread_parts && covers(&new.sources, &old.sources, Edits::default());
         return Comparison { difference, is_exact: false, has_originals: false, is_covered };
     };
     let is_covered = !old.has_unread_parts && covers(&new.sources, &old.sources, packing.edits);

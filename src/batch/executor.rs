@@ -142,6 +142,11 @@ impl<'a> Executor<'a> {
         target: &Path,
         candidate: &mut Candidate,
     ) -> Result<(Action, Option<Snapshot>)> {
+        if let Err(error) = target.symlink_metadata()
+            && matches!(error.kind(), io::ErrorKind::InvalidFilename | io::ErrorKind::NotADirectory)
+        {
+            return Err(cannot("write", target, error));
+        }
         let (occupant, snapshot) = self.look(target, candidate.predecessor());
         let mut consent = self.settings.consent;
         consent.replaces &= candidate.is_made();
@@ -333,6 +338,10 @@ impl<'a> Executor<'a> {
             has_changed: now.is_none() || now != source.snapshot,
             missing_attributes,
         });
+        if !exists(source.path) && output.is_some() {
+            // Another run with the same list has removed it.
+            return Ok(None);
+        }
         if reason.is_none() && !is_dry_run {
             read_only::remove_file(source.path)?;
         }

@@ -104,6 +104,18 @@ impl Notes {
         Ok(())
     }
 
+    /// Records bytes that lie within an image's data, but after its end.
+    pub fn skip_stray(&mut self, bytes: u64, data: &str) {
+        /// A second stream has no signature to be known by, and can be this short.
+        const ROOM_FOR_A_STREAM: u64 = 32;
+        if bytes > 0 {
+            self.skip(format!("bytes after the end of {data}"));
+        }
+        if bytes >= ROOM_FOR_A_STREAM {
+            self.warn(format!("the bytes after the end of {data} may hold more pixels"));
+        }
+    }
+
     /// Unlike metadata, these are not the user's to give up with `--strip`.
     pub fn warn_of_unread(&mut self, Range { start, end }: Range<u64>) {
         let bytes = end - start;

@@ -192,3 +192,19 @@ fn an_edit_gives_up_no_other_sources_bytes() {
     s.ok("pack -f --dpi 300 a.png");
     assert_eq!(s.files("."), "a.hci a.png a.~1~.hci");
 }
+
+#[test]
+fn an_image_with_more_metadata_or_more_copies_of_a_page_is_set_aside() {
+    let s = Scratch::new();
+    let titled = page(1, |a| a.metadata.push(hcimg::Field::new("text:Title", "Deed")));
+    s.write("bare.hci", hci([page(1, |_| ())], Default::default()));
+    s.write("titled.hci", hci([titled], Default::default()));
+    s.write("twice.hci", hci([page(1, |_| ()), page(1, |_| ())], Default::default()));
+    for richer in ["titled", "twice"] {
+        s.ok(&format!("unpack bare.hci -o {richer}/a.tif"));
+        s.ok(&format!("unpack -f {richer}.hci -o {richer}/a.tif"));
+        assert_eq!(s.files(richer), "a.tif");
+        s.ok(&format!("unpack -f bare.hci -o {richer}/a.tif"));
+        assert_eq!(s.files(richer), "a.tif a.~1~.tif");
+    }
+}

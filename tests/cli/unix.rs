@@ -227,3 +227,13 @@ fn an_ignored_interrupt_stays_ignored() {
     assert!(child.wait().unwrap().success());
     assert_eq!(s.pixels("out/p-0400.png"), picture(399));
 }
+
+#[test]
+fn a_path_too_long_to_write_stops_the_whole_bundle() {
+    let s = Scratch::new();
+    let names = [vec!["d".repeat(250); 30].join("/"), "short.png".into()];
+    let pages = (1..).zip(names).map(|(seed, name)| page(seed, |a| a.name = name.into()));
+    s.write("in.hci", hci(pages, Default::default()));
+    s.exits(1, "unpack in.hci -o out").says("cannot write");
+    assert_eq!(s.files("out"), "");
+}

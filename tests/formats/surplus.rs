@@ -61,6 +61,17 @@ fn bytes_after_a_stream_s_end() {
 }
 
 #[test]
+fn a_second_stream_after_the_first() {
+    let twice = |first: &[u8]| [zlib(first), zlib(&Vec::from_iter(0..60))].concat();
+    for file in [
+        Tiff::new(8, 1, 8, &twice(&[0])).bytes(),
+        png(&[("IHDR", &png_header(8, 1)), ("IDAT", &twice(&[0, 0]))]),
+    ] {
+        assert!(read(&file).warnings.contains("may hold more pixels"));
+    }
+}
+
+#[test]
 fn png_and_gif_rows() {
     let data = zlib(&[0, !1, 0, !2, 0, 3, 0, 4]);
     let found = read(&png(&[("IHDR", &png_header(8, 2)), ("IDAT", &data)]));

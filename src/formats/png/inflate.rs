@@ -28,7 +28,8 @@ pub(super) struct Inflater<'a, 'b> {
 /// What follows the last row.
 pub(super) struct Leftovers {
     pub inflated_bytes: u64,
-    pub has_bytes_after_checksum: bool,
+    /// At least so many: the decompressor may have taken a few.
+    pub bytes_after_checksum: u64,
 }
 
 impl<'a, 'b> Inflater<'a, 'b> {
@@ -64,11 +65,11 @@ impl<'a, 'b> Inflater<'a, 'b> {
         while self.inflate()? {
             inflated_bytes += self.fresh.len() as u64;
         }
-        let has_bytes_after_checksum = !self.chunks.next_piece()?.is_empty();
+        let bytes_after_checksum = self.chunks.left;
         while let count @ 1.. = self.chunks.next_piece()?.len() {
             self.chunks.consume(count);
         }
-        Ok(Leftovers { inflated_bytes, has_bytes_after_checksum })
+        Ok(Leftovers { inflated_bytes, bytes_after_checksum })
     }
 
     /// Replaces the fresh bytes, perhaps with none. False once the checksum has been passed.

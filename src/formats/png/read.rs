@@ -57,9 +57,7 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
     if rest.inflated_bytes > 0 {
         notes.warn(flaws::surplus(height - 1, rest.inflated_bytes.div_ceil(1 + row_bytes)));
     }
-    if rest.has_bytes_after_checksum {
-        notes.skip("bytes after the end of the PNG's pixel data");
-    }
+    notes.skip_stray(rest.bytes_after_checksum, "the PNG's pixel data");
     if !is_interlaced {
         let coding =
             Coding::Rows { bits_per_pixel, row_bytes, is_bottom_up: false, has_png_filters: true };

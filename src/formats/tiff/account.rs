@@ -25,15 +25,16 @@ pub(super) struct DecodedTile {
     /// Not the one claimed, for mislabelled fax data.
     compression: Compression,
     place: TileData,
-    has_stray_bytes: bool,
+    stray_bytes: u64,
 }
 
 impl DecodedTile {
     /// `rest` is what the data's end left unread.
     pub fn new(compression: Compression, place: TileData, coverage: Coverage, rest: &[u8]) -> Self {
-        let has_stray_bytes =
+        let is_stray =
             place.is_delimited && rest.len() >= LEAST_STRAY_BYTES && rest.iter().any(|&b| b != 0);
-        Self { coverage, compression, place, has_stray_bytes }
+        let stray_bytes = if is_stray { rest.len() as u64 } else { 0 };
+        Self { coverage, compression, place, stray_bytes }
     }
 }
 
@@ -43,7 +44,8 @@ pub(super) struct TileAccount<'a> {
     file_length: u64,
     flaws: Flaws,
     streams: Vec<Stream>,
-    has_stray_bytes: bool,
+    /// The most after any one tile.
+    stray_bytes: u64,
     usage: &'a mut Usage,
 }
 
@@ -60,12 +62,12 @@ impl<'a> TileAccount<'a> {
             budget.claim(place.map_or(0, |p| p.length), grid.expanded_bytes(index), is_deep)?;
         }
         let (flaws, streams) = Default::default();
-        Ok(Self { storage, budget, file_length, flaws, streams, has_stray_bytes: false, usage })
+        Ok(Self { storage, budget, file_length, flaws, streams, stray_bytes: 0, usage })
     }
 
     /// Enters a decoded tile, unless it shows that the page cannot be read.
     pub fn enter(&mut self, index: usize, decoded: DecodedTile) -> Result<()> {
-        let DecodedTile { coverage, compression, place, has_stray_bytes } = decoded;
+        let DecodedTile { coverage, compression, place, stray_bytes } = decoded;
         let grid = &self.storage.grid;
         let region = grid.region(index);
         let is_unfinished = coverage.rows_found < region.height && !coverage.has_end_code;
@@ -79,7 +81,7 @@ impl<'a> TileAccount<'a> {
         let padding_rows = coverage.surplus_rows.min((grid.tile_height - region.height).into());
         self.budget.spend((coverage.surplus_rows - padding_rows).saturating_mul(grid.row_bytes))?;
         self.flaws.add(region, grid.padding(index), &coverage);
-        self.has_stray_bytes |= has_stray_bytes;
+        self.stray_bytes = self.stray_bytes.max(stray_bytes);
 
         let is_measured = !place.is_delimited && compression != Compression::Jpeg;
         let end = place.start + if is_measured { coverage.length } else { place.length };
@@ -111,9 +113,7 @@ impl<'a> TileAccount<'a> {
         if grid.has_surplus {
             notes.warn(format!("strips or tiles after row {} are left out", grid.height - 1));
         }
-        if self.has_stray_bytes {
-            notes.skip("bytes after the end of a strip's data");
-        }
+        notes.skip_stray(self.stray_bytes, "a strip's data");
         Ok(())
     }
 }
