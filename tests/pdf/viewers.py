@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pymupdf
-import pypdfium2
+import pypdfium2  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -55,7 +55,7 @@ def poppler(path: Path, width: int, height: int, dpi: int) -> Pixels:
 def mupdf(path: Path, width: int, height: int, dpi: int) -> Pixels:
     across, down = scales(width, height, dpi)
     matrix = pymupdf.Matrix(across, 0, 0, down, MARGIN / 2, MARGIN / 2)
-    shown = pymupdf.open(path)[0].get_pixmap(matrix=matrix, colorspace="gray")
+    shown = pymupdf.open(path)[0].get_pixmap(matrix=matrix, colorspace=pymupdf.csGRAY)
     return np.frombuffer(shown.samples, np.uint8).reshape(shown.height, shown.width)
 
 
