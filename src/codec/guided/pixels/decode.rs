@@ -2,6 +2,7 @@
 
 use super::exceptions;
 use super::window::{Strips, Window};
+use crate::base::memory::boxed;
 use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS};
 use crate::codec::context::strip::{self, LEFT, RIGHT};
 use crate::codec::guided::sequence;
@@ -33,13 +34,13 @@ struct Ranks {
     values: Vec<u8>,
     next: [u32; CLASSES],
     /// The chunks in hand: each one's column above its context, and then its leaf and column.
-    busy: [Pair; COLUMN_SLOTS + WIDTH],
+    busy: Box<[Pair; COLUMN_SLOTS + WIDTH]>,
 }
 
 impl Decoder {
     #[inline(never)]
     pub(super) fn new() -> Box<Self> {
-        let ranks = Ranks { values: Vec::new(), next: [0; _], busy: [[0; 2]; _] };
+        let ranks = Ranks { values: Vec::new(), next: [0; _], busy: boxed(|| [0; 2]) };
         Box::new(Self { strips: Strips::new(), exceptions: Vec::new(), ranks })
     }
 

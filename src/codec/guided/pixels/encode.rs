@@ -2,6 +2,7 @@
 
 use super::exceptions;
 use super::survey::{BATCH, Survey, context_and_residual};
+use crate::base::memory::boxed;
 use crate::codec::Rows;
 use crate::codec::guided::sequence;
 use crate::codec::guided::tables::{CLASSES, Tables, class_and_order};
@@ -20,7 +21,7 @@ pub(crate) struct Ranks {
     pub(crate) lengths: [u32; CLASSES],
     pub(crate) marks: [Vec<Mark>; CLASSES],
     /// Each class has a bin here for its ranks that have not been sifted yet, and knows its end.
-    bins: [u8; BIN_SLOTS],
+    bins: Box<[u8; BIN_SLOTS]>,
     ends: [u32; CLASSES],
     /// Of the batch in hand.
     leaves: [u16; BATCH],
@@ -36,7 +37,7 @@ impl Encoder {
         let ranks = Ranks {
             lengths: [0; _],
             marks: Default::default(),
-            bins: [0; _],
+            bins: boxed(|| 0),
             ends: [0; _],
             leaves: [0; _],
         };

@@ -22,7 +22,7 @@ pub(crate) fn each_busy(
     mut visit: impl FnMut(usize, usize, BusyChunk),
 ) {
     let (v, stride, tables) = (Portable, picture.stride(), Tables::built_in());
-    let mut strips = Box::new(Strips::new());
+    let mut strips = Strips::new();
     let mut window = strips.open(v, guide, stride);
     let lanes = |bytes| {
         let mut lanes = [0; WIDTH];

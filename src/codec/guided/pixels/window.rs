@@ -1,5 +1,6 @@
 //! The strips of the picture and of its guide around the one being coded, and its chunks' contexts.
 
+use crate::base::memory::boxed;
 use crate::codec::context::strip::{FIRST_COLUMN, LAST_COLUMN, LEFT, RIGHT, Strip, Surroundings};
 use crate::codec::grid::MAX_TILE_SIDE;
 use crate::codec::lanes::Lanes;
@@ -18,8 +19,8 @@ static BLANK_ROW: [u8; MAX_TILE_SIDE as usize / 8] = [0; _];
 
 /// Memory that is kept from tile to tile.
 pub(super) struct Strips {
-    picture: [Strip; 2],
-    guide: [Strip; 3],
+    picture: Box<[Strip; 2]>,
+    guide: Box<[Strip; 3]>,
 }
 
 pub(super) struct Window<'a> {
@@ -43,13 +44,13 @@ pub(super) struct Contexts<B> {
 
 impl Strips {
     pub(super) fn new() -> Self {
-        Self { picture: [(); 2].map(|()| Strip::new()), guide: [(); 3].map(|()| Strip::new()) }
+        Self { picture: boxed(Strip::new), guide: boxed(Strip::new) }
     }
 
     /// A window just above the picture.
     #[inline(always)]
     pub(super) fn open(&mut self, v: impl Lanes, guide: &[u8], stride: usize) -> Window<'_> {
-        self.picture.iter_mut().chain(&mut self.guide).for_each(|strip| strip.clear(stride));
+        self.picture.iter_mut().chain(&mut *self.guide).for_each(|strip| strip.clear(stride));
         let (picture, strips) = (self.picture.each_mut(), self.guide.each_mut());
         let mut window = Window { picture, guide: strips, has_ink: [false; 3], stride };
         window.move_guide(v, guide);
