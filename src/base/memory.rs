@@ -19,7 +19,6 @@ pub(crate) fn zeroed(length: u64) -> Result<Vec<u8>> {
 }
 
 /// An array that is never on the stack. `Box::new` would put several copies there in a debug build.
-pub(crate) fn boxed<T, const N: usize>(element: impl FnMut() -> T) -> Box<[T; N]> {
-    let elements: Box<[T]> = std::iter::repeat_with(element).take(N).collect();
-    elements.try_into().ok().expect("there are N")
+pub(crate) fn filled<T: Clone, const N: usize>(value: T) -> Box<[T; N]> {
+    vec![value; N].try_into().ok().expect("the length is right")
 }

@@ -13,6 +13,8 @@ const MIN_BEST_SIDE: u32 = 1024;
 const MIN_GUIDED_SIDE: u32 = 256;
 /// A section is as many whole tiles as fit this width, and then as a tile's limits allow.
 const SECTION_WIDTH: u32 = 8192;
+/// Wider pages are often read in part, and a region must decode its sections' layers whole.
+const WIDE_PAGE_SECTION_PIXELS: u64 = 1 << 24;
 
 /// Large enough that tables cost about 1%, small enough that a region is read quickly.
 const USUAL_TILE_PIXELS: u64 = 6 << 20;
@@ -91,7 +93,9 @@ impl Grid {
     pub(crate) fn sections(&self) -> Self {
         let fill = |room: u32, tile: u32, page: u32| ((room / tile).max(1) * tile).min(page);
         let tile_width = fill(SECTION_WIDTH, self.tile_width, self.width);
-        let tallest = (MAX_TILE_PIXELS / u64::from(tile_width)).min(MAX_TILE_SIDE.into()) as u32;
+        let pixels =
+            if self.width > SECTION_WIDTH { WIDE_PAGE_SECTION_PIXELS } else { MAX_TILE_PIXELS };
+        let tallest = (pixels / u64::from(tile_width)).min(MAX_TILE_SIDE.into()) as u32;
         Self { tile_width, tile_height: fill(tallest, self.tile_height, self.height), ..*self }
     }
 

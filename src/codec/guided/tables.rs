@@ -2,10 +2,12 @@
 
 use super::sequence::symbols::SYMBOLS;
 use super::sequence::{STOCK_CODES, StockCodes};
+use crate::base::memory::filled;
 use std::sync::{LazyLock, OnceLock};
 
 pub(crate) const CLASSES: usize = 32;
 pub(super) const ORDERS: usize = 1 << 10;
+const ORDERS_AT_ONCE: usize = 32;
 /// A context's bits. The highest tells whether the chunk is guided.
 pub(crate) const CONTEXT_BITS: u32 = 19;
 pub(super) const CONTEXTS: usize = 1 << CONTEXT_BITS;
@@ -37,11 +39,16 @@ impl Tables {
         let (stock, rest) = bytes.split_at(STOCK_CODES * SYMBOLS);
         let (common, mut rest) = rest.split_first_chunk().expect("the file is whole");
         let mut residuals: Box<Ranking> = filled([0; _]);
-        for order in 0..ORDERS {
-            let listed;
-            (listed, rest) = rest[1..].split_at(rest[0].into());
-            for (residuals, residual) in residuals.iter_mut().zip(whole_order(listed, common)) {
-                residuals[order] = residual;
+        // A few at a time, since one order's residuals all fall in the same sets of the cache.
+        for first in (0..ORDERS).step_by(ORDERS_AT_ONCE) {
+            let orders: [_; ORDERS_AT_ONCE] = std::array::from_fn(|_| {
+                let listed;
+                (listed, rest) = rest[1..].split_at(rest[0].into());
+                whole_order(listed, common)
+            });
+            for (rank, residuals) in residuals.iter_mut().enumerate() {
+                let row: [_; ORDERS_AT_ONCE] = std::array::from_fn(|order| orders[order][rank]);
+                residuals[first..][..ORDERS_AT_ONCE].copy_from_slice(&row);
             }
         }
         let mut leaves = filled(0);
@@ -97,14 +104,10 @@ fn unfold_tree(bytes: &mut &[u8], first: usize, free: usize, leaves: &mut Leaves
         return unfold_tree(bytes, first + bit, free - bit, leaves);
     }
     *bytes = &bytes[2..];
-    subsets(free).for_each(|subset| leaves[(first | subset) % (2 * CONTEXTS)] = leaf - LEAF);
+    let run = 1 << free.trailing_ones();
+    subsets(free & !(run - 1)).for_each(|subset| leaves[first | subset..][..run].fill(leaf - LEAF));
 }
 
 pub(super) fn subsets(bits: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(bits), move |subset| Some(subset.checked_sub(1)? & bits))
-}
-
-/// Never on the stack.
-fn filled<T: Clone, const N: usize>(value: T) -> Box<[T; N]> {
-    vec![value; N].try_into().ok().expect("the length is right")
 }

@@ -18,7 +18,8 @@ pub fn section_size(
     [tile_width, tile_height]: [usize; 2],
 ) -> [usize; 2] {
     let across = ((8192 / tile_width).max(1) * tile_width).min(width);
-    let down = (((1 << 26) / across).min(65536) / tile_height).max(1) * tile_height;
+    let pixels = if width > 8192 { 1 << 24 } else { 1 << 26 };
+    let down = ((pixels / across).min(65536) / tile_height).max(1) * tile_height;
     [across, down.min(height)]
 }
 

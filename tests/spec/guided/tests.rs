@@ -181,3 +181,18 @@ fn golden_files_give_their_pixels() {
         assert!(pbm == read("pbm") && pages[0].forms.contains(&GUIDED), "{name}");
     }
 }
+
+#[test]
+fn a_wide_page_has_lower_sections() {
+    // Text lies in the first tile and in the first of the last row, which is another section's.
+    let file = include_bytes!("../../golden/guided/wide.hci");
+    let (_, pages, _) = decode_twice(file);
+    assert_eq!(pages[0].forms.iter().filter(|&&form| form == GUIDED).count(), 2);
+    let page = hcimg::decode(file).unwrap();
+    let text = hcimg::decode(include_bytes!("../../golden/guided/digital.hci")).unwrap().bitmap;
+    for top in [0, page.bitmap.height() - text.height()] {
+        let found =
+            Bitmap::from_fn(text.width(), text.height(), |x, y| page.bitmap.get(x, top + y));
+        assert!(found.unwrap() == text);
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::exceptions;
 use super::window::{Strips, Window};
-use crate::base::memory::boxed;
+use crate::base::memory::filled;
 use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS};
 use crate::codec::context::strip::{self, LEFT, RIGHT};
 use crate::codec::guided::sequence;
@@ -40,7 +40,7 @@ struct Ranks {
 impl Decoder {
     #[inline(never)]
     pub(super) fn new() -> Box<Self> {
-        let ranks = Ranks { values: Vec::new(), next: [0; _], busy: boxed(|| [0; 2]) };
+        let ranks = Ranks { values: Vec::new(), next: [0; _], busy: filled([0; 2]) };
         Box::new(Self { strips: Strips::new(), exceptions: Vec::new(), ranks })
     }
 

@@ -2,7 +2,7 @@
 
 use super::exceptions;
 use super::survey::{BATCH, Survey, context_and_residual};
-use crate::base::memory::boxed;
+use crate::base::memory::filled;
 use crate::codec::Rows;
 use crate::codec::guided::sequence;
 use crate::codec::guided::tables::{CLASSES, Tables, class_and_order};
@@ -37,7 +37,7 @@ impl Encoder {
         let ranks = Ranks {
             lengths: [0; _],
             marks: Default::default(),
-            bins: boxed(|| 0),
+            bins: filled(0),
             ends: [0; _],
             leaves: [0; _],
         };

@@ -1,7 +1,7 @@
 //! Finds a picture's busy chunks and exceptions, for the encoder and for the program that learns.
 
 use super::window::{Strips, Window};
-use crate::base::memory::boxed;
+use crate::base::memory::filled;
 use crate::codec::Rows;
 use crate::codec::byte_row::COLUMN_SLOTS;
 use crate::codec::context::strip::{self, LEFT, RIGHT};
@@ -28,7 +28,7 @@ pub(crate) fn context_and_residual([low, high]: Pair) -> (usize, u8) {
 
 impl Survey {
     pub(crate) fn new() -> Self {
-        Self { strips: Strips::new(), busy: boxed(|| [0; 2]), exceptions: Vec::new() }
+        Self { strips: Strips::new(), busy: filled([0; 2]), exceptions: Vec::new() }
     }
 
     /// Shows `visit` the busy chunks in coding order, and leaves the exceptions in `self`.

@@ -1,6 +1,6 @@
 //! The strips of the picture and of its guide around the one being coded, and its chunks' contexts.
 
-use crate::base::memory::boxed;
+use crate::base::memory::filled;
 use crate::codec::context::strip::{FIRST_COLUMN, LAST_COLUMN, LEFT, RIGHT, Strip, Surroundings};
 use crate::codec::grid::MAX_TILE_SIDE;
 use crate::codec::lanes::Lanes;
@@ -44,7 +44,7 @@ pub(super) struct Contexts<B> {
 
 impl Strips {
     pub(super) fn new() -> Self {
-        Self { picture: boxed(Strip::new), guide: boxed(Strip::new) }
+        Self { picture: filled(Strip::new()), guide: filled(Strip::new()) }
     }
 
     /// A window just above the picture.
