@@ -65,18 +65,19 @@ pub(crate) struct Packing {
 }
 
 pub(crate) fn compare(old: &Holdings, new: &Holdings, standard: Standard) -> Comparison {
+    let edits = match standard {
+        Standard::Packed(packing) => packing.edits,
+        Standard::Bytes | Standard::Pictures => Edits::default(),
+    };
+    let is_covered = !old.has_unread_parts && covers(&new.sources, &old.sources, edits);
     let Standard::Packed(packing) = standard else {
         let difference = match standard {
             Standard::Bytes => Some("has other contents".into()),
             _ => (pictures(&old.sources) != pictures(&new.sources))
                 .then(|| "does not hold the same pages".into()),
         };
-        // An image has no names or recipes, so it never covers an `.hci` that has.
-        let is_covered =
-            !old.has_unread_parts && covers(&new.sources, &old.sources, Edits::default());
         return Comparison { difference, is_exact: false, has_originals: false, is_covered };
     };
-    let is_covered = !old.has_unread_parts && covers(&new.sources, &old.sources, packing.edits);
     let pairs = match counterparts(&old.sources, &new.sources, packing) {
         Ok(pairs) => pairs,
         Err(how) => return Comparison { is_covered, ..Comparison::unlike(how) },

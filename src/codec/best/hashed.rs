@@ -3,6 +3,7 @@
 
 use super::kernels::Kernels;
 use super::tally::counts_feature;
+use crate::base::memory::filled;
 
 /// 1 MB. More would save 0.3%, but waiting for memory would cost a tenth of the time.
 const SLOT_BITS: u32 = 18;
@@ -32,7 +33,7 @@ pub(super) struct HashedCounts(Box<[Slot; 1 << SLOT_BITS]>);
 
 impl HashedCounts {
     pub fn new() -> Self {
-        Self(vec![0; 1 << SLOT_BITS].try_into().expect("so many slots"))
+        Self(filled(0))
     }
 
     #[inline(always)]

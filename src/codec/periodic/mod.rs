@@ -13,6 +13,7 @@ use super::lanes::Lanes;
 use super::ranks::{
     self, CLASSES, ClassCodes, Codebook, Orders, Pass, RankReader, RankWriter, SPARSE, StateClasses,
 };
+use crate::base::memory::filled;
 use crate::huffman::{BitReader, BitWriter};
 use crate::{Error, Result};
 
@@ -101,7 +102,7 @@ pub(super) struct Ranking {
 
 impl Ranking {
     fn new() -> Self {
-        let orders = vec![[0; 256]; 256].try_into().expect("the length is right");
+        let orders = filled([0; 256]);
         Self { classes: [SPARSE; 256], orders }
     }
 

@@ -2,6 +2,7 @@
 
 use super::mq::{Coder, Context, Decoder, Encoder};
 use crate::Bitmap;
+use crate::base::memory::filled;
 
 /// The choices in a generic region's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,7 +110,7 @@ impl<'a> RowCoder<'a> {
     fn new(generic: &Generic, bitmap: &'a Bitmap) -> Self {
         let pixels = generic.adaptive_pixels.into_iter().zip(generic.shape().adaptive);
         let moved = pixels.filter(|(offset, (home, _))| offset != home);
-        let contexts = vec![Context::NEW; 1 << 16].try_into().ok().expect("the lengths are equal");
+        let contexts = filled(Context::NEW);
         Self {
             bitmap,
             blank_row: vec![0; bitmap.stride()],

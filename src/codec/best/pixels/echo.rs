@@ -6,6 +6,7 @@
 //! column of cells keeps its offset from row to row, and tries its neighbours'.
 
 use super::window::{REACH, Window, template};
+use crate::base::memory::filled;
 use crate::codec::best::hashed::hash;
 use crate::codec::best::kernels::Kernels;
 
@@ -72,7 +73,7 @@ fn position_slot(own: &Window) -> usize {
 
 impl Canvas {
     pub fn new([width, height]: [i32; 2]) -> Self {
-        let positions = vec![[0; 2]; 1 << POSITION_BITS].try_into().expect("so many positions");
+        let positions = filled([0; 2]);
         Self { ink: Plane::new(width, height), positions }
     }
 

@@ -8,6 +8,7 @@
 //! ```
 
 use super::window::CELL;
+use crate::base::memory::filled;
 use crate::codec::best::plane::Plane;
 use crate::codec::best::tally::Tally;
 
@@ -47,7 +48,7 @@ impl CellGates {
 
 impl Gates {
     pub fn new() -> Self {
-        Self(vec![Tally::default(); 1 << 16].try_into().ok().expect("so many gates"))
+        Self(filled(Tally::default()))
     }
 
     /// The gate of a cell's pixel `i`. `left` is as in a window, and `echoed` is the cell's echo.
