@@ -142,15 +142,19 @@ fn thumbnails_are_not_pages_wherever_they_are() {
     let thumbnail = gray(12, 6).with(SUBFILE_TYPE, 1);
     let old_style = Tiff::new(8, 2, 1, &[1, 2]).with(255, 2);
     // The second directory is reached only through the first one's SubIFD tag.
-    let nested = |inner: u32| Tiff::join(&[page().with(330, inner), gray(12, 6)]);
-    let link = page().with(330, 0).bytes().len() - 4;
-    let mut in_sub_ifd = nested(link as u32 + 4 + 12 * 6);
-    in_sub_ifd[link..link + 4].fill(0);
+    let in_sub_ifd = |inner: Tiff, data_bytes: u32| {
+        let link = page().with(330, 0).bytes().len() - 4;
+        let mut file = Tiff::join(&[page().with(330, link as u32 + 4 + data_bytes), inner]);
+        file[link..link + 4].fill(0);
+        file
+    };
     for (file, pages) in [
         (Tiff::join(&[page(), thumbnail.clone(), page(), thumbnail.clone()]), 2),
         (Tiff::join(&[thumbnail, page()]), 1),
         (Tiff::join(&[page(), old_style]), 1),
-        (in_sub_ifd, 1),
+        (in_sub_ifd(gray(12, 6), 12 * 6), 1),
+        // GIMP's thumbnail has one size, which may be larger than the page.
+        (in_sub_ifd(gray(256, 256).with(SUBFILE_TYPE, 1), 256 * 256), 1),
     ] {
         let found = read(&file);
         assert_eq!(found.bitmaps(), vec![picture(); pages]);

@@ -80,13 +80,14 @@ impl DirectoryChain {
         None
     }
 
-    /// Some scanners mark every page as reduced, so a thumbnail must also be much smaller than the
-    /// unmarked page before it, or than the first one.
+    /// Some scanners mark every page as reduced, so a thumbnail must also be nested, or be much
+    /// smaller than the unmarked page before it, or than the first one.
     fn find_thumbnails(&mut self) {
         let first_page = self.images.iter().find(|image| !image.is_reduced);
         let mut page_area = first_page.map_or(0, |page| page.area);
         for image in &mut self.images {
-            image.is_thumbnail = image.is_reduced && image.area < page_area / 2
+            image.is_thumbnail = image.is_reduced
+                && (image.is_nested || image.area < page_area / 2)
                 || image.is_nested && image.area < page_area / THUMBNAIL_SHARE;
             if !image.is_thumbnail && !image.is_reduced {
                 page_area = image.area;
