@@ -6,6 +6,9 @@ use std::path::Path;
 
 /// How many of a file's first bytes [`identify`] can use.
 pub const SIGNATURE_BYTES: usize = 1024;
+/// Mail and web programs leave their own headers before a PDF's, which is sought this far.
+pub(super) const PDF_HEADER_REACH: usize = 1 << 20;
+pub(super) const PDF_SIGNATURE: &[u8] = b"%PDF-";
 
 /// A format that hcimg recognises. It reads all but the last few: see [`Self::is_read`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,6 +129,9 @@ impl SourceFormat {
 /// What a file is, going by its first [`SIGNATURE_BYTES`], or all of it if it is shorter. The name
 /// counts only for formats that have no signature, such as TGA, and may be empty.
 ///
+/// A file that is named as a PDF may have other text before its signature, so that is sought in
+/// all the bytes that are given.
+///
 /// ```
 /// use hcimg::formats::{SourceFormat, identify};
 /// assert_eq!(identify(b"II*\0\x08\0\0\0", "misnamed.png"), Some(SourceFormat::Tiff));
@@ -136,11 +142,15 @@ pub fn identify(first_bytes: &[u8], name: impl AsRef<Path>) -> Option<SourceForm
     by_signature(start).or_else(|| {
         SourceFormat::from_name(name).filter(|named| match named {
             Tga | Jbig | RawFax => true,
-            // Viewers allow a little rubbish before the header.
-            Pdf => start.windows(5).any(|window| window == b"%PDF-"),
+            Pdf => memchr::memmem::find(first_bytes, PDF_SIGNATURE).is_some(),
             _ => false,
         })
     })
+}
+
+/// How many first bytes to give [`identify`] for a file of this name.
+pub(crate) fn bytes_to_identify(name: &Path) -> usize {
+    if SourceFormat::from_name(name) == Some(Pdf) { PDF_HEADER_REACH } else { SIGNATURE_BYTES }
 }
 
 fn by_signature(start: &[u8]) -> Option<SourceFormat> {
@@ -150,7 +160,7 @@ fn by_signature(start: &[u8]) -> Option<SourceFormat> {
     let starts = |signatures: &[&[u8]]| signatures.iter().any(|known| start.starts_with(known));
     Some(match () {
         _ if starts(&[b"II+\0", b"MM\0+"]) => Tiff,
-        _ if starts(&[b"%PDF-"]) => Pdf,
+        _ if starts(&[PDF_SIGNATURE]) => Pdf,
         _ if starts(&[&pcx::DCX_SIGNATURE]) => Dcx,
         _ if starts(&[b"srcdocid:", b"version: MIL-STD-1840", b"specversion:", b"rorient:"]) => {
             Cals

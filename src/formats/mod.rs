@@ -67,4 +67,4 @@ pub use pages::{Pages, read};
 pub use source_page::SourcePage;
 pub use threshold::Threshold;
 pub use writer::{Format, Loss, PageWriter, WriteOptions, losses};
-pub(crate) use {footprint::Survey, survey::survey};
+pub(crate) use {footprint::Survey, identify::bytes_to_identify, survey::survey};

@@ -1,7 +1,7 @@
 //! Reading any source's pages, in order.
 
 use super::byte_reader::{ByteReader, cut_short};
-use super::identify::{SIGNATURE_BYTES, SourceFormat, identify};
+use super::identify::{SourceFormat, bytes_to_identify, identify};
 use super::metadata::{Notes, PageReader};
 use super::options::ReadOptions;
 use super::source_page::SourcePage;
@@ -28,7 +28,7 @@ pub(super) fn open<'a>(
     name: &Path,
 ) -> Result<(ByteReader<'a>, SourceFormat)> {
     let mut input = ByteReader::new(input)?;
-    match identify(&input.look_ahead(SIGNATURE_BYTES)?, name) {
+    match identify(&input.look_ahead(bytes_to_identify(name))?, name) {
         Some(format) => Ok((input, format)),
         None => Err(Error::invalid("not an image in a format that hcimg reads")),
     }

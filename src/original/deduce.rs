@@ -132,9 +132,7 @@ fn closest<T>(
     }
     let (mut best, mut budget) = (None, wanted.len() / 3 + SPARE_DEPARTURE_BYTES);
     for (candidate, made) in misses {
-        if let Some(departures) = Departures::between(&made, wanted, budget)
-            && departures.run(&made).is_ok_and(|mended| mended == wanted)
-        {
+        if let Some(departures) = Departures::between(&made, wanted, budget) {
             budget = departures.cost().saturating_sub(1);
             best = Some((candidate, Some(Filter::Departures(departures))));
         }

@@ -1,19 +1,24 @@
 //! Finds zlib streams among carried bytes: a PDF's text and fonts, which LZMA packs more tightly
 //! once they are inflated.
 
-use super::filter::{Filter, Zlib};
+use super::filter::{Departures, Filter, Zlib};
 use super::section::MOST_AT_ONCE;
 use super::step::LEAST_FILTERED;
 use std::ops::Range;
 
 /// Inflating pays only if Deflate saved at least one part in so many.
 const LEAST_SAVING: usize = 16;
+/// The Adler-32 after the last block.
+const CHECKSUM_BYTES: usize = 4;
+/// Enough for Adobe's programs, which flush before they finish. That clears the bit that marks the
+/// last block, and adds empty blocks.
+const MOST_DEPARTURE_BYTES: usize = 32;
 
 pub(super) struct Embedded {
     pub place: Range<usize>,
     pub contents: Vec<u8>,
-    /// It has been seen to make the stream of the contents.
-    pub filter: Filter,
+    /// They have been seen to make the stream of the contents.
+    pub filters: Vec<Filter>,
 }
 
 pub(super) fn find_first(bytes: &[u8]) -> Option<Embedded> {
@@ -26,19 +31,24 @@ pub(super) fn find_first(bytes: &[u8]) -> Option<Embedded> {
             contents.len() >= (length + length / LEAST_SAVING).max(LEAST_FILTERED as usize)
         };
         if let Some(contents) = contents.filter(pays)
-            && let Some((zlib, length)) = reproduce(&contents, data)
+            && let Some(stream) = data.get(..length + CHECKSUM_BYTES)
+            && let Some(filters) = reproduce(&contents, stream)
         {
-            let place = start..start + length;
-            return Some(Embedded { place, contents, filter: Filter::Zlib(zlib) });
+            return Some(Embedded { place: start..start + stream.len(), contents, filters });
         }
         // Going on from where inflating stopped keeps the search linear.
         start += length;
     }
 }
 
-fn reproduce(contents: &[u8], data: &[u8]) -> Option<(Zlib, usize)> {
-    Zlib::candidates(contents, data)?.find_map(|zlib| {
+fn reproduce(contents: &[u8], stream: &[u8]) -> Option<Vec<Filter>> {
+    Zlib::candidates(contents, stream)?.find_map(|zlib| {
         let made = zlib.run(contents);
-        data.starts_with(&made).then_some((zlib, made.len()))
+        let mut filters = vec![Filter::Zlib(zlib)];
+        if made != stream {
+            let departures = Departures::between(&made, stream, MOST_DEPARTURE_BYTES)?;
+            filters.push(Filter::Departures(departures));
+        }
+        Some(filters)
     })
 }

@@ -167,10 +167,10 @@ impl<'a> Layout<'a> {
             self.section.carried.extend(plain);
             self.section.add(&Step::Carry(plain.len() as u32));
             rest = &rest[found.as_ref().map_or(plain.len(), |found| found.place.end)..];
-            if let Some(Embedded { contents, filter, .. }) = found {
+            if let Some(Embedded { contents, filters, .. }) = found {
                 let length = contents.len() as u32;
                 self.section.carried.extend(contents);
-                self.section.add(&Step::Filtered { length, filters: vec![filter] });
+                self.section.add(&Step::Filtered { length, filters });
             }
             self.close_if_full();
         }

@@ -34,6 +34,7 @@ mod lists;
 mod options;
 mod page_cursor;
 mod part;
+mod payoff;
 mod pieces;
 mod section;
 mod shared_input;

@@ -1,12 +1,13 @@
 //! Reads a source's pages, and sorts its bytes into those that the pages give back and the rest.
 
 use super::layout::Claims;
+use super::payoff::{Payoff, Savings};
 use super::pieces::{self, Findings};
 use super::shared_input::SharedInput;
 use super::summary::Summary;
 use crate::base::parallel;
 use crate::formats::{self, Pages, ReadOptions, SourceFormat, SourcePage};
-use crate::{Error, Method, Options, Page, Result};
+use crate::{Error, Options, Page, Result};
 use std::collections::VecDeque;
 use std::io::BufReader;
 use std::path::Path;
@@ -17,11 +18,6 @@ const BATCH_BYTES: usize = 1 << 25;
 /// unasked. Our coding saves more than that on Group 4, so the file does not grow.
 const CARRIED_SHARE: u64 = 8;
 const SPARE_CARRIED_BYTES: u64 = 16;
-/// A document's page may take this much more than its streams, unless they are tiny. Users miss
-/// a page that is carried, and compressing the image's dictionary saves about as much.
-const AFFORDABLE_LOSS: u64 = 100;
-/// From this size on, a page's record is a small part of it.
-const LARGE_PAGE_BYTES: u64 = 1 << 11;
 
 pub(super) struct Sieve<'a> {
     input: SharedInput<'a>,
@@ -35,6 +31,7 @@ pub(super) struct Sieve<'a> {
     pub summary: Summary,
     pub carried_images: u32,
     image_bytes: u64,
+    savings: Savings,
 }
 
 impl<'a> Sieve<'a> {
@@ -55,6 +52,7 @@ impl<'a> Sieve<'a> {
             summary: Summary::new(format),
             carried_images: 0,
             image_bytes: 0,
+            savings: Savings::default(),
         };
         let reading = reading.limits(coding.limits).pass_over_other_pages(is_sifting);
         match formats::read(BufReader::new(input.clone()), name, reading) {
@@ -105,13 +103,18 @@ impl<'a> Sieve<'a> {
         let found = coding.pool.run(|| {
             parallel::map(batch.iter().zip(0..).collect(), |(read, place)| {
                 let findings = pieces::find(read, input, first.map(|first| first + place))?;
-                Ok((!is_document || pays(&read.page, &findings, coding)?).then_some(findings))
+                let payoff =
+                    is_document.then(|| Payoff::of(read, &findings, coding)).transpose()?;
+                Ok::<_, Error>((findings, payoff))
             })
         });
         for (read, found) in batch.into_iter().zip(found) {
-            match (found as Result<Option<Findings>>)? {
-                Some(findings) => self.store(read.page, findings),
-                None => self.carried_images += 1,
+            match found? {
+                (_, Some(payoff)) if !self.savings.afford(&payoff) => {
+                    self.carried_images += 1;
+                    self.summary.jbig2_bytes_for_best += payoff.jbig2_bytes_for_best;
+                }
+                (findings, _) => self.store(read.page, findings),
             }
         }
         Ok(())
@@ -163,23 +166,4 @@ impl<'a> Sieve<'a> {
             other => Err(other),
         }
     }
-}
-
-/// Whether storing a page takes hardly more room than carrying its streams.
-fn pays(page: &Page, findings: &Findings, coding: &Options) -> Result<bool> {
-    if findings.recoded_bytes == 0 {
-        return Ok(false);
-    }
-    let saved = findings.recoded_bytes + AFFORDABLE_LOSS.min(findings.recoded_bytes / 2);
-    // The frame of a whole file, which is counted here, is about as long as a stream's step.
-    let size = |options: &Options| crate::encode(page, options).map(|bytes| bytes.len() as u64);
-    if matches!(coding.method, Method::Auto | Method::Best) {
-        let quick = size(&coding.clone().method(Method::Fast))?;
-        // The best form takes less than four fifths of that, unless the page is all but blank.
-        let is_large = coding.method == Method::Best && quick > LARGE_PAGE_BYTES;
-        if saved >= if is_large { quick / 5 * 4 } else { quick } {
-            return Ok(true);
-        }
-    }
-    Ok(size(coding)? <= saved)
 }

@@ -19,6 +19,9 @@ pub struct Summary {
     pub recipe: Option<Recipe>,
     /// The source's bytes that are coded again from the pages, rather than carried.
     pub recoded_bytes: u64,
+    /// The bytes of JBIG2 that are carried, but that [`Method::Best`](crate::Method) would code
+    /// again in less room.
+    pub jbig2_bytes_for_best: u64,
     /// A page had more than two colours, and was converted.
     pub thresholded: bool,
     /// Where pixels are a guess, or pages were left out. Always show these, and without a recipe
@@ -36,6 +39,7 @@ impl Summary {
             pages: 0,
             recipe: None,
             recoded_bytes: 0,
+            jbig2_bytes_for_best: 0,
             thresholded: false,
             warnings,
             unstored,

@@ -8,7 +8,7 @@ use super::sieve::Sieve;
 use super::summary::Summary;
 use crate::base::parallel;
 use crate::container::origin::{Label, Recipe, framed_length};
-use crate::formats::{SIGNATURE_BYTES, SourceFormat, identify};
+use crate::formats::{SourceFormat, bytes_to_identify, identify};
 use crate::{Error, Method, Options, Result};
 use std::collections::VecDeque;
 use std::io::{Read, Seek};
@@ -25,7 +25,7 @@ pub(crate) fn take_apart<'a>(
 ) -> Result<Parts<'a>> {
     use SourceFormat::{Bmp, Pam, Pbm, Pdf, Pgm, Ppm, Tiff};
     let (input, mut start) = (SharedInput::new(input)?, Vec::new());
-    input.append(0..input.length().min(SIGNATURE_BYTES as u64), &mut start)?;
+    input.append(0..input.length().min(bytes_to_identify(name) as u64), &mut start)?;
     let format = identify(&start, name)
         .ok_or_else(|| Error::invalid("not an image in a format that hcimg reads"))?;
     let keep = match (options.keep, format) {

@@ -61,7 +61,9 @@ fn impossible_steps_are_refused() {
 #[test]
 fn unassigned_numbers_mean_a_newer_hcimg() {
     let whole = [NEXT_PAGE, STREAMS, 1, 0, 0, 8, 8];
-    for rest in [&[2][..], &[0, 4], &[0, 2, 40, 0], &[0, 3, 8], &[0, 2, 0, 0, 0, 1, 10]] {
+    for rest in
+        [&[2][..], &[0, 4], &[0, 2, 40, 0], &[0, 2, 132, 0], &[0, 3, 8], &[0, 2, 0, 0, 0, 1, 10]]
+    {
         assert!(refusal(&[&whole, rest]).contains("newer hcimg"), "{rest:?}");
     }
     assert!(refusal(&[&[8]]).contains("newer hcimg"));

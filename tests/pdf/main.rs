@@ -4,6 +4,7 @@ mod builder;
 mod codings;
 mod damage;
 mod layout;
+mod recoding;
 mod write;
 
 use hcimg::formats::{self, ReadOptions};

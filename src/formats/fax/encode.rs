@@ -14,6 +14,17 @@ const LONGEST_STEP: u32 = 3;
 /// The most pass codes in a row that Adobe's programs write.
 const ADOBE_PASSES: usize = 5;
 
+/// How a program chooses modes where the row above has a run that this row lacks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Dialect {
+    /// Pass mode, as T.6 says.
+    Standard,
+    /// Pass mode only on the way to a vertical code, and otherwise horizontal mode.
+    Adobe,
+    /// Vertical mode if it reaches, and otherwise pass mode.
+    VerticalFirst,
+}
+
 /// The whole bitmap as one Group 4 stream. A row needs only the pixels above it, so bands are
 /// coded in parallel.
 pub(in crate::formats) fn encode_group4(bitmap: &Bitmap) -> Vec<u8> {
@@ -25,7 +36,7 @@ pub(in crate::formats) fn encode_group4(bitmap: &Bitmap) -> Vec<u8> {
         }
         for y in (top..bitmap.height()).take(band_rows) {
             rows.advance(bitmap.row(y));
-            rows.put_two_dimensional(&mut bits, false);
+            rows.put_two_dimensional(&mut bits, Dialect::Standard);
         }
         bits
     };
@@ -69,8 +80,7 @@ impl RowEncoder {
         }
     }
 
-    /// Chooses modes as T.6 says or, if `as_adobe`, passes only on the way to a vertical code.
-    pub fn put_two_dimensional(&self, output: &mut BitWriter, as_adobe: bool) {
+    pub fn put_two_dimensional(&self, output: &mut BitWriter, dialect: Dialect) {
         // A local writer stays in registers.
         let mut bits = std::mem::take(output);
         let mut above = Above { changes: &self.above, index: 0 };
@@ -79,12 +89,13 @@ impl RowEncoder {
         loop {
             let change = self.changes[index];
             let is_past = above.following() < change;
-            if !is_past && change.abs_diff(reference) <= LONGEST_STEP {
+            let allows_vertical = !is_past || dialect == Dialect::VerticalFirst;
+            if allows_vertical && change.abs_diff(reference) <= LONGEST_STEP {
                 let step = change.wrapping_sub(reference).wrapping_add(LONGEST_STEP);
                 put(&mut bits, VERTICAL[step as usize]);
                 above.turn(change);
                 (column, index) = (change, index + 1);
-            } else if is_past && (!as_adobe || passes_reach(&above, change)) {
+            } else if is_past && (dialect != Dialect::Adobe || passes_reach(&above, change)) {
                 put(&mut bits, PASS);
                 column = above.following();
             } else {

@@ -15,6 +15,6 @@ mod encode;
 mod recover;
 
 pub(crate) use decode::Coding;
-pub(crate) use encode::RowEncoder;
 pub(super) use encode::encode_group4;
+pub(crate) use encode::{Dialect, RowEncoder};
 pub(crate) use recover::{Shape, recover};

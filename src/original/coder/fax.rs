@@ -4,7 +4,7 @@ use super::window::Window;
 use crate::Result;
 use crate::container::fields::Fields;
 use crate::container::newer;
-use crate::formats::fax::{Coding, RowEncoder};
+use crate::formats::fax::{Coding, Dialect, RowEncoder};
 use crate::huffman::{BitReader, BitWriter};
 use crate::original::bounds::check_length;
 use crate::original::lists::{endless, put_list, read_list, shortest_cycle};
@@ -16,7 +16,10 @@ const END_OF_LINE_BITS: usize = END_OF_LINE_ZEROS + 1;
 const ENDS_OF_LINE: u8 = 1;
 const TAGS: u8 = 2;
 const ADOBE: u8 = 4;
-/// The flags' higher bits are the index of the alignment.
+const VERTICAL_FIRST: u8 = 128;
+/// The flags of the dialects. The older come first, so that more releases can restore a file.
+const DIALECTS: [u8; 3] = [0, ADOBE, VERTICAL_FIRST];
+/// The four bits between the flags are the index of the alignment.
 const ALIGNMENT_SHIFT: u32 = 3;
 
 /// Zeros go before a row until its position in bits, plus `lead`, is a multiple of `unit`.
@@ -60,10 +63,8 @@ impl Fax {
     ) -> impl Iterator<Item = (Self, Vec<u8>)> + 'a {
         let is_two_dimensional = matches!(coding, Coding::Group4 | Coding::AlignedGroup4);
         let (tags, rules): (u8, &[u8]) = match coding {
-            Coding::Group4 | Coding::AlignedGroup4 => (0, &[0, ADOBE]),
-            Coding::Group3TwoDimensional | Coding::AlignedGroup3TwoDimensional => {
-                (TAGS, &[0, ADOBE])
-            }
+            Coding::Group4 | Coding::AlignedGroup4 => (0, &DIALECTS),
+            Coding::Group3TwoDimensional | Coding::AlignedGroup3TwoDimensional => (TAGS, &DIALECTS),
             Coding::Group3 | Coding::ModifiedHuffman(_) => (0, &[0]),
         };
         let mut framings = vec![(0, UNALIGNED), (0, BYTES)];
@@ -103,6 +104,14 @@ impl Fax {
         self.flags & flags != 0
     }
 
+    fn dialect(&self) -> Dialect {
+        match self.flags & (ADOBE | VERTICAL_FIRST) {
+            ADOBE => Dialect::Adobe,
+            VERTICAL_FIRST => Dialect::VerticalFirst,
+            _ => Dialect::Standard,
+        }
+    }
+
     fn put_rows(&self, window: Window, most: usize) -> Result<BitWriter> {
         let (mut encoder, mut scratch) = (RowEncoder::new(window.region.width), Vec::new());
         let mut bits = BitWriter::default();
@@ -126,7 +135,7 @@ impl Fax {
 
     fn put_codes(&self, encoder: &RowEncoder, is_two_dimensional: bool, bits: &mut BitWriter) {
         match is_two_dimensional {
-            true => encoder.put_two_dimensional(bits, self.has(ADOBE)),
+            true => encoder.put_two_dimensional(bits, self.dialect()),
             false => encoder.put_one_dimensional(bits),
         }
     }
@@ -207,9 +216,10 @@ impl Fax {
     pub fn read(fields: &mut Fields) -> Result<Self> {
         let (flags, closing_codes) = (fields.byte()?, fields.byte()?);
         let alignment = *ALIGNMENTS
-            .get(usize::from(flags >> ALIGNMENT_SHIFT))
+            .get(usize::from((flags & !VERTICAL_FIRST) >> ALIGNMENT_SHIFT))
+            .filter(|_| DIALECTS.contains(&(flags & (ADOBE | VERTICAL_FIRST))))
             .ok_or_else(|| newer(format_args!("fax flags {flags}")))?;
-        let flags = flags & (ENDS_OF_LINE | TAGS | ADOBE);
+        let flags = flags & (ENDS_OF_LINE | TAGS | ADOBE | VERTICAL_FIRST);
         Ok(Self { flags, alignment, rows: read_list(fields)?, closing_codes })
     }
 }

@@ -30,8 +30,14 @@ struct Departure {
 pub(in crate::original) struct Departures(Vec<Departure>);
 
 impl Departures {
-    /// What turns `made` into `wanted`, unless that takes more than `budget` bytes.
+    /// What turns `made` into `wanted`, unless that takes more than `budget` bytes. It has been
+    /// seen to do so.
     pub fn between(made: &[u8], wanted: &[u8], budget: usize) -> Option<Self> {
+        let found = Self::search(made, wanted, budget)?;
+        found.run(made).is_ok_and(|mended| mended == wanted).then_some(found)
+    }
+
+    fn search(made: &[u8], wanted: &[u8], budget: usize) -> Option<Self> {
         // Then every count of bits fits a number.
         u32::try_from(made.len().max(wanted.len()).checked_mul(8)?).ok()?;
         let (mut made, mut wanted) = (BitSlice::of(made), BitSlice::of(wanted));

@@ -86,10 +86,19 @@ fn put_run(bits: &mut Vec<u8>, colour: u8, mut run: usize) {
     put(bits, code(run));
 }
 
+const ADOBE: u8 = 4;
+const VERTICAL_FIRST: u8 = 128;
+
 fn fax(fields: &mut Bytes, region: &Rows, seen: &mut Seen) -> Option<Vec<u8>> {
     let (flags, closing, rows) = (fields.byte()?, fields.byte()?, list(fields)?);
-    seen.extend([("fax flags", flags % 8), ("alignment", flags / 8)]);
-    let (unit, lead) = *[(1, 0), (8, 0), (16, 0), (8, 12), (8, 13)].get(usize::from(flags / 8))?;
+    let (alignment, rule) = (flags / 8 % 16, flags & (ADOBE | VERTICAL_FIRST));
+    must(rule != ADOBE | VERTICAL_FIRST)?;
+    seen.extend([
+        ("fax flags", flags % 8),
+        ("alignment", alignment),
+        ("vertical first", flags / 128),
+    ]);
+    let (unit, lead) = *[(1, 0), (8, 0), (16, 0), (8, 12), (8, 13)].get(usize::from(alignment))?;
     let (mut bits, white) = (Vec::new(), vec![0; region[0].len()]);
     let (end_of_line, tag) = (12 * usize::from(flags & 1), usize::from(flags >> 1 & 1));
     for (y, row) in region.iter().enumerate() {
@@ -99,7 +108,7 @@ fn fax(fields: &mut Bytes, region: &Rows, seen: &mut Seen) -> Option<Vec<u8>> {
         push_bits(&mut bits, 1 - number % 2, tag);
         if number % 2 == 1 {
             let above = y.checked_sub(1).map_or(&white, |y| &region[y]);
-            put_modes(&mut bits, row, above, flags & 4 != 0);
+            put_modes(&mut bits, row, above, rule);
             continue;
         }
         if row[0] == 1 {
@@ -121,7 +130,7 @@ fn change(row: &[u8], after: i64, colour: u8) -> i64 {
     (after + 1..width).find(|&x| pixel(x) == colour && pixel(x - 1) != colour).unwrap_or(width)
 }
 
-fn put_modes(bits: &mut Vec<u8>, row: &[u8], above: &[u8], adobe: bool) {
+fn put_modes(bits: &mut Vec<u8>, row: &[u8], above: &[u8], rule: u8) {
     const VERTICAL: [&str; 7] = ["0000010", "000010", "010", "1", "011", "000011", "0000011"];
     let (mut a0, mut colour) = (-1, 0);
     while a0 < row.len() as i64 {
@@ -135,7 +144,10 @@ fn put_modes(bits: &mut Vec<u8>, row: &[u8], above: &[u8], adobe: bool) {
         while last.1 < a1 {
             (passes, last) = (passes + 1, references(last.1));
         }
-        if passes > 0 && (!adobe || passes <= 5 && (a1 - last.0).abs() <= 3) {
+        if rule == VERTICAL_FIRST && (a1 - b1).abs() <= 3 {
+            passes = 0;
+        }
+        if passes > 0 && (rule != ADOBE || passes <= 5 && (a1 - last.0).abs() <= 3) {
             put(bits, "0001");
             a0 = b2;
         } else if passes == 0 && (a1 - b1).abs() <= 3 {

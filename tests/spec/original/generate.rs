@@ -39,7 +39,10 @@ fn coder(rng: &mut Rng, width: u32) -> Vec<u8> {
             [numbers(&[0, depth, length, rng.u32(..2)]), values, some_bytes(rng, 3, 255)].concat()
         }
         1 => [vec![1], string([&b"0"[..], b" 0", b"0 00\r\n"][rng.usize(..3)])].concat(),
-        2..5 => [vec![2, rng.u8(..40), rng.u8(..7)], list(rng, 0..24)].concat(),
+        2..5 => {
+            let flags = rng.u8(..4) | [0, 4, 128][rng.usize(..3)] | rng.u8(..5) << 3;
+            [vec![2, flags, rng.u8(..7)], list(rng, 0..24)].concat()
+        }
         _ => {
             let flags = rng.u8(..8);
             let offsets =

@@ -62,7 +62,9 @@ fn the_restorers_agree_on_generated_recipes() {
 #[test]
 fn golden_recipes_are_restored_and_cover_every_choice() {
     let mut seen = Seen::new();
-    for (name, sources) in [("generated", 40), ("packed", 14), ("zlib", 1), ("noisy", 1)] {
+    let files =
+        [("generated", 40), ("packed", 14), ("zlib", 1), ("noisy", 1), ("vertical-first", 1)];
+    for (name, sources) in files {
         let file = read(&format!("golden/recipes/{name}.hci"));
         assert_eq!(restore_twice(&file, &mut seen).len(), sources, "{name}");
     }
@@ -72,6 +74,7 @@ fn golden_recipes_are_restored_and_cover_every_choice() {
         ("coder", 0..4),
         ("fax flags", 0..8),
         ("alignment", 0..5),
+        ("vertical first", 0..2),
         ("JBIG2 flags", 0..8),
         ("filter", 0..10),
         ("PackBits rule", 0..4),

@@ -67,11 +67,13 @@ impl Zlib {
                 all.extend(windows.iter().map(with_window));
             }
         }
+        // Adobe's programs flush before they finish, so their last bytes are not in the last block.
+        let ends_input = block.is_last || covered_bytes(&block.tokens) == bytes.len();
         let fits = move |settings: &Settings| {
             let (count, room) = (block.tokens.len(), settings.block_tokens());
             let is_distinct = settings.strategy != Strategy::Filtered || settings.is_lazy();
             is_distinct
-                && (count == 0 || count == room || block.is_last && count < room)
+                && (count == 0 || count == room || ends_input && count < room)
                 && Matcher::new(bytes, *settings).take(count).eq(block.tokens.iter().copied())
         };
         let likely = all.into_iter().filter(fits).take(MAX_CANDIDATES);
@@ -84,11 +86,7 @@ impl Zlib {
         let mut matcher = Matcher::new(bytes, self.settings);
         loop {
             let tokens: Vec<Token> = matcher.by_ref().take(self.settings.block_tokens()).collect();
-            let length = |token: &Token| match *token {
-                Token::Literal(_) => 1,
-                Token::Match { length, .. } => usize::from(length),
-            };
-            let (covered, later) = rest.split_at(tokens.iter().map(length).sum());
+            let (covered, later) = rest.split_at(covered_bytes(&tokens));
             // A full block is written at once, unless a lazy level still holds its last literal.
             let is_held = self.settings.is_lazy() && matches!(tokens[..], [.., Token::Literal(_)]);
             let is_last =
@@ -126,6 +124,14 @@ impl Zlib {
         let settings = Settings { level, window_bits, memory_level, strategy };
         Ok(Self { header: [first, second], settings })
     }
+}
+
+fn covered_bytes(tokens: &[Token]) -> usize {
+    let length = |token: &Token| match *token {
+        Token::Literal(_) => 1,
+        Token::Match { length, .. } => usize::from(length),
+    };
+    tokens.iter().map(length).sum()
 }
 
 fn pairs<'a, A, B>(first: &'a [A], second: &'a [B]) -> impl Iterator<Item = (&'a A, &'a B)> {
