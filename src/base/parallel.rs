@@ -13,7 +13,6 @@ pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Send 
 }
 
 /// Does `own` on this thread, while the others may start on `shared`.
-#[cfg(feature = "formats")]
 pub(crate) fn beside<A: Send, B>(
     shared: impl FnOnce() -> A + Send,
     own: impl FnOnce() -> B,

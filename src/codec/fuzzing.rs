@@ -62,7 +62,8 @@ pub fn guided(input: &[u8]) {
 pub fn best(input: &[u8]) {
     let encode = |page: &Bitmap, _| {
         let mut model = best::GroupCoder::new();
-        let (first, second) = (model.encode(page), model.encode(page));
+        let mut planner = best::Planner::default();
+        let [first, second] = [(); 2].map(|()| model.encode(&planner.plan(page)));
         [&(first.len() as u16).to_le_bytes()[..], &first, &second].concat()
     };
     try_form(input, encode, |data, page| {

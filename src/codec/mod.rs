@@ -4,10 +4,12 @@ pub(crate) mod best;
 mod buckets;
 mod byte_row;
 pub(crate) mod context;
+pub(crate) mod enlargement;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
 mod glyphs;
 pub(crate) mod grid;
+pub(crate) mod group;
 pub(crate) mod guided;
 #[cfg(feature = "inspect")]
 pub(crate) mod inspect;

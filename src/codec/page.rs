@@ -1,5 +1,6 @@
 //! A page's tiles, coded in parallel.
 
+use super::enlargement::Enlargement;
 use super::grid::Grid;
 use super::guided::{self, Layers};
 use super::tile::{self, CodedTile, Form};
@@ -10,6 +11,8 @@ use crate::{Bitmap, Method, Options, Region, Result};
 use std::sync::{Mutex, PoisonError};
 
 pub(crate) struct CodedPage {
+    pub(crate) enlargement: Enlargement,
+    /// Of the stored page.
     pub(crate) grid: Grid,
     pub(crate) tiles: Vec<CodedTile>,
     /// One for each section that has a guided tile.
@@ -17,6 +20,11 @@ pub(crate) struct CodedPage {
 }
 
 impl CodedPage {
+    pub(super) fn new(grid: Grid, tiles: Vec<CodedTile>) -> Self {
+        let enlargement = Enlargement::none(grid.width, grid.height);
+        Self { enlargement, grid, tiles, layers: Vec::new() }
+    }
+
     /// What follows the page's record, in order.
     pub(crate) fn data(&self) -> impl Iterator<Item = &[u8]> {
         self.tiles.iter().map(|tile| &tile.data).chain(&self.layers).map(Vec::as_slice)
@@ -24,7 +32,7 @@ impl CodedPage {
 }
 
 /// Codes a page in the Huffman forms.
-pub(crate) fn encode(bitmap: &Bitmap, options: &Options) -> Result<CodedPage> {
+pub(super) fn encode(bitmap: &Bitmap, options: &Options) -> Result<CodedPage> {
     let (grid, rows) =
         (Grid::usual(bitmap.width(), bitmap.height(), options.tile)?, Rows::of(bitmap));
     let mut page =
@@ -58,25 +66,20 @@ fn guide_tiles(page: &mut CodedPage, rows: Rows<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Codes a page in the `best` form. A page of one tile starts `model` or carries it on; the
-/// tiles of a larger page stand alone, and each falls back to a Huffman form if that is smaller.
-pub(crate) fn encode_best(
+/// Codes a page of several tiles in the `best` form. They stand alone, and each falls back to a
+/// Huffman form if that is smaller.
+pub(super) fn encode_best_tiles(
     bitmap: &Bitmap,
+    grid: Grid,
     options: &Options,
-    model: &mut Option<best::GroupCoder>,
 ) -> Result<CodedPage> {
-    let grid = Grid::best(bitmap.width(), bitmap.height(), options.tile)?;
-    if grid.tile_count() == 1 {
-        let tile = tile::encode_best(bitmap, model.get_or_insert_with(best::GroupCoder::new));
-        return Ok(CodedPage { grid, tiles: vec![tile], layers: Vec::new() });
-    }
     encode_tiles(grid, |region| {
         let part = bitmap.crop(region)?;
         let quick = tile::encode(Rows::of(&part), options);
         if quick.form.is_solid() {
             return Ok(quick);
         }
-        let slow = tile::encode_best(&part, &mut best::GroupCoder::new());
+        let slow = CodedTile::new(Form::Best, best::encode_alone(&part), Rows::of(&part));
         Ok(if slow.data.len() < quick.data.len() { slow } else { quick })
     })
 }
@@ -86,7 +89,7 @@ fn encode_tiles(
     encode: impl Fn(Region) -> Result<CodedTile> + Sync,
 ) -> Result<CodedPage> {
     let tiles = parallel::map((0..grid.tile_count()).collect(), |index| encode(grid.tile(index)));
-    Ok(CodedPage { grid, tiles: tiles.into_iter().collect::<Result<_>>()?, layers: Vec::new() })
+    Ok(CodedPage::new(grid, tiles.into_iter().collect::<Result<_>>()?))
 }
 
 /// Decodes the tiles of one page, in any order and on any thread.

@@ -1,9 +1,9 @@
 //! One tile: choosing its cheapest form, and decoding any form.
 
 use super::lanes::{Lanes, with_lanes};
-use super::{Rows, best, context, periodic, plain};
+use super::{Rows, context, periodic, plain};
 use crate::page::bitmap::{clear_padding, last_byte_mask};
-use crate::{Bitmap, Error, Method, Options, Result};
+use crate::{Error, Method, Options, Result};
 use twox_hash::XxHash3_64;
 
 /// How a tile is coded, numbered as in the file.
@@ -41,7 +41,7 @@ pub(crate) struct CodedTile {
 }
 
 impl CodedTile {
-    fn new(form: Form, data: Vec<u8>, rows: Rows<'_>) -> Self {
+    pub(super) fn new(form: Form, data: Vec<u8>, rows: Rows<'_>) -> Self {
         let pixel_hash = if form.is_solid() { 0 } else { pixel_hash(rows.bytes) };
         Self { form, data, pixel_hash }
     }
@@ -79,10 +79,6 @@ pub(crate) fn encode(rows: Rows<'_>, options: &Options) -> CodedTile {
     }
     let (form, data) = cheapest.unwrap_or_else(|| (Form::Stored, rows.bytes.to_vec()));
     CodedTile::new(form, data, rows)
-}
-
-pub(crate) fn encode_best(bitmap: &Bitmap, model: &mut best::GroupCoder) -> CodedTile {
-    CodedTile::new(Form::Best, model.encode(bitmap), Rows::of(bitmap))
 }
 
 #[inline(always)]
@@ -128,7 +124,7 @@ fn pixel_hash(bytes: &[u8]) -> u32 {
     XxHash3_64::oneshot(bytes) as u32
 }
 
-fn solid_form(rows: Rows<'_>) -> Option<Form> {
+pub(super) fn solid_form(rows: Rows<'_>) -> Option<Form> {
     let stride = rows.stride();
     let (form, byte) = if rows.bytes[0] == 0 { (Form::Paper, 0) } else { (Form::Ink, 0xFF) };
     let is_solid = rows.bytes[..stride - 1].iter().all(|&other| other == byte)

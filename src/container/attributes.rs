@@ -39,6 +39,7 @@ fn check_amount(fields: usize, bytes: usize) -> Result<()> {
     Ok(())
 }
 
+/// Starts with a byte of flags.
 pub(super) fn write(output: &mut Vec<u8>, attributes: &Attributes) {
     let Attributes { paper, ink, resolution, orientation, name, metadata } = attributes;
     let flags_at = output.len();
@@ -74,6 +75,11 @@ pub(super) fn write(output: &mut Vec<u8>, attributes: &Attributes) {
 
 pub(super) fn read(fields: &mut Fields<'_>) -> Result<Attributes> {
     let flags = fields.byte()?;
+    read_flagged(fields, flags)
+}
+
+/// Reads what follows the flags.
+pub(super) fn read_flagged(fields: &mut Fields<'_>, flags: u8) -> Result<Attributes> {
     if flags >= 2 * METADATA {
         return Err(newer(format_args!("attribute flags {flags}")));
     }

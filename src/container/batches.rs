@@ -73,7 +73,7 @@ impl<P: Borrow<PackedPage> + Send, T: Send, E: Send> Batches<P, T, E> {
             let Some(first) = group.first().map(P::borrow) else { continue };
             // A shared model keeps a group on one thread, however large it is.
             if !first.shares_model {
-                pixels += u64::from(first.grid.width) * u64::from(first.grid.height);
+                pixels += first.enlargement.page().pixels();
             }
             groups.push(group);
         }

@@ -61,7 +61,14 @@ impl PageAccount {
         let traces;
         (traces, group.model) = tracer.finish();
         let tiles = std::mem::take(&mut packed.tiles).into_iter().map(|(_, tile)| tile).collect();
-        let decoded = DecodedPage::new(packed.grid, tiles, bitmap?, traces, &packed.layers)?;
+        let decoded = DecodedPage::new(
+            packed.enlargement.clone(),
+            packed.grid,
+            tiles,
+            bitmap?,
+            traces,
+            &packed.layers,
+        )?;
         Ok(Self { header: packed.into_header(), decoded })
     }
 
@@ -72,7 +79,13 @@ impl PageAccount {
 
     /// The page's pixels.
     pub fn bitmap(&self) -> &Bitmap {
-        &self.decoded.bitmap
+        self.decoded.bitmap()
+    }
+
+    /// If the page was enlarged by repeating columns or rows, its width and height without the
+    /// repeats. Only that small page is coded, so the chunks are in its pixels.
+    pub fn enlarged_from(&self) -> Option<(u32, u32)> {
+        self.decoded.enlarged_from()
     }
 
     /// What the bits outside the tiles were spent on. With the tiles, they add up to the page.

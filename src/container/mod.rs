@@ -6,6 +6,7 @@
 
 mod attributes;
 mod batches;
+mod enlargement;
 pub(crate) mod fields;
 #[cfg(feature = "inspect")]
 pub mod inspect;

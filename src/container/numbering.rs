@@ -73,7 +73,7 @@ impl Numbering {
         if membership != Membership::ContinuesGroup {
             (self.group_pages, self.group_pixels) = (0, 0);
         }
-        self.group_pixels += u64::from(page.grid.width) * u64::from(page.grid.height);
+        self.group_pixels += page.enlargement.page().pixels();
         if membership == Membership::ContinuesGroup && self.group_pixels > MAX_GROUP_PIXELS {
             return Err(Error::Limit(format!(
                 "a group of pages is past the limit of {MAX_GROUP_PIXELS} pixels"

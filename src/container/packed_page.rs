@@ -5,6 +5,7 @@ use super::page_record::{PageRecord, TileEntry};
 use super::request::Request;
 use crate::base::parallel;
 use crate::codec::best;
+use crate::codec::enlargement::Enlargement;
 use crate::codec::grid::Grid;
 use crate::codec::guided::Layers;
 use crate::codec::page::{self, TileDecoder};
@@ -26,6 +27,8 @@ pub(crate) struct PackedPage {
     /// Counts on through files that were joined.
     pub(crate) index: u32,
     pub(crate) method: Method,
+    pub(crate) enlargement: Enlargement,
+    /// Of the stored page.
     pub(crate) grid: Grid,
     pub(crate) attributes: Attributes,
     /// The part to decode; `None` if the page is not selected.
@@ -70,18 +73,19 @@ impl PackedPage {
         let PageRecord {
             method,
             place_in_group,
+            enlargement,
             grid,
             attributes,
             tiles: entries,
             layers: layer_entries,
             ..
         } = record;
-        let wanted = request.wanted(index, grid)?;
+        let wanted = request.wanted(index, enlargement.page())?;
         let needed = match wanted {
             _ if request.headers_only => None,
             // A later page may be wanted, and then needs this one's glyphs.
             _ if shares_model => Some(grid.page()),
-            wanted => wanted,
+            wanted => wanted.map(|region| enlargement.to_stored(region)),
         };
         let rows = needed.map(|region| grid.tiles_under(region)).unwrap_or_default();
         let mut layers = Layers::default();
@@ -105,6 +109,7 @@ impl PackedPage {
         let page = Self {
             index,
             method,
+            enlargement,
             grid,
             attributes,
             wanted,
@@ -138,7 +143,8 @@ impl PackedPage {
 
     pub(super) fn into_header(self) -> Header {
         let Self { index, attributes, method, packed_bytes, place_in_group, .. } = self;
-        let Grid { width, height, tile_width, tile_height } = self.grid;
+        let Region { width, height, .. } = self.enlargement.page();
+        let Grid { tile_width, tile_height, .. } = self.grid;
         Header {
             index,
             width,
@@ -154,18 +160,33 @@ impl PackedPage {
 
     /// Decodes the wanted part.
     pub(crate) fn decode(self, group: &mut GroupState) -> Result<Page> {
-        let bitmap = self.decode_region(self.wanted.unwrap_or(self.grid.page()), group)?;
+        let bitmap = self.decode_region(self.wanted.unwrap_or(self.enlargement.page()), group)?;
         Ok(Page { bitmap, attributes: self.attributes })
     }
 
     /// Decodes a region that lies within the wanted part.
     pub(crate) fn decode_region(&self, region: Region, group: &mut GroupState) -> Result<Bitmap> {
         self.with_decoder(group, |decoder| {
-            page::assemble(self.grid, region, |index, bytes| {
+            self.assemble(region, |index, bytes| {
                 let tile = self.tile(index).expect("the tiles under the wanted part were read");
                 decoder.decode(index, tile, bytes).map_err(|cause| self.damage(index, cause))
             })
         })
+    }
+
+    /// Makes a region of the page from the tiles under it, which `fill` draws in blank rows.
+    pub(super) fn assemble(
+        &self,
+        region: Region,
+        fill: impl Fn(usize, &mut [u8]) -> Result<()> + Sync,
+    ) -> Result<Bitmap> {
+        let stored = page::assemble(self.grid, self.enlargement.to_stored(region), fill)?;
+        self.enlargement.enlarge(stored, region)
+    }
+
+    /// Where a tile lies in the page.
+    pub(super) fn tile_region(&self, index: usize) -> Region {
+        self.enlargement.to_page(self.grid.tile(index))
     }
 
     /// Decodes the tiles that were read, and keeps none.
@@ -211,7 +232,7 @@ impl PackedPage {
     pub(super) fn damage(&self, index: usize, cause: impl Display) -> Error {
         let tile = match self.section_of_layer(index) {
             Some(_) => "the repeated letters".into(),
-            None => describe_tile(index, self.grid.tile(index)),
+            None => describe_tile(index, self.tile_region(index)),
         };
         Error::invalid(format!("page {} is damaged: {tile}: {cause}", self.index + 1))
     }

@@ -1,8 +1,9 @@
 //! The record that describes a page and lists its tiles, whose data follows it.
 
-use super::attributes;
 use super::fields::{Fields, malformed, put_number};
 use super::version::newer;
+use super::{attributes, enlargement};
+use crate::codec::enlargement::Enlargement;
 use crate::codec::grid::Grid;
 use crate::codec::options::MAX_GROUP_PAGES;
 use crate::codec::page::CodedPage;
@@ -28,9 +29,9 @@ pub struct Header {
     pub attributes: Attributes,
     /// The method that the page was packed with.
     pub method: Method,
-    /// The columns in a tile.
+    /// The columns in a tile. Those that only repeat another in an enlarged page do not count.
     pub tile_width: u32,
-    /// The rows in a tile.
+    /// The rows in a tile, likewise.
     pub tile_height: u32,
     /// The bytes that the page takes in the file.
     pub packed_bytes: u64,
@@ -44,6 +45,8 @@ pub(super) struct PageRecord {
     pub(super) method: Method,
     /// How many pages of its group come before it.
     pub(super) place_in_group: u32,
+    pub(super) enlargement: Enlargement,
+    /// Of the stored page.
     pub(super) grid: Grid,
     pub(super) attributes: Attributes,
     pub(super) tiles: Vec<TileEntry>,
@@ -66,19 +69,26 @@ pub(super) fn write(
     attributes: &Attributes,
     page: &CodedPage,
 ) -> Vec<u8> {
-    let Grid { width, height, tile_width, tile_height } = page.grid;
+    let Region { width, height, .. } = page.enlargement.page();
+    let Grid { tile_width, tile_height, .. } = page.grid;
     let mut output =
         vec![MODEL, METHODS.iter().position(|&other| other == method).unwrap_or(0) as u8];
     for number in [index, place_in_group, width, height, tile_width, tile_height] {
         put_number(&mut output, number);
     }
+    let flags_at = output.len();
     attributes::write(&mut output, attributes);
+    let mut key = 0;
+    if !page.enlargement.is_none() {
+        output[flags_at] |= enlargement::FLAG;
+        key = enlargement::write(&mut output, &page.enlargement);
+    }
     for tile in &page.tiles {
         output.push(tile.form as u8);
         if !tile.form.is_solid() {
             put_number(&mut output, tile.data.len() as u32);
             output.extend(crc32fast::hash(&tile.data).to_le_bytes());
-            output.extend(tile.pixel_hash.to_le_bytes());
+            output.extend((tile.pixel_hash ^ key).to_le_bytes());
         }
     }
     for layer in &page.layers {
@@ -105,8 +115,15 @@ impl PageRecord {
         }
         let (width, height) = (fields.number()?, fields.number()?);
         limits.check_size(width, height)?;
-        let grid = Grid::new(width, height, fields.number()?, fields.number()?)?;
-        let attributes = attributes::read(&mut fields)?;
+        let (tile_width, tile_height) = (fields.number()?, fields.number()?);
+        let flags = fields.byte()?;
+        let attributes = attributes::read_flagged(&mut fields, flags & !enlargement::FLAG)?;
+        let (enlargement, key) = match flags & enlargement::FLAG {
+            0 => (Enlargement::none(width, height), 0),
+            _ => enlargement::read(&mut fields, width, height)?,
+        };
+        let Enlargement { columns, rows } = &enlargement;
+        let grid = Grid::new(columns.stored_lines(), rows.stored_lines(), tile_width, tile_height)?;
 
         let (mut tiles, mut sections) = (Vec::new(), BTreeSet::new());
         for index in 0..grid.tile_count() {
@@ -116,7 +133,7 @@ impl PageRecord {
             let (length, data_crc, pixel_hash) = if form.is_solid() {
                 (0, 0, 0)
             } else {
-                (fields.number()?, fields.word()?, fields.word()?)
+                (fields.number()?, fields.word()?, fields.word()? ^ key)
             };
             let is_allowed = match form {
                 Form::Best => is_best && grid.allows_best(),
@@ -139,7 +156,7 @@ impl PageRecord {
                 .push((section, TileEntry { form: Form::Guided, length, data_crc, pixel_hash: 0 }));
         }
         fields.finish()?;
-        Ok(Self { index, method, place_in_group, grid, attributes, tiles, layers })
+        Ok(Self { index, method, place_in_group, enlargement, grid, attributes, tiles, layers })
     }
 
     /// Whether the page uses its group's model, so that later pages of the group depend on it.

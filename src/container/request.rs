@@ -1,6 +1,5 @@
 //! Which pixels the caller wants.
 
-use crate::codec::grid::Grid;
 use crate::{Error, Limits, Region, Result};
 
 pub(super) struct Request {
@@ -19,19 +18,19 @@ impl Default for Request {
 
 impl Request {
     /// The part of a page that is wanted, or `None` if the page is not selected.
-    pub(super) fn wanted(&self, index: u32, grid: Grid) -> Result<Option<Region>> {
+    pub(super) fn wanted(&self, index: u32, page: Region) -> Result<Option<Region>> {
         if !(self.select)(index) {
             return Ok(None);
         }
-        let Region { x, y, width, height } = self.region.unwrap_or(grid.page());
+        let Region { x, y, width, height } = self.region.unwrap_or(page);
         let (width, height) =
-            (width.min(grid.width.saturating_sub(x)), height.min(grid.height.saturating_sub(y)));
+            (width.min(page.width.saturating_sub(x)), height.min(page.height.saturating_sub(y)));
         if width == 0 || height == 0 {
             return Err(Error::Usage(format!(
                 "the region holds no pixel of page {}, which is {}x{}",
                 index + 1,
-                grid.width,
-                grid.height
+                page.width,
+                page.height
             )));
         }
         Ok(Some(Region { x, y, width, height }))

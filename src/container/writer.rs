@@ -8,8 +8,9 @@ use super::version::FILE_START;
 use super::{attributes, page_record};
 use crate::base::parallel;
 use crate::codec::grid::Grid;
-use crate::codec::page::{self, CodedPage};
-use crate::{Error, Method, Options, Page, Result};
+use crate::codec::group;
+use crate::codec::page::CodedPage;
+use crate::{Attributes, Error, Method, Options, Page, Result};
 use std::collections::VecDeque;
 use std::io::Write;
 
@@ -183,26 +184,9 @@ impl<W: Write> File<W> {
 }
 
 fn encode_group(group: &[Page], options: &Options) -> Result<Vec<CodedPage>> {
-    let mut model = None;
-    let encode_page = |(place, page): (usize, &Page)| {
-        let quick = page::encode(&page.bitmap, options)?;
-        if options.method != Method::Best || quick.tiles.iter().all(|tile| tile.form.is_solid()) {
-            return Ok(quick);
-        }
-        // If the Huffman forms win, the decoder's model never sees this page.
-        let model_before = if place + 1 < group.len() { model.clone() } else { None };
-        let slow = page::encode_best(&page.bitmap, options, &mut model)?;
-        let size = |coded: &CodedPage| {
-            let record = page_record::write(0, Method::Best, 0, &page.attributes, coded);
-            record.len() + coded.data().map(<[u8]>::len).sum::<usize>()
-        };
-        let fits = slow.tiles.len() > 1 || slow.tiles[0].data.len() <= page.bitmap.as_bytes().len();
-        // Three bytes cover a longer length field on the record.
-        if fits && size(&slow) + 3 < size(&quick) {
-            return Ok(slow);
-        }
-        model = model_before;
-        Ok(quick)
-    };
-    group.iter().enumerate().map(encode_page).collect()
+    let bitmaps = Vec::from_iter(group.iter().map(|page| &page.bitmap));
+    group::encode(&bitmaps, options, |coded| {
+        let record = page_record::write(0, Method::Auto, 0, &Attributes::default(), coded);
+        record.len() + coded.data().map(<[u8]>::len).sum::<usize>()
+    })
 }

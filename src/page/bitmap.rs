@@ -17,6 +17,12 @@ pub struct Region {
     pub height: u32,
 }
 
+impl Region {
+    pub(crate) fn pixels(self) -> u64 {
+        u64::from(self.width) * u64::from(self.height)
+    }
+}
+
 /// Pixels of one bit each, at least 1x1.
 ///
 /// Rows run from the top, and each is padded with zero bits to whole bytes. The leftmost pixel is

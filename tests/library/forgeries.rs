@@ -6,6 +6,7 @@ use hcimg::{Error, Limits, Options, Reader, decode_all, encode};
 
 const AUTO: u32 = 0;
 const BEST: u32 = 3;
+const ENLARGED: u32 = 32;
 
 fn varints(numbers: &[u32]) -> Vec<u8> {
     let bytes = |number: u32| {
@@ -85,6 +86,38 @@ fn impossible_records_are_refused() {
     for pages in files {
         assert!(matches!(refusal(pages), Error::Invalid(_)), "{pages:?}");
     }
+}
+
+#[test]
+fn impossible_repeats_are_refused() {
+    let with_columns = |width: u32, tile_width: u32, columns: &[u32]| {
+        [&[1, AUTO, 0, 0, width, 8, tile_width, 8, ENLARGED], columns, &[1, 0, 0]].concat()
+    };
+    assert!(decode_all(&forge(&[(varints(&with_columns(8, 4, &[2, 1, 1])), &[])])).is_ok());
+    for numbers in [
+        with_columns(8, 4, &[0, 1, 1]),
+        with_columns(8, 4, &[2, 1, 0]),
+        with_columns(8, 8, &[2, 1, 8]),
+        with_columns(8, 4, &[2, 2, 1, u32::MAX]),
+        with_columns(8, 4, &[2, u32::MAX, 1]),
+        with_columns(8, 5, &[2, 1, 1]),
+        with_columns(65_538, 32_769, &[2, 1, 1]),
+    ] {
+        assert!(matches!(refusal(&[&numbers]), Error::Invalid(_)), "{numbers:?}");
+    }
+}
+
+#[test]
+fn the_pixel_checksum_guards_the_repeats() {
+    let bytes = encode(&enlarged(&page(2, 80, 81), 100, 150), &Options::default()).unwrap();
+    let (mut contents, rest) = (bytes[9..][..bytes[8].into()].to_vec(), &bytes[9..]);
+    let data = &rest[contents.len() + 4..][..10 * 81];
+    assert!(forge(&[(contents.clone(), data)]) == bytes);
+    // No column repeats, and every third row from row 1 does. From row 2, as many would.
+    assert_eq!(contents[8..14], [ENLARGED as u8, 1, 0, 3, 1, 1]);
+    contents[13] = 2;
+    let error = decode_all(&forge(&[(contents, data)])).unwrap_err().to_string();
+    assert!(error.ends_with("the pixels do not match their checksum"), "{error}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The library through its public interface.
 
 mod damage;
+mod enlarged;
 mod forgeries;
 #[cfg(feature = "inspect")]
 mod inspection;

@@ -47,3 +47,11 @@ pub fn parts(file: &[u8]) -> Vec<&[u8]> {
     parts.push(rest);
     parts
 }
+
+/// The page scaled to so many percent each way, by repeating columns and rows.
+pub fn enlarged(page: &Page, across: u32, down: u32) -> Page {
+    let small = &page.bitmap;
+    let (width, height) = (small.width() * across / 100, small.height() * down / 100);
+    let ink = |x: u32, y: u32| small.get(x * 100 / across, y * 100 / down);
+    Page::new(Bitmap::from_fn(width, height, ink).unwrap())
+}

@@ -1,6 +1,7 @@
 //! docs/format.md: files, records and pages. `None` means that the file is refused.
 
 use crate::best::GroupDecoder;
+use crate::enlarged::Enlargement;
 use crate::picture::{Picture, must};
 use crate::{forms, guided};
 use std::collections::BTreeMap;
@@ -13,6 +14,7 @@ type Records = Vec<(u8, Vec<u8>)>;
 
 pub struct Page {
     pub picture: Picture,
+    pub is_enlarged: bool,
     pub forms: Vec<u8>,
     /// The attributes that are present, in words.
     pub attributes: String,
@@ -102,8 +104,15 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
     group.pages += usize::from(method == 3);
     let [width, height, tile_width, tile_height] =
         [record.varint()?, record.varint()?, record.varint()?, record.varint()?];
+    let flags = record.byte().filter(|&flags| flags < 64)?;
+    let (attributes, fields) = attributes(record, flags)?;
+    let enlargement = match flags & 32 {
+        0 => Enlargement::none(width, height),
+        _ => Enlargement::read(record, width, height)?,
+    };
+    let [width, height] = enlargement.stored_size();
     must((1..=width).contains(&tile_width) && (1..=height).contains(&tile_height))?;
-    let (attributes, fields) = attributes(record)?;
+    let checksum_of = |tile: &Picture| XxHash3_64::oneshot(&tile.packed()) as u32 ^ enlargement.key;
     let (mut picture, mut forms) = (Picture::new(width, height), Vec::new());
     let [across, down] = guided::section_size([width, height], [tile_width, tile_height]);
     // The guided tiles wait for their layers, by the top and left of their sections.
@@ -135,7 +144,7 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
                     }
                     _ => forms::decode(form, bytes, &mut tile)?,
                 }
-                must(record.word()? == XxHash3_64::oneshot(&tile.packed()) as u32)?;
+                must(record.word()? == checksum_of(&tile))?;
             }
             picture.add(&tile, left as i64, top as i64);
         }
@@ -148,16 +157,21 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
         let layer = guided::layer(bytes, across as i64, down as i64)?;
         for (x, y, mut tile, bytes, checksum) in tiles {
             guided::tile(bytes, &layer, (x - left) as i64, (y - top) as i64, &mut tile)?;
-            must(checksum == XxHash3_64::oneshot(&tile.packed()) as u32)?;
+            must(checksum == checksum_of(&tile))?;
             picture.add(&tile, x as i64, y as i64);
         }
     }
-    Some(Page { picture, forms, attributes, fields })
+    Some(Page {
+        picture: enlargement.apply(&picture),
+        is_enlarged: flags & 32 != 0,
+        forms,
+        attributes,
+        fields,
+    })
 }
 
-fn attributes(record: &mut Bytes) -> Option<(String, Fields)> {
-    let (flags, mut words) = (record.byte()?, String::new());
-    must(flags < 32)?;
+fn attributes(record: &mut Bytes, flags: u8) -> Option<(String, Fields)> {
+    let mut words = String::new();
     if flags & 1 != 0 {
         let channels =
             record.take(16)?.chunks(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]]));

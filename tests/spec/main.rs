@@ -4,6 +4,7 @@
 mod best;
 mod codes;
 mod container;
+mod enlarged;
 mod forms;
 mod guided;
 #[cfg(feature = "original")]

@@ -65,6 +65,7 @@ fn page(page: &PageAccount) -> Result<Value> {
     Ok(json!({
         "name": escaped(&header.attributes.name),
         "size": [header.width, header.height],
+        "enlarged": page.enlarged_from().map(words::enlarged),
         "bytes": header.packed_bytes,
         "parts": parts(&page.parts()),
         "scan": png(page.bitmap(), LONGEST_PAGE_SIDE)?,

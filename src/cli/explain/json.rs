@@ -12,7 +12,8 @@ pub(super) fn page(output: &mut impl Write, page: &PageAccount) -> crate::Result
     let (number, bytes) = (page.header().index + 1, page.header().packed_bytes);
     write!(
         output,
-        r#"{{"page":{number},"bytes":{bytes},"bits":{},"tiles":["#,
+        r#"{{"page":{number},"bytes":{bytes},"enlarged_from":{},"bits":{},"tiles":["#,
+        json!(page.enlarged_from()),
         bits(&page.parts())
     )?;
     let written = (0..page.tile_sizes().len()).try_for_each(|index| {

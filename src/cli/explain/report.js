@@ -8,7 +8,8 @@
  * @typedef {{number: number, region: Region, form: string, about: string, glyphs: string | null,
  *   bytes: number, parts: Part[], codes: Code[]}} Tile
  * @typedef {{shape: string, count: number, placements: Region[]}} GlyphClass
- * @typedef {{name: string, size: [number, number], bytes: number, parts: Part[], scan: string,
+ * @typedef {{name: string, size: [number, number], enlarged: string | null, bytes: number,
+ *   parts: Part[], scan: string,
  *   heat: {side: number, columns: number, bits: number[]}, tileCount: number, tiles: Tile[],
  *   classCount: number, classes: GlyphClass[]}} Page Its tiles come largest first.
  * @typedef {{name: string, count: number, pages: Page[]}} Account
@@ -295,6 +296,7 @@ function showPage(page) {
   $("summary").textContent =
     `${width}×${height} pixels in ${number(page.bytes)} bytes: ` +
     `${((8 * page.bytes) / width / height).toFixed(3)} bits a pixel.` +
+    (page.enlarged ? ` ${page.enlarged}` : "") +
     (count > pages.length ? ` Only the first ${pages.length} of ${number(count)} pages are here.` : "");
   find("scan", HTMLImageElement).src = imageAddress(page.scan);
   showParts("page-parts", page.parts, page.bytes);

@@ -30,6 +30,9 @@ pub(super) fn page(
         8.0 * packed_bytes as f64 / (f64::from(width) * f64::from(height)),
         counted(tile_count as u64, "tile"),
     )?;
+    if let Some(size) = page.enlarged_from() {
+        writeln!(output, "  {}", words::enlarged(size))?;
+    }
     parts(output, &page.parts(), packed_bytes)?;
     glyph_classes(output, page.glyph_classes())?;
 

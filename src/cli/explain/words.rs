@@ -47,12 +47,20 @@ pub(super) fn form(name: &str) -> &'static str {
             "A dither or screen. Each chunk is ranked by the one a period above it, and the rank \
              is coded."
         }
+        "guided" => {
+            "One picture of each repeated letter is pasted wherever it occurs. That guide helps to \
+             rank each 4×2 chunk, and the rank is coded."
+        }
         "best" => {
             "Letters are sorted into classes, and each pixel is predicted from its neighbours and \
              from earlier letters of its class. Arithmetic coding takes the place of Huffman codes."
         }
         _ => "",
     }
+}
+
+pub(super) fn enlarged((width, height): (u32, u32)) -> String {
+    format!("It was enlarged from {width}x{height} pixels, and only those are coded.")
 }
 
 pub(super) fn glyphs(GlyphCounts { glyphs, new_classes, copies }: GlyphCounts) -> String {

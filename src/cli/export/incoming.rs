@@ -53,6 +53,7 @@ impl Incoming {
 fn is_large(page: &PackedPage) -> bool {
     u64::from(page.grid.width) * u64::from(page.grid.height) >= LARGE_PAGE_PIXELS
         && page.method != Method::Best
+        && page.enlargement.is_none()
         && page.wanted == Some(page.grid.page())
 }
 

@@ -5,15 +5,18 @@ use super::coder::Coder;
 use super::encoder::Planner;
 use super::kernels::Kernels;
 use super::network::PRIORS;
-use super::tile::TileCoder;
+use super::tile::{TileCoder, TilePlan};
 use crate::{Bitmap, Result};
+
+/// Codes a tile with a model of its own.
+pub(crate) fn encode_alone(bitmap: &Bitmap) -> Vec<u8> {
+    GroupCoder::new().encode(&Planner::default().plan(bitmap))
+}
 
 /// All that the pages of a group share. After an error it is of no further use.
 #[derive(Clone)]
 pub(crate) struct GroupCoder {
     tiles: TileCoder,
-    /// Stays empty in a decoder.
-    planner: Planner,
 }
 
 impl GroupCoder {
@@ -22,18 +25,18 @@ impl GroupCoder {
     }
 
     pub(super) fn with(priors: &[u8], kernels: Kernels) -> Self {
-        Self { tiles: TileCoder::new(priors, kernels), planner: Planner::default() }
+        Self { tiles: TileCoder::new(priors, kernels) }
     }
 
-    pub(crate) fn encode(&mut self, bitmap: &Bitmap) -> Vec<u8> {
+    /// The plans must come from one planner, in its order.
+    pub(crate) fn encode(&mut self, plan: &TilePlan) -> Vec<u8> {
         let mut encoder = Encoder::new();
-        self.encode_with(&mut encoder, bitmap);
+        self.encode_with(&mut encoder, plan);
         encoder.finish()
     }
 
-    pub(super) fn encode_with(&mut self, coder: &mut impl Coder, bitmap: &Bitmap) {
-        let plan = self.planner.plan(bitmap);
-        let coded = self.tiles.code(coder, &plan, [bitmap.width() as i32, bitmap.height() as i32]);
+    pub(super) fn encode_with(&mut self, coder: &mut impl Coder, plan: &TilePlan) {
+        let coded = self.tiles.code(coder, plan, plan.size);
         coded.expect("the encoder keeps within the format's limits");
     }
 

@@ -42,4 +42,6 @@ mod tile;
 #[cfg(feature = "inspect")]
 pub(crate) mod trace;
 
-pub(crate) use group::GroupCoder;
+pub(crate) use encoder::Planner;
+pub(crate) use group::{GroupCoder, encode_alone};
+pub(crate) use tile::TilePlan;

@@ -1,6 +1,6 @@
-use super::GroupCoder;
 use super::kernels::{self, Kernels};
 use super::network::{NetworkKind, PRIORS};
+use super::{GroupCoder, Planner, encode_alone};
 use crate::Bitmap;
 use fastrand::Rng;
 
@@ -47,8 +47,9 @@ fn varied_pages() -> Vec<Bitmap> {
 /// Codes the pages as a group, checks that they come back, and returns their data.
 fn round_trip(pages: &[Bitmap]) -> Vec<Vec<u8>> {
     let (mut encoder, mut decoder) = (GroupCoder::new(), GroupCoder::new());
+    let mut planner = Planner::default();
     let code = |page: &Bitmap| {
-        let data = encoder.encode(page);
+        let data = encoder.encode(&planner.plan(page));
         assert!(decoder.decode(&data, page.width(), page.height()).unwrap() == *page);
         data
     };
@@ -85,7 +86,8 @@ fn the_longest_sides_come_back() {
 fn the_portable_kernels_write_the_same_bytes() {
     let pages = varied_pages();
     let mut portable = GroupCoder::with(PRIORS, Kernels::PORTABLE);
-    let data: Vec<_> = pages.iter().map(|page| portable.encode(page)).collect();
+    let mut planner = Planner::default();
+    let data: Vec<_> = pages.iter().map(|page| portable.encode(&planner.plan(page))).collect();
     assert_eq!(data, round_trip(&pages));
 }
 
@@ -124,21 +126,21 @@ fn the_kernels_weigh_bits_alike() {
 #[test]
 fn a_page_gains_from_the_one_before() {
     let [first, second] = [1, 2].map(|seed| text(seed, 300, 120, 9));
-    let alone = GroupCoder::new().encode(&second).len();
+    let alone = encode_alone(&second).len();
     assert!(round_trip(&[first, second])[1].len() * 10 < alone * 9);
 }
 
 #[test]
 fn a_negative_costs_what_its_positive_does() {
     let mut page = text(1, 300, 120, 9);
-    let positive = GroupCoder::new().encode(&page).len();
+    let positive = encode_alone(&page).len();
     page.invert();
-    assert!(GroupCoder::new().encode(&page).len().abs_diff(positive) <= 1);
+    assert!(encode_alone(&page).len().abs_diff(positive) <= 1);
 }
 
 #[test]
 fn data_of_the_wrong_length_is_refused() {
-    let data = GroupCoder::new().encode(&text(1, 300, 120, 9));
+    let data = encode_alone(&text(1, 300, 120, 9));
     for wrong in [&[][..], &data[..data.len() / 2], &[&data[..], &[0]].concat()] {
         assert!(GroupCoder::new().decode(wrong, 300, 120).is_err());
     }
@@ -149,7 +151,7 @@ fn damaged_data_never_panics() {
     let mut rng = Rng::with_seed(8);
     let mut refused = 0;
     for page in &varied_pages()[..4] {
-        let data = GroupCoder::new().encode(page);
+        let data = encode_alone(page);
         for _ in 0..40 {
             let mut data = data.clone();
             let at = rng.usize(..data.len());

@@ -12,12 +12,13 @@ use std::sync::Arc;
 
 /// A tile as the encoder took it apart. A decoder passes the default, which is ignored.
 #[derive(Default)]
-pub(super) struct TilePlan {
+pub(crate) struct TilePlan {
+    pub(super) size: [i32; 2],
     /// Whether the glyphs and the rest are those of the tile's negative.
-    pub is_inverted: bool,
-    pub taps: Option<Taps>,
-    pub glyphs: Vec<(Placement, Arc<Shape>)>,
-    pub rest: Option<Plane>,
+    pub(super) is_inverted: bool,
+    pub(super) taps: Option<Taps>,
+    pub(super) glyphs: Vec<(Placement, Arc<Shape>)>,
+    pub(super) rest: Option<Plane>,
 }
 
 /// A tile's pixels, as coding leaves them.

@@ -154,7 +154,7 @@ mod tests {
     fn a_trace_accounts_for_every_bit_and_glyph() {
         let is_ink = |x, y| (10..60).contains(&y) && x % 20 < 8 + x / 60 * 9;
         let page = Bitmap::from_fn(100, 70, is_ink).unwrap();
-        let data = GroupCoder::new().encode(&page);
+        let data = crate::codec::best::encode_alone(&page);
         let trace = GroupCoder::new().trace(&data, 100, 70).unwrap();
 
         assert!(trace.bitmap == page);

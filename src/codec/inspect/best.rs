@@ -9,6 +9,9 @@ use crate::{Region, Result};
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
+/// A square's bits are spent in parts, since enlarging spreads it over several of the heat map's.
+const PARTS_A_SIDE: usize = 4;
+
 /// By the tile's index.
 pub(crate) type Traces = BTreeMap<usize, TileTrace>;
 
@@ -25,7 +28,11 @@ impl TileTrace {
     pub(super) fn fill(&self, tile: &mut TileAccount, spend: Spend<'_>) {
         let (side, columns) = (self.side as usize, tile.region.width.div_ceil(self.side) as usize);
         for (at, &bits) in self.bits.iter().enumerate() {
-            spend(at % columns * side, at / columns * side, bits);
+            for part in 0..PARTS_A_SIDE * PARTS_A_SIDE {
+                let x = at % columns * side + part % PARTS_A_SIDE * side / PARTS_A_SIDE;
+                let y = at / columns * side + part / PARTS_A_SIDE * side / PARTS_A_SIDE;
+                spend(x, y, bits / (PARTS_A_SIDE * PARTS_A_SIDE) as f32);
+            }
         }
         tile.parts.extend(self.parts.map(|(part, bits)| (part, bits as u64)));
         tile.glyphs = Some(self.counts);

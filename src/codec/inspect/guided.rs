@@ -1,7 +1,7 @@
 //! The accounts of the guided form: of its layers, and of its tiles.
 
 use super::account::{GlyphClass, GlyphCounts, Neighbor, Part, TileAccount};
-use super::heat::{HeatMap, Spend};
+use super::heat::Spend;
 use super::leaves::{self, Example};
 use crate::codec::grid::Grid;
 use crate::codec::guided::Layers;
@@ -78,7 +78,7 @@ impl LayerAccounts {
     }
 
     /// Shares each layer's bits evenly among its placements.
-    pub(super) fn spend(&self, heat: &mut HeatMap) {
+    pub(super) fn spend(&self, mut charge: impl FnMut(Region, usize, usize, f32)) {
         for account in self.layers.values() {
             let placements = &account.section.layer.placements;
             let each =
@@ -86,7 +86,7 @@ impl LayerAccounts {
             for Region { x, y, width, height } in
                 placements.iter().map(|place| account.box_of(place))
             {
-                heat.add(account.region, (x + width / 2) as usize, (y + height / 2) as usize, each);
+                charge(account.region, (x + width / 2) as usize, (y + height / 2) as usize, each);
             }
         }
     }

@@ -26,10 +26,9 @@ impl HeatMap {
         Self { side, columns, bits: vec![0.0; columns * rows] }
     }
 
-    /// Charges a place in a tile. Padding is charged to the tile's edge.
-    pub(super) fn add(&mut self, tile: Region, x: usize, y: usize, bits: f32) {
-        let x = tile.x as usize + x.min(tile.width as usize - 1);
-        let y = tile.y as usize + y.min(tile.height as usize - 1);
+    /// Charges the square in which a place starts.
+    pub(super) fn add(&mut self, place: Region, bits: f32) {
+        let (x, y) = (place.x as usize, place.y as usize);
         let side = self.side as usize;
         self.bits[y / side * self.columns + x / side] += bits;
     }

@@ -11,10 +11,11 @@ mod ranks;
 pub(crate) use best::Tracer;
 
 use super::Rows;
+use super::enlargement::Enlargement;
 use super::grid::Grid;
 use super::guided::Layers;
 use super::tile::{CodedTile, Form};
-use crate::{Bitmap, Result};
+use crate::{Bitmap, Region, Result};
 use account::{GlyphClass, Part, TileAccount};
 use best::Traces;
 use guided::LayerAccounts;
@@ -22,9 +23,12 @@ use heat::{HeatMap, Spend};
 
 /// A page whose tiles have all passed their checksums.
 pub(crate) struct DecodedPage {
+    enlargement: Enlargement,
     grid: Grid,
     pub(crate) tiles: Vec<CodedTile>,
-    pub(crate) bitmap: Bitmap,
+    stored: Bitmap,
+    /// The page, if it is not the stored one.
+    enlarged: Option<Bitmap>,
     traces: Traces,
     layers: LayerAccounts,
     /// The commonest first.
@@ -33,9 +37,10 @@ pub(crate) struct DecodedPage {
 
 impl DecodedPage {
     pub(crate) fn new(
+        enlargement: Enlargement,
         grid: Grid,
         tiles: Vec<CodedTile>,
-        bitmap: Bitmap,
+        stored: Bitmap,
         mut traces: Traces,
         layers: &Layers,
     ) -> Result<Self> {
@@ -44,7 +49,22 @@ impl DecodedPage {
             traces.values_mut().flat_map(|trace| std::mem::take(&mut trace.classes)).collect();
         glyph_classes.extend(layers.classes()?);
         glyph_classes.sort_by_key(|class| std::cmp::Reverse(class.placements.len()));
-        Ok(Self { grid, tiles, bitmap, traces, layers, glyph_classes })
+        if !enlargement.is_none() {
+            glyph_classes
+                .iter_mut()
+                .try_for_each(|class| enlarge_class(class, &enlargement, grid))?;
+        }
+        let enlarge = || enlargement.enlarge(stored.clone(), enlargement.page());
+        let enlarged = (!enlargement.is_none()).then(enlarge).transpose()?;
+        Ok(Self { enlargement, grid, tiles, stored, enlarged, traces, layers, glyph_classes })
+    }
+
+    pub(crate) fn bitmap(&self) -> &Bitmap {
+        self.enlarged.as_ref().unwrap_or(&self.stored)
+    }
+
+    pub(crate) fn enlarged_from(&self) -> Option<(u32, u32)> {
+        self.enlarged.is_some().then_some((self.grid.width, self.grid.height))
     }
 
     /// The bits that the tiles share.
@@ -63,7 +83,7 @@ impl DecodedPage {
             glyphs: None,
         };
         let mut from_pixels = |fill: huffman::Fill| {
-            fill(data, Rows::of(&self.bitmap.crop(account.region)?), &mut account, spend)
+            fill(data, Rows::of(&self.stored.crop(account.region)?), &mut account, spend)
         };
         match form {
             Form::Paper | Form::Ink => {}
@@ -73,25 +93,46 @@ impl DecodedPage {
             Form::Periodic => from_pixels(huffman::periodic)?,
             Form::Best => self.traces[&index].fill(&mut account, spend),
             Form::Guided => {
-                let pixels = self.bitmap.crop(account.region)?;
+                let pixels = self.stored.crop(account.region)?;
                 self.layers.fill(index, data, pixels, &mut account, spend)?;
             }
         }
         let spent: u64 = account.parts.iter().map(|(_, bits)| bits).sum();
         account.parts.push((Part::Padding, (8 * data.len() as u64).saturating_sub(spent)));
         account.parts.retain(|&(_, bits)| bits > 0);
-        Ok(account)
+        Ok(TileAccount { region: self.enlargement.to_page(account.region), ..account })
     }
 
     pub(crate) fn heat_map(&self) -> Result<HeatMap> {
-        let mut heat = HeatMap::new(self.grid.width, self.grid.height);
+        let Region { width, height, .. } = self.enlargement.page();
+        let mut heat = HeatMap::new(width, height);
+        let mut charge = |area: Region, x: usize, y: usize, bits: f32| {
+            // Padding is charged to the area's edge.
+            let x = area.x + (x as u32).min(area.width - 1);
+            let y = area.y + (y as u32).min(area.height - 1);
+            heat.add(self.enlargement.to_page(Region { x, y, width: 1, height: 1 }), bits);
+        };
         for index in 0..self.tiles.len() {
             let region = self.grid.tile(index);
-            self.account(index, &mut |x, y, bits| heat.add(region, x, y, bits))?;
+            self.account(index, &mut |x, y, bits| charge(region, x, y, bits))?;
         }
-        self.layers.spend(&mut heat);
+        self.layers.spend(charge);
         Ok(heat)
     }
+}
+
+/// The shape gets the repeats that it has where it first stands.
+fn enlarge_class(class: &mut GlyphClass, enlargement: &Enlargement, grid: Grid) -> Result<()> {
+    let (width, height) = (class.shape.width(), class.shape.height());
+    if let Some(&Region { x, y, .. }) = class.placements.first()
+        && x + width <= grid.width
+        && y + height <= grid.height
+    {
+        let place = enlargement.to_page(Region { x, y, width, height });
+        class.shape = enlargement.enlarge(class.shape.clone(), place)?;
+    }
+    class.placements.iter_mut().for_each(|place| *place = enlargement.to_page(*place));
+    Ok(())
 }
 
 fn form_name(form: Form) -> &'static str {

@@ -1,7 +1,7 @@
 //! Decoding the tiles that are left of a page.
 
 use super::finding::{Finding, LostTile};
-use crate::codec::page::{self, TileDecoder};
+use crate::codec::page::TileDecoder;
 use crate::container::numbering::Membership;
 use crate::container::packed_page::{GroupState, MODEL_IS_LOST, PackedPage};
 use crate::page::bitmap::last_byte_mask;
@@ -30,15 +30,15 @@ impl Remains {
         if self.page.section_of_layer(index).is_some() {
             return;
         }
-        let region = self.page.grid.tile(index);
+        let region = self.page.tile_region(index);
         self.lost.push(LostTile { index, region, cause: cause.to_string() });
     }
 
     pub(super) fn decode(mut self, group: &mut GroupState) -> Result<Finding<Page>> {
         let bitmap = self.with_decoder(group, |packed, decoder| {
             let (grid, bad) = (packed.grid, Mutex::new(BadTiles::new()));
-            let region = packed.wanted.unwrap_or(grid.page());
-            let bitmap = page::assemble(grid, region, |index, bytes| {
+            let region = packed.wanted.unwrap_or(packed.enlargement.page());
+            let bitmap = packed.assemble(region, |index, bytes| {
                 match packed.tile(index).map(|tile| decoder.decode(index, tile, bytes)) {
                     Some(Ok(())) => return Ok(()),
                     Some(Err(cause)) => {

@@ -30,4 +30,4 @@ mod taps;
 mod tests;
 mod tuning;
 
-pub(super) use planner::Planner;
+pub(crate) use planner::Planner;

@@ -19,7 +19,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 #[derive(Clone, Default)]
-pub(in crate::codec::best) struct Planner {
+pub(crate) struct Planner {
     clusters: Clusters,
     assigner: Assigner,
 }
@@ -42,7 +42,7 @@ impl Planner {
             #[inline(always)]
             |_| taps::choose(&rest),
         );
-        TilePlan { is_inverted, taps, glyphs, rest: Some(rest) }
+        TilePlan { size: [rest.width, rest.height], is_inverted, taps, glyphs, rest: Some(rest) }
     }
 
     /// The glyphs that are worth coding as such, line by line.

@@ -1,7 +1,7 @@
 use super::Planner;
 use crate::Bitmap;
-use crate::codec::best::GroupCoder;
 use crate::codec::best::classes::{Classes, Match};
+use crate::codec::best::{GroupCoder, encode_alone};
 
 const TOP: u32 = 20;
 const SIDE: u32 = 30;
@@ -25,7 +25,7 @@ fn line_of_rings() -> Bitmap {
 
 /// The sizes of the page's glyphs. The page must also come back.
 fn glyph_sizes(page: &Bitmap) -> Vec<[i32; 2]> {
-    let data = GroupCoder::new().encode(page);
+    let data = encode_alone(page);
     assert!(GroupCoder::new().decode(&data, page.width(), page.height()).unwrap() == *page);
     Planner::default().plan(page).glyphs.iter().map(|(placement, _)| placement.size).collect()
 }

@@ -7,6 +7,7 @@ mod fit;
 mod sample;
 
 use super::coder::Coder;
+use super::encoder::Planner;
 use super::group::GroupCoder;
 use super::kernels::Kernels;
 use super::network::{NetworkKind, PIXEL_FEATURES};
@@ -57,7 +58,8 @@ pub fn learn_best(scans: &[Bitmap]) -> Result<Vec<u8>> {
     let mut all: [Vec<Sample>; 3] = Default::default();
     let mut collector = Collector { samples: Default::default(), random: Random(1) };
     let mut collect = |page: &Bitmap, share: usize| {
-        GroupCoder::with(&[], Kernels::detect()).encode_with(&mut collector, page);
+        let plan = Planner::default().plan(page);
+        GroupCoder::with(&[], Kernels::detect()).encode_with(&mut collector, &plan);
         let most = SAMPLES_A_PAGE / share;
         for (all, samples) in all.iter_mut().zip(&mut collector.samples) {
             collector.random.shuffle(samples, most);
