@@ -25,6 +25,8 @@ const ROWS_A_THREAD: u64 = 4 * MEGABYTE;
 const TIMES_ROWS: u64 = 4;
 const BEST_TIMES_ROWS: u64 = 8;
 const BEST_MODEL_BYTES: u64 = 8 * MEGABYTE;
+const CARRIED_AT_ONCE: u64 = 8 * MEGABYTE;
+const TIMES_CARRIED: u64 = 14;
 
 /// About the most memory that work on a file takes, apart from its coded bytes.
 pub(crate) fn need(file: Survey, is_best: bool) -> u64 {
@@ -36,6 +38,11 @@ pub(crate) fn need(file: Survey, is_best: bool) -> u64 {
     let (model, times) =
         if is_best { (BEST_MODEL_BYTES, BEST_TIMES_ROWS) } else { (0, TIMES_ROWS) };
     pages.saturating_add(model + times * page.min(threads * ROWS_A_THREAD))
+}
+
+/// About the most memory that compressing so many carried bytes takes, two sections at a time.
+pub(crate) fn need_to_carry(bytes: u64) -> u64 {
+    bytes.min(CARRIED_AT_ONCE) * TIMES_CARRIED
 }
 
 pub(crate) struct Budget {

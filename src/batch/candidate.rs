@@ -22,6 +22,8 @@ pub(crate) struct Candidate {
     /// The date that an exact output has.
     stamp: Option<Stamp>,
     predecessor: Option<(Snapshot, Occupant)>,
+    /// Tells, from its first bytes, an earlier output of the same kind that can be made again.
+    supersedes: fn(&[u8]) -> bool,
     /// What was found out about the file in the way, while it is unchanged.
     known: Option<(Snapshot, Holdings)>,
     comparison: Option<(Snapshot, Comparison)>,
@@ -35,8 +37,17 @@ impl Candidate {
 
     /// It can only be found up to date, or refused.
     pub(crate) fn described(holdings: Option<Holdings>, standard: Standard) -> Self {
-        let (staged, bytes, stamp, predecessor, known, comparison) = Default::default();
-        Self { staged, bytes, standard, holdings, stamp, predecessor, known, comparison }
+        Self {
+            staged: None,
+            bytes: None,
+            standard,
+            holdings,
+            stamp: None,
+            predecessor: None,
+            supersedes: |_| false,
+            known: None,
+            comparison: None,
+        }
     }
 
     pub(crate) fn holding(self, holdings: Option<Holdings>) -> Self {
@@ -55,6 +66,11 @@ impl Candidate {
     /// Says that it carries on pages of this bundle.
     pub(crate) fn extending(self, bundle: Snapshot) -> Self {
         Self { predecessor: Some((bundle, Occupant::EarlierBundle)), ..self }
+    }
+
+    /// Says that a file whose first bytes pass this test needs no backup.
+    pub(crate) fn superseding(self, supersedes: fn(&[u8]) -> bool) -> Self {
+        Self { supersedes, ..self }
     }
 
     /// Spares reading the file in the way again.
@@ -81,7 +97,10 @@ impl Candidate {
     /// Reads the file back, and fails unless it holds what was put into it.
     pub(super) fn verify(&self, limits: Limits) -> Result<()> {
         let Some(staged) = &self.staged else { return Ok(()) };
-        let fault = match staged.read_back().and_then(|input| Holdings::read(input, limits)) {
+        let expected = self.holdings.as_ref().map_or(&[][..], |holdings| &holdings.sources);
+        let decodes = |index: usize| expected.get(index).is_none_or(|it| it.undecoded.is_none());
+        let read = || Holdings::of_archive(&mut staged.read_back()?.archive(limits)?, decodes);
+        let fault = match read() {
             Ok(found) if Some(&found) == self.holdings.as_ref() => return Ok(()),
             Ok(_) => "its pages differ".into(),
             Err(error) => error.to_string(),
@@ -111,7 +130,7 @@ impl Candidate {
         let is_packed = matches!(self.standard, Standard::Packed(_));
         let mut comparison = if self.has_bytes_of(&mut old)? {
             Comparison::IDENTICAL
-        } else if old.is_disposable() {
+        } else if old.is_short_note() || (self.supersedes)(old.head()?) {
             let how = if is_packed { "is not an .hci file" } else { "holds something else" };
             Comparison { is_covered: true, ..Comparison::unlike(how) }
         } else if is_packed != (old.kind == Kind::Hci) {

@@ -20,6 +20,8 @@ use std::sync::{Condvar, Mutex, PoisonError};
 pub(crate) struct Competitors {
     pub hci: bool,
     pub pdf: bool,
+    /// Files that are no images.
+    pub others: bool,
 }
 
 pub(crate) struct Clashes {
@@ -109,7 +111,7 @@ fn contested<I: Iterator<Item = PathBuf>>(
             && Input::open(path).map_or(true, |input| match input.kind {
                 Kind::Image(format) => competitors.pdf || format != SourceFormat::Pdf,
                 Kind::Hci => competitors.hci,
-                Kind::Unread(_) | Kind::Other => false,
+                Kind::Unread(_) | Kind::Other => competitors.others,
             })
     };
     let suspects = list().filter(|path| claims(path).any(|claim| repeated.contains(&claim)));

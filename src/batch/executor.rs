@@ -8,7 +8,7 @@ use super::comparison::Comparison;
 use super::identity::{FileId, Snapshot};
 use super::input::{Input, Kind};
 use super::paths::{cannot, exists, folded, folder_of, numbered_backup};
-use super::plan::{self, Action, Consent, Occupant, Removal, Shortfall};
+use super::plan::{self, Action, Consent, Occupant, Removal, Shortfall, Verdict};
 use super::schedule::lock;
 use super::sources::{Entry, Sources};
 use super::staging::{self, Staged, rename_unless_taken};
@@ -64,8 +64,9 @@ pub(crate) struct Receipt {
     pub backup: Option<PathBuf>,
     /// It restores whatever the candidate would have.
     pub has_originals: bool,
+    /// It holds all that the candidate would have.
+    pub is_exact: bool,
     output: Option<Snapshot>,
-    is_exact: bool,
     is_synced: OnceLock<()>,
 }
 
@@ -109,7 +110,9 @@ impl<'a> Executor<'a> {
 
     /// Whether a new file could take this name. If not, it is enough to offer a description.
     pub(crate) fn may_write(&self, target: &Path) -> bool {
-        plan::may_write(self.settings.consent, self.look(target, None).0)
+        self.look(target, None)
+            .ok()
+            .is_none_or(|(it, _)| plan::may_write(self.settings.consent, it))
     }
 
     /// Fails if [`Self::publish`] would refuse the candidate as things stand.
@@ -142,12 +145,7 @@ impl<'a> Executor<'a> {
         target: &Path,
         candidate: &mut Candidate,
     ) -> Result<(Action, Option<Snapshot>)> {
-        if let Err(error) = target.symlink_metadata()
-            && matches!(error.kind(), io::ErrorKind::InvalidFilename | io::ErrorKind::NotADirectory)
-        {
-            return Err(cannot("write", target, error));
-        }
-        let (occupant, snapshot) = self.look(target, candidate.predecessor());
+        let (occupant, snapshot) = self.look(target, candidate.predecessor())?;
         let mut consent = self.settings.consent;
         consent.replaces &= candidate.is_made();
         let compare = || match snapshot {
@@ -169,15 +167,22 @@ impl<'a> Executor<'a> {
         &self,
         target: &Path,
         predecessor: Option<(Snapshot, Occupant)>,
-    ) -> (Occupant, Option<Snapshot>) {
+    ) -> Result<(Occupant, Option<Snapshot>)> {
+        use io::ErrorKind::{InvalidFilename, NotADirectory};
         if self.is_pretended(target) {
-            return (Occupant::Output, None);
+            return Ok((Occupant::Output, None));
         }
-        let Ok(own) = target.symlink_metadata() else { return (Occupant::Nothing, None) };
+        let own = match target.symlink_metadata() {
+            Ok(own) => own,
+            Err(error) if matches!(error.kind(), InvalidFilename | NotADirectory) => {
+                return Err(cannot("write", target, error));
+            }
+            Err(_) => return Ok((Occupant::Nothing, None)),
+        };
         let snapshot = match target.metadata() {
             Ok(metadata) if metadata.is_file() => Snapshot::of(target, &metadata),
-            Ok(_) => return (Occupant::NotAFile, None),
-            Err(_) => return (Occupant::Link, None),
+            Ok(_) => return Ok((Occupant::NotAFile, None)),
+            Err(_) => return Ok((Occupant::Link, None)),
         };
         let occupant = match predecessor {
             Some((made_from, part)) if made_from == snapshot && !own.is_symlink() => part,
@@ -188,7 +193,7 @@ impl<'a> Executor<'a> {
             _ if own.is_symlink() => Occupant::Link,
             _ => Occupant::Stranger,
         };
-        (occupant, Some(snapshot))
+        Ok((occupant, Some(snapshot)))
     }
 
     fn is_input(&self, path: &Path, id: FileId) -> bool {
@@ -299,8 +304,8 @@ impl<'a> Executor<'a> {
         named
     }
 
-    /// Removes a source, or gives the reason why it must stay.
-    pub(crate) fn remove(&self, source: Spent<'_>, receipt: &Receipt) -> Result<Option<String>> {
+    /// Removes a source, if that is the verdict.
+    pub(crate) fn remove(&self, source: Spent<'_>, receipt: &Receipt) -> Result<Verdict> {
         let Settings { is_dry_run, removes, .. } = self.settings;
         assert!(removes, "a source is removed only on the word of a verified output");
         let is_real = !is_dry_run || receipt.action == Action::UpToDate;
@@ -321,31 +326,29 @@ impl<'a> Executor<'a> {
 
         let is_file = source.path.symlink_metadata().map(|own| own.is_file());
         let relied_on = sharing::rely_on(&receipt.path);
+        let claim = matches!(is_file, Ok(true)).then(|| sharing::claim(source.path));
         // Held to the end, so that no other thread accepts this very file as its output.
         let outputs = lock(&self.outputs);
-        let claim = matches!(is_file, Ok(true)).then(|| sharing::claim(source.path));
-        let (now, output) = (Snapshot::at(source.path), Snapshot::at(&receipt.path));
+        let now = Snapshot::at(source.path);
+        let output = Snapshot::at(&receipt.path);
         let is_same = |other: Snapshot| now.is_some_and(|now| now.id == other.id);
-        let reason = plan::reason_to_keep(&Removal {
+        let verdict = plan::verdict(&Removal {
             shortfall: source.shortfall,
             is_an_output: output.is_some_and(is_same)
                 || now.is_some_and(|now| outputs.contains(&now.id)),
             is_output_inexact: !receipt.is_exact,
             is_output_gone: is_real
                 && (relied_on.is_none() || output.is_none() || output != receipt.output),
+            is_gone: !exists(source.path),
             is_link_or_pipe: matches!(is_file, Ok(false)),
             is_in_use: matches!(claim, Some(None)),
             has_changed: now.is_none() || now != source.snapshot,
             missing_attributes,
         });
-        if !exists(source.path) && output.is_some() {
-            // Another run with the same list has removed it.
-            return Ok(None);
-        }
-        if reason.is_none() && !is_dry_run {
+        if verdict == Verdict::Remove && !is_dry_run {
             read_only::remove_file(source.path)?;
         }
-        Ok(reason)
+        Ok(verdict)
     }
 }
 

@@ -1,10 +1,10 @@
 //! What a file holds, as digests that are small enough to keep and compare.
 
 use super::input::{Input, Kind};
-use super::page_names::{follows, number_in_source};
-use super::stamp::FILE_PREFIX;
+use super::stamp::Stamp;
+use crate::container::file_fields::{are_bundled, follows, is_of_file, number_in_source};
 use crate::formats::ReadOptions;
-use crate::original::{Archive, Origin, Part, Recipe};
+use crate::original::{Archive, Label, Part, Recipe};
 use crate::page::bitmap::last_byte_mask;
 use crate::page::turn::{swaps_axes, turn};
 use crate::{Attributes, Bitmap, Color, Field, Limits, Orientation, Page, Resolution, Result};
@@ -20,14 +20,19 @@ pub(crate) struct Holdings {
 }
 
 /// What came from one source.
-#[derive(Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct SourceDigest {
     /// Its path in a bundle; otherwise empty.
     pub name: Vec<u8>,
     /// The name that it is restored under, if that was recorded.
     pub origin_name: Option<Vec<u8>>,
+    /// Its date and permissions, as far as they are inside the file.
+    pub stamp: Stamp,
     pub original: Option<Original>,
     pub pages: Vec<PageDigest>,
+    /// Instead of `original` and `pages`, for a source that was not decoded: a hash of its stored
+    /// bytes. Only a copy of those bytes can stand for it.
+    pub undecoded: Option<u128>,
 }
 
 /// A source that can be restored byte for byte.
@@ -38,7 +43,7 @@ pub(crate) struct Original {
     pub holds_more: bool,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct PageDigest {
     /// The colour of each pixel of the upright page, however it is stored.
     pub picture: u128,
@@ -55,11 +60,10 @@ pub(crate) struct PageDigest {
 impl Holdings {
     /// Reads an image or an `.hci` to its end, and checks every checksum and recipe.
     pub(crate) fn read(input: Input, limits: Limits) -> Result<Self> {
-        let mut holdings = Self::default();
         if input.kind == Kind::Hci {
-            holdings.add_archive(&mut Archive::open(input.seekable()?, limits)?)?;
-            return Ok(holdings);
+            return Self::of_archive(&mut input.archive(limits)?, |_| true);
         }
+        let mut holdings = Self::default();
         let mut pages = input.image(ReadOptions::default().limits(limits))?;
         for read in &mut pages {
             let read = read?;
@@ -70,32 +74,24 @@ impl Holdings {
         Ok(holdings)
     }
 
-    fn add_archive(&mut self, archive: &mut Archive) -> Result<()> {
-        let mut origins = archive.origins().to_vec().into_iter().peekable();
-        let mut open: Option<Origin> = None;
-        // Starts every origin up to the one that has this page.
-        let mut reach = |holdings: &mut Self, index: u32| {
-            while open.as_ref().is_none_or(|origin| origin.pages.end <= index) {
-                open.iter().for_each(|origin| holdings.end_origin(origin.recipe.as_ref()));
-                open = origins.next();
-                let Some(origin) = &open else { break };
-                if let Some(label) = origin.label() {
-                    holdings.start_origin(&label.name, &label.fields);
-                }
-            }
+    /// Decodes the sources whose indices `decodes` accepts, and checks the others' checksums.
+    pub(crate) fn of_archive(
+        archive: &mut Archive,
+        decodes: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
+        let indices = 0..archive.origins().len();
+        let digest = |index| match decodes(index) {
+            true => SourceDigest::decoded(archive, index),
+            false => SourceDigest::undecoded(archive, index),
         };
-        archive.check(|index, page| {
-            reach(self, index);
-            self.add_page(page)
-        })?;
-        reach(self, u32::MAX);
-        Ok(())
+        let sources = indices.map(digest).collect::<Result<_>>()?;
+        Ok(Self { sources, ..Self::default() })
     }
 
     /// Notes a part on its way into a file.
     pub(crate) fn add(&mut self, part: &Part) -> Result<()> {
         match part {
-            Part::Origin { label, .. } => self.start_origin(&label.name, &label.fields),
+            Part::Origin { label, .. } => self.start_origin(label),
             Part::Page(page) => self.add_page(page)?,
             Part::Section(_) => {}
             Part::Seal(recipe) => self.end_origin(recipe.as_ref()),
@@ -104,11 +100,13 @@ impl Holdings {
         Ok(())
     }
 
-    /// Only a bundled source has `fields`.
-    fn start_origin(&mut self, name: &[u8], fields: &[Field]) {
-        let path = if fields.is_empty() { Vec::new() } else { name.to_vec() };
-        let origin_name = Some(name.to_vec());
-        self.sources.push(SourceDigest { name: path, origin_name, ..SourceDigest::default() });
+    fn start_origin(&mut self, label: &Label) {
+        self.sources.push(SourceDigest {
+            name: if are_bundled(&label.fields) { label.name.clone() } else { Vec::new() },
+            origin_name: Some(label.name.clone()),
+            stamp: Stamp::default().with_fields(&label.fields),
+            ..SourceDigest::default()
+        });
         self.is_in_origin = true;
     }
 
@@ -122,11 +120,12 @@ impl Holdings {
     }
 
     fn add_page(&mut self, page: &Page) -> Result<()> {
-        let (digest, attributes) = (PageDigest::of(page)?, &page.attributes);
+        let digest = PageDigest::of(page)?;
+        let attributes = &page.attributes;
         let goes_on = |last: &&mut SourceDigest| {
             let number = last.pages.last().and_then(|page| page.number_in_source);
             self.is_in_origin
-                || last.origin_name.is_none() && follows((&last.name, number), attributes)
+                || last.origin_name.is_none() && follows(&last.name, number, attributes)
         };
         match self.sources.last_mut().filter(goes_on) {
             Some(last) => {
@@ -135,16 +134,35 @@ impl Holdings {
                 }
                 last.pages.push(digest);
             }
-            None => {
-                let (name, pages) = (attributes.name.clone(), vec![digest]);
-                self.sources.push(SourceDigest { name, pages, ..SourceDigest::default() });
-            }
+            None => self.sources.push(SourceDigest {
+                name: attributes.name.clone(),
+                stamp: Stamp::default().with_fields(&attributes.metadata),
+                pages: vec![digest],
+                ..SourceDigest::default()
+            }),
         }
         Ok(())
     }
+}
 
-    pub(crate) fn extend(&mut self, more: Self) {
-        self.sources.extend(more.sources);
+impl SourceDigest {
+    /// Decodes a source's pages, and checks its recipe.
+    pub(crate) fn decoded(archive: &mut Archive, index: usize) -> Result<Self> {
+        let origin = archive.origins()[index].clone();
+        let mut holdings = Holdings::default();
+        origin.label().iter().for_each(|label| holdings.start_origin(label));
+        archive.check(index, |page| holdings.add_page(page))?;
+        holdings.end_origin(origin.recipe.as_ref());
+        Ok(holdings.sources.pop().expect("a source has a label or a page"))
+    }
+
+    fn undecoded(archive: &Archive, index: usize) -> Result<Self> {
+        let origin = &archive.origins()[index];
+        Ok(Self {
+            name: if origin.is_bundled() { origin.name.clone() } else { Vec::new() },
+            undecoded: Some(archive.stored_digest(index)?),
+            ..Self::default()
+        })
     }
 }
 
@@ -158,21 +176,32 @@ impl PageDigest {
         let field = |field: &Field| digest([field.key.as_bytes(), &field.value]);
         let all_fields: Vec<u8> =
             metadata.iter().flat_map(|one| field(one).to_le_bytes()).collect();
-        let plain = format!("{paper:?} {ink:?} {resolution:?} {orientation:?}");
         let dpi = resolution.and_then(|resolution| resolution.dpi());
         Ok(Self {
             picture,
-            attributes: digest([plain.as_bytes(), name, &all_fields]),
+            attributes: digest([
+                &color_bytes(*paper),
+                &color_bytes(*ink),
+                &resolution.map(resolution_bytes).unwrap_or_default(),
+                &[*orientation as u8],
+                name,
+                &all_fields,
+            ]),
             resolution: *resolution,
             dpi: dpi.map(|(x, y)| if swaps_axes(*orientation) { (y, x) } else { (x, y) }),
-            fields: metadata
-                .iter()
-                .filter(|one| !one.key.starts_with(FILE_PREFIX))
-                .map(field)
-                .collect(),
-            number_in_source: number_in_source(&page.attributes),
+            fields: metadata.iter().filter(|one| !is_of_file(one)).map(field).collect(),
+            number_in_source: number_in_source(metadata),
         })
     }
+}
+
+fn color_bytes(color: Color) -> Vec<u8> {
+    color.0.map(u16::to_le_bytes).concat()
+}
+
+fn resolution_bytes(Resolution { x, y, unit }: Resolution) -> Vec<u8> {
+    let numbers = [x.numerator, x.denominator, y.numerator, y.denominator, unit as u32];
+    numbers.map(u32::to_le_bytes).concat()
 }
 
 fn digest<const N: usize>(parts: [&[u8]; N]) -> u128 {
@@ -187,7 +216,8 @@ fn digest<const N: usize>(parts: [&[u8]; N]) -> u128 {
 /// Takes the first pixel's colour as paper, and forgets the other colour if no pixel has it.
 fn picture(bitmap: &Bitmap, [paper, ink]: [Color; 2]) -> u128 {
     let (flip, first, other) = if bitmap.get(0, 0) { (0xFF, ink, paper) } else { (0, paper, ink) };
-    let (mut rows, mut marks) = (XxHash3_128::new(), 0);
+    let mut rows = XxHash3_128::new();
+    let mut marks = 0;
     let mut piece = [0; 1 << 12];
     for row in bitmap.as_bytes().chunks_exact(bitmap.stride()) {
         let (whole, last) = (&row[..row.len() - 1], row[row.len() - 1]);
@@ -200,6 +230,65 @@ fn picture(bitmap: &Bitmap, [paper, ink]: [Color; 2]) -> u128 {
         marks |= last;
         rows.write(&[last]);
     }
-    let shape = format!("{bitmap:?} {first:?} {:?}", (marks != 0).then_some(other));
-    digest([shape.as_bytes(), &rows.finish_128().to_le_bytes()])
+    digest([
+        &bitmap.width().to_le_bytes(),
+        &bitmap.height().to_le_bytes(),
+        &color_bytes(first),
+        &if marks == 0 { Vec::new() } else { color_bytes(other) },
+        &rows.finish_128().to_le_bytes(),
+    ])
+}
+
+/// Digests for the tests of what is decided from them.
+#[cfg(test)]
+pub(crate) mod examples {
+    use super::{PageDigest, SourceDigest};
+
+    /// A source that was packed by itself, as pages with these pictures.
+    pub(crate) fn lone(name: &str, pictures: &[u128]) -> SourceDigest {
+        let page = |&picture: &u128| PageDigest { picture, ..PageDigest::default() };
+        let pages = pictures.iter().map(page).collect();
+        SourceDigest { origin_name: Some(name.into()), pages, ..SourceDigest::default() }
+    }
+
+    pub(crate) fn bundled(name: &str, pictures: &[u128]) -> SourceDigest {
+        SourceDigest { name: name.into(), ..lone(name, pictures) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn digest_of(edit: impl FnOnce(&mut Page)) -> PageDigest {
+        let mut page = Page::new(Bitmap::from_fn(9, 4, |x, y| x == y + 1).unwrap());
+        edit(&mut page);
+        PageDigest::of(&page).unwrap()
+    }
+
+    #[test]
+    fn every_attribute_and_pixel_counts() {
+        let edits: [fn(&mut Page); 9] = [
+            |_| {},
+            |page| page.attributes.ink.0[1] = 1,
+            |page| page.attributes.paper.0[3] = 1,
+            |page| page.attributes.resolution = Some(Resolution::from_dpi(200, 100)),
+            |page| page.attributes.resolution = Some(Resolution::from_dpi(100, 200)),
+            |page| page.attributes.orientation = Orientation::BottomRight,
+            |page| page.attributes.name = "a".into(),
+            |page| page.attributes.metadata.push(Field::new("a", "")),
+            |page| page.bitmap = Bitmap::from_fn(10, 4, |x, y| x == y + 1).unwrap(),
+        ];
+        let digests = edits.map(digest_of).map(|digest| (digest.picture, digest.attributes));
+        assert_eq!(std::collections::HashSet::from(digests).len(), edits.len());
+    }
+
+    #[test]
+    fn a_picture_is_the_same_whichever_colour_is_the_ink() {
+        let swapped = digest_of(|page| {
+            page.bitmap.invert();
+            std::mem::swap(&mut page.attributes.ink, &mut page.attributes.paper);
+        });
+        assert_eq!(swapped.picture, digest_of(|_| {}).picture);
+    }
 }

@@ -5,9 +5,10 @@ use super::paths::{cannot, has_hci_extension, is_dash};
 use super::stamp::Stamp;
 use crate::container::MAGIC;
 use crate::formats::{self, Pages, ReadOptions, SourceFormat};
-use crate::{Error, Limits, Reader, Result};
+use crate::original::Archive;
+use crate::{Error, Limits, Page, Reader, Result};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tempfile::SpooledTempFile;
@@ -54,6 +55,25 @@ impl Input {
         }
     }
 
+    /// Restores a source of an archive, into a temporary file if it is large. `visit` is shown its
+    /// stored pages.
+    pub(crate) fn restored(
+        archive: &mut Archive,
+        index: usize,
+        visit: impl FnMut(&Page) -> Result<()>,
+    ) -> Result<Self> {
+        let mut spool = SpooledTempFile::new(SPOOL_BYTES);
+        archive.restore_showing(index, BufWriter::new(&mut spool), visit)?;
+        spool.rewind()?;
+        let extension = archive.origins()[index].format.map_or("", SourceFormat::extension);
+        Self::new(
+            Stream::Spool(spool),
+            &Path::new("original").with_extension(extension),
+            None,
+            None,
+        )
+    }
+
     pub(super) fn from_file(mut file: Arc<File>, path: &Path) -> Result<Self> {
         let metadata = file.metadata()?;
         if !metadata.is_file() {
@@ -84,19 +104,17 @@ impl Input {
         Ok(self.stream.fill_buf()?)
     }
 
-    /// Whether it is empty, a line or two of text, or a report from `explain`. Longer text may be a
-    /// picture, as XBM and SVG are.
-    pub(super) fn is_disposable(&mut self) -> bool {
+    /// Whether it is empty, or a line or two of text. Longer text may be a picture, as XBM and SVG are.
+    pub(super) fn is_short_note(&mut self) -> bool {
         let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
         self.head().is_ok_and(|head| {
-            let is_note = head.len() <= NOTE_BYTES && formats::identify(head, "").is_none();
-            let is_report = head.starts_with(b"<!doctype html>")
-                && memchr::memmem::find(head, b"<title>hcimg explain</title>").is_some();
-            is_report || is_note && head.iter().all(is_text)
+            head.len() <= NOTE_BYTES
+                && formats::identify(head, "").is_none()
+                && head.iter().all(is_text)
         })
     }
 
-    fn is_pipe(&self) -> bool {
+    pub(crate) fn is_pipe(&self) -> bool {
         matches!(self.stream.get_ref(), Stream::Pipe(_))
     }
 
@@ -129,6 +147,12 @@ impl Input {
 
     pub(super) fn into_bytes(self) -> Bytes {
         self.stream
+    }
+
+    /// The sources of an `.hci`.
+    pub(crate) fn archive(self, limits: Limits) -> Result<Archive<'static>> {
+        // An archive has a buffer of its own, and seeks too often for a large one.
+        archive_in(self.expect_hci()?.seekable()?.into_inner(), limits)
     }
 
     /// A reader for an `.hci`, which seeks in a file and streams from a pipe.
@@ -164,6 +188,14 @@ impl Input {
             Kind::Unread(_) | Kind::Other => Err(Error::invalid("not an .hci file")),
         }
     }
+}
+
+/// The sources of the `.hci` that is all of `bytes`.
+pub(crate) fn archive_in<'a>(
+    bytes: impl Read + Seek + Send + 'a,
+    limits: Limits,
+) -> Result<Archive<'a>> {
+    Archive::open_sources(bytes, limits, tempfile::tempfile)
 }
 
 fn kind_of(head: &[u8], path: &Path) -> Kind {

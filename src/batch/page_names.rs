@@ -1,38 +1,21 @@
 //! The names of bundled pages, and the safe paths that they are unpacked to.
 
 use super::paths::{cannot, folded, format_of, from_bytes, without_extension};
-use super::stamp::text_of;
+use crate::Result;
 use crate::formats::Format;
-use crate::{Attributes, Field, Result};
 use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-/// A page's number in its own source, given only when that source had several.
-const PAGE_KEY: &str = "file:page";
 /// The longest name that common file systems take.
 const MAX_NAME_BYTES: usize = 255;
 /// Deeper than real archives; bounds the folders that one forged name can make.
-const MAX_DEPTH: usize = 32;
+const MAX_DEPTH: usize = 128;
 
 /// The name that a bundle stores for a relative path.
 pub(crate) fn name_of(relative: &Path) -> Vec<u8> {
     relative.iter().map(OsStr::as_encoded_bytes).collect::<Vec<_>>().join(&b'/')
-}
-
-pub(crate) fn number_field(number: u32) -> Field {
-    Field::new(PAGE_KEY, number.to_string())
-}
-
-pub(crate) fn number_in_source(attributes: &Attributes) -> Option<u32> {
-    text_of(&attributes.metadata, PAGE_KEY)?.parse().ok()
-}
-
-/// Whether a bundled page comes from the same source as the one before it.
-pub(super) fn follows(before: (&[u8], Option<u32>), page: &Attributes) -> bool {
-    let (name, number) = before;
-    name == page.name && (name.is_empty() || number.is_some() && number < number_in_source(page))
 }
 
 /// The suffix for a numbered page, wide enough to sort among numbers up to `highest`.
@@ -49,11 +32,10 @@ pub(crate) fn safe_path(name: &[u8]) -> PathBuf {
 }
 
 fn safe_part(part: &[u8], is_for_windows: bool) -> Vec<u8> {
-    let forbidden = |byte: u8| {
-        matches!(byte, 0 | b'\\') || is_for_windows && (byte < b' ' || b":*?\"<>|".contains(&byte))
-    };
-    let only_dots = part.iter().all(|&byte| byte == b'.');
-    let replace = |&byte: &u8| if only_dots || forbidden(byte) { b'_' } else { byte };
+    let forbidden =
+        |byte: u8| byte == 0 || is_for_windows && (byte < b' ' || b"\\:*?\"<>|".contains(&byte));
+    let leads_up = part == b"..";
+    let replace = |&byte: &u8| if leads_up || forbidden(byte) { b'_' } else { byte };
     let prefix = (is_for_windows && is_windows_device(part)).then_some(b'_');
     let part: Vec<u8> = prefix.into_iter().chain(part.iter().map(replace)).collect();
     let mut part = shortened(&part, MAX_NAME_BYTES).to_vec();
@@ -82,19 +64,41 @@ fn shortened(bytes: &[u8], most: usize) -> &[u8] {
     &bytes[..end.min(bytes.len())]
 }
 
+/// What an output file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    /// A source's own bytes.
+    Original,
+    Pages(Format),
+}
+
+impl Content {
+    /// Whether each page needs a file of its own.
+    pub(crate) fn is_numbered(self) -> bool {
+        matches!(self, Self::Pages(format) if !format.holds_many_pages())
+    }
+}
+
 /// What an output would like to be called.
 pub(crate) struct Wanted {
     /// The safe path of its source.
     pub path: PathBuf,
     /// A page's number, or nothing.
     pub suffix: String,
-    /// `None` if it is the source itself, whatever its name suggests.
-    pub format: Option<Format>,
+    pub content: Content,
 }
 
 impl Wanted {
+    /// The format whose extension it takes, unless it keeps its own.
+    fn other_format(&self) -> Option<Format> {
+        match self.content {
+            Content::Pages(format) if format_of(&self.path) != Some(format) => Some(format),
+            _ => None,
+        }
+    }
+
     fn keeps_extension(&self) -> bool {
-        self.format.is_none() || format_of(&self.path) == self.format
+        self.other_format().is_none()
     }
 }
 
@@ -113,9 +117,9 @@ pub(crate) fn distinct_paths(outputs: &[Wanted]) -> Vec<PathBuf> {
 
     let mut paths = vec![PathBuf::new(); outputs.len()];
     for i in order {
-        let output @ Wanted { path, suffix, format } = &outputs[i];
+        let output @ Wanted { path, suffix, .. } = &outputs[i];
         let short = without_extension(path);
-        let extension = match format.filter(|_| !output.keeps_extension()) {
+        let extension = match output.other_format() {
             Some(format) => [b".", format.extension().as_bytes()].concat(),
             None => path.as_os_str().as_encoded_bytes()[short.as_os_str().len()..].to_vec(),
         };
@@ -135,7 +139,8 @@ pub(crate) fn distinct_paths(outputs: &[Wanted]) -> Vec<PathBuf> {
     paths
 }
 
-fn ending_in(stem: &Path, ending: &[u8]) -> PathBuf {
+/// Adds an ending, and shortens the name before it if the whole would be too long.
+pub(crate) fn ending_in(stem: &Path, ending: &[u8]) -> PathBuf {
     let name = stem.file_name().unwrap_or_default().as_encoded_bytes();
     let name = shortened(name, MAX_NAME_BYTES.saturating_sub(ending.len()));
     stem.with_file_name(from_bytes(&[name, ending].concat()))
@@ -176,7 +181,9 @@ mod tests {
             ("com10.tif", "com10.tif"),
             ("c:a.png:stream", "c_a.png_stream"),
             ("what?\t.png", "what__.png"),
+            ("a\\b.tif", "a_b.tif"),
             ("a.png.", "a.png_"),
+            ("...", ".._"),
             (".. ", ".._"),
         ] {
             assert_eq!(safe_part(name.as_bytes(), true), safe.as_bytes());

@@ -4,12 +4,8 @@
 //!    replacement lacks is set aside first.
 //! 2. An input of the run is replaced only by a new version of itself.
 //! 3. A run never replaces or removes a file that it wrote or accepted as up to date.
-//! 4. Bundling again keeps the pages whose sources are gone.
 
-use super::comparison::{Comparison, Edits, covers};
-use super::holdings::Holdings;
-use std::collections::{HashMap, HashSet};
-use std::slice::from_ref;
+use super::comparison::Comparison;
 
 /// What the user has allowed.
 #[derive(Clone, Copy, Debug)]
@@ -126,6 +122,8 @@ pub(crate) struct Removal {
     /// The output was there already, and lacks something that packing afresh would store.
     pub is_output_inexact: bool,
     pub is_output_gone: bool,
+    /// Another run with the same list has removed the source.
+    pub is_gone: bool,
     pub is_link_or_pipe: bool,
     /// Another process has it open for writing, or locked.
     pub is_in_use: bool,
@@ -133,8 +131,23 @@ pub(crate) struct Removal {
     pub missing_attributes: Vec<String>,
 }
 
-/// Why a source must stay, if it must. The text follows "kept, since".
-pub(crate) fn reason_to_keep(facts: &Removal) -> Option<String> {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Remove,
+    /// The text follows "kept, since".
+    Keep(String),
+    GoneAlready,
+}
+
+pub(crate) fn verdict(facts: &Removal) -> Verdict {
+    match reason_to_keep(facts) {
+        _ if facts.is_gone && !facts.is_output_gone => Verdict::GoneAlready,
+        Some(reason) => Verdict::Keep(reason),
+        None => Verdict::Remove,
+    }
+}
+
+fn reason_to_keep(facts: &Removal) -> Option<String> {
     const STRIP: &str = "with --strip it would be removed";
     let Removal { shortfall, missing_attributes, .. } = facts;
     Some(if facts.is_an_output {
@@ -149,12 +162,14 @@ pub(crate) fn reason_to_keep(facts: &Removal) -> Option<String> {
             shortfall.unstored.join(", ")
         )
     } else if facts.is_output_inexact {
-        "the output has its pixels but not its metadata, date or bytes; -f packs it afresh".into()
+        "the output has its pixels but not its metadata, date or bytes; add -f to pack it afresh \
+         and then remove it"
+            .into()
     } else if facts.is_link_or_pipe {
         "it is a link or a pipe, not a regular file".into()
     } else if facts.is_in_use {
         "another program is still using it".into()
-    } else if facts.has_changed {
+    } else if facts.has_changed || facts.is_gone {
         "it changed while it was being packed".into()
     } else if facts.is_output_gone {
         "its output was moved or changed meanwhile".into()
@@ -166,61 +181,35 @@ pub(crate) fn reason_to_keep(facts: &Removal) -> Option<String> {
     })
 }
 
-/// One step in writing a bundle anew.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
-    /// Copy this source of the earlier bundle. These come in rising order.
-    Keep(usize),
-    /// Pack this source.
-    Add(usize),
-}
-
-/// How to bundle `sources` over an `earlier` bundle.
-///
-/// A source takes the place of its own earlier copy, and new ones go at the end. Other pages under
-/// a source's name are its earlier version, and make way for it; but where sources are being
-/// removed, the name has been used again for another scan, and both stay.
-pub(crate) fn rebundle(
-    earlier: &Holdings,
-    sources: &[Holdings],
-    edits: Edits,
-    removes_sources: bool,
-) -> Vec<Step> {
-    let mut by_name: HashMap<&[u8], Vec<usize>> = HashMap::new();
-    for (index, digest) in earlier.sources.iter().enumerate() {
-        by_name.entry(&digest.name).or_default().push(index);
-    }
-    let mut places: Vec<Option<Step>> =
-        (0..earlier.sources.len()).map(Step::Keep).map(Some).collect();
-    let (mut new, mut placed) = (Vec::new(), HashSet::new());
-    for (index, source) in sources.iter().enumerate() {
-        for digest in &source.sources {
-            let is_free = |&old: &usize| places[old] == Some(Step::Keep(old));
-            let namesakes =
-                || by_name.get(&*digest.name).into_iter().flatten().copied().filter(is_free);
-            let own_copy = namesakes()
-                .find(|&old| covers(from_ref(digest), from_ref(&earlier.sources[old]), edits));
-            if let Some(old) =
-                own_copy.or_else(|| namesakes().next_back().filter(|_| !removes_sources))
-            {
-                places[old] = placed.insert(index).then_some(Step::Add(index));
-            }
-        }
-        if !placed.contains(&index) {
-            new.push(Step::Add(index));
-        }
-    }
-    if places.iter().any(|step| matches!(step, Some(Step::Keep(_)))) {
-        places.into_iter().flatten().chain(new).collect()
-    } else {
-        (0..sources.len()).map(Step::Add).collect()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::Occupant::*;
     use super::*;
+
+    #[test]
+    fn any_one_doubt_keeps_a_source() {
+        assert_eq!(verdict(&Removal::default()), Verdict::Remove);
+        let doubts: [fn(&mut Removal); 11] = [
+            |facts| facts.shortfall.is_thresholded = true,
+            |facts| facts.shortfall.has_doubts = true,
+            |facts| facts.shortfall.unstored = vec!["a trailer".into()],
+            |facts| facts.is_an_output = true,
+            |facts| facts.is_output_inexact = true,
+            |facts| facts.is_output_gone = true,
+            |facts| (facts.is_gone, facts.is_output_gone) = (true, true),
+            |facts| facts.is_link_or_pipe = true,
+            |facts| facts.is_in_use = true,
+            |facts| facts.has_changed = true,
+            |facts| facts.missing_attributes = vec!["user.tag".into()],
+        ];
+        for doubt in doubts {
+            let mut facts = Removal::default();
+            doubt(&mut facts);
+            assert!(matches!(verdict(&facts), Verdict::Keep(_)), "{facts:?}");
+        }
+        let gone = Removal { is_gone: true, has_changed: true, ..Removal::default() };
+        assert_eq!(verdict(&gone), Verdict::GoneAlready);
+    }
 
     #[test]
     fn only_consent_or_a_full_copy_lets_a_file_be_replaced() {

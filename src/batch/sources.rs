@@ -2,13 +2,15 @@
 
 use super::identity::same_file;
 use super::leftovers;
-use super::list::List;
+use super::list::{self, List};
 use super::order::natural;
-use super::paths::{cannot, is_dash, relative_to, resolved};
+use super::paths::{is_dash, relative_to, resolved};
+use super::patterns::Glob;
 use crate::{Error, Result};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::{env, fs, io, iter};
+use std::{env, io, iter};
+use twox_hash::XxHash3_128;
 use walkdir::{DirEntry, WalkDir};
 
 /// One file to work on.
@@ -25,7 +27,10 @@ pub(crate) struct Source {
 /// What a walk meets.
 pub(crate) enum Entry {
     File(Source),
-    Skipped(PathBuf, &'static str),
+    /// A file or a whole folder that the user has left out.
+    Excluded(PathBuf),
+    /// Something that has no bytes to keep, and what it is.
+    Special(PathBuf, &'static str),
     Unreadable(PathBuf, Error),
 }
 
@@ -37,6 +42,7 @@ pub(crate) struct Sources {
     /// The deepest folder that holds all the named inputs, where the mirror starts.
     root: PathBuf,
     output: Option<PathBuf>,
+    excluded: Vec<Glob>,
 }
 
 impl Sources {
@@ -62,11 +68,16 @@ impl Sources {
         });
         Ok(Self {
             named,
-            list: list.map(read_list).transpose()?,
+            list: list.map(|path| list::read(path, List::new)).transpose()?,
             current_folder,
             root: root.unwrap_or_default(),
             output: output.map(Path::to_owned),
+            excluded: Vec::new(),
         })
+    }
+
+    pub(crate) fn excluding(self, excluded: &[Glob]) -> Self {
+        Self { excluded: excluded.to_vec(), ..self }
     }
 
     /// The inputs on the command line, each once.
@@ -91,8 +102,30 @@ impl Sources {
         self.only().is_some_and(|only| is_dash(only) || !only.is_dir())
     }
 
-    /// The inputs in the order given, and the contents of folders in natural order.
+    /// The inputs in the order given, and the contents of folders in natural order. A file that is
+    /// given twice, or also through its folder, comes once.
     pub(crate) fn walk(&self) -> impl Iterator<Item = Entry> + Send {
+        let may_repeat = self.only().is_none();
+        let mut seen = HashSet::new();
+        self.tops().flat_map(|top| self.expand(top)).filter(move |entry| match entry {
+            Entry::File(source) if may_repeat => seen.insert(self.identity(source)),
+            _ => true,
+        })
+    }
+
+    /// The folders that a walk goes through, apart from the one where the mirror starts.
+    pub(crate) fn folders(&self) -> impl Iterator<Item = Source> {
+        let tops = self.tops().filter(|top| !is_dash(&top.path) && top.path.is_dir());
+        let folders = tops.flat_map(|top| {
+            let entries = WalkDir::new(&top.path).into_iter().filter_entry(|entry| {
+                (entry.depth() == 0 || entry.file_type().is_dir()) && self.is_input(entry)
+            });
+            entries.flatten().map(move |entry| found_under(&top, entry.into_path()))
+        });
+        folders.filter(|folder| folder.relative != Path::new("") && !self.excludes(folder))
+    }
+
+    fn tops(&self) -> impl Iterator<Item = Source> + Send {
         let source = |path: PathBuf, root: &Path, is_named| {
             let relative = relative_to(root, &resolved(&self.current_folder, &path));
             Source { path, relative, is_named }
@@ -103,66 +136,89 @@ impl Sources {
             let path = if is_dash(&path) { Path::new(".").join(path) } else { path };
             source(path, &self.current_folder, false)
         });
-        named.chain(listed).flat_map(|top| expand(top, self.output.as_deref()))
+        named.chain(listed)
     }
-}
 
-fn read_list(path: &Path) -> Result<List> {
-    let mut bytes = Vec::new();
-    let read = if is_dash(path) {
-        io::copy(&mut io::stdin(), &mut bytes)
-    } else {
-        fs::File::open(path).and_then(|mut file| io::copy(&mut file, &mut bytes))
-    };
-    read.map_err(|error| cannot("read the list", path, error))?;
-    List::new(bytes).map_err(|error| Error::invalid(format!("{}: {error}", path.display())))
-}
-
-/// The file at `top`, or all that lies under it if it is a folder, less `output`.
-fn expand(top: Source, output: Option<&Path>) -> Box<dyn Iterator<Item = Entry> + Send + '_> {
-    if is_dash(&top.path) {
-        return Box::new(iter::once(Entry::File(top)));
+    fn identity(&self, source: &Source) -> u128 {
+        // `..` is left as it is, since after a link it leads to another file than it seems to.
+        let path: PathBuf = self.current_folder.join(&source.path).components().collect();
+        let parts = [&path, &source.relative].map(|path| path.as_os_str().as_encoded_bytes());
+        XxHash3_128::oneshot(&parts.join(&0))
     }
-    Box::new(iter::once(match top.path.metadata() {
-        Ok(metadata) if metadata.is_dir() => return Box::new(walk_folder(top, output)),
-        Ok(metadata) if metadata.is_file() || top.is_named => Entry::File(top),
-        Ok(_) => Entry::Skipped(top.path, "not a regular file"),
-        Err(error) if !top.is_named && top.path.to_string_lossy().contains('\u{fffd}') => {
-            let text = format!("{error}; if the list is in a legacy code page, save it as UTF-8");
-            Entry::Unreadable(top.path, io::Error::new(error.kind(), text).into())
-        }
-        Err(error) => Entry::Unreadable(top.path, error.into()),
-    }))
-}
 
-/// Sorting reads all of a folder's names before any is handed out, so outputs that are written
-/// beside their sources are never met.
-fn walk_folder(top: Source, output: Option<&Path>) -> impl Iterator<Item = Entry> + Send {
-    let is_input = move |entry: &DirEntry| {
+    fn excludes(&self, source: &Source) -> bool {
+        self.excluded.iter().any(|glob| glob.matches(&source.relative))
+    }
+
+    fn is_input(&self, entry: &DirEntry) -> bool {
         let is_output = |output: &Path| {
             (entry.file_type().is_dir() || output.file_name() == Some(entry.file_name()))
                 && same_file(entry.path(), output)
         };
         entry.depth() == 0
-            || !leftovers::is_temporary(entry.file_name()) && !output.is_some_and(is_output)
-    };
-    let entries = WalkDir::new(&top.path).sort_by(|a, b| natural(a.file_name(), b.file_name()));
-    entries.into_iter().filter_entry(is_input).filter_map(move |entry| {
-        let (file_type, path) = match entry {
-            Ok(entry) if entry.depth() == 0 || entry.file_type().is_dir() => return None,
-            Ok(entry) => (entry.file_type(), entry.into_path()),
-            Err(error) => {
-                let path = error.path().unwrap_or(&top.path).to_owned();
-                return Some(Entry::Unreadable(path, error.into_io_error()?.into()));
+            || !leftovers::is_temporary(entry.file_name())
+                && !self.output.as_deref().is_some_and(is_output)
+    }
+
+    /// The file at `top`, or all that lies under it if it is a folder.
+    fn expand(&self, top: Source) -> Box<dyn Iterator<Item = Entry> + Send + '_> {
+        if is_dash(&top.path) {
+            return Box::new(iter::once(Entry::File(top)));
+        }
+        Box::new(iter::once(match top.path.metadata() {
+            _ if self.excludes(&top) => Entry::Excluded(top.path),
+            Ok(metadata) if metadata.is_dir() => return Box::new(self.walk_folder(top)),
+            Ok(metadata) if metadata.is_file() || top.is_named => Entry::File(top),
+            Ok(_) => Entry::Special(top.path, NOT_REGULAR),
+            Err(error) if !top.is_named && top.path.to_string_lossy().contains('\u{fffd}') => {
+                let text =
+                    format!("{error}; if the list is in a legacy code page, save it as UTF-8");
+                Entry::Unreadable(top.path, io::Error::new(error.kind(), text).into())
             }
-        };
-        Some(if file_type.is_file() || path.is_file() {
-            let relative = top.relative.join(path.strip_prefix(&top.path).unwrap_or(&path));
-            Entry::File(Source { path, relative, is_named: false })
-        } else if path.is_dir() {
-            Entry::Skipped(path, "a link to a folder")
-        } else {
-            Entry::Skipped(path, "not a regular file")
+            Err(error) => Entry::Unreadable(top.path, error.into()),
+        }))
+    }
+
+    /// Sorting reads all of a folder's names before any is handed out, so outputs that are written
+    /// beside their sources are never met.
+    fn walk_folder(&self, top: Source) -> impl Iterator<Item = Entry> + Send {
+        let entries = WalkDir::new(&top.path).sort_by(|a, b| natural(a.file_name(), b.file_name()));
+        let mut entries = entries.into_iter().filter_entry(|entry| self.is_input(entry));
+        iter::from_fn(move || {
+            loop {
+                let entry = match entries.next()? {
+                    Ok(entry) if entry.depth() == 0 => continue,
+                    Ok(entry) => entry,
+                    Err(error) => {
+                        let path = error.path().unwrap_or(&top.path).to_owned();
+                        let Some(cause) = error.into_io_error() else { continue };
+                        return Some(Entry::Unreadable(path, cause.into()));
+                    }
+                };
+                let file_type = entry.file_type();
+                let source = found_under(&top, entry.into_path());
+                return Some(if self.excludes(&source) {
+                    if file_type.is_dir() {
+                        entries.skip_current_dir();
+                    }
+                    Entry::Excluded(source.path)
+                } else if file_type.is_dir() {
+                    continue;
+                } else if file_type.is_file() || source.path.is_file() {
+                    Entry::File(source)
+                } else if source.path.is_dir() {
+                    Entry::Special(source.path, "a link to a folder")
+                } else {
+                    Entry::Special(source.path, NOT_REGULAR)
+                });
+            }
         })
-    })
+    }
+}
+
+const NOT_REGULAR: &str = "not a regular file";
+
+fn found_under(top: &Source, path: PathBuf) -> Source {
+    let within = path.strip_prefix(&top.path).unwrap_or(&path);
+    Source { relative: top.relative.iter().chain(within).collect(), path, is_named: false }
 }

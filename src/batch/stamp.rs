@@ -1,11 +1,10 @@
 //! A file's modification time and permissions, carried from a source to its output.
 
 use crate::Field;
+use crate::container::file_fields::text_of;
 use std::fs::{File, Metadata};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-/// Starts the keys of the fields that describe a page's file rather than the page.
-pub(crate) const FILE_PREFIX: &str = "file:";
 const MODIFIED: &str = "file:modified";
 const MODE: &str = "file:mode";
 /// The setuid, setgid and sticky bits are never carried.
@@ -15,7 +14,7 @@ const PERMISSION_BITS: u32 = 0o777;
 pub(crate) struct Stamp {
     modified: Option<SystemTime>,
     mode: Option<u32>,
-    /// User and group. Never stored in a bundle, since the numbers mean nothing elsewhere.
+    /// User and group. Never stored inside an `.hci`, since the numbers mean nothing elsewhere.
     owner: Option<(u32, u32)>,
 }
 
@@ -63,7 +62,7 @@ impl Stamp {
         modified.into_iter().chain(self.mode.map(|mode| Field::new(MODE, format!("{mode:o}"))))
     }
 
-    /// Takes from a bundled page whatever it validly says.
+    /// Takes from the fields of a label or a page whatever they validly say.
     pub(crate) fn with_fields(self, fields: &[Field]) -> Self {
         let mode = text_of(fields, MODE).and_then(|text| u32::from_str_radix(text, 8).ok());
         Self {
@@ -71,6 +70,11 @@ impl Stamp {
             mode: mode.map(|mode| mode & PERMISSION_BITS).or(self.mode),
             owner: self.owner,
         }
+    }
+
+    /// Whether these fields hold this very date and these permissions.
+    pub(crate) fn is_recorded_in(&self, fields: &[Field]) -> bool {
+        Self { owner: self.owner, ..Self::default() }.with_fields(fields) == *self
     }
 
     /// Does what the file system allows: some keep no permissions, and the pixels matter more.
@@ -103,11 +107,6 @@ impl Stamp {
             _ = file.set_permissions(permissions);
         }
     }
-}
-
-/// The value of the first field with this key, if it is text.
-pub(crate) fn text_of<'a>(fields: &'a [Field], key: &str) -> Option<&'a str> {
-    str::from_utf8(&fields.iter().find(|field| field.key == key)?.value).ok()
 }
 
 fn parse_time(text: &str) -> Option<SystemTime> {

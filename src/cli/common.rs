@@ -182,13 +182,8 @@ pub(super) struct Thresholding {
 impl CodingOptions {
     /// Fails if the library would refuse the options.
     pub(super) fn options(&self, limits: Limits) -> Result<Options> {
-        let mut options = Options::default().limits(limits).method(match self.method {
-            Some(Huffman::Plain) => Method::Plain,
-            Some(Huffman::Context) => Method::Context,
-            None if self.best => Method::Best,
-            None if self.fast => Method::Fast,
-            None => Method::Auto,
-        });
+        let method = self.named_method().unwrap_or(Method::Auto);
+        let mut options = Options::default().limits(limits).method(method);
         if let Some(bits) = self.chunk_bits {
             options = options.chunk_bits(bits);
         }
@@ -202,8 +197,17 @@ impl CodingOptions {
         Ok(options)
     }
 
-    pub(super) fn names_a_method(&self) -> bool {
-        self.best || self.fast || self.method.is_some()
+    pub(super) fn named_method(&self) -> Option<Method> {
+        match self.method {
+            Some(Huffman::Plain) => Some(Method::Plain),
+            Some(Huffman::Context) => Some(Method::Context),
+            None if self.best => Some(Method::Best),
+            None => self.fast.then_some(Method::Fast),
+        }
+    }
+
+    pub(super) fn tunes_huffman_or_tiles(&self) -> bool {
+        self.fast || self.method.is_some() || self.chunk_bits.is_some() || self.tile.is_some()
     }
 
     pub(super) fn reading(&self, limits: Limits) -> ReadOptions {

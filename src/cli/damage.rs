@@ -3,40 +3,48 @@
 use super::progress::Progress;
 use super::report::{Record, Status};
 use super::text::counted;
-use crate::batch::input::Bytes;
-use crate::original::Archive;
+use crate::batch::input::{Bytes, archive_in};
+use crate::original::Origin;
 use crate::salvage::Finding;
-use crate::{Error, Limits, Reader, Region, Result};
+use crate::{Error, Limits, Region, Result};
 use serde_json::{Value, json};
-use std::io::Seek;
 
 /// What a sound file holds.
 pub(super) struct Checked {
-    pub pages: u32,
-    /// The sources that come back byte for byte, and whether those are all.
-    pub originals: u32,
-    pub is_exact: bool,
+    pub origins: Vec<Origin>,
+}
+
+impl Checked {
+    pub(super) fn pages(&self) -> u32 {
+        self.origins.last().map_or(0, |origin| origin.pages.end)
+    }
+
+    /// The sources that come back byte for byte.
+    pub(super) fn originals(&self) -> u32 {
+        self.origins.iter().filter(|origin| origin.recipe.is_some()).count() as u32
+    }
+
+    pub(super) fn is_exact(&self) -> bool {
+        self.originals() > 0 && self.originals() as usize == self.origins.len()
+    }
 }
 
 /// Decodes every page, and restores every original to compare it with its hash.
 pub(super) fn check(stream: &mut Bytes, limits: Limits, progress: &Progress) -> Result<Checked> {
-    let mut archive = Archive::open(&mut *stream, limits)?;
-    let origins = archive.origins();
-    let originals = origins.iter().filter(|origin| origin.recipe.is_some()).count() as u32;
-    let pages = origins.last().map_or(0, |origin| origin.pages.end);
-    let is_exact = originals > 0 && originals as usize == origins.len();
-    if originals > 0 {
-        archive.check(|_, _| {
+    let mut archive = archive_in(stream, limits)?;
+    let checked = Checked { origins: archive.origins().to_vec() };
+    if checked.originals() == 0 {
+        // This never holds a whole page.
+        archive.reader().check(|_| progress.page_done())?;
+        return Ok(checked);
+    }
+    for index in 0..checked.origins.len() {
+        archive.check(index, |_| {
             progress.page_done();
             Ok(())
         })?;
-    } else {
-        drop(archive);
-        stream.rewind()?;
-        // This never holds a whole page.
-        Reader::seekable(stream).limits(limits).check(|_| progress.page_done())?;
     }
-    Ok(Checked { pages, originals, is_exact })
+    Ok(checked)
 }
 
 /// The losses met so far. Pages and tiles are numbered from 1.

@@ -4,8 +4,8 @@ use super::common::{Common, Inputs};
 use super::report::{Record, Status};
 use super::run::Run;
 use super::text::{counted, escaped, hex, print, set_bytes, shown, size};
-use crate::batch::input::{Input, Kind};
-use crate::formats::show_tiff_field;
+use crate::batch::input::Input;
+use crate::formats::{SourceFormat, show_tiff_field};
 use crate::original::{Archive, Origin};
 use crate::{Color, Field, Header, Method, Orientation, Reader, Result};
 use serde_json::{Value, json};
@@ -34,17 +34,16 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<bool> {
     let sources = args.inputs.sources(None)?;
     args.common.start_threads()?;
-    let (run, mut totals) = (Run::new(&args.common, &sources, "ok"), Totals::default());
-    run.in_order(|source| match Input::open(&source.path)? {
-        input if input.kind == Kind::Hci || source.is_named => {
-            describe(input, &args.common, &mut totals)
-        }
-        _ => Ok(Record::not_an_hci()),
+    let run = Run::new(&args.common, &sources, "ok").expecting_hci();
+    let mut totals = Totals::default();
+    run.in_order(|source| match run.open_hci(source)? {
+        Some(input) => describe(input, &args.common, &mut totals),
+        None => Ok(Record::not_an_hci()),
     });
     if !sources.is_one_file() && !args.common.json && totals.files > 0 {
         print(totals.line())?;
     }
-    run.report.finish()
+    run.finish()
 }
 
 #[derive(Default)]
@@ -125,7 +124,8 @@ fn describe(input: Input, common: &Common, totals: &mut Totals) -> Result<Record
 
 fn origin_line(origin: &Origin) -> Option<String> {
     let name = if origin.name.is_empty() { "without a name".into() } else { escaped(&origin.name) };
-    let mut line = format!("  source {name}: {}", origin.format?.name());
+    let format = origin.format.map(SourceFormat::name).or(origin.recipe.map(|_| "no image"))?;
+    let mut line = format!("  source {name}: {format}");
     match &origin.recipe {
         Some(recipe) => {
             line += &format!(", {} bytes, SHA-256 {}", recipe.length, hex(&recipe.sha256))
@@ -135,7 +135,7 @@ fn origin_line(origin: &Origin) -> Option<String> {
     Some(line)
 }
 
-fn origin_json(origin: &Origin) -> Value {
+pub(super) fn origin_json(origin: &Origin) -> Value {
     let recipe = origin.recipe.as_ref();
     let mut source = json!({
         "format": origin.format.map(|format| format.name()),

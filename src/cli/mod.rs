@@ -8,6 +8,8 @@ mod explain;
 mod export;
 mod info;
 mod install;
+mod list;
+mod manifest;
 mod pack;
 mod progress;
 mod report;
@@ -31,11 +33,12 @@ const EXAMPLES: &str = "\
 Examples:
   hcimg pack scan.png                 write scan.hci
   hcimg unpack scan.hci               write scan.png
-  hcimg pack scans/ -o archive/       mirror a whole folder
+  hcimg pack --all scans/ -o safe/    keep a whole folder
   hcimg pack --best book.tif          take longer, for the smallest file
   hcimg unpack book.hci -o book.pdf   also .tif, .pbm and .bmp
-  hcimg restore archive/ -o scans/    the original files again
+  hcimg restore safe/ -o scans/       the original files again
   hcimg scan.png                      short for pack; with an .hci, for unpack
+  hcimg -l letters.hci                short for list; likewise -t for test, -d for unpack
 
 Exit status: 0 if all was done, 1 if some file failed, 2 for wrong usage.";
 
@@ -53,6 +56,7 @@ enum Command {
     Unpack(unpack::Args),
     Restore(restore::Args),
     Convert(convert::Args),
+    List(list::Args),
     Test(test::Args),
     Info(info::Args),
     Explain(explain::Args),
@@ -81,6 +85,7 @@ pub fn run_command_line_with(words: Vec<OsString>) -> u8 {
         Command::Unpack(args) => unpack::run(&args),
         Command::Restore(args) => restore::run(&args),
         Command::Convert(args) => convert::run(&args),
+        Command::List(args) => list::run(&args),
         Command::Test(args) => test::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Explain(args) => explain::run(&args),

@@ -74,8 +74,13 @@ impl Record {
 
     /// A skip that the summary names, since the user may have expected otherwise.
     pub(super) fn left(noun: &str, why: &str) -> Self {
-        let remark = Some((noun.into(), format!("left alone: {why}")));
-        Self { remark, ..Self::new(Status::Skipped, format!("a {noun}; {why}")) }
+        Self::new(Status::Skipped, format!("a {noun}; {why}"))
+            .remarking(noun, &format!("left alone: {why}"))
+    }
+
+    /// Has the summary count it, in a line such as "3 NOUNs REMARK".
+    pub(super) fn remarking(self, noun: &str, remark: &str) -> Self {
+        Self { remark: Some((noun.into(), remark.into())), ..self }
     }
 
     /// Warns if the file that had the output's name was set aside.
@@ -99,6 +104,7 @@ struct Tally {
     counts: [u64; 4],
     /// Sizes of the files that were packed, before and after.
     bytes: (u64, u64),
+    removed: u64,
     remarks: BTreeMap<(String, String), u64>,
     /// Why standard output could not be written.
     broken: Option<Error>,
@@ -137,6 +143,22 @@ impl<'a> Report<'a> {
     pub(super) fn count_bytes(&self, before: u64, after: u64) {
         let bytes = &mut lock(&self.tally).bytes;
         *bytes = (bytes.0 + before, bytes.1 + after);
+    }
+
+    pub(super) fn count_removal(&self) {
+        lock(&self.tally).removed += 1;
+    }
+
+    /// Says something of the run rather than of a file, even with `-q`.
+    pub(super) fn warn(&self, warning: &str) {
+        self.progress.suspend(|| text::say(&format!("hcimg: {}", escaped(warning))));
+    }
+
+    /// Says something of the run rather than of a file, if a summary would be printed.
+    pub(super) fn tell(&self, line: &str) {
+        if self.is_chatty() {
+            self.progress.suspend(|| text::say(&escaped(line)));
+        }
     }
 
     pub(super) fn add(&self, input: &Path, mut record: Record) {
@@ -207,18 +229,21 @@ impl<'a> Report<'a> {
     /// Prints the summary, and says whether every file succeeded.
     pub(super) fn finish(self) -> Result<bool> {
         self.progress.finish();
-        let Tally { counts, bytes: (before, after), remarks, broken } =
+        let Tally { counts, bytes: (before, after), removed, remarks, broken } =
             std::mem::take(&mut *lock(&self.tally));
         let [done, up_to_date, skipped, failed] = counts;
         if !self.sources.is_one_file() && self.is_chatty() {
-            let mut summary =
-                format!("{done} {}{}, ", if self.is_dry_run { "would be " } else { "" }, self.done);
+            let would_be = if self.is_dry_run { "would be " } else { "" };
+            let mut summary = format!("{done} {would_be}{}, ", self.done);
             if self.done != "ok" {
                 summary += &format!("{up_to_date} up to date, ");
             }
             summary += &format!("{skipped} skipped, {failed} failed");
             if before > 0 {
                 summary += &format!("; {}", self.saving(before, after));
+            }
+            if removed > 0 {
+                summary += &format!("; {} {would_be}removed", counted(removed, "source"));
             }
             text::say(&summary);
             for ((noun, remark), count) in remarks {
@@ -236,8 +261,11 @@ impl<'a> Report<'a> {
             (false, false) => "grew by",
             (false, true) => "would grow by",
         };
-        let percent = change as f64 * 100.0 / before as f64;
+        let share = match before {
+            0 => String::new(),
+            _ => format!(" ({:.1}%)", change as f64 * 100.0 / before as f64),
+        };
         let [before, after, change] = [before, after, change].map(text::size);
-        format!("{before} to {after}, {verb} {change} ({percent:.1}%)")
+        format!("{before} to {after}, {verb} {change}{share}")
     }
 }

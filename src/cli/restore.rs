@@ -3,23 +3,31 @@
 use super::common::{Common, Inputs, Outputs};
 use super::export::{self, Choices, Request, Verb};
 use crate::Result;
+use crate::batch::patterns::Glob;
 
 const EXAMPLES: &str = "\
 Examples:
-  hcimg restore scan.hci             write scan.tif, or whatever was packed
-  hcimg restore archive/ -o scans/   mirror a whole folder
-  hcimg restore letters.hci          a bundle's sources, in letters/";
+  hcimg restore scan.hci                          write scan.tif, or whatever was packed
+  hcimg restore archive/ -o scans/                mirror a whole folder
+  hcimg restore letters.hci                       a bundle's sources, in letters/
+  hcimg restore letters.hci --only '1990/*.tif'   only some of them";
 
 /// Give each source back under its own name, format, date and permissions
 ///
 /// PDFs and most TIFF, PBM and BMP files come back byte for byte, as does anything packed with
-/// --exact. Other sources come back with the same pixels and metadata: in their own format if hcimg
+/// --all or --exact. Other sources come back with the same pixels and metadata: in their own format if hcimg
 /// writes it, else as PNG.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(flatten)]
     outputs: Outputs,
+    /// Only the sources with this path, as list shows it, or that match a pattern; may be repeated
+    #[arg(long, value_name = "GLOB", value_parser = Glob::or_path)]
+    only: Vec<Glob>,
+    /// Rebuild and check everything, show what would be written, and write nothing
+    #[arg(short = 'n', long)]
+    dry_run: bool,
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
@@ -27,9 +35,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<bool> {
-    let Args { inputs, outputs, common } = args;
+    let Args { inputs, outputs, only, dry_run, common } = args;
     export::run(Request {
-        verb: Verb::Restore,
+        verb: Verb::Restore { only, is_dry_run: *dry_run },
         inputs,
         outputs,
         choices: &Choices::default(),

@@ -3,17 +3,26 @@
 use super::common::Common;
 use super::report::{Record, Report, Status};
 use crate::batch::budget::{self, Budget, Share};
+use crate::batch::destination::Destination;
 use crate::batch::input::{Bytes, Input, Kind};
-use crate::batch::schedule;
+use crate::batch::paths::{cannot, is_dash};
+use crate::batch::schedule::{self, lock};
 use crate::batch::sources::{Entry, Source, Sources};
 use crate::formats::{self, ReadOptions, Survey};
 use crate::{Error, Method, Reader, Result};
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::Mutex;
 
 pub(super) struct Run<'a> {
     pub sources: &'a Sources,
     pub report: Report<'a>,
     pub budget: Budget,
+    /// The user expects everything to be kept, so a device or a link to a folder is worth a warning.
+    pub warns_of_special_files: bool,
+    /// The named folders in which no `.hci` has been met yet, if the run is about those.
+    barren: Mutex<BTreeSet<PathBuf>>,
 }
 
 /// What a run does with a file's pages, as far as memory goes.
@@ -21,6 +30,14 @@ pub(super) struct Run<'a> {
 pub(super) struct Task {
     pub reading: ReadOptions,
     pub codes_best: bool,
+    /// Any of a file's bytes may have to be compressed as they are.
+    pub carries: bool,
+}
+
+impl Task {
+    pub(super) fn reading(reading: ReadOptions) -> Self {
+        Self { reading, codes_best: false, carries: false }
+    }
 }
 
 impl<'a> Run<'a> {
@@ -30,7 +47,56 @@ impl<'a> Run<'a> {
             sources,
             report: Report::new(common, sources, done),
             budget: Budget::new(common.memory),
+            warns_of_special_files: false,
+            barren: Mutex::default(),
         }
+    }
+
+    /// Has [`Self::finish`] warn of each named folder that holds no `.hci`, as an unmounted disk does.
+    pub(super) fn expecting_hci(self) -> Self {
+        let named = self.sources.named().iter().cloned();
+        let folders = named.filter(|path| !is_dash(path) && path.is_dir());
+        Self { barren: Mutex::new(folders.collect()), ..self }
+    }
+
+    /// Opens a file, unless it was only met in a folder or a list and is no `.hci`.
+    pub(super) fn open_hci(&self, source: &Source) -> Result<Option<Input>> {
+        let input = Input::open(&source.path)?;
+        if input.kind == Kind::Hci {
+            let mut barren = lock(&self.barren);
+            source.path.ancestors().for_each(|folder| _ = barren.remove(folder));
+        }
+        Ok((input.kind == Kind::Hci || source.is_named).then_some(input))
+    }
+
+    /// Prints the summary, and says whether every file succeeded.
+    pub(super) fn finish(self) -> Result<bool> {
+        for folder in lock(&self.barren).iter() {
+            self.report
+                .warn(&format!("{}: there is no .hci file in this folder", folder.display()));
+        }
+        self.report.finish()
+    }
+
+    /// Makes, in a mirror, each folder of the inputs that `is_wanted`.
+    pub(super) fn mirror_folders(
+        &self,
+        destination: &Destination,
+        is_wanted: impl Fn(&Source) -> bool,
+    ) {
+        let Destination::Folder(_) = destination else { return };
+        for folder in self.sources.folders().filter(is_wanted) {
+            let place = destination.place(&folder);
+            if let Err(error) = std::fs::create_dir_all(&place) {
+                self.report
+                    .add(&folder.path, Record::failed(cannot("make the folder", &place, error)));
+            }
+        }
+    }
+
+    /// The files to work on. Anything else is recorded on the way.
+    pub(super) fn files(&self) -> impl Iterator<Item = Source> + Send {
+        self.sources.walk().filter_map(|entry| self.file_of(entry))
     }
 
     pub(super) fn with_progress(self) -> Self {
@@ -62,7 +128,16 @@ impl<'a> Run<'a> {
     pub(super) fn file_of(&self, entry: Entry) -> Option<Source> {
         match entry {
             Entry::File(source) => return Some(source),
-            Entry::Skipped(path, why) => self.report.add(&path, Record::new(Status::Skipped, why)),
+            Entry::Excluded(path) => {
+                self.report.add(&path, Record::new(Status::Skipped, "excluded"))
+            }
+            Entry::Special(path, what) => {
+                let mut record = Record::new(Status::Skipped, what);
+                record
+                    .warnings
+                    .extend(self.warns_of_special_files.then(|| format!("left out: {what}")));
+                self.report.add(&path, record);
+            }
             Entry::Unreadable(path, error) => self.report.add(&path, Record::failed(error)),
         }
         self.report.progress.file_done();
@@ -87,7 +162,9 @@ impl<'a> Run<'a> {
         };
         let (survey, is_best) = input.preview(look)?.unwrap_or_default();
         self.report.progress.expect_pages(survey.pages);
-        Ok(budget::need(survey, is_best || task.codes_best))
+        let carried = input.size().filter(|_| task.carries).unwrap_or(0);
+        let for_pages = budget::need(survey, is_best || task.codes_best);
+        Ok(for_pages.saturating_add(budget::need_to_carry(carried)))
     }
 }
 

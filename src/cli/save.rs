@@ -1,4 +1,4 @@
-//! Writing one small file, such as a report, under the same rules as any other output.
+//! Writing a report of `explain`, under the same rules as any other output.
 
 use super::common::Common;
 use super::report::Record;
@@ -14,7 +14,7 @@ use crate::batch::staging::Staged;
 use std::io::Write;
 use std::path::Path;
 
-/// `-` is standard output. Any warning goes into `record`.
+/// `-` is standard output. Any warning goes into `record`. An earlier report needs no backup.
 pub(super) fn save(
     path: &Path,
     contents: &[u8],
@@ -33,9 +33,12 @@ pub(super) fn save(
     staged.close(None, path)?;
     let settings = Settings::new(Consent { replaces: force, backs_up: true }, common.limits());
     let executor = Executor::new(settings, sources, Box::new(|_, _| true));
-    record.note_backup(
-        &executor.publish(path, Candidate::made(Some(staged), bytes, Standard::Bytes))?,
-        false,
-    );
+    let candidate = Candidate::made(Some(staged), bytes, Standard::Bytes).superseding(is_report);
+    record.note_backup(&executor.publish(path, candidate)?, false);
     Ok(())
+}
+
+fn is_report(head: &[u8]) -> bool {
+    head.starts_with(b"<!doctype html>")
+        && memchr::memmem::find(head, b"<title>hcimg explain</title>").is_some()
 }

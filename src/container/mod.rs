@@ -8,8 +8,12 @@ mod attributes;
 mod batches;
 mod enlargement;
 pub(crate) mod fields;
+#[cfg(feature = "original")]
+pub(crate) mod file_fields;
 #[cfg(feature = "inspect")]
 pub mod inspect;
+#[cfg(feature = "original")]
+pub(crate) mod listing;
 mod lookahead;
 #[cfg(fuzzing)]
 pub(crate) mod mend;
@@ -25,6 +29,8 @@ mod request;
 #[cfg(feature = "salvage")]
 pub mod salvage;
 mod scanner;
+#[cfg(feature = "original")]
+pub(crate) mod verbatim;
 mod version;
 mod writer;
 

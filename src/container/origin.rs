@@ -6,12 +6,11 @@
 use super::attributes;
 use super::fields::{Fields, malformed, put_number, put_string};
 use super::lookahead::Lookahead;
+use super::page_record::PageRecord;
 use super::record::{self, Frame};
-use super::scanner::Scanner;
-use super::version::newer;
-use crate::{Attributes, Error, Field, Limits, Result, Writer};
+use super::version::{FILE_START, newer};
+use crate::{Attributes, Field, Limits, Result, Writer};
 use std::io::{Read, Seek, SeekFrom, Write};
-use std::ops::Range;
 
 const HOLDS_MORE: u8 = 1;
 
@@ -19,7 +18,7 @@ const HOLDS_MORE: u8 = 1;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Label {
     pub name: Vec<u8>,
-    /// The format's usual extension.
+    /// The format's usual extension, or nothing for a file that is no image.
     pub format: Vec<u8>,
     pub fields: Vec<Field>,
 }
@@ -35,7 +34,7 @@ impl Label {
         Ok(bytes)
     }
 
-    fn read(contents: &[u8]) -> Result<Self> {
+    pub(super) fn read(contents: &[u8]) -> Result<Self> {
         let mut fields = Fields(contents);
         let (format, named) = (fields.string()?.to_vec(), attributes::read(&mut fields)?);
         fields.finish().map(|()| Self { name: named.name, format, fields: named.metadata })
@@ -69,7 +68,7 @@ impl Recipe {
         bytes
     }
 
-    fn read(contents: &[u8], packed_bytes: u64) -> Result<Self> {
+    pub(super) fn read(contents: &[u8], packed_bytes: u64) -> Result<Self> {
         let mut fields = Fields(contents);
         let flags = fields.byte()?;
         if flags > HOLDS_MORE {
@@ -109,76 +108,16 @@ impl<W: Write> Writer<W> {
     }
 }
 
-/// Whether a file that starts so opens with a source that may have a recipe.
-pub(crate) fn starts_with_recipe(head: &[u8]) -> bool {
-    let first = head
-        .strip_prefix(&super::version::FILE_START)
-        .and_then(|r| r.strip_prefix(&record::MARKER));
-    matches!(first, Some([record::EXACT_ORIGIN, ..]))
-}
-
-/// A source's pages, or a run of pages that no origin covers.
-#[derive(Default)]
-pub(crate) struct Listed {
-    pub label: Option<Label>,
-    pub pages: Range<u32>,
-    pub recipe: Option<Recipe>,
-    /// Where the recipe's first section is.
-    pub sections_at: Option<u64>,
-}
-
-/// Lists all that a file holds. It checks every record and the chain, but reads no pixels.
-pub(crate) fn list(input: impl Read + Seek, limits: Limits) -> Result<Vec<Listed>> {
-    let mut scanner = Scanner::new(Lookahead::seekable(input));
-    (scanner.request.limits, scanner.request.headers_only) = (limits, true);
-    let mut listing = Listing::default();
-    while scanner.next_page(|frame, position| listing.add(frame, position))?.is_some() {}
-    Ok(listing.ended)
-}
-
-#[derive(Default)]
-struct Listing {
-    ended: Vec<Listed>,
-    current: Listed,
-    awaits_seal: bool,
-}
-
-impl Listing {
-    fn add(&mut self, frame: &Frame<'_>, position: u64) -> Result<()> {
-        match (frame.kind, self.awaits_seal) {
-            (record::PAGE, _) if self.current.sections_at.is_none() => self.current.pages.end += 1,
-            (record::ORIGIN, false) if frame.contents.is_empty() => self.end_current(),
-            (record::ORIGIN | record::EXACT_ORIGIN, false) => {
-                self.end_current();
-                self.current.label = Some(Label::read(frame.contents)?);
-                self.awaits_seal = frame.kind == record::EXACT_ORIGIN;
-            }
-            (record::RECIPE, true) => _ = self.current.sections_at.get_or_insert(position),
-            (record::SEAL, true) => {
-                self.current.recipe = match self.current.sections_at {
-                    None if frame.contents.is_empty() => None,
-                    None => return Err(malformed()),
-                    Some(start) => Some(Recipe::read(frame.contents, position - start)?),
-                };
-                self.awaits_seal = false;
-                self.end_current();
-            }
-            (record::END, false) => self.end_current(),
-            (..=record::ORIGIN, _) => {
-                return Err(Error::invalid("a recipe's records are misplaced"));
-            }
-            _ => {}
+/// Whether a file that starts so opens with a source that has neither a recipe nor a bundle round it.
+pub(crate) fn starts_with_lone_pages(head: &[u8], limits: Limits) -> bool {
+    let mut records = Lookahead::new(head.strip_prefix(&FILE_START).unwrap_or_default());
+    let Ok(Ok(Frame { kind, contents, .. })) = record::peek(&mut records) else { return false };
+    match kind {
+        record::ORIGIN => Label::read(contents).is_ok_and(|label| label.fields.is_empty()),
+        record::PAGE => {
+            PageRecord::read(contents, limits).is_ok_and(|page| page.attributes.name.is_empty())
         }
-        Ok(())
-    }
-
-    fn end_current(&mut self) {
-        let end = self.current.pages.end;
-        let next = Listed { pages: end..end, ..Listed::default() };
-        let ended = std::mem::replace(&mut self.current, next);
-        if ended.label.is_some() || !ended.pages.is_empty() {
-            self.ended.push(ended);
-        }
+        _ => false,
     }
 }
 

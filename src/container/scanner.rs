@@ -11,10 +11,14 @@ use super::request::Request;
 use crate::Result;
 use std::io::Read;
 
+/// Is shown each record, with its position.
+pub(super) type Watch = Box<dyn FnMut(&Frame<'_>, &Record, u64) -> Result<()> + Send>;
+
 /// Gives every page, wanted or not, and nothing after an error.
 pub(super) struct Scanner<R> {
     pub(super) input: Lookahead<R>,
     pub(super) request: Request,
+    pub(super) watch: Option<Watch>,
     numbering: Numbering,
     /// `None` between files.
     chain: Option<Chain>,
@@ -24,14 +28,10 @@ pub(super) struct Scanner<R> {
 impl<R: Read> Scanner<R> {
     pub(super) fn new(input: Lookahead<R>) -> Self {
         let (request, numbering) = Default::default();
-        Self { input, request, numbering, chain: None, is_done: false }
+        Self { input, request, watch: None, numbering, chain: None, is_done: false }
     }
 
-    /// Shows `visit` each record up to the page's own, with its position.
-    pub(super) fn next_page(
-        &mut self,
-        mut visit: impl FnMut(&Frame<'_>, u64) -> Result<()>,
-    ) -> Result<Option<PackedPage>> {
+    fn next_page(&mut self) -> Result<Option<PackedPage>> {
         loop {
             let mut chain = match self.chain.take() {
                 Some(chain) => chain,
@@ -42,7 +42,9 @@ impl<R: Read> Scanner<R> {
             let frame = record::peek(&mut self.input)?.map_err(|flaw| flaw.at(position))?;
             let (record, length) =
                 (Record::parse(&frame, self.request.limits)?, frame.bytes.len() as u64);
-            visit(&frame, position)?;
+            if let Some(watch) = &mut self.watch {
+                watch(&frame, &record, position)?;
+            }
             if frame.kind != record::END {
                 chain.add(frame.bytes);
             }
@@ -101,7 +103,7 @@ impl<R: Read> Iterator for Scanner<R> {
         if self.is_done {
             return None;
         }
-        let page = self.next_page(|_, _| Ok(())).transpose();
+        let page = self.next_page().transpose();
         self.is_done = !matches!(page, Some(Ok(_)));
         page
     }

@@ -62,9 +62,7 @@ impl<W: Write> Writer<W> {
     /// Adds a page. One that is past the limits is refused, and leaves the writer usable.
     pub fn write_page(&mut self, page: Page) -> Result<()> {
         self.check(&page)?;
-        if std::mem::take(&mut self.is_origin_over) {
-            self.write_record(record::ORIGIN, &[])?;
-        }
+        self.set_apart()?;
         let is_best = self.options.method == Method::Best;
         let threads = self.options.pool.thread_count();
         let joins = |group: &Vec<Page>| {
@@ -99,6 +97,28 @@ impl<W: Write> Writer<W> {
         output.write_all(&record::frame(record::END, &end))?;
         output.flush()?;
         Ok(output)
+    }
+
+    /// Keeps the next page out of an origin that has ended.
+    pub(super) fn set_apart(&mut self) -> Result<()> {
+        match std::mem::take(&mut self.is_origin_over) {
+            true => self.write_record(record::ORIGIN, &[]),
+            false => Ok(()),
+        }
+    }
+
+    /// Adds a page that is coded already, given the contents of its record for any index.
+    pub(super) fn write_coded_page(
+        &mut self,
+        contents: impl FnOnce(u32) -> Vec<u8>,
+        data: &[u8],
+    ) -> Result<()> {
+        self.options.limits.check_page_count(u64::from(self.pages_given()) + 1)?;
+        self.set_apart()?;
+        if !self.groups.is_empty() {
+            self.flush()?;
+        }
+        self.file.write_page(&contents(self.file.pages), [data])
     }
 
     /// Adds a record that is not a page, after the pages so far.
@@ -162,15 +182,24 @@ impl<W: Write> File<W> {
                 self.write_waiting()?;
                 let contents =
                     page_record::write(self.pages, options.method, place, &page.attributes, &coded);
-                let record = record::frame(record::PAGE, &contents);
-                self.output.write_all(&record)?;
-                coded.data().try_for_each(|data| self.output.write_all(data))?;
-                self.chain.add(&record);
-                self.pages += 1;
+                self.write_page(&contents, coded.data())?;
             }
         }
         self.write_waiting()?;
         self.is_broken = false;
+        Ok(())
+    }
+
+    fn write_page<'a>(
+        &mut self,
+        contents: &[u8],
+        data: impl IntoIterator<Item = &'a [u8]>,
+    ) -> Result<()> {
+        let record = record::frame(record::PAGE, contents);
+        self.output.write_all(&record)?;
+        data.into_iter().try_for_each(|data| self.output.write_all(data))?;
+        self.chain.add(&record);
+        self.pages += 1;
         Ok(())
     }
 

@@ -45,12 +45,14 @@ pub enum SourceFormat {
     Jbig2,
     /// Fax codes with no header to give their size or coding.
     RawFax,
+    /// No image format. [`identify`] never gives it, but a file that is kept whole may have it.
+    Other,
 }
 
 use SourceFormat::*;
 
 /// Each format's name and extensions, the usual one first.
-const NAMES: [(SourceFormat, &str, &[&str]); 26] = [
+const NAMES: [(SourceFormat, &str, &[&str]); 27] = [
     (Png, "PNG", &["png", "apng"]),
     (Tiff, "TIFF", &["tif", "tiff"]),
     (Pdf, "PDF", &["pdf"]),
@@ -78,6 +80,7 @@ const NAMES: [(SourceFormat, &str, &[&str]); 26] = [
     (Jbig, "JBIG", &["jbg", "jbig", "bie"]),
     (Jbig2, "JBIG2", &["jb2", "jbig2"]),
     (RawFax, "raw fax", &["g3", "g4", "fax"]),
+    (Other, "other", &[]),
 ];
 
 /// The formats that the `image` crate recognises for us.
@@ -106,12 +109,12 @@ impl SourceFormat {
 
     /// The usual extension, without the dot.
     pub fn extension(self) -> &'static str {
-        NAMES[self as usize].2[0]
+        NAMES[self as usize].2.first().unwrap_or(&"")
     }
 
     /// Whether hcimg reads it, rather than only knowing it by sight.
     pub fn is_read(self) -> bool {
-        !matches!(self, Avif | DjVu | Jbig | Jbig2 | RawFax)
+        !matches!(self, Avif | DjVu | Jbig | Jbig2 | RawFax | Other)
     }
 
     /// The format that a file's extension claims.
@@ -202,7 +205,8 @@ mod tests {
     fn each_format_has_its_own_row_of_names() {
         for (index, (format, ..)) in NAMES.into_iter().enumerate() {
             assert_eq!(format as usize, index);
-            assert_eq!(SourceFormat::from_name(format!("a.{}", format.extension())), Some(format));
+            let named = SourceFormat::from_name(format!("a.{}", format.extension()));
+            assert_eq!(named.unwrap_or(Other), format);
         }
     }
 }

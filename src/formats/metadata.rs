@@ -36,6 +36,8 @@ pub(super) struct Notes {
     pub orientation: Option<Orientation>,
     /// Images that a reader has left out by itself, rather than refusing them one by one.
     pub passed_over: u32,
+    /// A document has a sheet that gives no page.
+    pub has_gaps: bool,
     fields: Vec<Field>,
     bytes: u64,
     unstored: Vec<String>,

@@ -103,6 +103,11 @@ impl Pages<'_> {
         self.passed_over.saturating_add(self.notes.passed_over)
     }
 
+    /// Whether a sheet of a document gave no page. It is known once the pages have ended.
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.notes.has_gaps
+    }
+
     fn advance(&mut self) -> Option<Result<SourcePage>> {
         loop {
             let Some(page) = self.reader.as_mut()?.next_page(&mut self.notes) else {

@@ -1,67 +1,50 @@
 //! The sources in an `.hci` file: listing, restoring and copying them.
 
 use super::assemble::Assembler;
+use super::held::{Held, Spool};
+use super::origin::Origin;
 use super::page_cursor::PageCursor;
 use super::part::Part;
 use super::section::Section;
 use super::shared_input::SharedInput;
-use crate::container::origin::{self, Label, Listed, Recipe};
-use crate::formats::SourceFormat;
-use crate::{Error, Field, Limits, Page, Result, Writer};
+use crate::container::listing::{self, Unlabelled};
+use crate::container::{origin, verbatim};
+use crate::{Error, Limits, Page, Reader, Result, Writer};
 use std::io::{BufWriter, Read, Seek, Write};
-use std::ops::Range;
-
-/// A source, as a file remembers it; or a run of pages whose source it does not know.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Origin {
-    /// Its file name or, in a bundle, its relative path. It may be empty or hold any bytes: never
-    /// use it as a path unchecked.
-    pub name: Vec<u8>,
-    /// `None` if it is not known.
-    pub format: Option<SourceFormat>,
-    /// In a bundle, the file's date and permissions.
-    pub fields: Vec<Field>,
-    /// The indices of its pages in the file. A PDF may have none.
-    pub pages: Range<u32>,
-    /// `Some` if it can be restored byte for byte.
-    pub recipe: Option<Recipe>,
-    /// The format as it was recorded, if there is an origin record.
-    recorded_format: Option<Vec<u8>>,
-    sections_at: Option<u64>,
-}
-
-impl From<Listed> for Origin {
-    fn from(Listed { label, pages, recipe, sections_at }: Listed) -> Self {
-        let recorded_format = label.as_ref().map(|label| label.format.clone());
-        let Label { name, format, fields } = label.unwrap_or_default();
-        let format = SourceFormat::from_name(format!("any.{}", String::from_utf8_lossy(&format)));
-        Self { name, format, fields, pages, recipe, recorded_format, sections_at }
-    }
-}
-
-impl Origin {
-    pub(crate) fn label(&self) -> Option<Label> {
-        let format = self.recorded_format.clone()?;
-        Some(Label { name: self.name.clone(), format, fields: self.fields.clone() })
-    }
-}
 
 /// An `.hci` file, seen as the sources that were packed into it.
 ///
 /// Restoring or copying any of them in ascending order takes one pass over the pages.
 pub struct Archive<'a> {
     input: SharedInput<'a>,
+    limits: Limits,
     origins: Vec<Origin>,
     pages: PageCursor<'a>,
+    spool: Option<Spool>,
 }
 
 impl<'a> Archive<'a> {
     /// Lists a file, which is all of `input`. Its records are checked, but no pixel is decoded.
     pub fn open(input: impl Read + Seek + Send + 'a, limits: Limits) -> Result<Self> {
-        let input = SharedInput::new(input)?;
-        let origins = origin::list(input.clone(), limits)?.into_iter().map(Origin::from).collect();
-        Ok(Self { pages: PageCursor::new(input.clone(), limits), input, origins })
+        Self::list(SharedInput::new(input)?, limits, Unlabelled::Together)
+    }
+
+    /// Like [`Archive::open`], but tells apart the sources of a bundle that has no origin records,
+    /// and keeps what a recipe holds back in a temporary file once that is much.
+    pub(crate) fn open_sources(
+        input: impl Read + Seek + Send + 'a,
+        limits: Limits,
+        spool: Spool,
+    ) -> Result<Self> {
+        let archive = Self::list(SharedInput::new(input)?, limits, Unlabelled::ByName)?;
+        Ok(Self { spool: Some(spool), ..archive })
+    }
+
+    fn list(input: SharedInput<'a>, limits: Limits, unlabelled: Unlabelled) -> Result<Self> {
+        let listed = listing::list(input.clone(), limits, unlabelled)?;
+        let origins = listed.into_iter().map(Origin::from).collect();
+        let pages = PageCursor::new(input.clone(), limits);
+        Ok(Self { input, limits, origins, pages, spool: None })
     }
 
     /// The sources in order. Together they cover every page.
@@ -74,7 +57,7 @@ impl<'a> Archive<'a> {
     /// They are checked against the source's hash only at the end. After an error, discard
     /// whatever was written.
     pub fn restore(&mut self, index: usize, output: impl Write) -> Result<()> {
-        self.restore_showing(index, BufWriter::new(output), |_, _| Ok(()))
+        self.restore_showing(index, BufWriter::new(output), |_| Ok(()))
     }
 
     /// Adds the source at this index to another file, with its recipe. Its pages are coded as the
@@ -83,16 +66,43 @@ impl<'a> Archive<'a> {
         self.parts(index, |part| part.write_to(writer)).inspect_err(|_| writer.abandon())
     }
 
-    /// Shows `visit` every page with its index, and checks every recipe against its hash.
-    pub(crate) fn check(&mut self, mut visit: impl FnMut(u32, &Page) -> Result<()>) -> Result<()> {
-        for index in 0..self.origins.len() {
-            let Origin { recipe, pages, .. } = &self.origins[index];
-            match recipe {
-                Some(_) => self.restore_showing(index, std::io::sink(), &mut visit)?,
-                None => pages.clone().try_for_each(|at| visit(at, &self.pages.page(at)?))?,
-            }
+    /// Adds a source to another file as it is stored. If its first page continues a group, the
+    /// source before it must have been the last to give the writer a page.
+    pub(crate) fn copy_verbatim(
+        &self,
+        index: usize,
+        writer: &mut Writer<impl Write>,
+    ) -> Result<()> {
+        let bytes = self.origin(index)?.bytes.clone();
+        verbatim::copy(self.input.clone(), bytes, self.limits, writer)
+            .inspect_err(|_| writer.abandon())
+    }
+
+    /// Checks the checksums of a source's stored bytes, and hashes them. Nothing is decoded.
+    pub(crate) fn stored_digest(&self, index: usize) -> Result<u128> {
+        verbatim::digest(self.input.clone(), self.origin(index)?.bytes.clone(), self.limits)
+    }
+
+    /// A reader of the pages, with a position of its own.
+    pub(crate) fn reader(&self) -> Reader<impl Read + Send + use<'a>> {
+        Reader::seekable(self.input.clone()).limits(self.limits)
+    }
+
+    pub(crate) fn page(&mut self, index: u32) -> Result<Page> {
+        self.pages.page(index)
+    }
+
+    /// Shows `visit` each page of a source, and checks its recipe, if any, against its hash.
+    pub(crate) fn check(
+        &mut self,
+        index: usize,
+        mut visit: impl FnMut(&Page) -> Result<()>,
+    ) -> Result<()> {
+        let Origin { recipe, pages, .. } = self.origin(index)?;
+        match recipe {
+            Some(_) => self.restore_showing(index, std::io::sink(), visit),
+            None => pages.clone().try_for_each(|at| visit(&self.pages.page(at)?)),
         }
-        Ok(())
     }
 
     /// Gives the parts of the source at this index as they are stored.
@@ -110,22 +120,23 @@ impl<'a> Archive<'a> {
             let copy = |section: &[u8]| consume(Part::Section(section.to_vec()));
             origin::each_section(self.input.clone(), position, copy)?;
             consume(Part::Seal(origin.recipe))?;
-        } else if origin.recorded_format.is_some() {
+        } else if origin.label().is_some() {
             consume(Part::End)?;
         }
         Ok(())
     }
 
-    pub(super) fn origin(&self, index: usize) -> Result<&Origin> {
+    fn origin(&self, index: usize) -> Result<&Origin> {
         let missing = || Error::Usage(format!("the file has no source at index {index}"));
         self.origins.get(index).ok_or_else(missing)
     }
 
-    pub(super) fn restore_showing(
+    /// Restores a source, and shows `visit` each of its pages on the way.
+    pub(crate) fn restore_showing(
         &mut self,
         index: usize,
         output: impl Write,
-        mut visit: impl FnMut(u32, &Page) -> Result<()>,
+        mut visit: impl FnMut(&Page) -> Result<()>,
     ) -> Result<()> {
         let origin = self.origin(index)?;
         let (Some(recipe), Some(position)) = (origin.recipe, origin.sections_at) else {
@@ -133,9 +144,9 @@ impl<'a> Archive<'a> {
         };
         let pages = origin.pages.clone().map(|at| {
             let page = self.pages.page(at)?;
-            visit(at, &page).map(|()| page)
+            visit(&page).map(|()| page)
         });
-        let mut assembler = Assembler::new(recipe, pages, output);
+        let mut assembler = Assembler::new(recipe, pages, Held::new(self.spool), output);
         let follow = |section: &[u8]| assembler.follow(&Section::unpack(section)?);
         origin::each_section(self.input.clone(), position, follow)?;
         assembler.finish()

@@ -1,7 +1,8 @@
 //! Follows a recipe's steps, and checks what comes out against the source's hash.
 
-use super::bounds::{self, Allowance, HOLDING_COST, MAX_BYTES, most_bytes, weight};
+use super::bounds::{Allowance, most_bytes, weight};
 use super::filter::{self, Filter};
+use super::held::Held;
 use super::section::Section;
 use super::step::{Recoding, Step};
 use crate::base::parallel::{self, Pool};
@@ -10,7 +11,6 @@ use crate::container::origin::Recipe;
 use crate::{Error, Page, Region, Result};
 use sha2::{Digest, Sha256};
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::io::Write;
 use std::sync::Arc;
 
@@ -62,10 +62,8 @@ struct Batch<'a> {
 }
 
 impl<P: Iterator<Item = Result<Page>>, W: Write> Assembler<P, W> {
-    pub fn new(recipe: Recipe, pages: P, output: W) -> Self {
-        let (hash, held, holding) = Default::default();
-        let output =
-            Output { output, recipe, length: 0, hash, held, holding, holdings: 0, held_bytes: 0 };
+    pub fn new(recipe: Recipe, pages: P, held: Held, output: W) -> Self {
+        let output = Output { output, recipe, length: 0, hash: Sha256::new(), held };
         Self { pages, page: None, threads: Pool::default().thread_count(), output }
     }
 
@@ -164,47 +162,21 @@ struct Output<W> {
     recipe: Recipe,
     length: u64,
     hash: Sha256,
-    /// By number: the bytes, and how many have been recalled.
-    held: BTreeMap<u32, (Vec<u8>, usize)>,
-    holding: Option<Vec<u8>>,
-    holdings: u32,
-    held_bytes: usize,
+    held: Held,
 }
 
 impl<W: Write> Output<W> {
     fn act(&mut self, action: Action) -> Result<()> {
-        match (action, self.holding.take()) {
-            (Action::Write(bytes), None) => self.write(&bytes)?,
-            (Action::Write(bytes), Some(mut holding)) => {
-                self.count_held(bytes.len())?;
-                holding.extend_from_slice(&bytes);
-                self.holding = Some(holding);
+        match action {
+            Action::Write(bytes) if self.held.is_open() => self.held.add(&bytes),
+            Action::Write(bytes) => self.write(&bytes),
+            Action::Hold => self.held.open(),
+            Action::Resume => self.held.close(),
+            Action::Recall { number, length } => {
+                let bytes = self.held.recall(number, length as usize)?;
+                self.write(&bytes)
             }
-            (Action::Hold, None) => {
-                self.count_held(HOLDING_COST)?;
-                self.holding = Some(Vec::new());
-            }
-            (Action::Resume, Some(mut holding)) => {
-                holding.shrink_to_fit();
-                self.held.insert(self.holdings, (holding, 0));
-                self.holdings = self.holdings.checked_add(1).ok_or_else(malformed)?;
-            }
-            (Action::Recall { number, length }, None) => {
-                let (bytes, done) = self.held.remove(&number).ok_or_else(malformed)?;
-                self.write(bytes[done..].get(..length as usize).ok_or_else(malformed)?)?;
-                match done + length as usize {
-                    all if all == bytes.len() => self.held_bytes -= all + HOLDING_COST,
-                    done => _ = self.held.insert(number, (bytes, done)),
-                }
-            }
-            _ => return Err(malformed()),
         }
-        Ok(())
-    }
-
-    fn count_held(&mut self, bytes: usize) -> Result<()> {
-        self.held_bytes += bytes;
-        bounds::check_length(self.held_bytes as u64, MAX_BYTES)
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -217,7 +189,7 @@ impl<W: Write> Output<W> {
     }
 
     fn finish(mut self) -> Result<()> {
-        if self.held_bytes > 0 {
+        if !self.held.is_empty() {
             return Err(malformed());
         }
         if self.length != self.recipe.length || self.hash.finalize()[..] != self.recipe.sha256 {

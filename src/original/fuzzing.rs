@@ -42,7 +42,7 @@ pub fn recipe(input: &[u8]) {
 /// Any source: whatever is packed with a recipe must come back.
 pub fn take_apart(source: &[u8]) {
     use_one_thread();
-    let keep = if source.len() % 2 == 0 { Keep::Exact } else { Keep::Auto };
+    let keep = [Keep::Exact, Keep::Auto, Keep::All][source.len() % 3];
     let options = PackOptions::default().coding(Options::default().limits(limits())).keep(keep);
     let (mut file, mut back) = (Vec::new(), Vec::new());
     let Ok(summary) = pack(Cursor::new(source), "", &mut file, &options) else { return };

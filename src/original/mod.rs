@@ -19,7 +19,6 @@
 //! # Ok::<(), hcimg::Error>(())
 //! ```
 
-mod afresh;
 mod archive;
 mod assemble;
 mod bounds;
@@ -29,9 +28,11 @@ mod embedded;
 mod filter;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
+mod held;
 mod layout;
 mod lists;
 mod options;
+mod origin;
 mod page_cursor;
 mod part;
 mod payoff;
@@ -44,12 +45,16 @@ mod summary;
 mod take_apart;
 
 pub use crate::container::origin::Recipe;
-pub use archive::{Archive, Origin};
+pub use archive::Archive;
 pub use options::{Keep, PackOptions};
+pub use origin::Origin;
+#[cfg(test)]
+pub(crate) use origin::examples;
 pub use summary::Summary;
 pub(crate) use take_apart::take_apart;
 pub(crate) use {
-    crate::container::origin::{Label, starts_with_recipe},
+    crate::container::origin::{Label, starts_with_lone_pages},
+    origin::OriginWatch,
     part::Part,
 };
 

@@ -15,6 +15,9 @@ pub enum Keep {
     Exact,
     /// Only the pages, with their metadata.
     Pages,
+    /// Like [`Keep::Exact`], but no file is refused. One that is no black-and-white image is kept
+    /// whole, with no pages.
+    All,
 }
 
 /// Choices for [`pack`](super::pack) and [`add`](super::add).

@@ -19,13 +19,21 @@ const BATCH_BYTES: usize = 1 << 25;
 const CARRIED_SHARE: u64 = 8;
 const SPARE_CARRIED_BYTES: u64 = 16;
 
+/// What a source is read for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aim {
+    Pages,
+    Recipe,
+    /// A recipe even for a file that cannot be read as an image.
+    RecipeOfAnything,
+}
+
 pub(super) struct Sieve<'a> {
     input: SharedInput<'a>,
     /// `None` once they have ended.
     pages: Option<Pages<'a>>,
     coding: Options,
-    /// Whether there may be a recipe.
-    pub is_sifting: bool,
+    aim: Aim,
     pub ready: VecDeque<Page>,
     pub claims: Claims,
     pub summary: Summary,
@@ -40,13 +48,13 @@ impl<'a> Sieve<'a> {
         (name, format): (&Path, SourceFormat),
         reading: ReadOptions,
         coding: &Options,
-        is_sifting: bool,
+        aim: Aim,
     ) -> Result<Self> {
         let mut sieve = Self {
             input: input.clone(),
             pages: None,
             coding: coding.clone(),
-            is_sifting,
+            aim,
             ready: VecDeque::new(),
             claims: Claims::default(),
             summary: Summary::new(format),
@@ -54,7 +62,12 @@ impl<'a> Sieve<'a> {
             image_bytes: 0,
             savings: Savings::default(),
         };
-        let reading = reading.limits(coding.limits).pass_over_other_pages(is_sifting);
+        // No coder gives a JPEG back, so any pages would be stored beside all its bytes.
+        if aim == Aim::RecipeOfAnything && (format == SourceFormat::Jpeg || !format.is_read()) {
+            sieve.carried_images = u32::from(format != SourceFormat::Other);
+            return Ok(sieve);
+        }
+        let reading = reading.limits(coding.limits).pass_over_other_pages(aim != Aim::Pages);
         match formats::read(BufReader::new(input.clone()), name, reading) {
             Ok(pages) => sieve.pages = Some(pages),
             Err(error) => sieve.tolerate(error)?,
@@ -79,7 +92,7 @@ impl<'a> Sieve<'a> {
 
     /// Reads a page for each thread.
     pub fn advance(&mut self) -> Result<()> {
-        self.advance_by(if self.is_sifting { self.coding.pool.thread_count() } else { 1 })
+        self.advance_by(if self.aim != Aim::Pages { self.coding.pool.thread_count() } else { 1 })
     }
 
     /// Reads up to so many pages, and makes ready those that are to be stored.
@@ -92,7 +105,7 @@ impl<'a> Sieve<'a> {
             bytes += read.page.bitmap.as_bytes().len();
             batch.push(read);
         }
-        if !self.is_sifting {
+        if self.aim == Aim::Pages {
             self.summary.pages += batch.len() as u32;
             self.ready.extend(batch.into_iter().map(|read| read.page));
             return Ok(());
@@ -152,18 +165,31 @@ impl<'a> Sieve<'a> {
 
     /// A document is restored rather than viewed, so its images need not be among the pages.
     pub fn is_document(&self) -> bool {
-        self.is_sifting && self.summary.format == SourceFormat::Pdf
+        self.aim != Aim::Pages && self.summary.format == SourceFormat::Pdf
     }
 
-    /// Whatever cannot be read of a document is carried.
+    /// Whatever cannot be read is carried, if the source is a document or may be anything.
     fn tolerate(&mut self, error: Error) -> Result<()> {
-        match error {
-            Error::Invalid(cause) | Error::Unsupported(cause) if self.is_document() => {
-                let cause = cause.split(';').next().unwrap_or_default();
-                self.summary.note(&[format!("kept as it is: {cause}")], &[]);
-                Ok(())
-            }
-            other => Err(other),
+        let takes_anything = self.aim == Aim::RecipeOfAnything;
+        let is_document = self.is_document();
+        let warning = match error {
+            Error::Invalid(cause) | Error::Unsupported(cause) if is_document => Some(cause),
+            Error::Invalid(cause) | Error::Limit(cause) if takes_anything => Some(cause),
+            // A grey or colour image is nothing to warn of.
+            Error::Unsupported(_) if takes_anything => None,
+            other => return Err(other),
+        };
+        if !is_document {
+            self.carried_images = self.carried_images.max(1);
         }
+        match warning {
+            Some(cause) => {
+                let without_advice = cause.split(';').next().unwrap_or_default();
+                self.summary.note(&[format!("kept as it is: {without_advice}")], &[]);
+            }
+            None if self.summary.pages == 0 => self.summary.warnings.clear(),
+            None => {}
+        }
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@ use super::layout::Layout;
 use super::options::{Keep, PackOptions};
 use super::part::Part;
 use super::shared_input::SharedInput;
-use super::sieve::Sieve;
+use super::sieve::{Aim, Sieve};
 use super::summary::Summary;
 use crate::base::parallel;
 use crate::container::origin::{Label, Recipe, framed_length};
@@ -23,10 +23,11 @@ pub(crate) fn take_apart<'a>(
     name: &Path,
     options: &PackOptions,
 ) -> Result<Parts<'a>> {
-    use SourceFormat::{Bmp, Pam, Pbm, Pdf, Pgm, Ppm, Tiff};
+    use SourceFormat::{Bmp, Other, Pam, Pbm, Pdf, Pgm, Ppm, Tiff};
     let (input, mut start) = (SharedInput::new(input)?, Vec::new());
     input.append(0..input.length().min(bytes_to_identify(name) as u64), &mut start)?;
     let format = identify(&start, name)
+        .or((options.keep == Keep::All).then_some(Other))
         .ok_or_else(|| Error::invalid("not an image in a format that hcimg reads"))?;
     let keep = match (options.keep, format) {
         _ if options.reading.threshold.is_some() => Keep::Pages,
@@ -35,15 +36,19 @@ pub(crate) fn take_apart<'a>(
         (Keep::Auto, _) => Keep::Pages,
         (keep, _) => keep,
     };
-    let open = |is_sifting| {
-        let coding = &options.coding;
-        let mut sieve = Sieve::open(&input, (name, format), options.reading, coding, is_sifting)?;
+    let open = |aim| {
+        let mut sieve = Sieve::open(&input, (name, format), options.reading, &options.coding, aim)?;
         while sieve.ready.is_empty() && !sieve.has_ended() {
             sieve.advance_by(1)?;
         }
         Ok::<_, Error>(sieve)
     };
-    let mut sieve = open(keep != Keep::Pages)?;
+    let mut aim = match keep {
+        Keep::Pages => Aim::Pages,
+        Keep::Auto | Keep::Exact => Aim::Recipe,
+        Keep::All => Aim::RecipeOfAnything,
+    };
+    let mut sieve = open(aim)?;
     // The origin must say whether a recipe may follow. If the first page gives no reason for one,
     // the others are tried before any is written.
     if keep == Keep::Auto && !deserves_recipe(&sieve) {
@@ -51,16 +56,18 @@ pub(crate) fn take_apart<'a>(
             sieve.advance()?;
             sieve.ready.truncate(1);
         }
-        sieve.is_sifting = deserves_recipe(&sieve);
+        if !deserves_recipe(&sieve) {
+            aim = Aim::Pages;
+        }
         if sieve.summary.pages > 1 {
-            let is_sifting = sieve.is_sifting;
             drop(sieve);
-            sieve = open(is_sifting)?;
+            sieve = open(aim)?;
         }
     }
-    if sieve.ready.is_empty() && !sieve.is_document() {
+    if sieve.ready.is_empty() && !sieve.is_document() && keep != Keep::All {
         return Err(Error::invalid("it holds no pages"));
     }
+    let is_exact = aim != Aim::Pages;
     let label = Label {
         name: name.file_name().unwrap_or_default().as_encoded_bytes().to_vec(),
         format: format.extension().into(),
@@ -69,8 +76,9 @@ pub(crate) fn take_apart<'a>(
     Ok(Parts {
         input,
         coding: options.coding.clone(),
-        insists: keep == Keep::Exact,
-        ready: [Part::Origin { label, is_exact: sieve.is_sifting }].into(),
+        is_exact,
+        insists: matches!(keep, Keep::Exact | Keep::All),
+        ready: [Part::Origin { label, is_exact }].into(),
         sieve,
         stage: Stage::Pages,
     })
@@ -84,6 +92,9 @@ fn deserves_recipe(sieve: &Sieve) -> bool {
 pub(crate) struct Parts<'a> {
     input: SharedInput<'a>,
     coding: Options,
+    /// Its origin says that a recipe may follow.
+    is_exact: bool,
+    /// A recipe is wanted even if it saves nothing.
     insists: bool,
     sieve: Sieve<'a>,
     stage: Stage<'a>,
@@ -121,14 +132,14 @@ impl<'a> Parts<'a> {
             self.ready.extend(sieve.ready.drain(..).map(Part::Page));
         } else if !sieve.has_ended() {
             sieve.advance()?;
-        } else if sieve.is_sifting && (self.insists || deserves_recipe(sieve)) {
+        } else if self.is_exact && (self.insists || deserves_recipe(sieve)) {
             let claims = std::mem::take(&mut sieve.claims);
             let layout =
                 Layout::new(self.input.clone(), claims, self.coding.method != Method::Fast);
             return Ok(Stage::Recipe { layout: Box::new(layout), packed_bytes: 0 });
         } else {
             sieve.summary.recoded_bytes = 0;
-            self.ready.push_back(if sieve.is_sifting { Part::Seal(None) } else { Part::End });
+            self.ready.push_back(if self.is_exact { Part::Seal(None) } else { Part::End });
             return Ok(Stage::Done);
         }
         Ok(Stage::Pages)
@@ -159,8 +170,10 @@ impl<'a> Parts<'a> {
 
     fn recipe(&self, sha256: [u8; 32], packed_bytes: u64) -> Recipe {
         let sieve = &self.sieve;
-        let holds_more =
-            sieve.is_document() || sieve.falls_short() || !sieve.summary.unstored.is_empty();
+        let holds_more = sieve.is_document()
+            || sieve.falls_short()
+            || !sieve.summary.unstored.is_empty()
+            || !self.has_pages();
         let (length, carried_images) = (self.input.length(), sieve.carried_images);
         Recipe { length, sha256, carried_images, holds_more, packed_bytes }
     }

@@ -1,9 +1,13 @@
 //! The real program, on real files.
 
+mod appending;
 mod bundles;
 mod damage;
 mod explain;
 mod folders;
+mod manifests;
+mod namesakes;
+mod omissions;
 mod pack;
 mod removal;
 mod replacing;
@@ -15,5 +19,6 @@ mod typing;
 mod unix;
 mod unpack;
 mod usage;
+mod whole_folders;
 #[cfg(windows)]
 mod windows;

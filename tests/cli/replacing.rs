@@ -77,9 +77,12 @@ fn shrinking_never_takes_a_book_from_the_page_beside_it() {
         s.write("a/book.pbm", pbm((1..=3).map(picture)));
         s.ok("pack --rm a");
         s.ok(&format!("unpack a/book.hci --pages 2 -o a/{page}"));
-        s.exits(1, "pack --best -f --rm a").says("holds other pages");
+        s.ok("pack --best -f --rm a");
         assert_eq!(bitmaps(&s, "a/book.hci"), [1, 2, 3].map(picture));
-        assert_eq!(s.files("a").split(' ').count(), 2);
+        assert_eq!(
+            s.files("a"),
+            if page == "book.png" { "book.hci book.png.hci" } else { "book.bmp.hci book.hci" }
+        );
     }
 }
 
@@ -189,7 +192,7 @@ fn an_edit_gives_up_no_other_sources_bytes() {
     s.image("a.pbm", 1);
     s.image("a.png", 1);
     s.ok("pack --rm a.pbm");
-    s.ok("pack -f --dpi 300 a.png");
+    s.ok("pack -f --dpi 300 a.png -o a.hci");
     assert_eq!(s.files("."), "a.hci a.png a.~1~.hci");
 }
 

@@ -1,19 +1,8 @@
 //! `restore`, and what the other commands do with originals.
 
 use crate::support::*;
-use hcimg::formats::{Format, PageWriter, WriteOptions};
+use hcimg::formats::Format;
 use hcimg::{Options, Page};
-
-fn document(format: Format, seeds: &[u64]) -> Vec<u8> {
-    let mut writer = PageWriter::new(Vec::new(), WriteOptions::new(format));
-    seeds.iter().for_each(|&seed| writer.write(&Page::new(picture(seed))).unwrap());
-    writer.finish().unwrap()
-}
-
-/// With bytes that no writer of ours would give back.
-fn signed_pdf(seeds: &[u64]) -> Vec<u8> {
-    [&document(Format::Pdf, seeds)[..], b"% signed\n"].concat()
-}
 
 const EXACT: [&str; 3] = ["fax.TIFF", "sub/book.pdf", "two.pbm"];
 
@@ -88,7 +77,7 @@ fn exact_keeps_any_bytes_and_the_edits_keep_pages_only() {
     assert_eq!(s.ok("restore a.hci -c").stdout, s.read("a.png"));
     assert!(s.ok("info a.hci").text().contains("restores byte for byte"));
 
-    for edit in ["--strip", "--dpi 300", "--threshold otsu"] {
+    for edit in ["--strip", "--dpi 300"] {
         s.ok("pack -f --no-backup b.pbm");
         assert!(is_exact("b.hci"));
         s.ok(&format!("pack -f b.pbm {edit}"));

@@ -1,5 +1,6 @@
 //! A scratch folder to run the program in, and pages to give it.
 
+use hcimg::formats::{Format, PageWriter, WriteOptions};
 use hcimg::{Bitmap, Options, Page, Writer};
 use serde_json::Value;
 use std::fs;
@@ -32,6 +33,37 @@ pub fn hci(pages: impl IntoIterator<Item = Page>, options: Options) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new(), options).unwrap();
     pages.into_iter().for_each(|page| writer.write_page(page).unwrap());
     writer.finish().unwrap()
+}
+
+pub fn document(format: Format, seeds: &[u64]) -> Vec<u8> {
+    let mut writer = PageWriter::new(Vec::new(), WriteOptions::new(format));
+    seeds.iter().for_each(|&seed| writer.write(&Page::new(picture(seed))).unwrap());
+    writer.finish().unwrap()
+}
+
+/// With bytes that no writer of ours would give back.
+pub fn signed_pdf(seeds: &[u64]) -> Vec<u8> {
+    [&document(Format::Pdf, seeds)[..], b"% signed\n"].concat()
+}
+
+/// Its images are coded so tightly that the default method carries them, and stores no page.
+pub fn jbig2_pdf(seeds: &[u64]) -> Vec<u8> {
+    let mut writer = PageWriter::new(Vec::new(), WriteOptions::new(Format::Pdf).jbig2(true));
+    seeds.iter().for_each(|&seed| writer.write(&Page::new(texture(seed))).unwrap());
+    writer.finish().unwrap()
+}
+
+/// A page that only an adaptive coder does well on.
+pub fn texture(seed: u64) -> Bitmap {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut rows: Vec<Vec<bool>> = vec![(0..600).map(|_| random.bool()).collect()];
+    for y in 0..400 {
+        let above = |x: usize| rows[y].get(x).is_some_and(|&it| it);
+        rows.push(
+            (0..600usize).map(|x| above(x.wrapping_sub(1)) ^ (above(x) | above(x + 1))).collect(),
+        );
+    }
+    Bitmap::from_fn(600, 400, |x, y| rows[y as usize][x as usize]).unwrap()
 }
 
 pub fn long_ago(seconds: u64) -> SystemTime {
@@ -157,6 +189,12 @@ impl Scratch {
         gather(&self.path(folder), "", &mut names);
         names.sort();
         names.join(" ")
+    }
+
+    /// The names and bytes of the files under a folder.
+    pub fn contents(&self, folder: &str) -> Vec<(String, Vec<u8>)> {
+        let read = |name: &str| (name.to_owned(), self.read(&format!("{folder}/{name}")));
+        self.files(folder).split_whitespace().map(read).collect()
     }
 
     pub fn modified(&self, name: &str) -> SystemTime {

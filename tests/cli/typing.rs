@@ -31,6 +31,33 @@ fn the_habits_of_zstd_work() {
 }
 
 #[test]
+fn a_command_may_be_an_option_or_follow_options() {
+    let s = Scratch::new();
+    s.image("d/a.pbm", 1);
+    s.image("d/b.pbm", 2);
+    s.ok("-T 1 --memory=1G pack -n --rm d").says("2 sources would be removed");
+    s.ok("pack d");
+    s.ok("-T1 pack --rm d").says("0 packed, 2 up to date").says("2 sources removed");
+    for command in ["-t d", "verify d", "-T 2 --test d", "-tv d", "d -rt", "-v test d"] {
+        s.ok(command).says("2 ok");
+    }
+    for command in ["-l d", "-ql d", "--list d", "-q list d"] {
+        assert!(s.ok(command).text().contains("b.pbm"), "{command}");
+    }
+    let packed = s.read("d/a.hci");
+    for command in ["-d --format pbm", "-dc --format pbm", "--format pbm -cd -"] {
+        assert_eq!(s.piped(0, command, &packed).stdout, pbm([picture(1)]), "{command}");
+    }
+    s.piped(0, "-t", &packed).says("ok");
+    s.ok("-d d/a.hci").says("`hcimg restore` gives back a.pbm");
+    s.ok("-d -odt.png d/b.hci");
+    assert_eq!(s.pixels("dt.png"), picture(2));
+    // A folder may have a command's name.
+    s.image("list/c.png", 3);
+    s.ok("-v list").says("1 packed");
+}
+
+#[test]
 fn a_mistaken_output_is_explained_before_anything_is_written() {
     let s = Scratch::new();
     s.image("a.png", 1);

@@ -237,3 +237,34 @@ fn a_path_too_long_to_write_stops_the_whole_bundle() {
     s.exits(1, "unpack in.hci -o out").says("cannot write");
     assert_eq!(s.files("out"), "");
 }
+
+#[test]
+fn all_keeps_odd_names_and_permissions_and_warns_of_what_has_no_bytes() {
+    for (packing, archive) in [("-o out", "out"), ("--bundle -o all.hci", "all.hci")] {
+        let s = Scratch::new();
+        let (long, deep) = ("n".repeat(255), "d/".repeat(40) + "x");
+        for name in ["a\\b.tif", "a_b.tif", "...", "new\nline", "c.txt.~1~", "c.txt", &long, &deep]
+        {
+            s.write(format!("in/{name}"), name);
+        }
+        fs::set_permissions(s.path("in/..."), PermissionsExt::from_mode(0o751)).unwrap();
+        symlink("c.txt", s.path("in/link")).unwrap();
+        symlink("d", s.path("in/folder-link")).unwrap();
+        symlink("nowhere", s.path("in/dangling")).unwrap();
+        s.ok(&format!("pack -q --all in {packing}"))
+            .says("folder-link: left out")
+            .says("dangling: left out");
+        s.write("sums", s.ok(&format!("list --sha256 {archive}")).stdout);
+        s.ok(&format!("test --manifest sums {archive}")).says("its 9 files");
+        assert_eq!(s.ok(&format!("restore -q {archive} -o back")).stderr, "");
+        for name in ["folder-link", "dangling"] {
+            fs::remove_file(s.path("in").join(name)).unwrap();
+        }
+        assert_eq!(s.files("back"), s.files("in"));
+        assert_eq!(
+            (s.read("back/a\\b.tif"), s.read("back/link")),
+            (b"a\\b.tif".into(), b"c.txt".into())
+        );
+        assert_eq!(s.path("back/...").metadata().unwrap().permissions().mode() & 0o777, 0o751);
+    }
+}

@@ -7,7 +7,8 @@ use crate::batch::candidate::Candidate;
 use crate::batch::comparison::Standard;
 use crate::batch::executor::Receipt;
 use crate::batch::output::Output;
-use crate::batch::page_names::{Wanted, check_folders, distinct_paths, number_suffix};
+use crate::batch::page_names::{Content, Wanted, check_folders, distinct_paths, number_suffix};
+use crate::batch::paths::exists;
 use crate::batch::plan::Action;
 use crate::batch::sources::Source;
 use crate::batch::staging::Staged;
@@ -16,24 +17,31 @@ use crate::cli::damage::with_advice;
 use crate::cli::report::{Record, Status};
 use crate::cli::text::{counted, set_paths};
 use crate::formats::{Format, PageWriter};
-use crate::{Orientation, Result};
+use crate::original::Archive;
+use crate::{Field, Orientation, Result};
 use serde_json::json;
 use std::collections::HashMap;
+use std::env;
 use std::path::{Path, PathBuf};
 
 /// Which file a page belongs in.
 pub(super) struct Address {
-    /// In a folder of named pages, the safe form of its source's name.
+    /// In a folder, its settled name or the safe form of its source's name.
     pub name: PathBuf,
-    /// In a folder of named pages, its number within its source, if that had several pages.
+    /// A page's number. In a folder, it counts within a source, and a lone page may have none.
     pub number: Option<u32>,
-    /// `None` for an original.
-    pub format: Option<Format>,
+    pub content: Content,
     pub stamp: Option<Stamp>,
 }
 
+/// The stamp of a file from an `.hci` that has `outer`, where `fields` may say better.
+pub(super) fn stamp_within(outer: Option<Stamp>, fields: &[Field]) -> Option<Stamp> {
+    Some(outer.unwrap_or_default().with_fields(fields)).filter(|stamp| *stamp != Stamp::default())
+}
+
 struct OutputFile {
-    staged: Staged,
+    /// `None` in a dry run, unless there is a file to compare it with.
+    staged: Option<Staged>,
     /// That of its latest page.
     address: Address,
     bytes: u64,
@@ -44,10 +52,12 @@ pub(super) struct Files<'a> {
     source: &'a Source,
     pub naming: Naming,
     files: Vec<OutputFile>,
+    /// The file whose lock tells other processes that all of these are in use.
+    first_staged: Option<usize>,
     /// Writes the last file.
     writer: Option<PageWriter<Output>>,
     pages: u32,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Files<'a> {
@@ -57,6 +67,7 @@ impl<'a> Files<'a> {
             source,
             naming,
             files: Vec::new(),
+            first_staged: None,
             writer: None,
             pages: 0,
             warnings: Vec::new(),
@@ -64,9 +75,9 @@ impl<'a> Files<'a> {
     }
 
     pub(super) fn add_page(&mut self, incoming: Incoming, address: Address) -> Result<()> {
-        let format = address.format.expect("a page has a format");
+        let Content::Pages(format) = address.content else { unreachable!("a page has a format") };
         let goes_on = |OutputFile { address: last, .. }: &&mut OutputFile| {
-            (&last.name, last.format) == (&address.name, address.format)
+            (&last.name, last.content) == (&address.name, address.content)
                 && format.holds_many_pages()
                 && last.number.is_some()
                 && last.number < address.number
@@ -91,29 +102,48 @@ impl<'a> Files<'a> {
         written.map_err(with_advice)
     }
 
-    /// Adds a file of so many pages, whose bytes `write` gives.
+    /// Adds the bytes of the source at this index.
     pub(super) fn add_original(
         &mut self,
         address: Address,
-        pages: u32,
-        write: impl FnOnce(&mut Output) -> Result<()>,
+        archive: &mut Archive,
+        index: usize,
     ) -> Result<()> {
         let mut output = self.start_file(address)?;
-        write(&mut output)?;
-        self.pages += pages;
+        let count_page = |_: &_| {
+            self.pages += 1;
+            self.exporter.run.report.progress.page_done();
+            Ok(())
+        };
+        archive.restore_showing(index, &mut output, count_page).map_err(with_advice)?;
         self.close_file(output)
     }
 
     fn start_file(&mut self, address: Address) -> Result<Output> {
         self.finish_writer()?;
-        let is_private = address.stamp.is_some();
-        let staged = match self.files.first() {
-            Some(first) => first.staged.another(self.files.len(), is_private)?,
-            None => Staged::new(self.naming.folder(), is_private)?,
+        let name = self.shown_name(&address);
+        let is_dry_run = self.exporter.is_dry_run();
+        let is_private = address.stamp.is_some() || is_dry_run;
+        let staged = match self.first_staged.and_then(|first| self.files[first].staged.as_ref()) {
+            _ if is_dry_run && !exists(&name) => None,
+            Some(first) => Some(first.another(self.files.len(), is_private)?),
+            None => {
+                self.first_staged = Some(self.files.len());
+                let folder = if is_dry_run { &env::temp_dir() } else { self.naming.folder() };
+                Some(Staged::new(folder, is_private)?)
+            }
         };
-        let output = staged.output(self.naming.path());
+        let output = staged.as_ref().map_or_else(Output::sink, |staged| staged.output(&name));
         self.files.push(OutputFile { staged, address, bytes: 0 });
         Ok(output)
+    }
+
+    /// A file's name if that is settled, or else what errors call it.
+    fn shown_name(&self, address: &Address) -> PathBuf {
+        match &self.naming {
+            Naming::Settled { folder, .. } => folder.join(&address.name),
+            other => other.path().into(),
+        }
     }
 
     fn finish_writer(&mut self) -> Result<()> {
@@ -123,32 +153,38 @@ impl<'a> Files<'a> {
     }
 
     fn close_file(&mut self, output: Output) -> Result<()> {
-        let file = self.files.last_mut().expect("a file has been started");
-        file.bytes = output.finish()?;
-        if matches!(self.naming, Naming::Plain(_)) && file.address.stamp.is_some() {
-            file.staged.inherit(&self.source.path);
+        let last = self.files.len() - 1;
+        let name = self.shown_name(&self.files[last].address);
+        let OutputFile { staged, address, bytes } = &mut self.files[last];
+        *bytes = output.finish()?;
+        let Some(staged) = staged else { return Ok(()) };
+        if self.naming.root().is_none() && address.stamp.is_some() {
+            staged.inherit(&self.source.path);
         }
-        file.staged.close(file.address.stamp, self.naming.path())
+        // A dry run's copy lies where others could read it.
+        staged.close(address.stamp.filter(|_| !self.exporter.is_dry_run()), &name)
     }
 
     /// Names the files, if none of their names is in the way. `total` counts the input's pages.
     pub(super) fn publish(mut self, total: u32) -> Result<Record> {
         self.finish_writer()?;
-        let (targets, executor) = (self.targets(total), &self.exporter.executor);
-        let check_way = |target: &Path, create| match &self.naming {
-            Naming::Named(root) => {
-                check_folders(root, target.strip_prefix(root).unwrap_or(target), create)
-            }
-            Naming::Plain(_) => Ok(()),
+        let targets = self.targets(total);
+        let executor = &self.exporter.executor;
+        let is_dry_run = self.exporter.is_dry_run();
+        let check_way = |target: &Path, create| match self.naming.root() {
+            Some(root) => check_folders(root, target.strip_prefix(root).unwrap_or(target), create),
+            None => Ok(()),
         };
-        let is_exact = self.files.iter().all(|file| file.address.format.is_none());
+        let is_exact = self.files.iter().all(|file| file.address.content == Content::Original);
         let bytes: u64 = self.files.iter().map(|file| file.bytes).sum();
         let mut offers = Vec::new();
         for (OutputFile { staged, address, bytes }, target) in self.files.into_iter().zip(&targets)
         {
-            let standard =
-                if address.format.is_some() { Standard::Pictures } else { Standard::Bytes };
-            let mut candidate = Candidate::made(Some(staged), bytes, standard);
+            let standard = match address.content {
+                Content::Original => Standard::Bytes,
+                Content::Pages(_) => Standard::Pictures,
+            };
+            let mut candidate = Candidate::made(staged, bytes, standard);
             check_way(target, false)?;
             executor.foresee(target, &mut candidate)?;
             offers.push((target, candidate));
@@ -156,42 +192,48 @@ impl<'a> Files<'a> {
         let mut receipts: Vec<Receipt> = Vec::new();
         // Backwards, since the first file's lock vouches for the others until they are named.
         for (target, candidate) in offers.into_iter().rev() {
-            check_way(target, true)?;
+            check_way(target, !is_dry_run)?;
             receipts.push(executor.publish(target, candidate)?);
         }
 
         let (first, last) = (targets[0].display(), targets[targets.len() - 1].display());
-        let (place, verb) = match &self.naming {
+        let (place, verb) = match self.naming.root() {
             _ if targets.len() == 1 => (first.to_string(), "is"),
-            Naming::Named(root) => (root.display().to_string(), "is"),
-            Naming::Plain(_) => (format!("{first} ... {last}"), "are"),
+            Some(root) => (root.display().to_string(), "is"),
+            None => (format!("{first} ... {last}"), "are"),
         };
         let mut record = if receipts.iter().all(|receipt| receipt.action == Action::UpToDate) {
             Record::new(Status::UpToDate, format!("{place} {verb} up to date"))
         } else {
-            let what = if is_exact {
+            let what = if is_exact || self.exporter.restores() && self.naming.root().is_some() {
                 counted(targets.len() as u64, "file")
             } else {
                 counted(self.pages, "page")
             };
             Record::new(
                 Status::Done,
-                format!("{} {what} to {place}", self.exporter.request.verb.past()),
+                format!("{} {what} to {place}", self.exporter.request.verb.deed()),
             )
         };
         record.json = json!({"pages": self.pages, "bytes": bytes, "exact": is_exact});
         set_paths(&mut record.json, "outputs", &targets);
         record.warnings = self.warnings;
-        receipts.iter().rev().for_each(|receipt| record.note_backup(receipt, false));
+        receipts.iter().rev().for_each(|receipt| record.note_backup(receipt, is_dry_run));
+        if is_dry_run {
+            record.json["dry_run"] = true.into();
+        }
         Ok(record)
     }
 
     fn targets(&self, total: u32) -> Vec<PathBuf> {
         let addresses = || self.files.iter().map(|file| &file.address);
-        let root = match (&self.naming, self.files[0].address.format) {
+        let root = match (&self.naming, self.files[0].address.content) {
             (Naming::Named(root), _) => root,
-            (Naming::Plain(file), None) => return vec![file.clone()],
-            (Naming::Plain(file), Some(format)) => {
+            (Naming::Settled { .. }, _) => {
+                return addresses().map(|it| self.shown_name(it)).collect();
+            }
+            (Naming::Plain(file), Content::Original) => return vec![file.clone()],
+            (Naming::Plain(file), Content::Pages(format)) => {
                 let numbers: Vec<u32> = addresses().filter_map(|address| address.number).collect();
                 return numbered(self.exporter, self.source, (file, format), &numbers, total);
             }
@@ -199,13 +241,12 @@ impl<'a> Files<'a> {
         // Numbers rise within a source, so its last is its highest.
         let highest: HashMap<&Path, Option<u32>> =
             addresses().map(|address| (&*address.name, address.number)).collect();
-        let wanted = |Address { name, number, format, .. }: &Address| {
-            let is_numbered = format.is_some_and(|format| !format.holds_many_pages());
+        let wanted = |Address { name, number, content, .. }: &Address| {
             let numbers = number
-                .filter(|_| is_numbered)
+                .filter(|_| content.is_numbered())
                 .map(|number| (number, highest[&**name].unwrap_or(number)));
             let suffix = numbers.map(|(number, highest)| number_suffix(number, highest));
-            Wanted { path: name.clone(), suffix: suffix.unwrap_or_default(), format: *format }
+            Wanted { path: name.clone(), suffix: suffix.unwrap_or_default(), content: *content }
         };
         let paths = distinct_paths(&addresses().map(wanted).collect::<Vec<_>>());
         paths.iter().map(|path| root.join(path)).collect()

@@ -1,11 +1,13 @@
 //! Writing the pages of several inputs into one document.
 
-use super::exporter::Exporter;
+use super::contents::Contents;
+use super::exporter::{Exporter, Opened};
 use super::files::{Address, Files};
 use super::names::Naming;
-use super::originals::Origins;
-use super::pages::{self, Notes};
+use super::notes::Notes;
+use super::pages;
 use crate::batch::input::Input;
+use crate::batch::page_names::Content;
 use crate::batch::schedule::overlapped;
 use crate::batch::sources::{Entry, Source};
 use crate::batch::stamp::Stamp;
@@ -26,18 +28,20 @@ pub(super) fn export_all(exporter: &Exporter) -> Result<()> {
         has_failed |= matches!(entry, Entry::Unreadable(..));
         let Some(source) = run.file_of(entry) else { continue };
         let pages_before = merged.pages;
-        let added = guarded(|| match exporter.open(&source)? {
-            Ok(input) => merged.add(exporter, input).map(Ok),
-            Err(skipped) => Ok(Err(skipped)),
-        });
-        match added {
-            Ok(Ok(notes)) => members.push((source.path, merged.pages - pages_before, notes)),
-            Ok(Err(skipped)) => run.report.add(&source.path, skipped),
-            Err(error) => {
-                run.report.add(&source.path, Record::failed(error));
-                has_failed = true;
-                break;
+        let added = guarded(|| {
+            match exporter.open(&source)? {
+                Opened::Input(input) => {
+                    let notes = merged.add(exporter, input)?;
+                    members.push((source.path.clone(), merged.pages - pages_before, notes));
+                }
+                Opened::Skipped(record) => run.report.add(&source.path, record),
             }
+            Ok(())
+        });
+        if let Err(error) = added {
+            run.report.add(&source.path, Record::failed(error));
+            has_failed = true;
+            break;
         }
         run.report.progress.file_done();
     }
@@ -64,18 +68,21 @@ struct Merged<'a> {
 }
 
 impl Merged<'_> {
-    fn add(&mut self, exporter: &Exporter, mut input: Input) -> Result<Notes> {
+    fn add(&mut self, exporter: &Exporter, input: Input) -> Result<Notes> {
         self.stamp = Stamp::shared(self.stamp.into_iter().chain(input.stamp));
-        let origins = Origins::of(exporter, &mut input)?;
-        let (notes, format) = (Notes::new(&origins), exporter.usual_format());
-        overlapped(pages::read(exporter, input, &origins, &notes)?, |incoming| {
+        let contents = Contents::open(exporter, input, |_| false)?;
+        let notes = Notes::default();
+        let format = exporter.usual_format();
+        overlapped(pages::read(exporter, contents, &notes)?, |incoming| {
             notes.note_losses(exporter, format, incoming.attributes());
             self.pages += 1;
-            let (name, number) = (PathBuf::new(), Some(self.pages));
-            self.files.add_page(
-                incoming,
-                Address { name, number, format: Some(format), stamp: self.stamp },
-            )
+            let address = Address {
+                name: PathBuf::new(),
+                number: Some(self.pages),
+                content: Content::Pages(format),
+                stamp: self.stamp,
+            };
+            self.files.add_page(incoming, address)
         })?;
         Ok(notes)
     }

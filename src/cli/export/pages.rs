@@ -1,112 +1,54 @@
 //! Reading the pages, or parts of pages, that were asked for.
 
+use super::contents::{Contents, Listed};
+use super::delivery::{Delivery, shortfall};
 use super::exporter::Exporter;
 use super::incoming::{self, Incoming};
-use super::originals::Origins;
-use super::region;
-use super::request::Verb;
-use crate::batch::input::{Input, Kind};
+use super::notes::Notes;
+use super::{region, sheets};
 use crate::batch::schedule::lock;
-use crate::cli::damage::{Damage, with_advice};
-use crate::cli::report::{Record, THRESHOLDED};
+use crate::cli::damage::with_advice;
 use crate::cli::text::counted;
-use crate::formats::{Format, Loss, SourceFormat, losses};
-use crate::{Attributes, Error, Reader, Region, Result, salvage};
-use std::io::{Read, Seek};
+use crate::cli::values::PageList;
+use crate::original::{Archive, Origin, OriginWatch};
+use crate::{Error, Reader, Region, Result, salvage};
+use std::io::Read;
+use std::iter;
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
 
-/// A few make the point, and a forged file may have any number.
-const MOST_NOTES: usize = 16;
+pub(super) type IncomingPages<'a> = Box<dyn Iterator<Item = Result<Incoming>> + Send + 'a>;
 
-type IncomingPages<'a> = Box<dyn Iterator<Item = Result<Incoming>> + Send + 'a>;
-
-/// What reading and writing an input turned up.
-pub(super) struct Notes {
-    /// The pages met so far, wanted or not.
-    total: Arc<AtomicU32>,
-    damage: Mutex<Damage>,
-    warnings: Mutex<Vec<String>>,
-    omissions: Mutex<Vec<String>>,
-}
-
-impl Notes {
-    pub(super) fn new(origins: &Origins) -> Self {
-        let (total, damage, omissions) = Default::default();
-        Self { total, damage, warnings: Mutex::new(origins.warnings().collect()), omissions }
-    }
-
-    pub(super) fn total(&self) -> u32 {
-        self.total.load(Relaxed)
-    }
-
-    pub(super) fn has_omissions(&self) -> bool {
-        !lock(&self.omissions).is_empty()
-    }
-
-    fn omit(&self, text: String, matters: bool) {
-        let mut omissions = lock(&self.omissions);
-        if (matters || omissions.len() < MOST_NOTES) && !omissions.contains(&text) {
-            omissions.push(text);
-        }
-    }
-
-    pub(super) fn note_losses(&self, exporter: &Exporter, format: Format, attributes: &Attributes) {
-        for loss in losses(format, attributes) {
-            // Only a change of colour alters what the page shows.
-            let matters = loss == Loss::Colors;
-            if matters || exporter.request.common.verbose || exporter.restores() {
-                self.omit(
-                    format!("a .{} file cannot hold its {loss}", format.extension()),
-                    matters,
-                );
-            }
-        }
-    }
-
-    pub(super) fn add_to(self, record: &mut Record) {
-        record.warnings.append(&mut lock(&self.warnings));
-        record.warnings.append(&mut lock(&self.omissions));
-        let damage = std::mem::take(&mut *lock(&self.damage));
-        if !damage.is_empty() {
-            let outcome = std::mem::take(&mut record.message);
-            damage.fail(record, &outcome);
-        }
-    }
-}
-
-/// Leaves out the pages of the origins that are rebuilt.
+/// The pages of every source that is not given as its original.
 pub(super) fn read<'a>(
     exporter: &'a Exporter,
-    input: Input,
-    origins: &Origins,
+    contents: Contents,
     notes: &'a Notes,
 ) -> Result<IncomingPages<'a>> {
-    let (limits, chosen) = (exporter.request.common.limits(), &exporter.request.choices.pages);
-    let selection = Selection {
-        chosen: chosen.clone(),
-        rebuilt: origins.rebuilt(true).map(|(_, origin)| origin.pages.clone()).collect(),
-        total: notes.total.clone(),
+    let chosen = &exporter.request.choices.pages;
+    let selection = Selection::new(chosen.clone(), notes);
+    let pages = match contents {
+        Contents::Image(input) => {
+            let pages = sheets::of_image(exporter, input, notes, sheets::Gaps::Warn)?;
+            selection.number(pages)
+        }
+        Contents::Listed(listed) => read_listed(exporter, listed, selection, notes)?,
+        Contents::Unlisted(input) => {
+            let mut reader = input.hci(exporter.limits());
+            let watch = OriginWatch::new(&mut reader);
+            let pages = decoded(exporter, selection.clone().apply(reader), notes);
+            // What its sources have besides these pages is known only at the end.
+            let warn = iter::once_with(move || {
+                let origins = watch.origins();
+                let origins = origins.iter().filter(|origin| selection.touches(origin));
+                notes.warn(origins.filter_map(|origin| shortfall(origin, Delivery::StoredPages)));
+                None
+            });
+            Box::new(pages.chain(warn.flatten()))
+        }
     };
-    let pages: IncomingPages = match exporter.request.verb {
-        Verb::Convert(_) if input.kind != Kind::Hci => {
-            read_image(exporter, input, selection, notes)?
-        }
-        Verb::Unpack { salvages: true, .. } => {
-            let findings = salvage::pages(selection.apply(input.hci(limits)));
-            let pages = findings.filter_map(|finding| lock(&notes.damage).note(finding));
-            Box::new(pages.map(|(index, page)| Ok(Incoming::Decoded(index, page))))
-        }
-        Verb::Unpack { region: Some(region), .. } => {
-            read_region(exporter, input.expect_hci()?, region, selection)?
-        }
-        _ => {
-            let pages = incoming::read(selection.apply(input.expect_hci()?.hci(limits)));
-            Box::new(pages.map(|incoming| incoming.map_err(with_advice)))
-        }
-    };
-    let missing = std::iter::once_with(move || {
+    let missing = iter::once_with(move || {
         let highest = chosen.as_ref().filter(|_| !exporter.request.verb.salvages())?.highest();
         let only = counted(notes.total(), "page");
         (highest > notes.total())
@@ -116,81 +58,115 @@ pub(super) fn read<'a>(
     Ok(Box::new(pages.chain(missing.flatten())))
 }
 
+/// The stored pages of these sources, whose indices rise.
+pub(super) fn of_sources<'a>(
+    exporter: &'a Exporter,
+    archive: &Archive<'static>,
+    indices: &[usize],
+    notes: &'a Notes,
+) -> IncomingPages<'a> {
+    let selection = Selection::new(None, notes).within(archive.origins(), indices);
+    let pages = decoded(exporter, selection.apply(archive.reader()), notes);
+    Box::new(pages.inspect(|_| exporter.run.report.progress.page_done()))
+}
+
+fn read_listed<'a>(
+    exporter: &'a Exporter,
+    listed: Listed,
+    selection: Selection,
+    notes: &'a Notes,
+) -> Result<IncomingPages<'a>> {
+    let origins = listed.archive.origins();
+    let has_sheets = listed.deliveries.contains(&Delivery::Sheets);
+    let given = origins.iter().zip(&listed.deliveries);
+    let given = given.filter(|(origin, _)| has_sheets || selection.touches(origin));
+    notes.warn(given.filter_map(|(origin, &delivery)| shortfall(origin, delivery)));
+    if has_sheets {
+        return Ok(selection.number(sheets::of_sources(exporter, listed, notes)));
+    }
+    let stored = listed.given_as(Delivery::StoredPages);
+    if stored.is_empty() {
+        return Ok(Box::new(iter::empty()));
+    }
+    let selection = selection.within(origins, &stored);
+    match exporter.region() {
+        Some(region) => read_region(&listed.archive, region, selection),
+        None => Ok(decoded(exporter, selection.apply(listed.archive.reader()), notes)),
+    }
+}
+
+fn decoded<'a>(
+    exporter: &Exporter,
+    reader: Reader<impl Read + Send + 'a>,
+    notes: &'a Notes,
+) -> IncomingPages<'a> {
+    if exporter.request.verb.salvages() {
+        let pages = salvage::pages(reader).filter_map(|found| lock(&notes.damage).note(found));
+        return Box::new(pages.map(|(index, page)| Ok(Incoming::Decoded(index, page))));
+    }
+    Box::new(incoming::read(reader).map(|incoming| incoming.map_err(with_advice)))
+}
+
 #[derive(Clone)]
 struct Selection {
-    chosen: Option<crate::cli::values::PageList>,
-    /// In rising order.
-    rebuilt: Vec<Range<u32>>,
+    chosen: Option<PageList>,
+    /// In rising order. `None` is every page.
+    within: Option<Vec<Range<u32>>>,
     total: Arc<AtomicU32>,
 }
 
 impl Selection {
+    fn new(chosen: Option<PageList>, notes: &Notes) -> Self {
+        Self { chosen, within: None, total: notes.total.clone() }
+    }
+
+    fn within(self, origins: &[Origin], indices: &[usize]) -> Self {
+        Self { within: Some(indices.iter().map(|&at| origins[at].pages.clone()).collect()), ..self }
+    }
+
+    /// Whether the user has asked for any of a source, or for everything.
+    fn touches(&self, origin: &Origin) -> bool {
+        let chosen = self.chosen.as_ref();
+        chosen.is_none_or(|pages| origin.pages.clone().any(|index| pages.contains(index + 1)))
+    }
+
     fn includes(&self, index: u32) -> bool {
         self.total.fetch_max(index + 1, Relaxed);
-        let rebuilt = self.rebuilt.get(self.rebuilt.partition_point(|pages| pages.end <= index));
+        let is_within = |runs: &Vec<Range<u32>>| {
+            let run = runs.get(runs.partition_point(|pages| pages.end <= index));
+            run.is_some_and(|pages| pages.contains(&index))
+        };
         self.chosen.as_ref().is_none_or(|pages| pages.contains(index + 1))
-            && !rebuilt.is_some_and(|pages| pages.contains(&index))
+            && self.within.as_ref().is_none_or(is_within)
     }
 
     fn apply<R: Read>(self, reader: Reader<R>) -> Reader<R> {
         reader.select(move |index| self.includes(index))
     }
-}
 
-fn read_image<'a>(
-    exporter: &Exporter,
-    input: Input,
-    selection: Selection,
-    notes: &'a Notes,
-) -> Result<IncomingPages<'a>> {
-    let mut pages = input.image(exporter.task().reading)?;
-    // What a PDF has besides its images is no mere metadata.
-    let lists_unstored = exporter.request.common.verbose || pages.format() == SourceFormat::Pdf;
-    let note = move |warnings: &[String], unstored: &[String]| {
-        lock(&notes.warnings).extend_from_slice(warnings);
-        let unstored = unstored.iter().filter(|_| lists_unstored);
-        unstored.for_each(|item| notes.omit(format!("left out: {item}"), false));
-    };
-    let mut indices = 0..;
-    let next = move || loop {
-        let read = match pages.next() {
-            Some(Ok(read)) => read,
-            Some(Err(error)) => return Some(Err(error)),
-            None => {
-                note(pages.warnings(), pages.unstored());
-                return None;
-            }
-        };
-        let Some(index) = indices.next().filter(|&index| selection.includes(index)) else {
-            continue;
-        };
-        note(&read.warnings, &read.unstored);
-        if read.thresholded {
-            notes.omit(THRESHOLDED.into(), true);
-        }
-        return Some(Ok(Incoming::Decoded(index, read.page)));
-    };
-    Ok(Box::new(std::iter::from_fn(next).fuse()))
+    /// Counts pages as they come, and keeps the chosen ones.
+    fn number<'a>(self, sheets: sheets::Sheets<'a>) -> IncomingPages<'a> {
+        Box::new(sheets.zip(0..).filter_map(move |(sheet, index)| match sheet {
+            Ok(sheet) => self.includes(index).then(|| Ok(Incoming::Decoded(index, sheet.take()))),
+            Err(error) => Some(Err(error)),
+        }))
+    }
 }
 
 fn read_region(
-    exporter: &Exporter,
-    input: Input,
+    archive: &Archive<'static>,
     upright: Region,
     selection: Selection,
 ) -> Result<IncomingPages<'static>> {
-    let mut stream = input.seekable()?;
-    let limits = exporter.request.common.limits();
-    let headers = selection.clone().apply(Reader::seekable(&mut stream).limits(limits)).headers();
+    let headers = selection.clone().apply(archive.reader()).headers();
     let parts: Vec<Region> =
         headers.map(|header| region::stored(upright, &header?)).collect::<Result<_>>()?;
-    stream.rewind()?;
     // Pages may be turned different ways, so decode what any needs and cut each down.
     let Some(all) = parts.iter().copied().reduce(region::union) else {
-        return Ok(Box::new(std::iter::empty()));
+        return Ok(Box::new(iter::empty()));
     };
     let mut parts = parts.into_iter();
-    let reader = selection.apply(Reader::seekable(stream).limits(limits)).region(all);
+    let reader = selection.apply(archive.reader()).region(all);
     Ok(Box::new(incoming::read(reader).map(move |incoming| {
         let incoming = incoming?;
         Ok(Incoming::Decoded(

@@ -4,6 +4,7 @@ use crate::batch::clashes::{Clashes, Competitors};
 use crate::batch::destination::Destination;
 use crate::batch::input::Kind;
 use crate::batch::paths::{format_of, has_hci_extension, is_spelt_as_folder};
+use crate::batch::patterns::Glob;
 use crate::batch::sources::Sources;
 use crate::cli::common::{Common, Inputs, Outputs, usage};
 use crate::cli::values::{self, PageList};
@@ -12,19 +13,32 @@ use crate::{Region, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 #[derive(Clone, Copy)]
-pub(in crate::cli) enum Verb {
+pub(in crate::cli) enum Verb<'a> {
     Unpack { region: Option<Region>, salvages: bool },
     Convert(Option<Threshold>),
-    Restore,
+    Restore { only: &'a [Glob], is_dry_run: bool },
 }
 
-impl Verb {
+impl<'a> Verb<'a> {
     pub(super) fn past(self) -> &'static str {
         match self {
             Self::Unpack { .. } => "unpacked",
             Self::Convert(_) => "converted",
-            Self::Restore => "restored",
+            Self::Restore { .. } => "restored",
         }
+    }
+
+    /// What is said of a file that succeeded.
+    pub(super) fn deed(self) -> &'static str {
+        if self.is_dry_run() { "would restore" } else { self.past() }
+    }
+
+    pub(super) fn is_dry_run(self) -> bool {
+        matches!(self, Self::Restore { is_dry_run: true, .. })
+    }
+
+    pub(super) fn only(self) -> &'a [Glob] {
+        if let Self::Restore { only, .. } = self { only } else { &[] }
     }
 
     pub(super) fn salvages(self) -> bool {
@@ -37,7 +51,7 @@ impl Verb {
     }
 
     pub(super) fn clashes(self, sources: &Sources) -> Option<Clashes> {
-        let competitors = Competitors { hci: true, pdf: true };
+        let competitors = Competitors { hci: true, pdf: true, others: false };
         matches!(self, Self::Convert(_)).then(|| Clashes::new(sources.named(), competitors))
     }
 }
@@ -67,7 +81,7 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
 
 #[derive(Clone, Copy)]
 pub(in crate::cli) struct Request<'a> {
-    pub verb: Verb,
+    pub verb: Verb<'a>,
     pub inputs: &'a Inputs,
     pub outputs: &'a Outputs,
     pub choices: &'a Choices,
@@ -94,7 +108,7 @@ impl Request<'_> {
         let fits = |format: Format| {
             format.holds_many_pages() && self.choices.format.is_none_or(|given| given == format)
         };
-        !matches!(self.verb, Verb::Restore)
+        !matches!(self.verb, Verb::Restore { .. })
             && !sources.is_one_file()
             && format_of(path).is_some_and(fits)
             && !is_spelt_as_folder(path)
@@ -107,7 +121,7 @@ impl Request<'_> {
             return usage("--json and the image cannot share standard output");
         }
         let format = match (self.choices.format, destination) {
-            _ if matches!(self.verb, Verb::Restore) => None,
+            _ if matches!(self.verb, Verb::Restore { .. }) => None,
             (None, Destination::File(path))
                 if path.extension().is_some() && format_of(path).is_none() =>
             {

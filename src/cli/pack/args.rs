@@ -1,23 +1,28 @@
 //! The options of `hcimg pack`, and what follows from them alone.
 
-use crate::Result;
+use super::intake::Policy;
 use crate::batch::comparison::{Edits, Packing};
 use crate::batch::destination::Destination;
 use crate::batch::executor::Settings;
 use crate::batch::identity::same_file;
-use crate::batch::input::Kind;
 use crate::batch::paths::{has_hci_extension, is_spelt_as_folder};
+use crate::batch::patterns::Glob;
+use crate::batch::rebundle::Demand;
 use crate::batch::sources::Sources;
 use crate::cli::common::{CodingOptions, Common, Inputs, Outputs, usage};
-use crate::cli::report::{Record, Status};
-use crate::cli::values;
+use crate::cli::values::{self, other_axes};
+use crate::container::file_fields::is_of_file;
 use crate::formats::SourceFormat;
+use crate::original::Keep;
+use crate::{Page, Resolution, Result};
+use std::path::Path;
 
 const EXAMPLES: &str = "\
 Examples:
   hcimg pack scan.png                        write scan.hci beside it
   hcimg pack scans/ --pdf --dry-run          what would happen, and what it would save
   hcimg pack scans/ -o archive/              mirror a folder; run again to resume
+  hcimg pack scans/ -o archive/ --all        keep every file, byte for byte
   hcimg pack scans/ -o archive/ --rm         remove each source once it is safe
   hcimg pack --bundle letters/               one file, letters.hci
   hcimg pack --threshold sauvola photo.jpg   turn grey into black and white
@@ -36,18 +41,24 @@ pub(in crate::cli) struct Args {
     /// Show what would be done and saved, and write nothing
     #[arg(short = 'n', long)]
     pub(super) dry_run: bool,
+    /// Keep every file byte for byte, image or not, with its date and permissions
+    #[arg(short, long, conflicts_with_all = ["strip", "dpi", "threshold"])]
+    pub(super) all: bool,
+    /// Leave out the files and folders that match, as in '*.tmp' or 'old/*.tif'; may be repeated
+    #[arg(long, value_name = "GLOB", value_parser = Glob::anywhere)]
+    pub(super) exclude: Vec<Glob>,
     /// Also take the PDFs that are found in folders and lists
     #[arg(long)]
-    pub(super) pdf: bool,
+    pdf: bool,
     /// Make every source restorable byte for byte, at whatever cost in size
     #[arg(long, conflicts_with_all = ["strip", "dpi", "threshold"])]
-    pub(super) exact: bool,
+    exact: bool,
     /// Put all the inputs into one file, in natural order, with their names
     #[arg(long)]
     pub(super) bundle: bool,
     /// Set the resolution: N, or XxY across and down; 0 means unknown
     #[arg(long, value_name = "N", value_parser = values::dpi)]
-    pub(super) dpi: Option<(u32, u32)>,
+    dpi: Option<(u32, u32)>,
     /// Keep the pages only, without descriptive tags, text, XMP and ICC profiles
     #[arg(long)]
     pub(super) strip: bool,
@@ -95,38 +106,74 @@ impl Args {
         Settings { is_dry_run, verifies, removes, ..self.outputs.settings(&self.common) }
     }
 
-    pub(super) fn edits(&self) -> Edits {
-        let thresholds = self.coding.thresholding.threshold.is_some();
-        Edits { strips: self.strip, sets_dpi: self.dpi.is_some(), thresholds }
-    }
-
-    /// Whether the pages of an `.hci` are changed by being packed again.
-    pub(super) fn edits_packed_pages(&self) -> bool {
-        self.strip || self.dpi.is_some()
-    }
-
-    pub(super) fn packing(&self, may_hold_more: bool) -> Packing {
-        Packing {
-            edits: self.edits(),
-            needs_originals: self.exact,
-            is_bundle: self.bundle,
-            may_hold_more,
+    pub(super) fn policy(&self, sources: &Sources, destination: &Destination) -> Policy {
+        let is_in_place = match destination {
+            Destination::Beside => true,
+            Destination::Folder(folder) => {
+                same_file(folder, sources.only().unwrap_or(Path::new(".")))
+            }
+            Destination::File(_) | Destination::Stream(_) => false,
+        };
+        Policy {
+            takes_all: self.all,
+            takes_pdfs: self.all || self.pdf,
+            shrinks: self.coding.best,
+            edits: self.edits().keeps_pages_only(),
+            bundles: self.bundle,
+            is_in_place: is_in_place && !self.bundle,
+            has_one_input: sources.is_one_file(),
         }
     }
 
-    /// The record of a file that is passed over, if it is.
-    pub(super) fn skip(&self, kind: Kind, is_named: bool, sources: &Sources) -> Option<Record> {
-        let is_asked_for = sources.is_one_file() || self.bundle && is_named;
-        match kind {
-            Kind::Hci if !self.coding.best && !is_asked_for => {
-                Some(Record::new(Status::Skipped, "already packed"))
-            }
-            _ if is_named => None,
-            Kind::Image(SourceFormat::Pdf) if !self.pdf => {
-                Some(Record::left("PDF", "add --pdf to pack PDFs too"))
-            }
-            Kind::Unread(_) | Kind::Other => Some(Record::not_an_image(kind)),
-            Kind::Hci | Kind::Image(_) => None,
+    pub(super) fn needs_originals(&self) -> bool {
+        self.all || self.exact
+    }
+
+    pub(super) fn keep(&self) -> Keep {
+        if self.all {
+            Keep::All
+        } else if self.exact {
+            Keep::Exact
+        } else if self.edits().keeps_pages_only() {
+            Keep::Pages
+        } else {
+            Keep::Auto
+        }
+    }
+
+    pub(super) fn edits(&self) -> Edits {
+        Edits { strips: self.strip, sets_dpi: self.dpi.is_some() }
+    }
+
+    /// Applies `--strip` and `--dpi`.
+    pub(super) fn edit(&self, page: &mut Page) {
+        let attributes = &mut page.attributes;
+        if self.strip {
+            attributes.metadata.retain(is_of_file);
+        }
+        if let Some(upright) = self.dpi {
+            let (x, y) = other_axes(attributes.orientation, upright);
+            attributes.resolution = (x > 0).then(|| Resolution::from_dpi(x, y));
+        }
+    }
+
+    pub(super) fn only_shrinks(&self) -> bool {
+        self.coding.best && !self.edits().keeps_pages_only() && self.coding.group_pages.is_none()
+    }
+
+    pub(super) fn packing(&self) -> Packing {
+        Packing {
+            edits: self.edits(),
+            needs_originals: self.needs_originals(),
+            is_bundle: self.bundle,
+        }
+    }
+
+    pub(super) fn demand(&self) -> Demand {
+        Demand {
+            method: self.coding.named_method(),
+            group_pages: self.coding.group_pages,
+            is_invisible: self.coding.tunes_huffman_or_tiles(),
         }
     }
 }

@@ -1,66 +1,100 @@
 //! Packing each source into an `.hci` of its own.
 
+use super::intake::{ADD_ALL, Intake};
+use super::naming::{Owner, output_name};
 use super::new_file::NewFile;
 use super::outcome::{conclude, summary, warn_of_output};
+use super::packed::gains_pages;
 use super::packer::Packer;
-use super::scan::{self, Scan, Scanned};
+use super::repacking::{InPlace, Shrunk, Wish, in_place};
+use super::scan::{self, Scan, Taken};
 use crate::batch::candidate::Candidate;
 use crate::batch::clashes::{Clashes, Competitors};
 use crate::batch::comparison::{Standard, compare};
 use crate::batch::destination::Destination;
 use crate::batch::executor::Receipt;
 use crate::batch::holdings::Holdings;
-use crate::batch::identity::{FileId, same_file};
+use crate::batch::identity::FileId;
 use crate::batch::input::{Input, Kind};
-use crate::batch::paths::{exists, followed, has_hci_extension, with_suffix, without_extension};
+use crate::batch::paths::{exists, followed, has_hci_extension};
 use crate::batch::plan::Action;
 use crate::batch::sources::Source;
+use crate::batch::stamp::Stamp;
 use crate::cli::damage::{check, with_advice};
 use crate::cli::report::Record;
 use crate::cli::text::{counted, size};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
+type Packed = Taken<(Scan, Receipt)>;
+
 pub(super) fn pack_each(packer: &Packer) {
-    let sources = packer.run.sources;
-    // Beside its image, an .hci is that image's output. Only in a mirror do the two compete.
-    let is_mirrored = matches!(&packer.destination, Destination::Folder(folder)
-        if !same_file(folder, sources.only().unwrap_or(Path::new("."))));
-    let competitors =
-        Competitors { hci: is_mirrored && packer.args.coding.best, pdf: packer.args.pdf };
-    let clashes = Clashes::new(sources.named(), competitors);
-    packer.run.in_parallel(|source| clashes.alone(source, || pack(packer, source, &clashes)));
+    let (args, policy) = (packer.args, packer.policy);
+    let competitors = Competitors {
+        // Beside its image, an .hci is that image's output. Only in a mirror do the two compete.
+        hci: !policy.is_in_place && (policy.shrinks || policy.takes_all),
+        pdf: policy.takes_pdfs,
+        others: policy.takes_all,
+    };
+    if args.all && !args.dry_run {
+        packer.run.mirror_folders(&packer.destination, |_| true);
+    }
+    let clashes = Clashes::new(packer.run.sources.named(), competitors);
+    packer.run.in_parallel(|source| {
+        Ok(match clashes.alone(source, || pack(packer, source, &clashes)) {
+            Ok(Taken::Read((scan, receipt))) => record(packer, &scan, &receipt),
+            Ok(Taken::Skipped(why)) => why.record(),
+            Err(error) => failure(packer, error),
+        })
+    });
 }
 
-fn pack(packer: &Packer, source: &Source, clashes: &Clashes) -> Result<Record> {
+/// The record of a source that could not be packed.
+pub(super) fn failure(packer: &Packer, error: Error) -> Record {
+    match matches!(error, Error::Unsupported(_)) && !packer.args.all {
+        true => Record::failed(error).remarking("file", &format!("refused: {ADD_ALL}")),
+        false => Record::failed(error),
+    }
+}
+
+fn pack(packer: &Packer, source: &Source, clashes: &Clashes) -> Result<Packed> {
     let mut input = Input::open(&source.path)?;
-    if let Some(skipped) = packer.args.skip(input.kind, source.is_named, packer.run.sources) {
-        return Ok(skipped);
+    let intake = packer.intake(source, input.kind);
+    if let Intake::Skip(why) = intake {
+        return Ok(Taken::Skipped(why));
     }
     let _share = packer.run.admit(&mut input, packer.task())?;
-    let target = target(packer, source, clashes);
+    let target = target(packer, source, intake, clashes);
     let is_itself = input.snapshot.is_some_and(|own| FileId::at(&target) == Some(own.id));
-    let outcome = if packer.writes_a_stream() {
-        write(packer, source, input, &target, false)?
-    } else if is_itself {
-        repack(packer, source, input, &followed(&target)?)?
-    } else if packer.executor.may_write(&target) {
-        write(packer, source, input, &target, false)?
+    let date = date_outside(packer, &input);
+    if is_itself && !packer.writes_a_stream() {
+        repack(packer, source, input, &followed(&target)?)
+    } else if packer.writes_a_stream() || packer.executor.may_write(&target) {
+        write(packer, source, input, &target, |candidate| candidate.dated(date))
     } else {
-        match describe(packer, source, input)? {
-            Ok((scan, holdings)) => {
-                let candidate =
-                    Candidate::described(Some(holdings), standard(packer)).dated(scan.stamp);
-                Ok((scan, packer.executor.publish(&target, candidate)?))
+        Ok(match describe(packer, source, input)? {
+            Taken::Read((scan, holdings)) => {
+                let candidate = Candidate::described(Some(holdings), standard(packer)).dated(date);
+                Taken::Read((scan, packer.executor.publish(&target, candidate)?))
             }
-            Err(skipped) => Err(skipped),
-        }
-    };
-    Ok(outcome.map_or_else(|skipped| skipped, |(scan, receipt)| record(packer, &scan, &receipt)))
+            Taken::Skipped(why) => Taken::Skipped(why),
+        })
+    }
+}
+
+/// The source's stamp, unless its date is kept inside the `.hci`, whose own date then means nothing.
+fn date_outside(packer: &Packer, input: &Input) -> Option<Stamp> {
+    input
+        .stamp
+        .filter(|_| !packer.args.all || input.kind == Kind::Hci && packer.policy.has_one_input)
 }
 
 fn record(packer: &Packer, scan: &Scan, receipt: &Receipt) -> Record {
-    let mut message = summary(packer, receipt, &format!(" {}", counted(scan.pages, "page")));
+    let what = match scan.pages {
+        0 => " it whole".into(),
+        pages => format!(" {}", counted(pages, "page")),
+    };
+    let mut message = summary(packer, &receipt.action, &receipt.path, &what);
     let is_plain_pipe = packer.destination.is_standard_output()
         && !packer.args.common.verbose
         && !packer.args.dry_run;
@@ -73,108 +107,104 @@ fn record(packer: &Packer, scan: &Scan, receipt: &Receipt) -> Record {
         }
         None => message += &format!("; {}", size(receipt.bytes)),
     }
-    let mut record = conclude(packer, scan, receipt, message);
+    let mut record = conclude(packer, scan, receipt, &receipt.action, message);
     warn_of_output(packer, receipt, &mut record);
     record
 }
 
 fn standard(packer: &Packer) -> Standard {
-    Standard::Packed(packer.args.packing(false))
+    Standard::Packed(packer.args.packing())
 }
 
-fn target(packer: &Packer, source: &Source, clashes: &Clashes) -> PathBuf {
+fn target(packer: &Packer, source: &Source, intake: Intake, clashes: &Clashes) -> PathBuf {
     let place = packer.destination.place(source);
+    let is_kept_whole = intake == Intake::Pack && packer.policy.keeps_hci_whole();
     if matches!(packer.destination, Destination::File(_) | Destination::Stream(_))
-        || has_hci_extension(&place)
+        || has_hci_extension(&place) && !is_kept_whole
     {
         return place;
     }
-    let (short, long) =
-        (with_suffix(&without_extension(&place), ".hci"), with_suffix(&place, ".hci"));
-    let (usual, other) = match clashes.includes(source) {
-        true => (long, short),
-        false if source.is_named => return short,
-        false => (short, long),
+    let owner = |output: &Path| match exists(output).then(|| packer.archive_at(output)) {
+        None => Owner::Nobody,
+        // What an `.hci` is packed into names its sources, and not the `.hci`.
+        Some(Some(archive)) if intake == Intake::Pack => {
+            Owner::of(archive.origins(), place.file_name().unwrap_or_default())
+        }
+        Some(_) => Owner::Unknown,
     };
-    // A namesake may have come or gone since an earlier run packed this source.
-    if exists(&other) && !exists(&usual) && is_packed_in(packer, source, &other).unwrap_or(false) {
-        other
-    } else {
-        usual
-    }
+    let is_contested = has_hci_extension(&place) || clashes.includes(source);
+    let holds_source = |output: &Path| {
+        (is_contested || !source.is_named) && is_packed_in(packer, source, output).unwrap_or(false)
+    };
+    output_name(&place, is_contested, owner, holds_source)
 }
 
 fn is_packed_in(packer: &Packer, source: &Source, output: &Path) -> Result<bool> {
-    let Ok((scan, new)) = describe(packer, source, Input::open(&source.path)?)? else {
+    let Taken::Read((scan, new)) = describe(packer, source, Input::open(&source.path)?)? else {
         return Ok(false);
     };
     let old = Input::open(output)?.expect_hci()?;
     let has_same_date = scan.stamp.zip(old.stamp).is_some_and(|(a, b)| a.same_time(&b));
-    let comparison =
-        compare(&Holdings::read(old, packer.args.common.limits())?, &new, standard(packer));
+    let comparison = compare(&Holdings::read(old, packer.limits())?, &new, standard(packer));
     // Equal pixels will do only while nothing is replaced or removed: it may be the namesake's.
     let is_harmless = !packer.args.outputs.force && !packer.args.rm;
     Ok(comparison.difference.is_none() && (is_harmless || comparison.is_exact && has_same_date))
 }
 
 /// What packing a source would store.
-fn describe(packer: &Packer, source: &Source, input: Input) -> Scanned<(Scan, Holdings)> {
+fn describe(packer: &Packer, source: &Source, input: Input) -> Result<Taken<(Scan, Holdings)>> {
     let mut holdings = Holdings::default();
     let scan = scan::read(packer, source, input, &mut |part| holdings.add(&part))?;
     Ok(scan.map(|scan| (scan, holdings)))
 }
 
+/// `describe` adds what the executor should know of the new file.
 fn write(
     packer: &Packer,
     source: &Source,
     input: Input,
     target: &Path,
-    is_itself: bool,
-) -> Scanned<(Scan, Receipt)> {
+    describe: impl FnOnce(Candidate) -> Candidate,
+) -> Result<Packed> {
     let mut file = NewFile::new(packer, target, packer.options.clone(), input.stamp.is_some());
     let scan = match scan::read(packer, source, input, &mut |part| file.add(part))? {
-        Ok(scan) => scan,
-        Err(skipped) => return Ok(Err(skipped)),
+        Taken::Read(scan) => scan,
+        Taken::Skipped(why) => return Ok(Taken::Skipped(why)),
     };
     let model = scan.snapshot.map(|_| &*scan.path);
-    let receipt =
-        file.publish(scan.stamp, model, |candidate| match scan.snapshot.filter(|_| is_itself) {
-            Some(itself) => candidate.repacking(itself),
-            None => candidate.dated(scan.stamp),
-        })?;
-    Ok(Ok((scan, receipt)))
+    let receipt = file.publish(scan.stamp, model, describe)?;
+    Ok(Taken::Read((scan, receipt)))
 }
 
 /// Packs an `.hci` afresh in its own place, unless that has been done.
-fn repack(
-    packer: &Packer,
-    source: &Source,
-    input: Input,
-    target: &Path,
-) -> Scanned<(Scan, Receipt)> {
-    let args = packer.args;
-    if input.kind != Kind::Hci {
+fn repack(packer: &Packer, source: &Source, input: Input, target: &Path) -> Result<Packed> {
+    let (Kind::Hci, Some(itself)) = (input.kind, input.snapshot) else {
         return Err(Error::invalid(
-            "the output would replace this image; choose another name with -o",
+            "the output would replace this file; choose another name with -o",
         ));
-    }
-    let best = packer.coded_by_best(target).map_err(with_advice)?;
-    let only_shrinks =
-        args.coding.best && !args.edits_packed_pages() && args.coding.group_pages.is_none();
-    // A file with no pages may carry images that `--best` would code smaller.
-    let is_finished = only_shrinks && !best.is_empty() && !best.contains(&false);
-    if args.outputs.force && !is_finished {
-        write(packer, source, input, target, true)
-    } else if is_finished || only_shrinks && (!source.is_named || best.contains(&true)) {
-        let scan = Scan::unread(&input);
-        let checked =
-            check(&mut input.seekable()?, args.common.limits(), &packer.run.report.progress)
-                .map_err(with_advice)?;
-        let receipt = Receipt::unverified(target, Action::UpToDate, scan.size().unwrap_or(0));
-        Ok(Ok((Scan { pages: checked.pages, is_exact: checked.is_exact, ..scan }, receipt)))
-    } else {
-        Err(Error::invalid(
+    };
+    let wish = Wish {
+        only_shrinks: packer.args.only_shrinks(),
+        is_forced: packer.args.outputs.force,
+        is_named: source.is_named,
+    };
+    let mut archive = Input::open(target)?.archive(packer.limits()).map_err(with_advice)?;
+    let shrunk = Shrunk::of(archive.origins());
+    // Whatever fails here fails again, and is reported, when the file is checked.
+    let decision = in_place(wish, shrunk, || gains_pages(packer, &mut archive).unwrap_or(false));
+    drop(archive);
+    match decision {
+        InPlace::Rewrite => write(packer, source, input, target, |new| new.repacking(itself)),
+        InPlace::Check => {
+            let scan = Scan::unread(&input);
+            let progress = &packer.run.report.progress;
+            let checked =
+                check(&mut input.seekable()?, packer.limits(), progress).map_err(with_advice)?;
+            let scan = Scan { pages: checked.pages(), is_exact: checked.is_exact(), ..scan };
+            Ok(Taken::Read((scan, Receipt::unverified(target, Action::UpToDate, itself.bytes))))
+        }
+        InPlace::Refuse => Err(Error::invalid(
             "already packed; add -f to pack it afresh in place, or name a new file with -o",
-        ))
+        )),
     }
 }

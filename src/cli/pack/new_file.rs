@@ -4,13 +4,13 @@ use super::packer::Packer;
 use crate::batch::candidate::Candidate;
 use crate::batch::comparison::Standard;
 use crate::batch::executor::Receipt;
-use crate::batch::holdings::Holdings;
+use crate::batch::holdings::{Holdings, SourceDigest};
 use crate::batch::output::Output;
 use crate::batch::paths::{exists, folder_of};
 use crate::batch::plan::Action;
 use crate::batch::staging::Staged;
 use crate::batch::stamp::Stamp;
-use crate::original::Part;
+use crate::original::{Archive, Part};
 use crate::{Options, Result, Writer};
 use std::path::Path;
 
@@ -37,6 +37,26 @@ impl<'a> NewFile<'a> {
         let holdings =
             (settings.verifies || settings.removes || exists(target)).then(Holdings::default);
         Self { packer, target, options, is_private, writer: None, staged: None, holdings }
+    }
+
+    /// A bundle is private until all its sources, and so the right permissions, are known.
+    pub(super) fn bundle(packer: &'a Packer, target: &'a Path, options: Options) -> Self {
+        let has_files =
+            packer.run.sources.only().is_none_or(|only| only.is_file() || only.is_dir());
+        Self::new(packer, target, options, has_files)
+    }
+
+    /// Adds a source of another file as it is stored there.
+    pub(super) fn copy(
+        &mut self,
+        archive: &Archive,
+        index: usize,
+        digest: &SourceDigest,
+    ) -> Result<()> {
+        if let Some(holdings) = &mut self.holdings {
+            holdings.sources.push(digest.clone());
+        }
+        archive.copy_verbatim(index, self.writer()?)
     }
 
     pub(super) fn add(&mut self, part: Part) -> Result<()> {
@@ -80,8 +100,7 @@ impl<'a> NewFile<'a> {
             model.into_iter().for_each(|model| staged.inherit(model));
             staged.close(stamp, target)?;
         }
-        let candidate =
-            Candidate::made(staged, bytes, Standard::Packed(packer.args.packing(false)));
+        let candidate = Candidate::made(staged, bytes, Standard::Packed(packer.args.packing()));
         packer.executor.publish(target, describe(candidate.holding(holdings)))
     }
 }

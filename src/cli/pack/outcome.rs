@@ -1,19 +1,46 @@
 //! Saying what became of a source, and asking for its removal.
 
 use super::packer::Packer;
+use super::repacking::Shrunk;
 use super::scan::Scan;
+use crate::Error;
 use crate::batch::executor::{Receipt, Spent};
-use crate::batch::plan::{Action, Shortfall};
+use crate::batch::plan::{Action, Shortfall, Verdict};
 use crate::cli::report::{Record, Status, THRESHOLDED};
 use crate::cli::text::set_bytes;
+use std::path::Path;
 
-/// Makes a source's record, and has it removed if that was asked for and is safe.
-pub(super) fn conclude(packer: &Packer, scan: &Scan, receipt: &Receipt, message: String) -> Record {
+/// A bundle, and the sources of this run that are in it.
+pub(super) struct Bundled {
+    pub receipt: Receipt,
+    pub sources: Vec<(Scan, Standing)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Standing {
+    Packed,
+    /// The bundle had it already.
+    Held,
+}
+
+pub(super) fn no_image() -> Error {
+    Error::invalid("there is no image to bundle; --all keeps every file")
+}
+
+/// Makes a source's record, and has it removed if that was asked for and is safe. In a bundle,
+/// the source's `action` may differ from the output's.
+pub(super) fn conclude(
+    packer: &Packer,
+    scan: &Scan,
+    receipt: &Receipt,
+    action: &Action,
+    message: String,
+) -> Record {
     let args = packer.args;
-    let status = if receipt.action == Action::UpToDate { Status::UpToDate } else { Status::Done };
+    let status = if *action == Action::UpToDate { Status::UpToDate } else { Status::Done };
     let mut record = Record::new(status, message);
     set_bytes(&mut record.json, "output", receipt.path.as_os_str().as_encoded_bytes());
-    record.json["action"] = receipt.action.name().into();
+    record.json["action"] = action.name().into();
     record.json["pages"] = scan.pages.into();
     record.json["input_bytes"] = scan.size().into();
     record.json["bytes"] = receipt.bytes.into();
@@ -55,12 +82,15 @@ fn remove(
         is_bundled: args.bundle,
     };
     match packer.executor.remove(source, receipt) {
-        Ok(Some(reason)) => record.warnings.push(format!("kept, since {reason}")),
-        Ok(None) if args.dry_run => {
+        Ok(Verdict::Keep(reason)) => record.warnings.push(format!("kept, since {reason}")),
+        Ok(Verdict::GoneAlready) => record.message += "; another run has removed the source",
+        Ok(Verdict::Remove) if args.dry_run => {
+            packer.run.report.count_removal();
             record.json["would_remove"] = true.into();
             record.message += "; the source would be removed";
         }
-        Ok(None) => {
+        Ok(Verdict::Remove) => {
+            packer.run.report.count_removal();
             record.json["removed"] = true.into();
             record.message += "; source removed";
         }
@@ -74,24 +104,27 @@ fn remove(
 /// Adds the warnings that concern the output rather than one of its sources.
 pub(super) fn warn_of_output(packer: &Packer, receipt: &Receipt, record: &mut Record) {
     record.note_backup(receipt, packer.args.dry_run);
-    let could_shrink =
-        packer.args.coding.best && !packer.args.outputs.force && receipt.action == Action::UpToDate;
-    if could_shrink
-        && packer
-            .coded_by_best(&receipt.path)
-            .is_ok_and(|best| !best.is_empty() && !best.contains(&true))
-    {
+    let args = packer.args;
+    if receipt.action != Action::UpToDate || args.outputs.force {
+        return;
+    }
+    let output = receipt.path.display();
+    let shrunk = || packer.archive_at(&receipt.path).map(|archive| Shrunk::of(archive.origins()));
+    if args.coding.best && shrunk() == Some(Shrunk::NotAtAll) {
+        record.warnings.push(format!("{output} is not coded by --best; add -f to shrink it"));
+    }
+    // With --rm, the reason for keeping the source says as much.
+    if args.all && !args.rm && !receipt.is_exact {
         record.warnings.push(format!(
-            "{} is not coded by --best; add -f to shrink it",
-            receipt.path.display()
+            "{output} does not hold the present date and permissions; add -f to store them"
         ));
     }
 }
 
 /// "packed 3 pages into a.hci", or "a.hci is up to date". `what` is empty or starts with a blank.
-pub(super) fn summary(packer: &Packer, receipt: &Receipt, what: &str) -> String {
-    let output = receipt.path.display();
-    match (&receipt.action, packer.args.dry_run) {
+pub(super) fn summary(packer: &Packer, action: &Action, output: &Path, what: &str) -> String {
+    let output = output.display();
+    match (action, packer.args.dry_run) {
         (Action::UpToDate, _) => format!("{output} is up to date"),
         (Action::Replace, true) => format!("would pack{what} into {output}, replacing it"),
         (_, true) => format!("would pack{what} into {output}"),

@@ -1,16 +1,20 @@
 //! What every file of a run shares.
 
 use super::args::Args;
+use super::intake::{Intake, Policy};
 use crate::batch::destination::Destination;
 use crate::batch::executor::Executor;
-use crate::batch::input::Input;
+use crate::batch::input::{Input, Kind};
+use crate::batch::paths::backup_number;
+use crate::batch::sources::Source;
 use crate::cli::run::{Run, Task};
-use crate::original::{Keep, PackOptions};
-use crate::{Method, Options, Result};
+use crate::original::{Archive, Keep, PackOptions};
+use crate::{Limits, Options};
 use std::path::Path;
 
 pub(super) struct Packer<'a> {
     pub args: &'a Args,
+    pub policy: Policy,
     pub options: Options,
     pub destination: Destination,
     pub executor: Executor<'a>,
@@ -18,27 +22,31 @@ pub(super) struct Packer<'a> {
 }
 
 impl Packer<'_> {
-    pub(super) fn task(&self) -> Task {
-        let reading = self.args.coding.reading(self.args.common.limits());
-        Task { reading, codes_best: self.args.coding.best }
+    pub(super) fn limits(&self) -> Limits {
+        self.args.common.limits()
     }
 
-    pub(super) fn pack_options(&self) -> PackOptions {
-        let keep = match self.args.exact {
-            true => Keep::Exact,
-            false if self.args.edits().keeps_pages_only() => Keep::Pages,
-            false => Keep::Auto,
-        };
-        PackOptions::default().coding(self.options.clone()).reading(self.task().reading).keep(keep)
+    pub(super) fn intake(&self, source: &Source, kind: Kind) -> Intake {
+        self.policy.intake(kind, source.is_named, backup_number(&source.path).is_some())
+    }
+
+    pub(super) fn task(&self) -> Task {
+        let reading = self.args.coding.reading(self.limits());
+        Task { reading, codes_best: self.args.coding.best, carries: self.args.needs_originals() }
+    }
+
+    /// With no threshold.
+    pub(super) fn pack_options(&self, keep: Keep) -> PackOptions {
+        PackOptions::default().coding(self.options.clone()).keep(keep)
     }
 
     pub(super) fn writes_a_stream(&self) -> bool {
         matches!(self.destination, Destination::Stream(_))
     }
 
-    /// For each page of an `.hci`, whether it is coded by `--best`.
-    pub(super) fn coded_by_best(&self, path: &Path) -> Result<Vec<bool>> {
-        let headers = Input::open(path)?.hci(self.args.common.limits()).headers();
-        headers.map(|header| Ok(header?.method == Method::Best)).collect()
+    /// The `.hci` at this path, if there is one whose records are sound.
+    pub(super) fn archive_at(&self, path: &Path) -> Option<Archive<'static>> {
+        // Opening a named pipe would wait.
+        path.is_file().then(|| Input::open(path)?.archive(self.limits()))?.ok()
     }
 }

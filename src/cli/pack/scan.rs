@@ -1,17 +1,19 @@
 //! Reading a source as the options ask, and keeping account of how it falls short.
 
+use super::intake::{Intake, Skip};
+use super::packed;
 use super::packer::Packer;
 use crate::batch::identity::Snapshot;
-use crate::batch::input::{Input, Kind};
+use crate::batch::input::{Bytes, Input};
 use crate::batch::schedule::overlapped;
 use crate::batch::sources::Source;
-use crate::batch::stamp::{FILE_PREFIX, Stamp};
-use crate::cli::report::Record;
-use crate::cli::values::other_axes;
-use crate::formats::SourceFormat;
-use crate::original::{Archive, Part, take_apart};
-use crate::{Error, Page, Resolution, Result};
-use std::path::PathBuf;
+use crate::batch::stamp::Stamp;
+use crate::container::file_fields::ALONE;
+use crate::formats::{self, SourceFormat, SourcePage};
+use crate::original::{Part, take_apart};
+use crate::{Error, Field, Result};
+use std::io::Seek;
+use std::path::{Path, PathBuf};
 
 pub(super) type Consumer<'a> = &'a mut (dyn FnMut(Part) -> Result<()> + Send);
 
@@ -31,8 +33,20 @@ pub(super) struct Scan {
     pub unstored: Vec<String>,
 }
 
-/// A source that was read, or the record of its being left alone.
-pub(super) type Scanned<T> = Result<std::result::Result<T, Record>>;
+/// What came of looking at a file.
+pub(super) enum Taken<T> {
+    Read(T),
+    Skipped(Skip),
+}
+
+impl<T> Taken<T> {
+    pub(super) fn map<U>(self, change: impl FnOnce(T) -> U) -> Taken<U> {
+        match self {
+            Self::Read(read) => Taken::Read(change(read)),
+            Self::Skipped(why) => Taken::Skipped(why),
+        }
+    }
+}
 
 impl Scan {
     pub(super) fn unread(input: &Input) -> Self {
@@ -55,70 +69,84 @@ pub(super) fn read(
     source: &Source,
     input: Input,
     consume: Consumer,
-) -> Scanned<Scan> {
-    let (mut scan, mut pages) = (Scan::unread(&input), 0);
-    let mut edit = |mut part: Part| {
-        if let Part::Page(page) = &mut part {
+) -> Result<Taken<Scan>> {
+    let mut scan = Scan::unread(&input);
+    let mut pages = 0;
+    let mut count = |part: Part| {
+        if matches!(part, Part::Page(_)) {
             pages += 1;
             packer.run.report.progress.page_done();
-            apply_edits(packer, page);
         }
         consume(part)
     };
-    if input.kind == Kind::Hci {
-        read_packed(packer, input, &mut scan, &mut edit)?;
-    } else {
-        let name = if input.snapshot.is_some() { input.path.clone() } else { PathBuf::new() };
-        let mut parts =
-            take_apart(input.expect_image()?.seekable()?, &name, &packer.pack_options())?;
-        if !source.is_named && !packer.args.exact && !parts.has_pages() {
-            return Ok(Err(Record::left("PDF", "no image to code smaller")));
-        }
-        overlapped(&mut parts, &mut edit)?;
-        let summary = parts.summary();
-        scan.is_exact = summary.recipe.is_some();
-        scan.is_thresholded = summary.thresholded;
-        scan.warnings.clone_from(&summary.warnings);
-        if !scan.is_exact {
-            scan.has_doubts = !summary.warnings.is_empty() || summary.format == SourceFormat::Pdf;
-            scan.unstored.clone_from(&summary.unstored);
+    match packer.intake(source, input.kind) {
+        Intake::Skip(why) => return Ok(Taken::Skipped(why)),
+        Intake::Repack => packed::read(packer, input, &mut scan, &mut count)?,
+        Intake::Pack => {
+            if let Taken::Skipped(why) = read_file(packer, source, input, &mut scan, &mut count)? {
+                return Ok(Taken::Skipped(why));
+            }
         }
     }
     if pages == 0 && !scan.is_exact {
         return Err(Error::invalid("it holds no pages"));
     }
-    Ok(Ok(Scan { pages, ..scan }))
+    Ok(Taken::Read(Scan { pages, ..scan }))
 }
 
-fn read_packed(packer: &Packer, input: Input, scan: &mut Scan, consume: Consumer) -> Result<()> {
-    let mut archive = Archive::open(input.seekable()?, packer.args.common.limits())?;
-    let keeps_recipes = !packer.args.edits_packed_pages();
-    let origins = archive.origins().to_vec();
-    scan.is_exact = keeps_recipes
-        && !origins.is_empty()
-        && origins.iter().all(|origin| origin.recipe.is_some());
-    scan.has_doubts = !keeps_recipes
-        && origins.iter().any(|origin| origin.recipe.is_some_and(|recipe| recipe.holds_more));
-    if scan.has_doubts {
-        scan.warnings
-            .push("only the pages are kept, and the original holds more than those".into());
+fn read_file(
+    packer: &Packer,
+    source: &Source,
+    input: Input,
+    scan: &mut Scan,
+    consume: Consumer,
+) -> Result<Taken<()>> {
+    let args = packer.args;
+    let name = if input.snapshot.is_some() { input.path.clone() } else { PathBuf::new() };
+    let mut bytes = if args.all { input } else { input.expect_image()? }.seekable()?;
+    let mut options = packer.pack_options(args.keep());
+    // A threshold costs a source its own bytes, so it is given only to one that needs it.
+    if args.coding.thresholding.threshold.is_some()
+        && look_through(packer, &mut bytes, &name, |page| page.thresholded).unwrap_or(false)
+    {
+        options = options.reading(packer.task().reading);
     }
-    (0..origins.len()).try_for_each(|index| match keeps_recipes {
-        true if packer.args.coding.best => {
-            archive.parts_afresh(index, &packer.pack_options(), &mut *consume)
+    let mut parts = take_apart(bytes, &name, &options)?;
+    if !source.is_named && !args.needs_originals() && !parts.has_pages() {
+        return Ok(Taken::Skipped(Skip::PdfWithoutGain));
+    }
+    let stamp = scan.stamp.filter(|_| args.all && !args.bundle);
+    overlapped(&mut parts, |mut part| {
+        match (&mut part, stamp) {
+            (Part::Origin { label, .. }, Some(stamp)) => {
+                label.fields = stamp.fields().chain([Field::new(ALONE, "")]).collect()
+            }
+            (Part::Page(page), _) => args.edit(page),
+            _ => {}
         }
-        true => archive.parts(index, &mut *consume),
-        false => archive.parts(index, |part| part.without_recipe().map_or(Ok(()), &mut *consume)),
-    })
+        consume(part)
+    })?;
+    let summary = parts.summary();
+    scan.is_exact = summary.recipe.is_some();
+    scan.is_thresholded = summary.thresholded;
+    scan.warnings.clone_from(&summary.warnings);
+    if !scan.is_exact {
+        scan.has_doubts = !summary.warnings.is_empty() || summary.format == SourceFormat::Pdf;
+        scan.unstored.clone_from(&summary.unstored);
+    }
+    Ok(Taken::Read(()))
 }
 
-fn apply_edits(packer: &Packer, page: &mut Page) {
-    let attributes = &mut page.attributes;
-    if packer.args.strip {
-        attributes.metadata.retain(|field| field.key.starts_with(FILE_PREFIX));
-    }
-    if let Some(upright) = packer.args.dpi {
-        let (x, y) = other_axes(attributes.orientation, upright);
-        attributes.resolution = (x > 0).then(|| Resolution::from_dpi(x, y));
-    }
+/// Reads a file's pages until one `is_sought`, says whether any was, and goes back to the start.
+pub(super) fn look_through(
+    packer: &Packer,
+    bytes: &mut Bytes,
+    name: &Path,
+    is_sought: impl Fn(&SourcePage) -> bool,
+) -> Result<bool> {
+    let found = formats::read(&mut *bytes, name, packer.task().reading).and_then(|mut pages| {
+        pages.find(|page| page.as_ref().map_or(true, &is_sought)).transpose()
+    });
+    bytes.rewind()?;
+    Ok(found?.is_some())
 }

@@ -37,6 +37,7 @@ impl Omissions {
 
     /// What can be seen is a warning. The rest is merely not stored.
     pub fn report(self, notes: &mut Notes) {
+        notes.has_gaps |= self.0.contains_key(&Omission::Sheet);
         for (omission, runs) in self.0 {
             let what = match omission {
                 Omission::Sheet => "no black-and-white image, so no page",

@@ -1,6 +1,7 @@
 //! Setting what a file holds beside what would replace it. Pure functions of [`Holdings`].
 
 use super::holdings::{Holdings, PageDigest, SourceDigest};
+use super::stamp::Stamp;
 use std::collections::{HashMap, HashSet, VecDeque};
 
 /// How an old file stands to a new one.
@@ -35,12 +36,11 @@ impl Comparison {
 pub(crate) struct Edits {
     pub strips: bool,
     pub sets_dpi: bool,
-    pub thresholds: bool,
 }
 
 impl Edits {
     pub(crate) fn keeps_pages_only(self) -> bool {
-        self.strips || self.sets_dpi || self.thresholds
+        self.strips || self.sets_dpi
     }
 }
 
@@ -54,14 +54,13 @@ pub(crate) enum Standard {
     Packed(Packing),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Packing {
     pub edits: Edits,
     /// `--exact`.
     pub needs_originals: bool,
+    /// A bundle may also hold sources that are gone.
     pub is_bundle: bool,
-    /// A bundle may also hold pages whose sources are gone.
-    pub may_hold_more: bool,
 }
 
 pub(crate) fn compare(old: &Holdings, new: &Holdings, standard: Standard) -> Comparison {
@@ -95,6 +94,11 @@ pub(crate) fn compare(old: &Holdings, new: &Holdings, standard: Standard) -> Com
     }
 }
 
+/// Whether packing the new source would store nothing that the old one lacks.
+pub(super) fn stands_for(old: &SourceDigest, new: &SourceDigest, packing: Packing) -> bool {
+    difference(old, new, packing).is_none() && holds_all_of(old, new)
+}
+
 const OTHER_PAGES: &str = "holds other pages";
 
 fn pictures(digests: &[SourceDigest]) -> Vec<u128> {
@@ -107,7 +111,7 @@ fn counterparts<'a>(
     new: &'a [SourceDigest],
     packing: Packing,
 ) -> Result<Vec<(&'a SourceDigest, &'a SourceDigest)>, &'static str> {
-    if !packing.may_hold_more {
+    if !packing.is_bundle {
         return match old.len() == new.len() {
             true => Ok(old.iter().zip(new).collect()),
             false => Err(OTHER_PAGES),
@@ -130,16 +134,14 @@ fn has_same_original(a: &SourceDigest, b: &SourceDigest) -> bool {
 }
 
 fn difference(old: &SourceDigest, new: &SourceDigest, packing: Packing) -> Option<&'static str> {
-    let Packing { edits, needs_originals, is_bundle, .. } = packing;
+    let Packing { edits, needs_originals, .. } = packing;
     let pairs = || old.pages.iter().zip(&new.pages);
     let has_other_dpi = |(old, new): (&PageDigest, &PageDigest)| match (old.dpi, new.dpi) {
         (old, None) => old.is_some() && edits.sets_dpi,
         _ => !has_same_dpi(old, new),
     };
     let holds_more = |digest: &SourceDigest| digest.original.is_some_and(|it| it.holds_more);
-    Some(if is_bundle && old.name != new.name {
-        "has other names for its pages"
-    } else if has_same_original(old, new) {
+    Some(if has_same_original(old, new) {
         // Which of a PDF's images are stored as pages depends on the method.
         return None;
     } else if old.pages.len() != new.pages.len() || pairs().any(|(a, b)| a.picture != b.picture) {
@@ -170,6 +172,7 @@ fn holds_all_of(old: &SourceDigest, new: &SourceDigest) -> bool {
         old.pages.len() == new.pages.len() && old.pages.iter().zip(&new.pages).all(is_same);
     let names = old.origin_name.as_ref().zip(new.origin_name.as_ref());
     names.is_none_or(|(old, new)| old == new)
+        && (new.stamp == Stamp::default() || old.stamp == new.stamp)
         && match new.original {
             None => has_same_pages,
             Some(_) => {
@@ -180,7 +183,7 @@ fn holds_all_of(old: &SourceDigest, new: &SourceDigest) -> bool {
 }
 
 /// Whether the new sources hold every page, name, resolution, field and recipe of the old ones.
-/// The dates and permissions of bundled files follow their sources.
+/// Dates and permissions follow their sources.
 pub(super) fn covers(new: &[SourceDigest], old: &[SourceDigest], edits: Edits) -> bool {
     let originals: HashSet<(&[u8], [u8; 32])> =
         new.iter().filter_map(|digest| Some((&*digest.name, digest.original?.sha256))).collect();
@@ -190,13 +193,17 @@ pub(super) fn covers(new: &[SourceDigest], old: &[SourceDigest], edits: Edits) -
             unclaimed.entry((&digest.name, page.picture)).or_default().push_back(page);
         }
     }
-    let names: HashSet<_> = new.iter().map(|digest| &digest.origin_name).collect();
-    // Editing one source gives up its own bytes, not those of another with the same pixels.
-    let is_given_up =
-        |old: &SourceDigest| edits.keeps_pages_only() && names.contains(&old.origin_name);
+    let names: HashSet<&[u8]> = new.iter().filter_map(|it| it.origin_name.as_deref()).collect();
+    let copies: HashSet<u128> = new.iter().filter_map(|digest| digest.undecoded).collect();
+    // A namesake with the same pixels is another file all the same.
+    let loses_name = |old: &SourceDigest| {
+        old.origin_name.as_deref().is_some_and(|name| !name.is_empty() && !names.contains(name))
+    };
     old.iter().all(|digest| match digest.original {
+        _ if let Some(stored) = digest.undecoded => copies.contains(&stored),
+        _ if loses_name(digest) => false,
         Some(original) if originals.contains(&(&*digest.name, original.sha256)) => true,
-        Some(original) if original.holds_more || !is_given_up(digest) => false,
+        Some(original) if original.holds_more || !edits.keeps_pages_only() => false,
         _ => digest.pages.iter().all(|old| {
             let twin =
                 unclaimed.get_mut(&(&*digest.name, old.picture)).and_then(VecDeque::pop_front);
@@ -212,3 +219,6 @@ fn covers_page(new: &PageDigest, old: &PageDigest, edits: Edits) -> bool {
     (edits.sets_dpi || has_resolution)
         && (edits.strips || old.fields.iter().all(|field| new.fields.contains(field)))
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,89 @@
+//! The globs of `--only` and `--exclude`.
+
+use super::page_names::name_of;
+use glob::{MatchOptions, Pattern};
+use std::path::Path;
+
+const WITHIN_FOLDERS: MatchOptions = MatchOptions {
+    case_sensitive: true,
+    require_literal_separator: true,
+    require_literal_leading_dot: false,
+};
+
+/// A pattern for relative paths. One that matches a folder matches all that is in it.
+#[derive(Clone, Debug)]
+pub(crate) struct Glob {
+    typed: String,
+    /// Without a leading `./`, or a `/` at either end.
+    text: String,
+    /// `None` if it is malformed, as a name with a lone `[` is.
+    pattern: Option<Pattern>,
+    /// It is tried on every part of a path, not only from the top.
+    floats: bool,
+}
+
+impl Glob {
+    /// A pattern with no `/` matches at any depth.
+    pub(crate) fn anywhere(typed: &str) -> Result<Self, &'static str> {
+        let slashed = if cfg!(windows) { typed.replace('\\', "/") } else { typed.to_owned() };
+        let path = slashed.trim_end_matches('/');
+        let text = path.trim_start_matches("./").trim_start_matches('/');
+        if text.is_empty() {
+            return Err("expected a name, or a pattern such as '*.tif'");
+        }
+        let pattern = Pattern::new(text).ok();
+        Ok(Self { typed: typed.into(), text: text.into(), pattern, floats: !path.contains('/') })
+    }
+
+    /// Likewise, but a plain name is a path, so that every file can be chosen alone.
+    pub(crate) fn or_path(typed: &str) -> Result<Self, &'static str> {
+        let glob = Self::anywhere(typed)?;
+        Ok(Self { floats: glob.floats && typed.contains(['*', '?']), ..glob })
+    }
+
+    pub(crate) fn as_typed(&self) -> &str {
+        &self.typed
+    }
+
+    pub(crate) fn matches(&self, relative: &Path) -> bool {
+        let fits = |part: &Path| {
+            let name = name_of(part);
+            let name = String::from_utf8_lossy(&name);
+            name == self.text
+                || self.pattern.as_ref().is_some_and(|it| it.matches_with(&name, WITHIN_FOLDERS))
+        };
+        match self.floats {
+            true => relative.iter().map(Path::new).any(fits),
+            false => relative.ancestors().filter(|path| *path != "").any(fits),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Glob;
+
+    #[test]
+    fn patterns_match_names_paths_and_folders() {
+        let paths = ["a.tif", "1990/a.tif", "1990/x/b.tif", "1990/a [1].txt", ".git/c"];
+        for (typed, excluded, chosen) in [
+            ("*.tif", "012", "012"),
+            ("a.tif", "01", "0"),
+            ("./a.tif", "0", "0"),
+            ("1990/*.tif", "1", "1"),
+            ("1990/**/*.tif", "12", "12"),
+            ("1990/", "123", "123"),
+            ("x", "2", ""),
+            ("1990/a [1].txt", "3", "3"),
+            (".*", "4", "4"),
+            ("[", "", ""),
+        ] {
+            let matches = |glob: Glob| -> String {
+                let matching = (0..paths.len()).filter(|&at| glob.matches(paths[at].as_ref()));
+                matching.map(|at| at.to_string()).collect()
+            };
+            assert_eq!(matches(Glob::anywhere(typed).unwrap()), excluded, "{typed}");
+            assert_eq!(matches(Glob::or_path(typed).unwrap()), chosen, "{typed}");
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! Giving back the sources of one `.hci`.
+
+use super::delivery::shown_name;
+use super::exporter::Exporter;
+use super::files::{Address, Files, stamp_within};
+use super::names::Naming;
+use super::notes::Notes;
+use super::{pages, stream};
+use crate::batch::destination::Destination;
+use crate::batch::input::Input;
+use crate::batch::page_names::{Content, safe_path};
+use crate::batch::paths::format_of;
+use crate::batch::restored_names::{Catalogue, Restored, folder_of_bundle, is_lone, own_format};
+use crate::batch::schedule::overlapped;
+use crate::batch::sources::Source;
+use crate::batch::stamp::Stamp;
+use crate::cli::damage::with_advice;
+use crate::cli::report::{Record, Status};
+use crate::formats::SourceFormat;
+use crate::original::{Archive, Origin};
+use crate::{Error, Result};
+use std::path::{Path, PathBuf};
+
+pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Result<Record> {
+    let stamp = input.stamp;
+    let archive = input.expect_hci()?.archive(exporter.limits()).map_err(with_advice)?;
+    let origins = archive.origins();
+    let catalogue = Catalogue::new(source, exporter.run.sources.is_one_file(), origins);
+    let chosen =
+        (0..origins.len()).filter(|&index| exporter.only.chooses(&catalogue, origins, index));
+    let (chosen, empty): (Vec<usize>, Vec<usize>) = chosen
+        .partition(|&index| origins[index].recipe.is_some() || !origins[index].pages.is_empty());
+    let lost: Vec<String> = empty.iter().map(|&index| shown_name(&origins[index])).collect();
+
+    let mut job =
+        Job { exporter, source, archive, catalogue, chosen, stamp, notes: Notes::default() };
+    let mut record = match (&exporter.destination, &job.chosen[..]) {
+        (_, []) if lost.is_empty() && exporter.only.is_in_use() => {
+            return Ok(Record::new(Status::Skipped, "nothing in it matches --only"));
+        }
+        (_, []) => Record::new(Status::Failed, "found no page to write"),
+        (Destination::Stream(path), &[index]) => job.stream(index, path)?,
+        (Destination::Stream(_), _) => {
+            let advice = "so -o must name a folder, or --only one of them";
+            return Err(Error::invalid(format!("it holds several sources, {advice}")));
+        }
+        _ => job.write_files()?,
+    };
+    if record.status != Status::Failed {
+        job.say_what_came_back(&mut record);
+    }
+    job.notes.add_to(&mut record);
+    if !lost.is_empty() {
+        record.status = Status::Failed;
+        record.json["exact"] = false.into();
+        record.message =
+            format!("{} cannot be restored, since only the name was kept", lost.join(", "));
+    }
+    Ok(record)
+}
+
+/// Where the source of an `.hci` that is no bundle goes.
+pub(super) fn folder_of_lone(exporter: &Exporter, source: &Source) -> PathBuf {
+    exporter.destination.place(source).parent().map(PathBuf::from).unwrap_or_default()
+}
+
+struct Job<'a> {
+    exporter: &'a Exporter<'a>,
+    source: &'a Source,
+    archive: Archive<'static>,
+    catalogue: Catalogue,
+    /// The indices of the sources to write.
+    chosen: Vec<usize>,
+    /// That of the `.hci`.
+    stamp: Option<Stamp>,
+    notes: Notes,
+}
+
+impl Job<'_> {
+    fn stream(&mut self, index: usize, path: &Path) -> Result<Record> {
+        let Content::Pages(format) = self.catalogue.sources[index].content else {
+            return stream::original(self.exporter, &mut self.archive, index, path);
+        };
+        let pages = pages::of_sources(self.exporter, &self.archive, &[index], &self.notes);
+        let record = stream::pages(self.exporter, pages, (path, format), &self.notes)?;
+        Ok(record.expect("a chosen source has a recipe or a page"))
+    }
+
+    fn write_files(&mut self) -> Result<Record> {
+        let naming = self.naming()?;
+        let mut files = Files::new(self.exporter, self.source, naming);
+        let is_original =
+            |&index: &usize| self.catalogue.sources[index].content == Content::Original;
+        let (originals, others): (Vec<usize>, Vec<usize>) =
+            self.chosen.iter().partition(|it| is_original(it));
+        for index in originals {
+            files.add_original(self.address(index, 0), &mut self.archive, index)?;
+        }
+        if !others.is_empty() {
+            let pages = pages::of_sources(self.exporter, &self.archive, &others, &self.notes);
+            let origins = self.archive.origins();
+            let address_of = |page: u32| {
+                let index = origins.partition_point(|origin| origin.pages.end <= page);
+                address(
+                    &origins[index],
+                    &self.catalogue.sources[index],
+                    page - origins[index].pages.start,
+                    self.stamp,
+                )
+            };
+            overlapped(pages, |incoming| {
+                let address = address_of(incoming.index());
+                if let Content::Pages(format) = address.content {
+                    self.notes.note_losses(self.exporter, format, incoming.attributes());
+                }
+                files.add_page(incoming, address)
+            })?;
+        }
+        files.publish(0)
+    }
+
+    fn address(&self, index: usize, page: u32) -> Address {
+        address(&self.archive.origins()[index], &self.catalogue.sources[index], page, self.stamp)
+    }
+
+    /// If `-o` names the file for the one source, this enters that name in the catalogue.
+    fn naming(&mut self) -> Result<Naming> {
+        let Self { exporter, source, .. } = *self;
+        let origins = self.archive.origins();
+        let is_bundle = !is_lone(origins);
+        let folder = match (&exporter.destination, &self.chosen[..]) {
+            (Destination::File(path), &[index])
+                if !is_bundle
+                    || exporter.only.is_in_use()
+                        && ends_alike(path, &self.catalogue.path(index)) =>
+            {
+                let restored = &mut self.catalogue.sources[index];
+                *restored = under_name(path, &origins[index], restored.content)?;
+                let folder = path.parent().map(PathBuf::from).unwrap_or_default();
+                return Ok(Naming::Settled { folder, is_bundle: false });
+            }
+            _ if !is_bundle => folder_of_lone(exporter, source),
+            (Destination::File(folder), _) => folder.clone(),
+            (Destination::Folder(folder), _) => folder.join(&self.catalogue.folder),
+            _ => folder_of_bundle(&source.path),
+        };
+        Ok(Naming::Settled { folder, is_bundle })
+    }
+
+    fn say_what_came_back(&self, record: &mut Record) {
+        let likeness = match record.status {
+            _ if self.notes.has_omissions() => "the same pages, less what the warnings name",
+            // Only the pixels of a file that was there already are compared.
+            Status::UpToDate => "the same pixels, but perhaps not the same metadata",
+            _ => "the same pixels and metadata, but not the same bytes",
+        };
+        let mut inexact = 0;
+        for &index in &self.chosen {
+            let origin = &self.archive.origins()[index];
+            let name = shown_name(origin);
+            if self.catalogue.sources[index].is_renamed {
+                record.warnings.push(format!("{name} is an unsafe name here; it was changed"));
+            }
+            inexact += usize::from(origin.recipe.is_none());
+            if let (Some(format), None, None) = (origin.format, origin.recipe, own_format(origin)) {
+                let format = format.name();
+                record.warnings.push(format!(
+                    "hcimg does not write {format}, so {name} comes back in another format"
+                ));
+            }
+        }
+        let how = match inexact {
+            0 => "byte for byte".into(),
+            _ if inexact == self.chosen.len() => format!("with {likeness}"),
+            _ => format!("{inexact} of them with {likeness}"),
+        };
+        if !record.message.is_empty() {
+            record.message += &format!(", {how}");
+        } else if inexact > 0 {
+            record.message = format!("restored {how}");
+        }
+        record.remark = (inexact > 0).then(|| ("file".into(), format!("gave {likeness}")));
+    }
+}
+
+/// `page` counts within the source, from 0.
+fn address(origin: &Origin, restored: &Restored, page: u32, stamp: Option<Stamp>) -> Address {
+    let Restored { content, files, .. } = restored;
+    Address {
+        name: files.get(page as usize).unwrap_or(&files[0]).clone(),
+        number: Some(page + 1),
+        content: *content,
+        stamp: stamp_within(stamp, &origin.fields),
+    }
+}
+
+fn ends_alike(a: &Path, b: &Path) -> bool {
+    a.extension().zip(b.extension()).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
+}
+
+/// How a source comes back when `-o` names its file. No file gets the extension of another format.
+fn under_name(path: &Path, origin: &Origin, usual: Content) -> Result<Restored> {
+    let name = Path::new(path.file_name().unwrap_or_default());
+    let claimed = SourceFormat::from_name(name);
+    let is_own_kind = claimed.is_none()
+        || claimed == origin.format
+        || claimed == SourceFormat::from_name(safe_path(&origin.name));
+    let (name, content) = match (usual, format_of(name)) {
+        (Content::Original, _) if is_own_kind => (name.into(), usual),
+        (Content::Original, _) => {
+            return Err(Error::invalid(format!(
+                "the source was a {} file, which {} is not named as; `hcimg unpack` writes other formats",
+                origin.format.map_or("different", SourceFormat::name),
+                path.display()
+            )));
+        }
+        (Content::Pages(_), Some(format)) if !is_own_kind => (name.into(), Content::Pages(format)),
+        (Content::Pages(format), written) if claimed.is_none() || written == Some(format) => {
+            (name.into(), usual)
+        }
+        (Content::Pages(format), _) if is_own_kind && own_format(origin).is_some() => {
+            (name.into(), Content::Pages(format))
+        }
+        (Content::Pages(format), _) => (name.with_extension(format.extension()), usual),
+    };
+    Ok(Restored::at(name, origin, content, |_| false))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::Format::{Bmp, Png, Tiff};
+    use crate::original::examples::{exact, pages_only};
+    use Content::{Original, Pages};
+
+    #[test]
+    fn a_chosen_name_never_misstates_the_format() {
+        for (origin, usual, typed, expected) in [
+            (exact("a.tif", 1), Original, "b.tiff", Some(("b.tiff", Original))),
+            (exact("a.tif", 1), Original, "b.bak", Some(("b.bak", Original))),
+            (exact("a.tif", 1), Original, "b.png", None),
+            (exact("a.txt", 0), Original, "b.pdf", None),
+            (pages_only("a.tif", 1), Pages(Tiff), "b.tif", Some(("b.tif", Pages(Tiff)))),
+            (pages_only("a.tif", 1), Pages(Tiff), "b.bmp", Some(("b.bmp", Pages(Bmp)))),
+            (pages_only("a.tif", 1), Pages(Tiff), "b.jpg", Some(("b.tif", Pages(Tiff)))),
+            (pages_only("a.gif", 1), Pages(Png), "b.gif", Some(("b.png", Pages(Png)))),
+            (pages_only("a.gif", 1), Pages(Png), "b", Some(("b", Pages(Png)))),
+        ] {
+            let restored = under_name(typed.as_ref(), &origin, usual).ok();
+            let found = restored.as_ref().map(|it| (it.files[0].to_str().unwrap(), it.content));
+            assert_eq!(found, expected, "{typed}");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! `hcimg list`.
+
+use super::common::{Common, Inputs};
+use super::info::origin_json;
+use super::manifest;
+use super::report::{Record, Status};
+use super::run::Run;
+use super::text::{counted, escaped, print, set_bytes, size};
+use crate::Result;
+use crate::batch::page_names::name_of;
+use crate::batch::restored_names::Catalogue;
+use crate::batch::sources::Source;
+use crate::cli::damage::with_advice;
+use crate::original::Origin;
+use std::io::{self, IsTerminal};
+
+const EXAMPLES: &str = "\
+Examples:
+  hcimg list letters.hci                           what a bundle holds
+  hcimg list archive/                              every source in a folder of .hci files
+  hcimg list -q --sha256 archive/ > scans.sha256   a manifest for sha256sum -c, or hcimg test";
+
+/// List the sources, under the paths that restore would give them
+///
+/// Each line has the source's size in bytes (or - if only its pages are kept), its stored pages, and
+/// its path. Only the headers are read.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, visible_alias = "ls")]
+pub(super) struct Args {
+    /// Print each source's SHA-256 and path, as sha256sum does
+    #[arg(long)]
+    sha256: bool,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Default)]
+struct Totals {
+    sources: u64,
+    pages: u64,
+    bytes: u64,
+}
+
+pub(super) fn run(args: &Args) -> Result<bool> {
+    args.common.start_threads()?;
+    let sources = args.inputs.sources(None)?;
+    let run = Run::new(&args.common, &sources, "ok").expecting_hci();
+    let mut totals = Totals::default();
+    run.in_order(|source| list(args, &run, source, &mut totals));
+    if totals.sources > 1 && !args.sha256 && !args.common.json && !args.common.quiet {
+        let Totals { sources, pages, bytes } = totals;
+        print(format!(
+            "total: {}, {}, {}\n",
+            counted(sources, "source"),
+            counted(pages, "page"),
+            size(bytes)
+        ))?;
+    }
+    run.finish()
+}
+
+fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<Record> {
+    let Some(input) = run.open_hci(source)? else { return Ok(Record::not_an_hci()) };
+    let archive = input.expect_hci()?.archive(args.common.limits()).map_err(with_advice)?;
+    let origins = archive.origins();
+    let catalogue = Catalogue::new(source, run.sources.is_one_file(), origins);
+    let paths = (0..origins.len()).map(|index| name_of(&catalogue.path(index)));
+    let listed = origins.iter().zip(paths);
+
+    let mut record = Record::new(Status::Done, "");
+    if args.common.json {
+        let json = |(origin, path): (&Origin, Vec<u8>)| {
+            let mut object = origin_json(origin);
+            set_bytes(&mut object, "path", &path);
+            object
+        };
+        record.json["sources"] = listed.map(json).collect();
+    } else if args.sha256 {
+        let is_shown = io::stdout().is_terminal();
+        let mut lines = Vec::new();
+        for (origin, path) in listed {
+            let Some(recipe) = origin.recipe else {
+                let path = escaped(path);
+                record
+                    .warnings
+                    .push(format!("{path} has no SHA-256, since only its pages are kept"));
+                continue;
+            };
+            let line = manifest::line(&recipe.sha256, &path);
+            lines.extend(if is_shown { escaped(line).into_bytes() } else { line });
+            lines.push(b'\n');
+        }
+        print(lines)?;
+    } else {
+        record.listing = listed.map(|(origin, path)| line(origin, &path)).collect();
+    }
+    for origin in origins {
+        totals.sources += 1;
+        totals.pages += origin.pages.len() as u64;
+        totals.bytes = totals.bytes.saturating_add(origin.recipe.map_or(0, |recipe| recipe.length));
+    }
+    Ok(record)
+}
+
+fn line(origin: &Origin, path: &[u8]) -> String {
+    let bytes = origin.recipe.map_or("-".into(), |recipe| recipe.length.to_string());
+    format!("{bytes:>12} {:>6}  {}", origin.pages.len(), escaped(path))
+}

@@ -1,0 +1,111 @@
+//! `test --manifest`: whether every file in a list of checksums can be restored.
+
+mod lines;
+
+use super::report::{Record, Report, Status};
+use super::text::{counted, escaped};
+use crate::Result;
+use crate::batch::list;
+use crate::batch::page_names::name_of;
+use crate::batch::paths::from_bytes;
+use crate::batch::restored_names::Catalogue;
+use crate::batch::schedule::lock;
+use crate::original::Origin;
+use lines::Entry;
+pub(super) use lines::line;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+pub(super) struct Manifest {
+    path: PathBuf,
+    entries: Vec<Entry>,
+    /// The sound sources met so far, by path, each with its SHA-256 if it has one.
+    found: Mutex<Found>,
+}
+
+type Found = HashMap<Vec<u8>, Vec<Option<[u8; 32]>>>;
+
+#[derive(Debug, PartialEq)]
+enum Fault {
+    Missing,
+    Differs,
+    PagesOnly,
+}
+
+impl Manifest {
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        let entries = list::read(path, |bytes| lines::parse(&list::text_of(bytes)?))?;
+        Ok(Self { path: path.into(), entries, found: Mutex::default() })
+    }
+
+    /// Notes a source that has passed its checks.
+    pub(super) fn note(&self, catalogue: &Catalogue, index: usize, origin: &Origin) {
+        let hash = origin.recipe.map(|recipe| recipe.sha256);
+        lock(&self.found).entry(name_of(&catalogue.path(index))).or_default().push(hash);
+    }
+
+    /// Records a failure for each file that cannot be restored.
+    pub(super) fn conclude(&self, report: &Report) {
+        let found = lock(&self.found);
+        let by_hash: HashMap<[u8; 32], &[u8]> = (found.iter())
+            .flat_map(|(path, hashes)| hashes.iter().flatten().map(|hash| (*hash, &path[..])))
+            .collect();
+        let mut is_complete = true;
+        for entry in &self.entries {
+            let Some(fault) = fault(entry, &found) else { continue };
+            let mut cause = match fault {
+                Fault::Missing => "in the manifest, but in no sound .hci file",
+                Fault::Differs => "the archive has other bytes than the manifest lists",
+                Fault::PagesOnly => "only its pages are kept, so its bytes cannot be restored",
+            }
+            .to_owned();
+            if let Some(path) = by_hash.get(&entry.sha256) {
+                cause += &format!("; the same bytes are there as {}", escaped(path));
+            }
+            report.add(Path::new(&from_bytes(&entry.path)), Record::new(Status::Failed, cause));
+            is_complete = false;
+        }
+        if is_complete {
+            let files = counted(self.entries.len() as u64, "file");
+            report.tell(&format!("{}: its {files} can be restored", self.path.display()));
+        }
+    }
+}
+
+fn fault(entry: &Entry, found: &Found) -> Option<Fault> {
+    let held: Vec<_> = entry.spellings().filter_map(|path| found.get(&path)).flatten().collect();
+    match () {
+        _ if held.contains(&&Some(entry.sha256)) => None,
+        _ if held.is_empty() => Some(Fault::Missing),
+        _ if held.iter().all(|hash| hash.is_none()) => Some(Fault::PagesOnly),
+        _ => Some(Fault::Differs),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_needs_both_its_path_and_its_bytes() {
+        let found = [("x/a.tif", Some([1; 32])), ("b.png", None), ("50%\n", Some([1; 32]))];
+        let found = Found::from(found.map(|(path, hash)| (path.into(), vec![hash])));
+        for (path, hash, expected) in [
+            ("x/a.tif", 1, None),
+            ("./x//a.tif", 1, None),
+            (".\\x\\a.tif", 1, None),
+            ("data/x/a.tif", 1, None),
+            ("data/50%25%0a", 1, None),
+            ("x/a.tif", 2, Some(Fault::Differs)),
+            ("a.tif", 1, Some(Fault::Missing)),
+            ("b.png", 1, Some(Fault::PagesOnly)),
+        ] {
+            assert_eq!(
+                fault(&Entry { sha256: [hash; 32], path: path.into() }, &found),
+                expected,
+                "{path}"
+            );
+        }
+    }
+}
