@@ -6,7 +6,6 @@ use crate::container::file_fields::{are_bundled, follows, is_of_file, number_in_
 use crate::formats::ReadOptions;
 use crate::original::{Archive, Label, Part, Recipe};
 use crate::page::bitmap::last_byte_mask;
-use crate::page::turn::{swaps_axes, turn};
 use crate::{Attributes, Bitmap, Color, Field, Limits, Orientation, Page, Resolution, Result};
 use twox_hash::XxHash3_128;
 
@@ -171,7 +170,7 @@ impl PageDigest {
         let Attributes { paper, ink, resolution, orientation, name, metadata } = &page.attributes;
         let picture = match orientation {
             Orientation::TopLeft => picture(&page.bitmap, [*paper, *ink]),
-            _ => picture(&turn(&page.bitmap, *orientation)?, [*paper, *ink]),
+            _ => picture(&page.bitmap.upright(*orientation)?, [*paper, *ink]),
         };
         let field = |field: &Field| digest([field.key.as_bytes(), &field.value]);
         let all_fields: Vec<u8> =
@@ -188,7 +187,7 @@ impl PageDigest {
                 &all_fields,
             ]),
             resolution: *resolution,
-            dpi: dpi.map(|(x, y)| if swaps_axes(*orientation) { (y, x) } else { (x, y) }),
+            dpi: dpi.map(|(x, y)| if orientation.swaps_axes() { (y, x) } else { (x, y) }),
             fields: metadata.iter().filter(|one| !is_of_file(one)).map(field).collect(),
             number_in_source: number_in_source(metadata),
         })

@@ -1,7 +1,6 @@
 //! Parsers for the values of options.
 
 use crate::formats::{Format, Threshold};
-use crate::page::turn::swaps_axes;
 use crate::{Orientation, Region};
 use std::ops::RangeInclusive;
 
@@ -62,7 +61,7 @@ pub(super) fn region(text: &str) -> Parsed<Region> {
 
 /// Options speak of the upright page. This takes a pair from its axes to the stored ones, or back.
 pub(super) fn other_axes<T>(orientation: Orientation, (x, y): (T, T)) -> (T, T) {
-    if swaps_axes(orientation) { (y, x) } else { (x, y) }
+    if orientation.swaps_axes() { (y, x) } else { (x, y) }
 }
 
 /// A choice of pages, numbered from 1.

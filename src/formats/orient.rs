@@ -1,7 +1,6 @@
 //! Turning pages upright.
 
 use super::metadata::XMP;
-use crate::page::turn::{swaps_axes, turn};
 use crate::{Orientation, Page, Result};
 use std::borrow::Cow;
 
@@ -16,10 +15,10 @@ pub(super) fn turned(page: &Page) -> Result<Cow<'_, Page>> {
     for field in attributes.metadata.iter_mut().filter(|field| field.key == XMP) {
         reset_xmp_orientation(&mut field.value);
     }
-    if let Some(resolution) = attributes.resolution.as_mut().filter(|_| swaps_axes(orientation)) {
+    if let Some(resolution) = attributes.resolution.as_mut().filter(|_| orientation.swaps_axes()) {
         std::mem::swap(&mut resolution.x, &mut resolution.y);
     }
-    let bitmap = turn(&page.bitmap, orientation)?;
+    let bitmap = page.bitmap.upright(orientation)?;
     Ok(Cow::Owned(Page { bitmap, attributes }))
 }
 

@@ -1,7 +1,6 @@
 //! A page behind `image`'s trait for decoders.
 
 use super::pixels::color_type;
-use crate::page::turn::swaps_axes;
 use crate::{Attributes, Error, Orientation, Result};
 use image::error::{DecodingError, ImageFormatHint, LimitError, LimitErrorKind};
 use image::error::{UnsupportedError, UnsupportedErrorKind};
@@ -26,7 +25,7 @@ impl<'a> PageDecoder<'a> {
         fill: impl FnOnce(&mut [u8]) -> Result<()> + 'a,
     ) -> Self {
         let size =
-            if swaps_axes(attributes.orientation) { (height, width) } else { (width, height) };
+            if attributes.orientation.swaps_axes() { (height, width) } else { (width, height) };
         Self { size, attributes, fill: Box::new(fill) }
     }
 }

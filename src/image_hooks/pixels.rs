@@ -1,6 +1,5 @@
 //! A page's two colours as `image`'s pixels, and back.
 
-use crate::page::turn::turn;
 use crate::page::two_tone::{fits_8_bits, is_gray, is_opaque};
 use crate::{Attributes, Color, Error, Orientation, Page, Result};
 use image::ColorType;
@@ -48,7 +47,7 @@ pub(super) fn color_type(attributes: &Attributes) -> ColorType {
 pub(super) fn expand(Page { bitmap, attributes }: &Page, buffer: &mut [u8]) -> Result<()> {
     let bitmap = match attributes.orientation {
         Orientation::TopLeft => bitmap,
-        orientation => &turn(bitmap, orientation)?,
+        orientation => &bitmap.upright(orientation)?,
     };
     let color_type = color_type(attributes);
     let size = usize::from(color_type.bytes_per_pixel());

@@ -129,7 +129,8 @@ pub enum Orientation {
 }
 
 impl Orientation {
-    pub(crate) fn from_number(number: u64) -> Option<Self> {
+    /// The orientation with a number from 1 to 8. A cast gives the number back.
+    pub fn from_number(number: u64) -> Option<Self> {
         use Orientation::*;
         [TopLeft, TopRight, BottomRight, BottomLeft, LeftTop, RightTop, RightBottom, LeftBottom]
             .into_iter()

@@ -2,8 +2,7 @@
 
 pub(crate) mod attributes;
 pub(crate) mod bitmap;
-#[cfg(feature = "image")]
-pub(crate) mod turn;
+mod turn;
 #[cfg(feature = "image")]
 pub(crate) mod two_tone;
 

@@ -1,29 +1,64 @@
 //! Turning and mirroring packed rows.
 
 use crate::Orientation::{self, *};
-use crate::{Bitmap, Result};
+use crate::{Bitmap, Region, Result};
 
-/// Whether the bitmap's rows are the upright page's columns.
-pub(crate) fn swaps_axes(orientation: Orientation) -> bool {
-    matches!(orientation, LeftTop | RightTop | RightBottom | LeftBottom)
+impl Orientation {
+    /// Whether the bitmap's rows are the upright page's columns. Its width and height, and its two
+    /// resolutions, then change places.
+    pub fn swaps_axes(self) -> bool {
+        matches!(self, LeftTop | RightTop | RightBottom | LeftBottom)
+    }
+
+    /// Whether the page is mirrored left to right, once the axes are the upright ones.
+    fn mirrors(self) -> bool {
+        matches!(self, TopRight | BottomRight | RightTop | RightBottom)
+    }
+
+    /// Likewise, top to bottom.
+    fn flips(self) -> bool {
+        matches!(self, BottomRight | BottomLeft | RightBottom | LeftBottom)
+    }
+
+    /// Where a region of the upright page lies in a bitmap of this width and height. The region is
+    /// cut down to the page, and gives `None` if nothing of it is left.
+    ///
+    /// Reading that part and making it [`Bitmap::upright`] gives the region.
+    pub fn stored_region(self, upright: Region, width: u32, height: u32) -> Option<Region> {
+        let (across, down) = if self.swaps_axes() { (height, width) } else { (width, height) };
+        let (x, width) = stored_span(upright.x, upright.width, across, self.mirrors())?;
+        let (y, height) = stored_span(upright.y, upright.height, down, self.flips())?;
+        Some(match self.swaps_axes() {
+            true => Region { x: y, y: x, width: height, height: width },
+            false => Region { x, y, width, height },
+        })
+    }
 }
 
-/// An upright copy of a bitmap that has this orientation.
-pub(crate) fn turn(source: &Bitmap, orientation: Orientation) -> Result<Bitmap> {
-    let mut bitmap = if swaps_axes(orientation) {
-        transposed(source)?
-    } else {
-        let mut copy = Bitmap::new(source.width(), source.height())?;
-        copy.bytes_mut().copy_from_slice(source.as_bytes());
-        copy
-    };
-    if matches!(orientation, TopRight | BottomRight | RightTop | RightBottom) {
-        mirror(&mut bitmap);
+/// The start and length of what a span covers of a side that is `whole` long.
+fn stored_span(start: u32, length: u32, whole: u32, is_reversed: bool) -> Option<(u32, u32)> {
+    let length = length.min(whole.saturating_sub(start));
+    (length > 0).then(|| (if is_reversed { whole - start - length } else { start }, length))
+}
+
+impl Bitmap {
+    /// An upright copy of a bitmap that has this orientation.
+    pub fn upright(&self, orientation: Orientation) -> Result<Self> {
+        let mut bitmap = if orientation.swaps_axes() {
+            transposed(self)?
+        } else {
+            let mut copy = Self::new(self.width(), self.height())?;
+            copy.bytes_mut().copy_from_slice(self.as_bytes());
+            copy
+        };
+        if orientation.mirrors() {
+            mirror(&mut bitmap);
+        }
+        if orientation.flips() {
+            flip(&mut bitmap);
+        }
+        Ok(bitmap)
     }
-    if matches!(orientation, BottomRight | BottomLeft | RightBottom | LeftBottom) {
-        flip(&mut bitmap);
-    }
-    Ok(bitmap)
 }
 
 fn mirror(bitmap: &mut Bitmap) {

@@ -5,6 +5,7 @@ mod enlarged;
 mod forgeries;
 #[cfg(feature = "inspect")]
 mod inspection;
+mod orientations;
 mod pages;
 mod reading;
 mod round_trips;

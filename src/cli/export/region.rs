@@ -1,29 +1,18 @@
 //! From a region of the upright page to the stored pixels that show there.
 
-use crate::Orientation::{BottomLeft, BottomRight, LeftBottom, RightBottom, RightTop, TopRight};
 use crate::cli::values::other_axes;
 use crate::{Error, Header, Page, Region, Result};
 
 /// The part of the stored bitmap that a region of the upright page covers, clipped to the page.
 pub(super) fn stored(upright: Region, header: &Header) -> Result<Region> {
     let orientation = header.attributes.orientation;
-    let (page_width, page_height) = other_axes(orientation, (header.width, header.height));
-    if upright.x >= page_width || upright.y >= page_height {
-        return Err(Error::invalid(format!(
-            "the region lies outside page {}, which has {page_width}x{page_height} pixels",
+    orientation.stored_region(upright, header.width, header.height).ok_or_else(|| {
+        let (width, height) = other_axes(orientation, (header.width, header.height));
+        Error::invalid(format!(
+            "the region lies outside page {}, which has {width}x{height} pixels",
             header.index + 1
-        )));
-    }
-    let across = (upright.x, upright.width.min(page_width - upright.x));
-    let down = (upright.y, upright.height.min(page_height - upright.y));
-    let ((mut x, width), (mut y, height)) = other_axes(orientation, (across, down));
-    if matches!(orientation, TopRight | BottomRight | RightBottom | LeftBottom) {
-        x = header.width - x - width;
-    }
-    if matches!(orientation, BottomRight | BottomLeft | RightTop | RightBottom) {
-        y = header.height - y - height;
-    }
-    Ok(Region { x, y, width, height })
+        ))
+    })
 }
 
 /// The smallest region that holds both.
