@@ -1,30 +1,20 @@
 //! A recipe is cut into sections, each with its own steps and carried bytes, compressed alone.
 
-use super::lists::{put_list, read_list};
+use super::noise;
+use super::section_forms as forms;
 use super::step::Step;
-use crate::container::fields::{Fields, malformed, put_number, put_string};
-use crate::container::newer;
-use crate::{Error, Result};
-use lzma_rust2::{LzmaOptions, LzmaReader, LzmaWriter};
-use std::io::{Read, Write};
+use crate::Result;
+use crate::container::fields::{Fields, put_string};
 
-const STORED: u8 = 0;
-const LZMA: u8 = 1;
-const SPLIT: u8 = 2;
-/// LZMA's `lc`, `lp` and `pb`. Neither PDF text nor TIFF directories keep to a stride.
-const CONTEXT_BITS: (u32, u32, u32) = (3, 0, 0);
-const SMALLEST_DICTIONARY: u32 = 1 << 12;
-
-/// The most that a section may hold, uncompressed.
-const MAX_BYTES: u32 = 1 << 23;
-/// A section ends once it has this much. Compressing it takes twelve times the memory.
+/// A section ends once it has this much, and may then be cut into shorter ones.
 const FULL_BYTES: usize = 1 << 22;
 /// The most that is added to a section at once, other than by [`Section::room`].
 pub(super) const MOST_AT_ONCE: usize = 1 << 21;
-/// A section is noisy if at most one part in so many has order. If it has many bytes too, only
-/// that part is worth the time to compress.
-const ORDERLY_SHARE: usize = 8;
-const MANY_BYTES: usize = 1 << 20;
+/// Damage to LZMA's output costs the rest of its section, so that is cut after so many bytes besides
+/// noise. Each cut makes LZMA start afresh, which adds about a thousandth to an archive.
+const SHORT_BYTES: usize = 1 << 19;
+/// Only a recipe's last section has less.
+const LEAST_BYTES: usize = SHORT_BYTES / 2;
 
 #[derive(Default)]
 pub(super) struct Section {
@@ -41,41 +31,67 @@ impl Section {
         step.write(&mut self.steps);
     }
 
-    /// The contents of its record, uncompressed.
-    pub fn stored(self) -> Vec<u8> {
-        let mut plain = vec![STORED];
-        put_string(&mut plain, &self.steps);
-        plain.extend(self.carried);
-        plain
+    pub fn body(self) -> Vec<u8> {
+        let mut body = Vec::new();
+        put_string(&mut body, &self.steps);
+        body.extend(self.carried);
+        body
     }
 
-    /// The contents of its record.
-    pub fn pack(self, is_thorough: bool) -> Result<Vec<u8>> {
-        let plain = self.stored();
-        let body = &plain[1..];
-        let runs = runs(body);
-        let is_noisy = runs.iter().step_by(2).sum::<u32>() as usize <= body.len() / ORDERLY_SHARE;
-        let mut forms = Vec::new();
-        if !is_noisy || is_thorough || body.len() < MANY_BYTES {
-            forms.push(compress(vec![LZMA], body, is_thorough)?);
-        }
-        if is_noisy {
-            let (mut rest, mut orderly, mut head) = (body, Vec::new(), vec![SPLIT]);
-            put_list(&mut head, &runs);
-            for (index, &length) in runs.iter().enumerate() {
-                let run = rest.split_off(..length as usize).unwrap_or_default();
-                if index % 2 == 0 { &mut orderly } else { &mut head }.extend(run);
+    /// The contents of the records that it becomes.
+    pub fn pack(self, is_thorough: bool) -> Result<Vec<Vec<u8>>> {
+        self.cut()?.into_iter().map(|short| forms::pack(&short.body(), is_thorough)).collect()
+    }
+
+    fn cut(self) -> Result<Vec<Self>> {
+        let mut sections = Vec::new();
+        let mut short = Self::default();
+        let mut steps = Fields(&self.steps);
+        let mut carried = Fields(&self.carried);
+        let mut room = short_length(carried.0);
+        while !steps.0.is_empty() {
+            let mut step = Some(Step::read(&mut steps)?);
+            while let Some(next) = step.take() {
+                let (now, length) = match next {
+                    Step::Carry(length) if length as usize > room => {
+                        step = Some(Step::Carry(length - room as u32));
+                        (Step::Carry(room as u32), room)
+                    }
+                    Step::Carry(length) | Step::Filtered { length, .. } => (next, length as usize),
+                    _ => (next, 0),
+                };
+                short.add(&now);
+                short.carried.extend(carried.bytes(length)?);
+                room = room.saturating_sub(length);
+                if room == 0 {
+                    room = short_length(carried.0);
+                    if carried.0.len() >= LEAST_BYTES {
+                        sections.push(std::mem::take(&mut short));
+                    }
+                }
             }
-            forms.push(compress(head, &orderly, is_thorough)?);
         }
-        let smallest = forms.into_iter().min_by_key(Vec::len).filter(|f| f.len() < plain.len());
-        // Users delete the source on the strength of this.
-        let sound = smallest.filter(|form| read_body(form).is_ok_and(|back| back == body));
-        Ok(sound.unwrap_or(plain))
+        sections.push(short);
+        Ok(sections)
     }
 
     pub fn unpack(contents: &[u8]) -> Result<Self> {
-        let mut body = read_body(contents)?;
+        Self::of_body(forms::unpack(contents)?)
+    }
+
+    /// What can be read of damaged contents. Carried bytes that are lost become zeros.
+    #[cfg(feature = "salvage")]
+    pub fn remains(contents: &[u8]) -> Self {
+        forms::remains(contents).and_then(Self::of_body).unwrap_or_default()
+    }
+
+    /// Whether the section with these contents, which may be damaged, must be its recipe's last.
+    #[cfg(feature = "salvage")]
+    pub fn ends_recipe(contents: &[u8]) -> bool {
+        forms::body_length(contents).is_ok_and(|length| length < LEAST_BYTES)
+    }
+
+    fn of_body(mut body: Vec<u8>) -> Result<Self> {
         let mut fields = Fields(&body);
         let steps = fields.string()?.to_vec();
         body.drain(..body.len() - fields.0.len());
@@ -83,67 +99,17 @@ impl Section {
     }
 }
 
-/// The lengths of alternate runs of bytes with some order and of noise, which is data that is
-/// compressed already. LZMA is slowest on that, and makes it longer.
-fn runs(bytes: &[u8]) -> Vec<u32> {
-    // Short enough that a PDF object's dictionary stands out between two streams.
-    const BLOCK: usize = 256;
-    let mut runs = vec![0];
-    for block in bytes.chunks(BLOCK) {
-        let mut counts = [0u32; 256];
-        block.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-        // This sum is about twice the length for random bytes, and ten times for text.
-        let is_noise = counts.iter().map(|count| count * count).sum::<u32>() < 4 * BLOCK as u32;
-        if is_noise != (runs.len() % 2 == 0) {
-            runs.push(0);
+/// How many of these carried bytes go into the next short section.
+fn short_length(carried: &[u8]) -> usize {
+    let mut length = 0;
+    let mut room = SHORT_BYTES;
+    for runs in noise::runs(carried).chunks(2) {
+        let orderly = runs[0] as usize;
+        if orderly >= room {
+            return length + room;
         }
-        let last = runs.len() - 1;
-        runs[last] += block.len() as u32;
+        room -= orderly;
+        length += runs.iter().sum::<u32>() as usize;
     }
-    runs
-}
-
-fn compress(mut output: Vec<u8>, bytes: &[u8], is_thorough: bool) -> Result<Vec<u8>> {
-    let mut options = LzmaOptions::with_preset(if is_thorough { 6 } else { 3 });
-    (options.lc, options.lp, options.pb) = CONTEXT_BITS;
-    options.dict_size = SMALLEST_DICTIONARY.max(bytes.len() as u32);
-    put_number(&mut output, bytes.len() as u32);
-    let mut encoder = LzmaWriter::new_no_header(output, &options, false)?;
-    encoder.write_all(bytes)?;
-    Ok(encoder.finish()?)
-}
-
-fn read_body(contents: &[u8]) -> Result<Vec<u8>> {
-    match contents.split_first().ok_or_else(malformed)? {
-        (&STORED, rest) if rest.len() <= MAX_BYTES as usize => Ok(rest.to_vec()),
-        (&STORED, _) => Err(malformed()),
-        (&LZMA, rest) => expand(rest),
-        (&SPLIT, rest) => interleave(Fields(rest)),
-        (other, _) => Err(newer(format_args!("recipe compression {other}"))),
-    }
-}
-
-fn interleave(mut fields: Fields) -> Result<Vec<u8>> {
-    let runs = read_list(&mut fields)?;
-    if runs.iter().map(|&length| u64::from(length)).sum::<u64>() > MAX_BYTES.into() {
-        return Err(malformed());
-    }
-    let noise = fields.bytes(runs.iter().skip(1).step_by(2).sum::<u32>() as usize)?;
-    let orderly = expand(fields.0)?;
-    let (mut pools, mut body) = ([Fields(&orderly), Fields(noise)], Vec::new());
-    for (index, &length) in runs.iter().enumerate() {
-        body.extend(pools[index % 2].bytes(length as usize)?);
-    }
-    pools.into_iter().try_for_each(Fields::finish).map(|()| body)
-}
-
-fn expand(packed: &[u8]) -> Result<Vec<u8>> {
-    let mut fields = Fields(packed);
-    let length = Some(fields.number()?).filter(|&n| n <= MAX_BYTES).ok_or_else(malformed)?;
-    let ((lc, lp, pb), dictionary) = (CONTEXT_BITS, SMALLEST_DICTIONARY.max(length));
-    let mut plain = vec![0; length as usize];
-    LzmaReader::new(fields.0, length.into(), lc, lp, pb, dictionary, None)
-        .and_then(|mut decoder| decoder.read_exact(&mut plain))
-        .map_err(|_| Error::invalid("the recipe's compressed data is damaged"))?;
-    Ok(plain)
+    length
 }

@@ -14,7 +14,7 @@ use std::collections::VecDeque;
 use std::io::{Read, Seek};
 use std::path::Path;
 
-/// Each takes 50 MB to compress.
+/// Each takes up to 50 MB to compress.
 const SECTIONS_AT_ONCE: usize = 2;
 
 /// Starts on a source, which is all of `input`. Most refusals come at once.
@@ -161,9 +161,10 @@ impl<'a> Parts<'a> {
         let is_thorough = self.coding.method == Method::Best;
         let pack = || parallel::map(sections, |section| section.pack(is_thorough));
         for packed in self.coding.pool.run(pack) {
-            let packed = packed?;
-            packed_bytes += framed_length(&packed);
-            self.ready.push_back(Part::Section(packed));
+            for section in packed? {
+                packed_bytes += framed_length(&section);
+                self.ready.push_back(Part::Section(section));
+            }
         }
         Ok(Stage::Recipe { layout, packed_bytes })
     }

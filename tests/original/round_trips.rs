@@ -186,6 +186,17 @@ fn a_pdf_with_nothing_to_recode_hardly_grows() {
 }
 
 #[test]
+fn long_text_is_cut_into_sections_and_repeated_noise_is_stored_once() {
+    let lines = (0..150_000).flat_map(|line| format!("% line {line}\n").into_bytes());
+    let text: Vec<u8> = b"%PDF-1.4\n".iter().copied().chain(lines).collect();
+    let (file, _) = round_trip(&text, "a.pdf", &usual());
+    assert_eq!(file.windows(3).filter(|head| head == b"\xB7\x1C\x04").count(), 4);
+
+    let logos = [&b"%PDF-1.4\n"[..], &noise(50_000).repeat(30)].concat();
+    assert!(round_trip(&logos, "a.pdf", &usual()).0.len() < 60_000);
+}
+
+#[test]
 fn a_source_that_changes_meanwhile_is_refused() {
     /// Its last pixels change once they have been read twice.
     struct Fickle(Cursor<Vec<u8>>, u32);
