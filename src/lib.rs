@@ -19,6 +19,8 @@ mod image_hooks;
 #[cfg(feature = "original")]
 pub mod original;
 mod page;
+#[cfg(feature = "salvage")]
+mod repair;
 
 pub use base::error::{Error, Result};
 pub use base::limits::Limits;
@@ -40,6 +42,8 @@ pub use image_hooks::register_image_hooks;
 pub use page::Page;
 pub use page::attributes::{Attributes, Color, Field, Orientation, Ratio, Resolution, Unit};
 pub use page::bitmap::{Bitmap, Region};
+#[cfg(feature = "salvage")]
+pub use repair::repair;
 
 /// Runs the README's example.
 #[cfg(doctest)]

@@ -4,4 +4,6 @@ pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod memory;
 pub(crate) mod parallel;
+#[cfg(any(feature = "original", feature = "salvage"))]
+pub(crate) mod shared_input;
 pub(crate) mod simd;

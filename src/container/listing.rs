@@ -2,6 +2,7 @@
 
 use super::fields::malformed;
 use super::file_fields::{follows, is_of_file, number_in_source};
+use super::hurt::Hurt;
 use super::origin::{Label, Recipe};
 use super::page_record::PageRecord;
 use super::record::{self, Frame};
@@ -34,6 +35,8 @@ pub(crate) struct Listed {
     pub sections_at: Option<u64>,
     /// `None` if it has no pages.
     pub coding: Option<Coding>,
+    /// Only the listing of a damaged file finds any.
+    pub hurt: Option<Box<Hurt>>,
 }
 
 /// How a source's pages are stored.

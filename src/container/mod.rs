@@ -10,6 +10,8 @@ mod enlargement;
 pub(crate) mod fields;
 #[cfg(feature = "original")]
 pub(crate) mod file_fields;
+#[cfg(feature = "original")]
+pub(crate) mod hurt;
 #[cfg(feature = "inspect")]
 pub mod inspect;
 #[cfg(feature = "original")]
@@ -23,8 +25,10 @@ pub(crate) mod origin;
 pub(crate) mod packed_page;
 mod page_record;
 mod reader;
-mod record;
+pub(crate) mod record;
 mod record_kinds;
+#[cfg(feature = "salvage")]
+pub(crate) mod repair;
 mod request;
 #[cfg(feature = "salvage")]
 pub mod salvage;

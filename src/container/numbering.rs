@@ -48,6 +48,10 @@ impl Numbering {
         (self.next_in_file, self.group_pages) = (0, 0);
     }
 
+    pub(super) fn next_index(&self) -> u32 {
+        self.next_in_input
+    }
+
     /// Moves to the index that a page or end record states, and tells if another was due.
     pub(super) fn arrive_at(&mut self, index: u32, limits: Limits) -> Result<Option<Jump>> {
         if index == self.next_in_file {

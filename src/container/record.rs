@@ -1,8 +1,8 @@
 //! The start of a file, and the frame round every record: marker, kind, length, contents, checksum.
 
-use super::fields::{Fields, put_string};
+use super::fields::{Fields, put_number, put_string};
 use super::lookahead::Lookahead;
-use super::version::{FILE_START, MAGIC, newer};
+use super::version::{FILE_START, MAGIC, other_version};
 use crate::Error;
 use std::io::{self, Read};
 
@@ -21,8 +21,8 @@ pub(super) const ORIGIN: u8 = FIRST_OPTIONAL;
 
 /// Holds the most metadata and the most tiles together.
 const MAX_CONTENTS: usize = 1 << 25;
-const LONGEST_HEAD: usize = MARKER.len() + 1 + 5;
-const CHECKSUM_BYTES: usize = 4;
+pub(super) const LONGEST_HEAD: usize = MARKER.len() + 1 + 5;
+pub(crate) const CHECKSUM_BYTES: usize = 4;
 
 /// The record's bytes; the last four are its checksum.
 pub(super) fn frame(kind: u8, contents: &[u8]) -> Vec<u8> {
@@ -52,6 +52,14 @@ impl Chain {
         self.0.clone().finalize()
     }
 
+    /// The record that ends a file of so many pages.
+    pub(super) fn end_record(&self, pages: u32) -> Vec<u8> {
+        let mut contents = Vec::new();
+        put_number(&mut contents, pages);
+        contents.extend(self.value().to_le_bytes());
+        frame(END, &contents)
+    }
+
     /// Compares it with the value in the end record.
     pub(super) fn check(&self, stated: u32) -> crate::Result<()> {
         if self.value() != stated {
@@ -67,6 +75,18 @@ pub(super) struct Frame<'a> {
     pub(super) contents: &'a [u8],
     /// All of it, from the marker to the checksum.
     pub(super) bytes: &'a [u8],
+}
+
+impl<'a> Frame<'a> {
+    /// The record that is exactly these bytes, if its head says so. Its checksum is taken on trust.
+    pub(super) fn unchecked(bytes: &'a [u8]) -> Option<Self> {
+        let Head { kind, contents, length } = Head::parse(bytes).ok()?;
+        (length == bytes.len()).then(|| Self {
+            kind,
+            contents: &bytes[contents..length - CHECKSUM_BYTES],
+            bytes,
+        })
+    }
 }
 
 /// Why there is no record at some place.
@@ -103,28 +123,33 @@ pub(super) fn peek(input: &mut Lookahead<impl Read>) -> io::Result<Result<Frame<
     })
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Head {
-    kind: u8,
+    pub(super) kind: u8,
     /// Where the contents start.
-    contents: usize,
+    pub(super) contents: usize,
     /// Of the whole record.
     pub(super) length: usize,
 }
 
-pub(super) fn peek_head(input: &mut Lookahead<impl Read>) -> io::Result<Result<Head, Flaw>> {
-    // No record is shorter than the longest head.
-    let Some(&[first, second, kind, ref rest @ ..]) =
-        input.peek(LONGEST_HEAD)?.first_chunk::<LONGEST_HEAD>()
-    else {
-        return Ok(Err(Flaw::Cut));
-    };
-    let mut fields = Fields(rest);
-    let size = fields.number().map_or(usize::MAX, |size| size as usize);
-    if [first, second] != MARKER || size > MAX_CONTENTS {
-        return Ok(Err(Flaw::Head));
+impl Head {
+    /// That of the record which starts with these bytes.
+    pub(super) fn parse(bytes: &[u8]) -> Result<Self, Flaw> {
+        // No record is shorter than the longest head.
+        let &[first, second, kind, ref rest @ ..] =
+            bytes.first_chunk::<LONGEST_HEAD>().ok_or(Flaw::Cut)?;
+        let mut fields = Fields(rest);
+        let size = fields.number().map_or(usize::MAX, |size| size as usize);
+        if [first, second] != MARKER || size > MAX_CONTENTS {
+            return Err(Flaw::Head);
+        }
+        let contents = LONGEST_HEAD - fields.0.len();
+        Ok(Self { kind, contents, length: contents + size + CHECKSUM_BYTES })
     }
-    let contents = LONGEST_HEAD - fields.0.len();
-    Ok(Ok(Head { kind, contents, length: contents + size + CHECKSUM_BYTES }))
+}
+
+pub(super) fn peek_head(input: &mut Lookahead<impl Read>) -> io::Result<Result<Head, Flaw>> {
+    input.peek(LONGEST_HEAD).map(Head::parse)
 }
 
 /// Passes over the start of a file. Gives `false` if instead the input ends after an earlier file.
@@ -133,9 +158,7 @@ pub(super) fn start_file(input: &mut Lookahead<impl Read>) -> crate::Result<bool
     match input.peek(FILE_START.len())? {
         [] if position > 0 => Ok(false),
         start if start == FILE_START => Ok(input.skip(FILE_START.len() as u64).map(|()| true)?),
-        [magic @ .., version] if magic == MAGIC => {
-            Err(newer(format_args!("format version {version}")))
-        }
+        [magic @ .., version] if magic == MAGIC => Err(other_version(*version)),
         [] => Err(Error::invalid("the file is empty")),
         _ if position == 0 => Err(Error::invalid("not an .hci file, or its start is damaged")),
         _ => Err(Error::invalid(format!("stray data follows the end, at byte {position}"))),

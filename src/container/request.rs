@@ -7,12 +7,20 @@ pub(super) struct Request {
     pub(super) select: Box<dyn Fn(u32) -> bool + Send>,
     pub(super) region: Option<Region>,
     pub(super) headers_only: bool,
+    /// Even those that are not needed. Only salvage heeds it.
+    pub(super) checks_every_tile: bool,
 }
 
 impl Default for Request {
     fn default() -> Self {
         let select = Box::new(|_| true);
-        Self { limits: Limits::default(), select, region: None, headers_only: false }
+        Self {
+            limits: Limits::default(),
+            select,
+            region: None,
+            headers_only: false,
+            checks_every_tile: false,
+        }
     }
 }
 

@@ -1,7 +1,6 @@
 //! Writing `.hci` files.
 
 use super::batches::PIXELS_A_THREAD;
-use super::fields::put_number;
 use super::numbering::MAX_GROUP_PIXELS;
 use super::record::{self, Chain};
 use super::version::FILE_START;
@@ -91,10 +90,7 @@ impl<W: Write> Writer<W> {
     pub fn finish(mut self) -> Result<W> {
         self.flush()?;
         let File { mut output, chain, pages, .. } = self.file;
-        let mut end = Vec::new();
-        put_number(&mut end, pages);
-        end.extend(chain.value().to_le_bytes());
-        output.write_all(&record::frame(record::END, &end))?;
+        output.write_all(&chain.end_record(pages))?;
         output.flush()?;
         Ok(output)
     }

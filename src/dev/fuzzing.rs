@@ -6,6 +6,7 @@ use std::io::Cursor;
 pub use crate::codec::fuzzing::{best, context, guided, huffman, plain};
 pub use crate::formats::fuzzing::{cals, images, jbig2, pbm, pcx, pdf, tiff};
 pub use crate::original::fuzzing::{recipe, take_apart};
+pub use crate::repair::fuzzing::repair;
 
 /// Small, so that the time goes on parsing.
 pub(crate) fn limits() -> Limits {

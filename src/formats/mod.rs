@@ -64,6 +64,8 @@ pub use identify::{SIGNATURE_BYTES, SourceFormat, identify};
 pub use ifd::show::show_tiff_field;
 pub use options::ReadOptions;
 pub use pages::{Pages, read};
+#[cfg(all(feature = "original", feature = "salvage"))]
+pub(crate) use pdf::reindex_pdf;
 pub use source_page::SourcePage;
 pub use threshold::Threshold;
 pub use writer::{Format, Loss, PageWriter, WriteOptions, losses};

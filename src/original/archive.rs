@@ -12,6 +12,8 @@ use crate::container::{origin, verbatim};
 use crate::{Error, Limits, Page, Reader, Result, Writer};
 use std::io::{BufWriter, Read, Seek, Write};
 
+pub(super) type PageByIndex<'a> = Box<dyn FnMut(u32) -> Result<Page> + Send + 'a>;
+
 /// An `.hci` file, seen as the sources that were packed into it.
 ///
 /// Restoring or copying any of them in ascending order takes one pass over the pages.
@@ -19,7 +21,7 @@ pub struct Archive<'a> {
     input: SharedInput<'a>,
     limits: Limits,
     origins: Vec<Origin>,
-    pages: PageCursor<'a>,
+    page: PageByIndex<'a>,
     spool: Option<Spool>,
 }
 
@@ -36,18 +38,30 @@ impl<'a> Archive<'a> {
         limits: Limits,
         spool: Spool,
     ) -> Result<Self> {
-        let archive = Self::list(SharedInput::new(input)?, limits, Unlabelled::ByName)?;
-        Ok(Self { spool: Some(spool), ..archive })
+        Ok(Self::list(SharedInput::new(input)?, limits, Unlabelled::ByName)?.spooling(Some(spool)))
+    }
+
+    pub(super) fn spooling(self, spool: Option<Spool>) -> Self {
+        Self { spool, ..self }
     }
 
     fn list(input: SharedInput<'a>, limits: Limits, unlabelled: Unlabelled) -> Result<Self> {
         let listed = listing::list(input.clone(), limits, unlabelled)?;
         let origins = listed.into_iter().map(Origin::from).collect();
-        let pages = PageCursor::new(input.clone(), limits);
-        Ok(Self { input, limits, origins, pages, spool: None })
+        let mut pages = PageCursor::new(input.clone(), limits);
+        Ok(Self::of(input, limits, origins, Box::new(move |index| pages.page(index))))
     }
 
-    /// The sources in order. Together they cover every page.
+    pub(super) fn of(
+        input: SharedInput<'a>,
+        limits: Limits,
+        origins: Vec<Origin>,
+        page: PageByIndex<'a>,
+    ) -> Self {
+        Self { input, limits, origins, page, spool: None }
+    }
+
+    /// The sources in order. Unless the file is damaged, together they cover every page.
     pub fn origins(&self) -> &[Origin] {
         &self.origins
     }
@@ -89,7 +103,7 @@ impl<'a> Archive<'a> {
     }
 
     pub(crate) fn page(&mut self, index: u32) -> Result<Page> {
-        self.pages.page(index)
+        (self.page)(index)
     }
 
     /// Shows `visit` each page of a source, and checks its recipe, if any, against its hash.
@@ -101,7 +115,7 @@ impl<'a> Archive<'a> {
         let Origin { recipe, pages, .. } = self.origin(index)?;
         match recipe {
             Some(_) => self.restore_showing(index, std::io::sink(), visit),
-            None => pages.clone().try_for_each(|at| visit(&self.pages.page(at)?)),
+            None => pages.clone().try_for_each(|at| visit(&self.page(at)?)),
         }
     }
 
@@ -115,7 +129,7 @@ impl<'a> Archive<'a> {
         if let Some(label) = origin.label() {
             consume(Part::Origin { label, is_exact: origin.recipe.is_some() })?;
         }
-        origin.pages.clone().try_for_each(|at| consume(Part::Page(self.pages.page(at)?)))?;
+        origin.pages.clone().try_for_each(|at| consume(Part::Page(self.page(at)?)))?;
         if let Some(position) = origin.sections_at {
             let copy = |section: &[u8]| consume(Part::Section(section.to_vec()));
             origin::each_section(self.input.clone(), position, copy)?;
@@ -128,7 +142,12 @@ impl<'a> Archive<'a> {
 
     fn origin(&self, index: usize) -> Result<&Origin> {
         let missing = || Error::Usage(format!("the file has no source at index {index}"));
-        self.origins.get(index).ok_or_else(missing)
+        let origin = self.origins.get(index).ok_or_else(missing)?;
+        if origin.hurt.is_some() {
+            Err(Error::invalid("the source is damaged"))
+        } else {
+            Ok(origin)
+        }
     }
 
     /// Restores a source, and shows `visit` each of its pages on the way.
@@ -143,7 +162,7 @@ impl<'a> Archive<'a> {
             return Err(Error::Usage("only its pages were kept, not the file's own bytes".into()));
         };
         let pages = origin.pages.clone().map(|at| {
-            let page = self.pages.page(at)?;
+            let page = (self.page)(at)?;
             visit(&page).map(|()| page)
         });
         let mut assembler = Assembler::new(recipe, pages, Held::new(self.spool), output);

@@ -1,7 +1,8 @@
 //! Fuzz targets for recipes.
 
 use super::section::Section;
-use super::{Archive, Keep, PackOptions, Recipe, pack, restore};
+use super::{Archive, Keep, PackOptions, Recipe, pack, restore, section_forms};
+use crate::base::shared_input::SharedInput;
 use crate::container::mend::with_checksums;
 use crate::container::origin::Label;
 use crate::fuzzing::{limits, use_one_thread};
@@ -29,7 +30,7 @@ pub fn recipe(input: &[u8]) {
             writer.write_page(page)?;
         }
         let section = Section { steps: input.to_vec(), carried: input.repeat(8) };
-        writer.write_section(&section.stored())?;
+        writer.write_section(&section_forms::stored(&section.body()))?;
         let (length, sha256) = (1 << 20, [0; 32]);
         let recipe =
             Recipe { length, sha256, carried_images: 0, holds_more: false, packed_bytes: 0 };
@@ -50,5 +51,18 @@ pub fn take_apart(source: &[u8]) {
     if summary.recipe.is_some() {
         restore(Cursor::new(file), &mut back).expect("a recipe that was written is followed");
         assert!(back == source);
+    }
+}
+
+/// Writes all that is left of every source in a file that may be damaged.
+pub(crate) fn salvage_all(file: &[u8]) {
+    let input = SharedInput::new(Cursor::new(file)).expect("nothing but memory is touched");
+    let Ok((mut archive, mut salvage)) = super::salvage::open(input, limits(), None) else {
+        return;
+    };
+    for (index, origin) in archive.origins().to_vec().iter().enumerate() {
+        _ = archive.restore(index, io::sink());
+        _ = salvage.remnant(origin, || Ok(Cursor::new(Vec::new())));
+        origin.pages.clone().for_each(|index| _ = salvage.page(origin, index));
     }
 }

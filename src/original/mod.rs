@@ -38,9 +38,10 @@ mod page_cursor;
 mod part;
 mod payoff;
 mod pieces;
+#[cfg(feature = "salvage")]
+pub(crate) mod salvage;
 mod section;
 mod section_forms;
-mod shared_input;
 mod sieve;
 mod step;
 mod summary;
@@ -49,9 +50,9 @@ mod take_apart;
 pub use crate::container::origin::Recipe;
 pub use archive::Archive;
 pub use options::{Keep, PackOptions};
-pub use origin::Origin;
 #[cfg(test)]
 pub(crate) use origin::examples;
+pub use origin::{Origin, State};
 pub use summary::Summary;
 pub(crate) use take_apart::take_apart;
 pub(crate) use {
@@ -60,6 +61,7 @@ pub(crate) use {
     part::Part,
 };
 
+use crate::base::shared_input;
 use crate::{Error, Limits, Result, Writer};
 use std::io::{Read, Seek, Write};
 use std::path::Path;

@@ -1,6 +1,7 @@
 //! One source of an `.hci` file.
 
 use crate::container::file_fields::are_bundled;
+use crate::container::hurt::Hurt;
 use crate::container::listing::{Coding, Listed, SharedListing, Unlabelled};
 use crate::container::origin::{Label, Recipe};
 use crate::formats::SourceFormat;
@@ -24,6 +25,8 @@ pub struct Origin {
     pub recipe: Option<Recipe>,
     /// `None` if it has no pages.
     pub(crate) coding: Option<Coding>,
+    /// `Some` if it is known to be damaged.
+    pub(crate) hurt: Option<Box<Hurt>>,
     /// The format as it was recorded, if there is an origin record.
     recorded_format: Option<Vec<u8>>,
     /// Where its records and tiles lie in the file.
@@ -31,22 +34,59 @@ pub struct Origin {
     pub(super) sections_at: Option<u64>,
 }
 
+/// How much of a source can be had.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum State {
+    /// Its very bytes.
+    Exact,
+    /// Its pages, which are all that was kept.
+    PagesOnly,
+    /// Less than was kept. Only `Archive::open_damaged` lists such a source.
+    Damaged,
+}
+
 impl From<Listed> for Origin {
     fn from(listed: Listed) -> Self {
-        let Listed { label, has_origin, pages, recipe, bytes, sections_at, coding } = listed;
+        let Listed { label, has_origin, pages, recipe, bytes, sections_at, coding, hurt } = listed;
         let Label { name, format: extension, fields } = label;
         let format =
             SourceFormat::from_name(format!("any.{}", String::from_utf8_lossy(&extension)));
         let recorded_format = has_origin.then_some(extension);
-        Self { name, format, fields, pages, recipe, coding, recorded_format, bytes, sections_at }
+        Self {
+            name,
+            format,
+            fields,
+            pages,
+            recipe,
+            coding,
+            hurt,
+            recorded_format,
+            bytes,
+            sections_at,
+        }
     }
 }
 
 impl Origin {
+    /// How much of it can be had, as far as the listing of its file could tell.
+    pub fn state(&self) -> State {
+        match (&self.hurt, self.recipe) {
+            (Some(_), _) => State::Damaged,
+            (None, Some(_)) => State::Exact,
+            (None, None) => State::PagesOnly,
+        }
+    }
+
     /// What its origin record says, if it has one.
     pub(crate) fn label(&self) -> Option<Label> {
         let format = self.recorded_format.clone()?;
         Some(Label { name: self.name.clone(), format, fields: self.fields.clone() })
+    }
+
+    /// Whether it was to come back byte for byte. Damage may have taken its [`Recipe`].
+    pub(crate) fn was_exact(&self) -> bool {
+        self.recipe.is_some() || self.hurt.as_ref().is_some_and(|hurt| hurt.was_exact)
     }
 
     /// Whether it was packed into a bundle, so that its name is a relative path.

@@ -7,6 +7,8 @@ mod forgeries;
 #[allow(dead_code)]
 #[path = "../library/pages.rs"]
 mod pages;
+#[cfg(feature = "salvage")]
+mod repair;
 mod round_trips;
 mod sources;
 

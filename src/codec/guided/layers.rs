@@ -9,6 +9,8 @@ use crate::{Error, Result};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+const LOST: &str = "the glyphs that it needs are lost";
+
 #[derive(Default)]
 pub(crate) struct Layers(BTreeMap<usize, Slot>);
 
@@ -39,6 +41,12 @@ impl Layers {
         self.0.entry(section).or_default().data = Some(data.to_vec());
     }
 
+    /// Fails unless the layer that a guided tile needs was added.
+    pub(crate) fn check_present(&self, section: usize) -> Result<()> {
+        let is_present = self.0.get(&section).is_some_and(|slot| slot.data.is_some());
+        if is_present { Ok(()) } else { Err(Error::invalid(LOST)) }
+    }
+
     /// The layers that were added, each with its section's number.
     #[cfg(feature = "inspect")]
     pub(crate) fn iter(&self) -> impl Iterator<Item = (usize, &[u8])> {
@@ -60,7 +68,7 @@ impl Layers {
 
     fn section(&self, grid: Grid, number: usize) -> std::result::Result<Arc<Section>, String> {
         let Some(Slot { data: Some(data), state }) = self.0.get(&number) else {
-            return Err("the glyphs that it needs are lost".into());
+            return Err(LOST.into());
         };
         let decode = || {
             let grid = grid.section_grid(number);

@@ -23,6 +23,8 @@
 mod finding;
 mod remains;
 mod search;
+#[cfg(feature = "original")]
+pub(crate) mod sources;
 #[cfg(test)]
 mod tests;
 
@@ -40,6 +42,15 @@ pub fn pages<R: Read>(reader: Reader<R>) -> impl Iterator<Item = Result<Finding<
     findings(reader, Remains::decode, Remains::check)
 }
 
+/// Like [`pages`], but finds and numbers the same pages whichever are selected. For that it checks
+/// every tile, since a failing one may mean that bytes were dropped.
+pub(crate) fn pages_as_listed<R: Read>(
+    mut reader: Reader<R>,
+) -> impl Iterator<Item = Result<Finding<Page>>> {
+    reader.scanner.request.checks_every_tile = true;
+    pages(reader)
+}
+
 /// Finds the same losses as [`pages`], but like [`Reader::check`] never holds a whole page.
 pub fn check<R: Read>(reader: Reader<R>) -> impl Iterator<Item = Result<Finding<Header>>> {
     findings(reader, Remains::check, Remains::check)
@@ -49,6 +60,11 @@ pub fn check<R: Read>(reader: Reader<R>) -> impl Iterator<Item = Result<Finding<
 /// checksums of the file's bytes can tell, which is all accidental damage to a stored file.
 pub fn headers<R: Read>(reader: Reader<R>) -> impl Iterator<Item = Result<Finding<Header>>> {
     findings(reader, Remains::list, Remains::list)
+}
+
+/// Whether every checksum of the file's bytes holds.
+pub(crate) fn is_sound(reader: Reader<impl Read>) -> bool {
+    headers(reader).all(|found| matches!(found, Ok(Finding::Page { lost, .. }) if lost.is_empty()))
 }
 
 fn findings<R: Read, P: Send>(

@@ -2,11 +2,13 @@
 
 use super::finding::{Finding, LostTile};
 use crate::codec::page::TileDecoder;
+use crate::codec::tile::Form;
 use crate::container::numbering::Membership;
 use crate::container::packed_page::{GroupState, MODEL_IS_LOST, PackedPage};
 use crate::page::bitmap::last_byte_mask;
 use crate::{Error, Header, Page, Result};
 use std::borrow::Borrow;
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 /// Tiles that do not decode, by index, with the causes.
@@ -16,6 +18,8 @@ type BadTiles = Vec<(usize, Error)>;
 pub(super) struct Remains {
     pub(super) page: PackedPage,
     pub(super) lost: Vec<LostTile>,
+    /// Where its record and tiles should lie in the file.
+    pub(super) bytes: Range<u64>,
 }
 
 impl Borrow<PackedPage> for Remains {
@@ -61,7 +65,13 @@ impl Remains {
     }
 
     pub(super) fn list(mut self, group: &mut GroupState) -> Result<Finding<Header>> {
-        self.with_decoder(group, |_, _| Ok(((), BadTiles::new())))?;
+        self.with_decoder(group, |packed, _| {
+            let guided = packed.tiles.iter().filter(|(_, tile)| tile.form == Form::Guided);
+            let without_layer = guided.filter_map(|&(index, _)| {
+                Some((index, packed.layers.check_present(packed.grid.section_of(index).0).err()?))
+            });
+            Ok(((), without_layer.collect()))
+        })?;
         Ok(Finding::Page { index: self.page.index, page: self.page.into_header(), lost: self.lost })
     }
 

@@ -15,6 +15,7 @@ use crate::container::version::FILE_START;
 use crate::{Error, Result};
 use std::collections::VecDeque;
 use std::io::Read;
+use std::ops::Range;
 
 /// Bytes searched for a marker at a time.
 const WINDOW: usize = 4096;
@@ -42,6 +43,15 @@ impl Interruption {
     }
 }
 
+/// A sound record that is not a page's, by where it lies.
+pub(super) struct Sighting {
+    pub kind: u8,
+    pub bytes: Range<u64>,
+    pub contents: Range<u64>,
+    /// The index that the next page would have.
+    pub pages: u32,
+}
+
 #[derive(PartialEq)]
 enum State {
     /// At the start of the input, or after an end record.
@@ -63,6 +73,8 @@ pub(super) struct Searcher<R> {
     is_end_due: bool,
     /// Bytes that were checksummed in vain.
     wasted: u64,
+    /// `None` unless they are wanted.
+    sightings: Option<Vec<Sighting>>,
 }
 
 impl<R: Read> Iterator for Searcher<R> {
@@ -95,7 +107,17 @@ impl<R: Read> Searcher<R> {
             chain: None,
             is_end_due: false,
             wasted: 0,
+            sightings: None,
         }
+    }
+
+    pub(super) fn noting_records(self) -> Self {
+        Self { sightings: Some(Vec::new()), ..self }
+    }
+
+    /// The records that came before the last item.
+    pub(super) fn take_sightings(&mut self) -> Vec<Sighting> {
+        self.sightings.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     fn report(&mut self, loss: Interruption) {
@@ -134,12 +156,24 @@ impl<R: Read> Searcher<R> {
         }
         let (record, length) =
             (Record::parse(&frame, self.request.limits), frame.bytes.len() as u64);
+        let kind = frame.kind;
+        let contents_length = frame.contents.len() as u64;
         self.input.skip(length)?;
+        let end = self.input.position();
         let outcome = record.and_then(|record| match record {
             Record::Page(page) => self.read_page(page, length),
             Record::End { pages, chain } => self.end_file(pages, chain),
             Record::Optional => Ok(()),
         });
+        if let Some(sightings) = self.sightings.as_mut().filter(|_| kind != record::PAGE) {
+            let contents_end = end - record::CHECKSUM_BYTES as u64;
+            sightings.push(Sighting {
+                kind,
+                bytes: end - length..end,
+                contents: contents_end - contents_length..contents_end,
+                pages: self.numbering.next_index(),
+            });
+        }
         match outcome {
             Err(damage @ Error::Invalid(_)) => self.lose_the_way(damage),
             other => other?,
@@ -154,6 +188,12 @@ impl<R: Read> Searcher<R> {
         }
         if let (Flaw::Checksum, Ok(head)) = (flaw, record::peek_head(&mut self.input)?) {
             self.waste(head.length)?;
+            // The records of an `.hci` that a recipe carries are not this file's own.
+            let is_start = |bytes: &[u8]| bytes == FILE_START;
+            let bytes = self.input.peek(head.length)?;
+            if head.kind == record::RECIPE && bytes.windows(FILE_START.len()).any(is_start) {
+                return Ok(self.input.skip(head.length as u64)?);
+            }
         }
         self.input.skip(1)?;
         loop {
@@ -213,9 +253,11 @@ impl<R: Read> Searcher<R> {
         if membership == Membership::Orphan && self.chain.is_some() {
             return Err(malformed());
         }
+        let start = self.input.position() - record_length;
+        let bytes = start..start + record_length + record.data_length();
         let (page, tiles) =
             PackedPage::begin(record, record_length, (index, membership), &self.request)?;
-        let mut remains = Remains { page, lost: Vec::new() };
+        let mut remains = Remains { page, lost: Vec::new(), bytes };
         self.read_tiles(tiles, &mut remains)?;
         self.found.push_back(Ok(remains));
         Ok(())
@@ -232,7 +274,7 @@ impl<R: Read> Searcher<R> {
         let mut offset = 0_usize;
         for tile in tiles {
             let end = offset.saturating_add(tile.entry.length as usize);
-            if tile.is_needed {
+            if tile.is_needed || self.request.checks_every_tile {
                 let data = self.input.peek(end)?.get(offset..).unwrap_or_default();
                 if let Some(flaw) = tile.flaw(data) {
                     remains.lose(tile.index, flaw);
@@ -240,7 +282,9 @@ impl<R: Read> Searcher<R> {
                     let examined = data.len();
                     self.waste(examined)?;
                 } else {
-                    remains.page.add_tile(&tile, data);
+                    if tile.is_needed {
+                        remains.page.add_tile(&tile, data);
+                    }
                     if !data.is_empty() {
                         self.state = State::AtRecord;
                     }

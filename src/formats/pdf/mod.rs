@@ -14,6 +14,8 @@ mod omissions;
 mod pixels;
 mod properties;
 mod read;
+#[cfg(all(feature = "original", feature = "salvage"))]
+mod reindex;
 mod sheet;
 mod sheet_size;
 mod survey;
@@ -23,5 +25,7 @@ mod write;
 
 pub(super) use properties::holds;
 pub(super) use read::PdfPages;
+#[cfg(all(feature = "original", feature = "salvage"))]
+pub(crate) use reindex::reindex_pdf;
 pub(super) use survey::survey;
 pub(super) use write::Writer;

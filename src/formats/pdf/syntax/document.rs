@@ -8,7 +8,7 @@ use super::parser::Parser;
 use super::xref::{Place, Xref};
 use crate::Result;
 use crate::formats::byte_reader::ByteReader;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -34,6 +34,12 @@ pub(crate) struct StreamData {
     /// `None` for an image that is inline in compressed content.
     pub extent: Option<Range<u64>>,
     pub cipher: Option<Cipher>,
+}
+
+/// Where an object is, as a cross-reference stream says it.
+pub(crate) enum Location {
+    Offset(u64),
+    Member { holder: u32, index: u32 },
 }
 
 struct ObjectStream {
@@ -81,6 +87,32 @@ impl<'a> Document<'a> {
 
     pub fn is_encrypted(&self) -> bool {
         self.encryption.is_some()
+    }
+
+    pub fn trailer(&self) -> &Dictionary {
+        &self.xref.trailer
+    }
+
+    /// Every object that a search of the file finds, whatever the cross-reference sections say.
+    pub fn search(&mut self) -> BTreeMap<u32, Location> {
+        self.search_once();
+        let mut starts: HashMap<u32, Vec<u32>> = HashMap::new();
+        let places = self.xref.places.clone().into_iter();
+        let located = places.filter_map(|(number, place)| match place {
+            Place::Free => None,
+            Place::Offset(offset) => Some((number, Location::Offset(offset))),
+            Place::Compressed(holder) => {
+                let stream = self.object_stream(holder)?;
+                let starts = starts.entry(holder).or_insert_with(|| {
+                    let mut starts: Vec<u32> = stream.members.values().copied().collect();
+                    starts.sort_unstable();
+                    starts
+                });
+                let index = starts.binary_search(stream.members.get(&number)?).ok()? as u32;
+                Some((number, Location::Member { holder, index }))
+            }
+        });
+        located.collect()
     }
 
     pub fn trailer_entry(&mut self, key: &str) -> Object {

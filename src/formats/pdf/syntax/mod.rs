@@ -13,7 +13,7 @@ mod parser;
 mod predictor;
 mod xref;
 
-pub(super) use document::{Document, StreamData};
+pub(super) use document::{Document, Location, StreamData};
 pub(super) use encryption::Cipher;
 pub(super) use filter::{Filter, FilterKind};
 pub(super) use object::{Body, Dictionary, Object, StreamObject};

@@ -17,7 +17,7 @@ struct Underlying<'a> {
 
 /// Each clone has a position of its own.
 #[derive(Clone)]
-pub(super) struct SharedInput<'a> {
+pub(crate) struct SharedInput<'a> {
     underlying: Arc<Mutex<Underlying<'a>>>,
     position: u64,
     length: u64,
@@ -39,7 +39,11 @@ impl<'a> SharedInput<'a> {
     pub fn append(&self, range: Range<u64>, bytes: &mut Vec<u8>) -> io::Result<()> {
         let start = bytes.len();
         bytes.resize(start + (range.end - range.start) as usize, 0);
-        Self { position: range.start, ..self.clone() }.read_exact(&mut bytes[start..])
+        self.read_at(range.start, &mut bytes[start..])
+    }
+
+    pub fn read_at(&self, position: u64, bytes: &mut [u8]) -> io::Result<()> {
+        Self { position, ..self.clone() }.read_exact(bytes)
     }
 }
 
@@ -62,12 +66,17 @@ impl Read for SharedInput<'_> {
 
 impl Seek for SharedInput<'_> {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        let position = match target {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::Current(step) => self.position.checked_add_signed(step),
-            SeekFrom::End(step) => self.length.checked_add_signed(step),
-        };
-        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        self.position = sought(target, self.position, self.length)?;
         Ok(self.position)
     }
+}
+
+/// Where a seek leads from `position`, in an input of this length.
+pub(crate) fn sought(target: SeekFrom, position: u64, length: u64) -> io::Result<u64> {
+    let position = match target {
+        SeekFrom::Start(position) => Some(position),
+        SeekFrom::Current(step) => position.checked_add_signed(step),
+        SeekFrom::End(step) => length.checked_add_signed(step),
+    };
+    position.ok_or(io::ErrorKind::InvalidInput.into())
 }
