@@ -4,7 +4,7 @@
 //! what is in the way, asks the [`plan`], and acts only if nothing has changed since it looked.
 
 use super::candidate::Candidate;
-use super::comparison::Comparison;
+use super::comparison::{Comparison, Standard};
 use super::identity::{FileId, Snapshot};
 use super::input::{Input, Kind};
 use super::paths::{cannot, exists, folded, folder_of, numbered_backup};
@@ -13,7 +13,7 @@ use super::schedule::lock;
 use super::sources::{Entry, Sources};
 use super::staging::{self, Staged, rename_unless_taken};
 use super::{extended_attributes, leftovers, read_only, sharing};
-use crate::{Limits, Result};
+use crate::{Error, Limits, Result, salvage};
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io;
@@ -138,6 +138,25 @@ impl<'a> Executor<'a> {
             }
         }
         Err(cannot("write", target, io::Error::other("something else keeps changing it")))
+    }
+
+    /// Puts a repaired file in the place of the `damaged` one, unless that has changed meanwhile.
+    pub(crate) fn mend(
+        &self,
+        target: &Path,
+        damaged: Snapshot,
+        staged: Staged,
+        bytes: u64,
+    ) -> Result<()> {
+        if !salvage::is_sound(staged.read_back()?.hci(self.settings.limits)) {
+            return Err(Error::invalid("the repaired file failed verification, and was dropped"));
+        }
+        let mut candidate =
+            Candidate::made(Some(staged), bytes, Standard::Bytes).repacking(damaged);
+        match self.write(target, Action::Replace, Some(damaged), &mut candidate)? {
+            Some(_) => Ok(()),
+            None => Err(Error::invalid("not repaired: it changed meanwhile")),
+        }
     }
 
     fn decide(

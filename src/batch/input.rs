@@ -3,6 +3,7 @@
 use super::identity::Snapshot;
 use super::paths::{cannot, has_hci_extension, is_dash};
 use super::stamp::Stamp;
+use crate::base::shared_input::SharedInput;
 use crate::container::MAGIC;
 use crate::formats::{self, Pages, ReadOptions, SourceFormat};
 use crate::original::Archive;
@@ -153,6 +154,11 @@ impl Input {
     pub(crate) fn archive(self, limits: Limits) -> Result<Archive<'static>> {
         // An archive has a buffer of its own, and seeks too often for a large one.
         archive_in(self.expect_hci()?.seekable()?.into_inner(), limits)
+    }
+
+    /// The bytes, for reading more than once.
+    pub(crate) fn shared(self) -> Result<SharedInput<'static>> {
+        Ok(SharedInput::new(self.seekable()?.into_inner())?)
     }
 
     /// A reader for an `.hci`, which seeks in a file and streams from a pipe.

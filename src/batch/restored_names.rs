@@ -70,9 +70,9 @@ pub(crate) fn own_format(origin: &Origin) -> Option<Format> {
 /// `name` may tell the format where that was not recorded.
 fn content_of(origin: &Origin, name: &Path) -> Content {
     let format = if origin.format.is_some() { own_format(origin) } else { format_of(name) };
-    match origin.recipe {
-        Some(_) => Content::Original,
-        None => Content::Pages(format.unwrap_or(Format::Png)),
+    match origin.was_exact() {
+        true => Content::Original,
+        false => Content::Pages(format.unwrap_or(Format::Png)),
     }
 }
 

@@ -3,8 +3,10 @@
 use super::progress::Progress;
 use super::report::{Record, Status};
 use super::text::counted;
+use crate::base::shared_input::SharedInput;
 use crate::batch::input::{Bytes, archive_in};
-use crate::original::Origin;
+use crate::original::salvage::{self, Salvage};
+use crate::original::{Archive, Origin, State};
 use crate::salvage::Finding;
 use crate::{Error, Limits, Region, Result};
 use serde_json::{Value, json};
@@ -104,12 +106,34 @@ impl Damage {
     }
 }
 
+/// What to do about damage of unknown extent.
+pub(super) const ADVICE: &str =
+    "try `hcimg repair`, and if that fails, `hcimg restore --salvage` writes what is left";
+
 /// Adds what to do about it, if an error from reading an `.hci` is damage.
 pub(super) fn with_advice(error: Error) -> Error {
     match error {
-        Error::Invalid(cause) => {
-            Error::Invalid(format!("{cause}; --salvage writes whatever is intact"))
-        }
+        Error::Invalid(cause) => Error::Invalid(format!("{cause}; {ADVICE}")),
         other => other,
+    }
+}
+
+/// Lists a file that may be damaged, and checks all its checksums.
+pub(super) fn open_damaged(
+    file: &SharedInput<'static>,
+    limits: Limits,
+) -> Result<(Archive<'static>, Salvage<'static>, Damage)> {
+    let (archive, mut salvage) = salvage::open(file.clone(), limits, Some(tempfile::tempfile))?;
+    let mut damage = Damage::default();
+    salvage.losses.drain(..).for_each(|loss| _ = damage.note(Ok(loss)));
+    Ok((archive, salvage, damage))
+}
+
+/// As `--json` has it.
+pub(super) fn state(origin: &Origin) -> &'static str {
+    match origin.state() {
+        State::Exact => "exact",
+        State::PagesOnly => "pages-only",
+        State::Damaged => "damaged",
     }
 }

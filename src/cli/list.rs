@@ -6,12 +6,14 @@ use super::manifest;
 use super::report::{Record, Status};
 use super::run::Run;
 use super::text::{counted, escaped, print, set_bytes, size};
-use crate::Result;
+use crate::base::shared_input::SharedInput;
+use crate::batch::input::archive_in;
 use crate::batch::page_names::name_of;
 use crate::batch::restored_names::Catalogue;
 use crate::batch::sources::Source;
-use crate::cli::damage::with_advice;
-use crate::original::Origin;
+use crate::cli::damage::{ADVICE, Damage, open_damaged, state};
+use crate::original::{Archive, Origin};
+use crate::{Error, Limits, Result};
 use std::io::{self, IsTerminal};
 
 const EXAMPLES: &str = "\
@@ -23,7 +25,7 @@ Examples:
 /// List the sources, under the paths that restore would give them
 ///
 /// Each line has the source's size in bytes (or - if only its pages are kept), its stored pages, and
-/// its path. Only the headers are read.
+/// its path. Only the headers are read, so it takes `hcimg test` to find all damage.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, visible_alias = "ls")]
 pub(super) struct Args {
@@ -63,7 +65,7 @@ pub(super) fn run(args: &Args) -> Result<bool> {
 
 fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<Record> {
     let Some(input) = run.open_hci(source)? else { return Ok(Record::not_an_hci()) };
-    let archive = input.expect_hci()?.archive(args.common.limits()).map_err(with_advice)?;
+    let (archive, damage) = open(input.expect_hci()?.shared()?, args.common.limits())?;
     let origins = archive.origins();
     let catalogue = Catalogue::new(source, run.sources.is_one_file(), origins);
     let paths = (0..origins.len()).map(|index| name_of(&catalogue.path(index)));
@@ -74,6 +76,7 @@ fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<
         let json = |(origin, path): (&Origin, Vec<u8>)| {
             let mut object = origin_json(origin);
             set_bytes(&mut object, "path", &path);
+            object["state"] = state(origin).into();
             object
         };
         record.json["sources"] = listed.map(json).collect();
@@ -82,10 +85,9 @@ fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<
         let mut lines = Vec::new();
         for (origin, path) in listed {
             let Some(recipe) = origin.recipe else {
-                let path = escaped(path);
-                record
-                    .warnings
-                    .push(format!("{path} has no SHA-256, since only its pages are kept"));
+                let why =
+                    if origin.was_exact() { "it is damaged" } else { "only its pages are kept" };
+                record.warnings.push(format!("{} has no SHA-256, since {why}", escaped(path)));
                 continue;
             };
             let line = manifest::line(&recipe.sha256, &path);
@@ -101,10 +103,26 @@ fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<
         totals.pages += origin.pages.len() as u64;
         totals.bytes = totals.bytes.saturating_add(origin.recipe.map_or(0, |recipe| recipe.length));
     }
+    if !damage.is_empty() {
+        damage.fail(&mut record, &format!("a source may be missing from this list; {ADVICE}"));
+    }
     Ok(record)
+}
+
+/// Only a file that cannot be listed as it is has all its checksums checked.
+fn open(file: SharedInput<'static>, limits: Limits) -> Result<(Archive<'static>, Damage)> {
+    match archive_in(file.clone(), limits) {
+        Ok(archive) => Ok((archive, Damage::default())),
+        Err(error @ Error::Invalid(_)) => {
+            let (archive, _, damage) = open_damaged(&file, limits)?;
+            if damage.is_empty() { Err(error) } else { Ok((archive, damage)) }
+        }
+        Err(other) => Err(other),
+    }
 }
 
 fn line(origin: &Origin, path: &[u8]) -> String {
     let bytes = origin.recipe.map_or("-".into(), |recipe| recipe.length.to_string());
+    let bytes = if origin.hurt.is_some() { state(origin) } else { &bytes };
     format!("{bytes:>12} {:>6}  {}", origin.pages.len(), escaped(path))
 }

@@ -12,6 +12,7 @@ mod list;
 mod manifest;
 mod pack;
 mod progress;
+mod repair;
 mod report;
 mod restore;
 mod run;
@@ -58,6 +59,7 @@ enum Command {
     Convert(convert::Args),
     List(list::Args),
     Test(test::Args),
+    Repair(repair::Args),
     Info(info::Args),
     Explain(explain::Args),
     Bench(bench::Args),
@@ -87,6 +89,7 @@ pub fn run_command_line_with(words: Vec<OsString>) -> u8 {
         Command::Convert(args) => convert::run(&args),
         Command::List(args) => list::run(&args),
         Command::Test(args) => test::run(&args),
+        Command::Repair(args) => repair::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Bench(args) => bench::run(&args),

@@ -235,8 +235,10 @@ impl<'a> Report<'a> {
         if !self.sources.is_one_file() && self.is_chatty() {
             let would_be = if self.is_dry_run { "would be " } else { "" };
             let mut summary = format!("{done} {would_be}{}, ", self.done);
-            if self.done != "ok" {
-                summary += &format!("{up_to_date} up to date, ");
+            match self.done {
+                "ok" => {}
+                "repaired" => summary += &format!("{up_to_date} not damaged, "),
+                _ => summary += &format!("{up_to_date} up to date, "),
             }
             summary += &format!("{skipped} skipped, {failed} failed");
             if before > 0 {

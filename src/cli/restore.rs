@@ -10,13 +10,14 @@ Examples:
   hcimg restore scan.hci                          write scan.tif, or whatever was packed
   hcimg restore archive/ -o scans/                mirror a whole folder
   hcimg restore letters.hci                       a bundle's sources, in letters/
-  hcimg restore letters.hci --only '1990/*.tif'   only some of them";
+  hcimg restore letters.hci --only '1990/*.tif'   only some of them
+  hcimg restore --salvage hurt.hci                also what is left of damaged sources";
 
 /// Give each source back under its own name, format, date and permissions
 ///
 /// PDFs and most TIFF, PBM and BMP files come back byte for byte, as does anything packed with
 /// --all or --exact. Other sources come back with the same pixels and metadata: in their own format if hcimg
-/// writes it, else as PNG.
+/// writes it, else as PNG. From a damaged file, only the intact sources are written.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
@@ -25,6 +26,9 @@ pub(super) struct Args {
     /// Only the sources with this path, as list shows it, or that match a pattern; may be repeated
     #[arg(long, value_name = "GLOB", value_parser = Glob::or_path)]
     only: Vec<Glob>,
+    /// Also write what is left of each damaged source, as a.damaged.pdf
+    #[arg(long)]
+    salvage: bool,
     /// Rebuild and check everything, show what would be written, and write nothing
     #[arg(short = 'n', long)]
     dry_run: bool,
@@ -35,9 +39,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<bool> {
-    let Args { inputs, outputs, only, dry_run, common } = args;
+    let Args { inputs, outputs, only, salvage, dry_run, common } = args;
     export::run(Request {
-        verb: Verb::Restore { only, is_dry_run: *dry_run },
+        verb: Verb::Restore { only, salvages: *salvage, is_dry_run: *dry_run },
         inputs,
         outputs,
         choices: &Choices::default(),

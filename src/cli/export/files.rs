@@ -22,6 +22,7 @@ use crate::{Field, Orientation, Result};
 use serde_json::json;
 use std::collections::HashMap;
 use std::env;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 /// Which file a page belongs in.
@@ -117,6 +118,17 @@ impl<'a> Files<'a> {
         };
         archive.restore_showing(index, &mut output, count_page).map_err(with_advice)?;
         self.close_file(output)
+    }
+
+    /// Adds a file with these bytes.
+    pub(super) fn add_bytes(&mut self, address: Address, bytes: &mut impl Read) -> Result<()> {
+        let mut output = self.start_file(address)?;
+        io::copy(bytes, &mut output)?;
+        self.close_file(output)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.files.is_empty()
     }
 
     fn start_file(&mut self, address: Address) -> Result<Output> {

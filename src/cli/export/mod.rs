@@ -5,6 +5,7 @@ mod delivery;
 mod exporter;
 mod files;
 mod incoming;
+mod leftovers;
 mod merge;
 mod names;
 mod notes;

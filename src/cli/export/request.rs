@@ -16,7 +16,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 pub(in crate::cli) enum Verb<'a> {
     Unpack { region: Option<Region>, salvages: bool },
     Convert(Option<Threshold>),
-    Restore { only: &'a [Glob], is_dry_run: bool },
+    Restore { only: &'a [Glob], salvages: bool, is_dry_run: bool },
 }
 
 impl<'a> Verb<'a> {
@@ -42,7 +42,7 @@ impl<'a> Verb<'a> {
     }
 
     pub(super) fn salvages(self) -> bool {
-        matches!(self, Self::Unpack { salvages: true, .. })
+        matches!(self, Self::Unpack { salvages: true, .. } | Self::Restore { salvages: true, .. })
     }
 
     /// Whether it takes a file of this kind that it meets in a folder.

@@ -3,60 +3,50 @@
 use super::delivery::shown_name;
 use super::exporter::Exporter;
 use super::files::{Address, Files, stamp_within};
+use super::leftovers::{self, Leftovers};
 use super::names::Naming;
 use super::notes::Notes;
-use super::{pages, stream};
+use super::pages::{self, IncomingPages};
+use super::stream;
 use crate::batch::destination::Destination;
-use crate::batch::input::Input;
+use crate::batch::input::{Input, archive_in};
 use crate::batch::page_names::{Content, safe_path};
 use crate::batch::paths::format_of;
 use crate::batch::restored_names::{Catalogue, Restored, folder_of_bundle, is_lone, own_format};
 use crate::batch::schedule::overlapped;
 use crate::batch::sources::Source;
 use crate::batch::stamp::Stamp;
-use crate::cli::damage::with_advice;
+use crate::cli::damage::{Damage, open_damaged, with_advice};
 use crate::cli::report::{Record, Status};
 use crate::formats::SourceFormat;
+use crate::original::salvage::Salvage;
 use crate::original::{Archive, Origin};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
 pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Result<Record> {
     let stamp = input.stamp;
-    let archive = input.expect_hci()?.archive(exporter.limits()).map_err(with_advice)?;
-    let origins = archive.origins();
-    let catalogue = Catalogue::new(source, exporter.run.sources.is_one_file(), origins);
-    let chosen =
-        (0..origins.len()).filter(|&index| exporter.only.chooses(&catalogue, origins, index));
-    let (chosen, empty): (Vec<usize>, Vec<usize>) = chosen
-        .partition(|&index| origins[index].recipe.is_some() || !origins[index].pages.is_empty());
-    let lost: Vec<String> = empty.iter().map(|&index| shown_name(&origins[index])).collect();
-
-    let mut job =
-        Job { exporter, source, archive, catalogue, chosen, stamp, notes: Notes::default() };
-    let mut record = match (&exporter.destination, &job.chosen[..]) {
-        (_, []) if lost.is_empty() && exporter.only.is_in_use() => {
-            return Ok(Record::new(Status::Skipped, "nothing in it matches --only"));
-        }
-        (_, []) => Record::new(Status::Failed, "found no page to write"),
-        (Destination::Stream(path), &[index]) => job.stream(index, path)?,
-        (Destination::Stream(_), _) => {
-            let advice = "so -o must name a folder, or --only one of them";
-            return Err(Error::invalid(format!("it holds several sources, {advice}")));
-        }
-        _ => job.write_files()?,
+    let file = input.expect_hci()?.shared()?;
+    let run = |archive, salvage| Job::new(exporter, source, archive, stamp).run(salvage);
+    let sound = || archive_in(file.clone(), exporter.limits()).map_err(with_advice);
+    let damaged = || {
+        let (archive, salvage, damage) = open_damaged(&file, exporter.limits())?;
+        (!damage.is_empty()).then(|| run(archive, Some((salvage, damage)))).transpose()
     };
-    if record.status != Status::Failed {
-        job.say_what_came_back(&mut record);
+    if exporter.request.verb.salvages() {
+        return damaged()?.map_or_else(|| run(sound()?, None), Ok);
     }
-    job.notes.add_to(&mut record);
-    if !lost.is_empty() {
-        record.status = Status::Failed;
-        record.json["exact"] = false.into();
-        record.message =
-            format!("{} cannot be restored, since only the name was kept", lost.join(", "));
+    let outcome = match sound() {
+        // What has gone into a stream cannot be taken back, so there is no second try.
+        Ok(archive) if matches!(exporter.destination, Destination::Stream(_)) => {
+            return run(archive, None);
+        }
+        archive => archive.and_then(|archive| run(archive, None)),
+    };
+    match outcome {
+        Err(error @ Error::Invalid(_)) => damaged()?.ok_or(error),
+        outcome => outcome,
     }
-    Ok(record)
 }
 
 /// Where the source of an `.hci` that is no bundle goes.
@@ -69,25 +59,121 @@ struct Job<'a> {
     source: &'a Source,
     archive: Archive<'static>,
     catalogue: Catalogue,
-    /// The indices of the sources to write.
+    /// The indices of the intact sources to write.
     chosen: Vec<usize>,
+    /// Those that were asked for too, but are damaged.
+    hurt: Vec<usize>,
+    /// Those of which only the name was kept.
+    empty: Vec<usize>,
     /// That of the `.hci`.
     stamp: Option<Stamp>,
     notes: Notes,
 }
 
-impl Job<'_> {
-    fn stream(&mut self, index: usize, path: &Path) -> Result<Record> {
+impl<'a> Job<'a> {
+    fn new(
+        exporter: &'a Exporter,
+        source: &'a Source,
+        archive: Archive<'static>,
+        stamp: Option<Stamp>,
+    ) -> Self {
+        let origins = archive.origins();
+        let catalogue = Catalogue::new(source, exporter.run.sources.is_one_file(), origins);
+        let wanted =
+            (0..origins.len()).filter(|&at| exporter.only.chooses(&catalogue, origins, at));
+        let (hurt, intact): (Vec<_>, Vec<_>) = wanted.partition(|&at| origins[at].hurt.is_some());
+        let has_contents =
+            |&at: &usize| origins[at].recipe.is_some() || !origins[at].pages.is_empty();
+        let (chosen, empty) = intact.into_iter().partition(has_contents);
+        let notes = Notes::default();
+        Self { exporter, source, archive, catalogue, chosen, hurt, empty, stamp, notes }
+    }
+
+    /// `damaged` is `None` unless the file is known to be.
+    fn run(mut self, damaged: Option<(Salvage<'static>, Damage)>) -> Result<Record> {
+        let (mut salvage, damage) = damaged.unzip();
+        let exporter = self.exporter;
+        let mut wanted = self.chosen.clone();
+        wanted.extend(self.hurt.iter().filter(|_| exporter.request.verb.salvages()));
+        let is_unwanted = self.empty.is_empty() && exporter.only.is_in_use() && damage.is_none();
+        let mut leftovers = Leftovers::new(&self.catalogue, &self.hurt);
+        let written = match (&exporter.destination, &wanted[..]) {
+            (_, []) if is_unwanted => {
+                return Ok(Record::new(Status::Skipped, "nothing in it matches --only"));
+            }
+            (_, []) => None,
+            (Destination::Stream(path), &[index]) => match &mut salvage {
+                Some(salvage) if self.chosen.is_empty() => leftovers.stream(
+                    exporter,
+                    salvage,
+                    (index, &self.archive.origins()[index]),
+                    path,
+                )?,
+                salvage => Some(self.stream(index, path, salvage.as_mut())?),
+            },
+            (Destination::Stream(_), _) => {
+                let advice = "so -o must name a folder, or --only one of them";
+                return Err(Error::invalid(format!("it holds several sources, {advice}")));
+            }
+            _ => self.write_files(&wanted, salvage.as_mut(), &mut leftovers)?,
+        };
+        let nothing = if damage.is_some() { "wrote nothing" } else { "found no page to write" };
+        let mut record = written.unwrap_or_else(|| Record::new(Status::Failed, nothing));
+        if record.status != Status::Failed && wanted.len() == self.chosen.len() {
+            self.say_what_came_back(&mut record);
+        }
+        self.notes.add_to(&mut record);
+        if !self.empty.is_empty() {
+            let origins = self.archive.origins();
+            let names: Vec<String> =
+                self.empty.iter().map(|&at| shown_name(&origins[at])).collect();
+            record.status = Status::Failed;
+            record.json["exact"] = false.into();
+            record.message =
+                format!("{} cannot be restored, since only the name was kept", names.join(", "));
+        }
+        if let Some(damage) = damage {
+            leftovers.conclude(exporter, damage, &mut record);
+        }
+        Ok(record)
+    }
+
+    fn stream(
+        &mut self,
+        index: usize,
+        path: &Path,
+        salvage: Option<&mut Salvage>,
+    ) -> Result<Record> {
         let Content::Pages(format) = self.catalogue.sources[index].content else {
             return stream::original(self.exporter, &mut self.archive, index, path);
         };
-        let pages = pages::of_sources(self.exporter, &self.archive, &[index], &self.notes);
+        let indices = [index];
+        let pages = self.pages(&indices, salvage);
         let record = stream::pages(self.exporter, pages, (path, format), &self.notes)?;
         Ok(record.expect("a chosen source has a recipe or a page"))
     }
 
-    fn write_files(&mut self) -> Result<Record> {
-        let naming = self.naming()?;
+    /// The pages of these intact sources.
+    fn pages<'b>(
+        &'b self,
+        indices: &'b [usize],
+        salvage: Option<&'b mut Salvage>,
+    ) -> IncomingPages<'b> {
+        let origins = self.archive.origins();
+        match salvage {
+            Some(salvage) => leftovers::pages(salvage, indices.iter().map(|&at| &origins[at])),
+            None => pages::of_sources(self.exporter, &self.archive, indices, &self.notes),
+        }
+    }
+
+    /// Gives `None` if nothing is left to write.
+    fn write_files(
+        &mut self,
+        wanted: &[usize],
+        mut salvage: Option<&mut Salvage>,
+        leftovers: &mut Leftovers,
+    ) -> Result<Option<Record>> {
+        let naming = self.naming(wanted)?;
         let mut files = Files::new(self.exporter, self.source, naming);
         let is_original =
             |&index: &usize| self.catalogue.sources[index].content == Content::Original;
@@ -97,26 +183,29 @@ impl Job<'_> {
             files.add_original(self.address(index, 0), &mut self.archive, index)?;
         }
         if !others.is_empty() {
-            let pages = pages::of_sources(self.exporter, &self.archive, &others, &self.notes);
-            let origins = self.archive.origins();
-            let address_of = |page: u32| {
-                let index = origins.partition_point(|origin| origin.pages.end <= page);
-                address(
-                    &origins[index],
-                    &self.catalogue.sources[index],
-                    page - origins[index].pages.start,
-                    self.stamp,
-                )
-            };
-            overlapped(pages, |incoming| {
-                let address = address_of(incoming.index());
-                if let Content::Pages(format) = address.content {
-                    self.notes.note_losses(self.exporter, format, incoming.attributes());
-                }
-                files.add_page(incoming, address)
-            })?;
+            self.add_pages(&mut files, self.pages(&others, salvage.as_deref_mut()))?;
         }
-        files.publish(0)
+        if let Some(salvage) = salvage.filter(|_| self.exporter.request.verb.salvages()) {
+            for &index in &self.hurt {
+                let origin = &self.archive.origins()[index];
+                leftovers.add(&mut files, salvage, (index, origin), self.address(index, 0))?;
+            }
+        }
+        (!files.is_empty()).then(|| files.publish(0)).transpose()
+    }
+
+    fn add_pages(&self, files: &mut Files, pages: IncomingPages) -> Result<()> {
+        let Self { exporter, catalogue, notes, stamp, .. } = self;
+        let origins = self.archive.origins();
+        overlapped(pages, |incoming| {
+            let index = origins.partition_point(|origin| origin.pages.end <= incoming.index());
+            let page = incoming.index() - origins[index].pages.start;
+            let address = address(&origins[index], &catalogue.sources[index], page, *stamp);
+            if let Content::Pages(format) = address.content {
+                notes.note_losses(exporter, format, incoming.attributes());
+            }
+            files.add_page(incoming, address)
+        })
     }
 
     fn address(&self, index: usize, page: u32) -> Address {
@@ -124,11 +213,11 @@ impl Job<'_> {
     }
 
     /// If `-o` names the file for the one source, this enters that name in the catalogue.
-    fn naming(&mut self) -> Result<Naming> {
+    fn naming(&mut self, wanted: &[usize]) -> Result<Naming> {
         let Self { exporter, source, .. } = *self;
         let origins = self.archive.origins();
         let is_bundle = !is_lone(origins);
-        let folder = match (&exporter.destination, &self.chosen[..]) {
+        let folder = match (&exporter.destination, wanted) {
             (Destination::File(path), &[index])
                 if !is_bundle
                     || exporter.only.is_in_use()

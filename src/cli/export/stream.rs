@@ -30,6 +30,19 @@ pub(super) fn original(
     Ok(record)
 }
 
+/// Writes what is left of an original.
+pub(super) fn remnant(
+    exporter: &Exporter,
+    bytes: &mut impl io::Read,
+    path: &Path,
+) -> Result<Record> {
+    let mut output = open(exporter, path)?;
+    io::copy(bytes, &mut output)?;
+    let mut record = record(exporter, path, 0, output.finish()?);
+    record.message = format!("{} what is left", exporter.request.verb.deed());
+    Ok(record)
+}
+
 /// Writes each page only once the next has been read, so that a file of one page is known to be
 /// whole before any of it goes out. Gives `None` if there is no page.
 pub(super) fn pages(

@@ -1,0 +1,138 @@
+//! `hcimg repair`.
+
+use super::common::{Common, Inputs, usage};
+use super::report::{Record, Status};
+use super::run::{Run, Task};
+use super::text::counted;
+use crate::base::shared_input::SharedInput;
+use crate::batch::executor::{Executor, Settings};
+use crate::batch::paths::{cannot, folder_of, followed};
+use crate::batch::plan::Consent;
+use crate::batch::sources::{Source, Sources};
+use crate::batch::staging::Staged;
+use crate::container::repair::Draft;
+use crate::formats::ReadOptions;
+use crate::repair::mended;
+use crate::{Error, Result};
+use clap::ValueHint;
+use serde_json::json;
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  hcimg repair book.hci                      mend wrong bytes from the file's own checksums
+  hcimg repair book.hci --from old/book.hci  also lost sectors, and a lost end
+  hcimg repair archive/ --from backup/       each file from the one in the same place";
+
+/// Mend damaged files in place
+///
+/// Either a file is again exactly what was written, with its date and permissions, or it is left
+/// untouched. Its own checksums can mend one wrong byte in each record and tile. Wider damage needs
+/// a copy, which may be damaged in other places.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// Another copy of the file, or a folder that mirrors the inputs; it is only read
+    #[arg(long, value_name = "COPY", value_hint = ValueHint::AnyPath)]
+    from: Option<PathBuf>,
+    /// Say what could be mended, and change nothing
+    #[arg(short = 'n', long)]
+    dry_run: bool,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub(super) fn run(args: &Args) -> Result<bool> {
+    // A folder of copies that lies among the inputs is not one of them.
+    let sources = args.inputs.sources(args.from.as_deref())?;
+    check_usage(args, &sources)?;
+    args.common.start_threads()?;
+    let mut run = Run::new(&args.common, &sources, "repaired").with_progress().expecting_hci();
+    run.report.is_dry_run = args.dry_run;
+    let settings = Settings::new(Consent { replaces: true, backs_up: false }, args.common.limits());
+    let executor = Executor::new(settings, &sources, Box::new(|_, _| true));
+    run.in_parallel(|source| repair(args, source, &run, &executor));
+    run.finish()
+}
+
+fn check_usage(args: &Args, sources: &Sources) -> Result<()> {
+    if sources.has_standard_input() {
+        return usage("repair works in place, so it cannot take standard input");
+    }
+    let Some(from) = &args.from else { return Ok(()) };
+    let is_folder = from.metadata().map_err(|error| cannot("read", from, error))?.is_dir();
+    if !is_folder && !sources.is_one_file() {
+        return usage("with several inputs or a folder, --from must name a folder");
+    }
+    Ok(())
+}
+
+fn repair(args: &Args, source: &Source, run: &Run, executor: &Executor) -> Result<Record> {
+    let Some(input) = run.open_hci(source)? else { return Ok(Record::not_an_hci()) };
+    let mut input = input.expect_hci()?;
+    let limits = args.common.limits();
+    let task = Task::reading(ReadOptions::default().limits(limits));
+    let _share = run.admit(&mut input, task)?;
+    let seen = input.snapshot.ok_or_else(|| Error::invalid("not a regular file"))?;
+    let stamp = input.stamp;
+    let file = input.shared()?;
+
+    let copy = args.from.as_deref().map(|from| open_copy(from, source));
+    let readable = copy.as_ref().and_then(|copy| copy.as_ref().ok());
+    let mut draft = match mended(&file, readable, limits, Some(tempfile::tempfile)) {
+        Ok(draft) => draft,
+        Err(Error::Invalid(cause)) => return Ok(refusal(&cause, copy.as_ref())),
+        Err(other) => return Err(other),
+    };
+    let record = record(&draft, args.dry_run);
+    if record.status == Status::Done && !args.dry_run {
+        let target = followed(&source.path)?;
+        let mut staged = Staged::new(folder_of(&target), true)?;
+        let mut output = staged.output(&target);
+        io::copy(&mut draft, &mut output)?;
+        let bytes = output.finish()?;
+        // Windows does not let an open file be replaced.
+        drop((draft, file, copy));
+        staged.inherit(&target);
+        staged.close(stamp, &target)?;
+        executor.mend(&target, seen, staged, bytes)?;
+    }
+    Ok(record)
+}
+
+fn open_copy(from: &Path, source: &Source) -> Result<SharedInput<'static>> {
+    let path = if from.is_dir() { from.join(&source.relative) } else { from.to_owned() };
+    let is_file = path.metadata().map(|metadata| metadata.is_file());
+    let opened = is_file.and_then(|is_file| match is_file {
+        true => SharedInput::new(File::open(&path)?),
+        false => Err(io::Error::other("not a regular file")),
+    });
+    opened.map_err(|error| cannot("read the copy", &path, error))
+}
+
+fn record(draft: &Draft, is_dry_run: bool) -> Record {
+    let spans: Vec<[u64; 2]> = draft.hurt_spans().map(|(span, _)| [span.start, span.end]).collect();
+    if spans.is_empty() {
+        return Record::new(Status::UpToDate, "not damaged");
+    }
+    let verb = if is_dry_run { "would be repaired" } else { "repaired" };
+    let means = if draft.borrows() { "with the copy" } else { "from its own checksums" };
+    let places = counted(spans.len() as u64, "place");
+    let mut record = Record::new(Status::Done, format!("{verb} in {places}, {means}"));
+    record.json = json!({"mended": spans, "used_copy": draft.borrows(), "dry_run": is_dry_run});
+    record
+}
+
+fn refusal(cause: &str, copy: Option<&Result<SharedInput>>) -> Record {
+    const SALVAGE: &str = "`hcimg restore --salvage` writes what is left";
+    let advice = match copy {
+        None => format!("name another copy with --from, or else {SALVAGE}"),
+        Some(Ok(_)) => SALVAGE.into(),
+        Some(Err(unread)) => format!("{unread}; {SALVAGE}"),
+    };
+    Record::new(Status::Failed, format!("not repaired: {cause}; {advice}"))
+}
