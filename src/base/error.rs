@@ -25,6 +25,11 @@ impl Error {
     pub(crate) fn invalid(cause: impl Into<String>) -> Self {
         Self::Invalid(cause.into())
     }
+
+    /// The cause alone. Advice follows a semicolon, and is for a file that is refused.
+    pub(crate) fn without_advice(&self) -> String {
+        self.to_string().split(';').next().unwrap_or_default().into()
+    }
 }
 
 impl fmt::Display for Error {

@@ -130,7 +130,10 @@ impl Candidate {
         let is_packed = matches!(self.standard, Standard::Packed(_));
         let mut comparison = if self.has_bytes_of(&mut old)? {
             Comparison::IDENTICAL
-        } else if old.is_short_note() || (self.supersedes)(old.head()?) {
+        } else if seen.bytes == 0
+            || !self.standard.values_text() && old.is_short_note()
+            || (self.supersedes)(old.head()?)
+        {
             let how = if is_packed { "is not an .hci file" } else { "holds something else" };
             Comparison { is_covered: true, ..Comparison::unlike(how) }
         } else if is_packed != (old.kind == Kind::Hci) {

@@ -100,6 +100,7 @@ pub(crate) struct Spent<'a> {
     pub is_stripped: bool,
     /// Its extended attributes cannot be in the output, which holds other sources too.
     pub is_bundled: bool,
+    pub is_linked_to: bool,
 }
 
 impl<'a> Executor<'a> {
@@ -359,6 +360,7 @@ impl<'a> Executor<'a> {
             is_output_gone: is_real
                 && (relied_on.is_none() || output.is_none() || output != receipt.output),
             is_gone: !exists(source.path),
+            is_linked_to: source.is_linked_to,
             is_link_or_pipe: matches!(is_file, Ok(false)),
             is_in_use: matches!(claim, Some(None)),
             has_changed: now.is_none() || now != source.snapshot,

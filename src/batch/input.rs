@@ -146,7 +146,7 @@ impl Input {
         Ok(self.stream)
     }
 
-    pub(super) fn into_bytes(self) -> Bytes {
+    pub(crate) fn into_bytes(self) -> Bytes {
         self.stream
     }
 

@@ -1,8 +1,10 @@
 //! The names of bundled pages, and the safe paths that they are unpacked to.
 
 use super::paths::{cannot, folded, format_of, from_bytes, without_extension};
-use crate::Result;
+use super::stamp::Stamp;
+use crate::container::file_fields::{is_of_file, number_field};
 use crate::formats::Format;
+use crate::{Field, Page, Result};
 use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -16,6 +18,15 @@ const MAX_DEPTH: usize = 128;
 /// The name that a bundle stores for a relative path.
 pub(crate) fn name_of(relative: &Path) -> Vec<u8> {
     relative.iter().map(OsStr::as_encoded_bytes).collect::<Vec<_>>().join(&b'/')
+}
+
+/// Gives a page the name, date and permissions of its source, and its number if that has several.
+pub(crate) fn name_page(page: &mut Page, name: &[u8], fields: &[Field], number: Option<u32>) {
+    let attributes = &mut page.attributes;
+    attributes.name = name.into();
+    attributes.metadata.retain(|field| !is_of_file(field));
+    attributes.metadata.extend(Stamp::default().with_fields(fields).fields());
+    attributes.metadata.extend(number.map(number_field));
 }
 
 /// The suffix for a numbered page, wide enough to sort among numbers up to `highest`.
@@ -116,6 +127,7 @@ pub(crate) fn distinct_paths(outputs: &[Wanted]) -> Vec<PathBuf> {
     order.sort_by_key(|&i| (!outputs[i].keeps_extension(), !outputs[i].suffix.is_empty()));
 
     let mut paths = vec![PathBuf::new(); outputs.len()];
+    let mut repeated = Vec::new();
     for i in order {
         let output @ Wanted { path, suffix, .. } = &outputs[i];
         let short = without_extension(path);
@@ -123,17 +135,23 @@ pub(crate) fn distinct_paths(outputs: &[Wanted]) -> Vec<PathBuf> {
             Some(format) => [b".", format.extension().as_bytes()].concat(),
             None => path.as_os_str().as_encoded_bytes()[short.as_os_str().len()..].to_vec(),
         };
-        let named = |stem: &Path, tag: &str| {
-            ending_in(stem, &[suffix.as_bytes(), tag.as_bytes(), &extension].concat())
-        };
         let claim = ending_in(&short, &extension.to_ascii_lowercase());
         let owner = *owners.entry(claim.into()).or_insert(path);
-        let stem = if owner == path || output.keeps_extension() { &short } else { path };
-        paths[i] = named(stem, "");
+        let stem = if owner == path || output.keeps_extension() { short } else { path.clone() };
+        let named = move |tag: &str| {
+            ending_in(&stem, &[suffix.as_bytes(), tag.as_bytes(), &extension].concat())
+        };
+        paths[i] = named("");
+        if !taken.insert(folded(paths[i].as_os_str())) {
+            repeated.push((i, named));
+        }
+    }
+    // These come last, so that a source that is really called `a~2.png` keeps its name.
+    for (i, named) in repeated {
+        let count = repeats.entry(named("")).or_insert(1);
         while !taken.insert(folded(paths[i].as_os_str())) {
-            let count = repeats.entry(named(stem, "")).or_insert(1);
             *count += 1;
-            paths[i] = named(stem, &format!("~{count}"));
+            paths[i] = named(&format!("~{count}"));
         }
     }
     paths

@@ -3,6 +3,8 @@
 use super::page_names::name_of;
 use glob::{MatchOptions, Pattern};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const WITHIN_FOLDERS: MatchOptions = MatchOptions {
     case_sensitive: true,
@@ -20,24 +22,37 @@ pub(crate) struct Glob {
     pattern: Option<Pattern>,
     /// It is tried on every part of a path, not only from the top.
     floats: bool,
+    has_matched: Arc<AtomicBool>,
 }
 
 impl Glob {
     /// A pattern with no `/` matches at any depth.
     pub(crate) fn anywhere(typed: &str) -> Result<Self, &'static str> {
+        let glob = Self::new(typed)?;
+        let hint = "write a plain [ as [[], and use ** only as a whole part, as in 'a/**/*.tif'";
+        if glob.pattern.is_some() { Ok(glob) } else { Err(hint) }
+    }
+
+    fn new(typed: &str) -> Result<Self, &'static str> {
         let slashed = if cfg!(windows) { typed.replace('\\', "/") } else { typed.to_owned() };
         let path = slashed.trim_end_matches('/');
         let text = path.trim_start_matches("./").trim_start_matches('/');
         if text.is_empty() {
             return Err("expected a name, or a pattern such as '*.tif'");
         }
-        let pattern = Pattern::new(text).ok();
-        Ok(Self { typed: typed.into(), text: text.into(), pattern, floats: !path.contains('/') })
+        let pattern = Pattern::new(&text.replace("[^", "[!")).ok();
+        Ok(Self {
+            typed: typed.into(),
+            text: text.into(),
+            pattern,
+            floats: !path.contains('/'),
+            has_matched: Arc::default(),
+        })
     }
 
     /// Likewise, but a plain name is a path, so that every file can be chosen alone.
     pub(crate) fn or_path(typed: &str) -> Result<Self, &'static str> {
-        let glob = Self::anywhere(typed)?;
+        let glob = Self::new(typed)?;
         Ok(Self { floats: glob.floats && typed.contains(['*', '?']), ..glob })
     }
 
@@ -45,7 +60,21 @@ impl Glob {
         &self.typed
     }
 
-    pub(crate) fn matches(&self, relative: &Path) -> bool {
+    pub(crate) fn is_a_path(&self) -> bool {
+        !self.floats
+    }
+
+    pub(crate) fn has_matched(&self) -> bool {
+        self.has_matched.load(Relaxed)
+    }
+
+    /// Tries all of them, so that each knows whether it has matched.
+    pub(crate) fn any_matches(globs: &[Self], relative: &Path) -> bool {
+        let matching = globs.iter().filter(|glob| glob.matches(relative));
+        matching.inspect(|glob| glob.has_matched.store(true, Relaxed)).count() > 0
+    }
+
+    fn matches(&self, relative: &Path) -> bool {
         let fits = |part: &Path| {
             let name = name_of(part);
             let name = String::from_utf8_lossy(&name);
@@ -76,7 +105,7 @@ mod tests {
             ("x", "2", ""),
             ("1990/a [1].txt", "3", "3"),
             (".*", "4", "4"),
-            ("[", "", ""),
+            ("[^a].tif", "2", ""),
         ] {
             let matches = |glob: Glob| -> String {
                 let matching = (0..paths.len()).filter(|&at| glob.matches(paths[at].as_ref()));
@@ -85,5 +114,7 @@ mod tests {
             assert_eq!(matches(Glob::anywhere(typed).unwrap()), excluded, "{typed}");
             assert_eq!(matches(Glob::or_path(typed).unwrap()), chosen, "{typed}");
         }
+        assert!(Glob::anywhere("**.tif").is_err());
+        assert!(Glob::or_path("a[.tif").unwrap().matches("a[.tif".as_ref()));
     }
 }

@@ -91,9 +91,10 @@ pub(crate) fn choose(
         _ if !may_write(consent, occupant) => match (compare().difference, occupant) {
             (None, _) => Action::UpToDate,
             (Some(how), Input) => refuse(&how, &format!("it is an input of this run, so {RENAME}")),
-            (Some(how), Output) => {
-                refuse(&how, &format!("it is the output of another source, so {RENAME}"))
-            }
+            (Some(how), Output) => refuse(
+                &how,
+                &format!("it is the output of another source, so take this one alone and {RENAME}"),
+            ),
             (Some(how), _) => refuse(&how, &format!("{RENAME}, or go ahead with -f")),
         },
         Link => Action::Replace,
@@ -125,6 +126,8 @@ pub(crate) struct Removal {
     /// Another run with the same list has removed the source.
     pub is_gone: bool,
     pub is_link_or_pipe: bool,
+    /// A link among the inputs leads to it.
+    pub is_linked_to: bool,
     /// Another process has it open for writing, or locked.
     pub is_in_use: bool,
     pub has_changed: bool,
@@ -167,6 +170,8 @@ fn reason_to_keep(facts: &Removal) -> Option<String> {
             .into()
     } else if facts.is_link_or_pipe {
         "it is a link or a pipe, not a regular file".into()
+    } else if facts.is_linked_to {
+        "a link leads to it".into()
     } else if facts.is_in_use {
         "another program is still using it".into()
     } else if facts.has_changed || facts.is_gone {
@@ -189,7 +194,7 @@ mod tests {
     #[test]
     fn any_one_doubt_keeps_a_source() {
         assert_eq!(verdict(&Removal::default()), Verdict::Remove);
-        let doubts: [fn(&mut Removal); 11] = [
+        let doubts: [fn(&mut Removal); 12] = [
             |facts| facts.shortfall.is_thresholded = true,
             |facts| facts.shortfall.has_doubts = true,
             |facts| facts.shortfall.unstored = vec!["a trailer".into()],
@@ -198,6 +203,7 @@ mod tests {
             |facts| facts.is_output_gone = true,
             |facts| (facts.is_gone, facts.is_output_gone) = (true, true),
             |facts| facts.is_link_or_pipe = true,
+            |facts| facts.is_linked_to = true,
             |facts| facts.is_in_use = true,
             |facts| facts.has_changed = true,
             |facts| facts.missing_attributes = vec!["user.tag".into()],

@@ -114,13 +114,17 @@ fn bundled(origins: &[Origin]) -> Vec<Restored> {
 pub(crate) fn own_name(hci: &Path, origin: &Origin) -> Option<PathBuf> {
     let safe = safe_path(&origin.name);
     let name = Path::new(safe.file_name().filter(|_| !origin.name.is_empty())?);
-    let stem = Path::new(hci.file_stem().unwrap_or_default());
-    Some(match backup_number(hci) {
-        Some(number) if stem != name && stem != without_extension(name) => {
-            numbered_backup(name, number)
-        }
-        _ => name.into(),
-    })
+    // A source may have such a number itself, and a backup may be backed up in turn.
+    let mut stem = Path::new(hci.file_stem().unwrap_or_default()).to_owned();
+    let mut numbers = Vec::new();
+    while stem != name
+        && stem != without_extension(name)
+        && let Some(number) = backup_number(&with_suffix(&stem, ".hci"))
+    {
+        numbers.push(number);
+        stem = without_extension(&stem);
+    }
+    Some(numbers.into_iter().rev().fold(name.into(), |name, number| numbered_backup(&name, number)))
 }
 
 /// `a.hci` gives `a.png`. So does `a.png.hci`, unless `a.hci` lies beside it.
@@ -217,6 +221,7 @@ mod tests {
             ("renamed.hci", "", exact("notes", 0), "notes"),
             ("a.~2~.hci", "", exact("a.tif", 1), "a.~2~.tif"),
             ("a.~2~.hci", "", exact("a.~2~.tif", 1), "a.~2~.tif"),
+            ("a.~2~.~1~.hci", "", exact("a.tif", 1), "a.~2~.~1~.tif"),
             ("a.txt.~1~.hci", "", exact("a.txt.~1~", 0), "a.txt.~1~"),
             ("a.hci", "", pages_only("a.tif", 2), "a.tif"),
             ("a.hci", "", pages_only("a.gif", 1), "a.png"),
@@ -242,6 +247,9 @@ mod tests {
             (exact("1.tif", 1), "1.tif"),
             (exact("1.tif", 1), "1~2.tif"),
             (pages_only("b.dcx", 2), "b-0001.png b-0002.png"),
+            (exact("c.tif", 1), "c.tif"),
+            (exact("c.tif", 1), "c~3.tif"),
+            (exact("c~2.tif", 1), "c~2.tif"),
             (exact("../up", 0), "__/up"),
         ]
         .into_iter()

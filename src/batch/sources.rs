@@ -1,6 +1,6 @@
 //! From the command's inputs to the files that they stand for.
 
-use super::identity::same_file;
+use super::identity::{FileId, same_file};
 use super::leftovers;
 use super::list::{self, List};
 use super::order::natural;
@@ -125,6 +125,21 @@ impl Sources {
         folders.filter(|folder| folder.relative != Path::new("") && !self.excludes(folder))
     }
 
+    /// The files that links among the inputs lead to.
+    pub(crate) fn linked_files(&self) -> HashSet<FileId> {
+        let entries = self.tops().flat_map(|top| WalkDir::new(top.path)).flatten();
+        entries
+            .filter(DirEntry::path_is_symlink)
+            .filter_map(|link| FileId::at(link.path()))
+            .collect()
+    }
+
+    /// Whether a mirror in this folder puts each output beside its source.
+    pub(crate) fn are_mirrored_onto_themselves(&self, folder: &Path) -> bool {
+        !self.named.is_empty() && same_file(folder, &self.root)
+            || self.list.is_some() && same_file(folder, &self.current_folder)
+    }
+
     fn tops(&self) -> impl Iterator<Item = Source> + Send {
         let source = |path: PathBuf, root: &Path, is_named| {
             let relative = relative_to(root, &resolved(&self.current_folder, &path));
@@ -147,7 +162,7 @@ impl Sources {
     }
 
     fn excludes(&self, source: &Source) -> bool {
-        self.excluded.iter().any(|glob| glob.matches(&source.relative))
+        Glob::any_matches(&self.excluded, &source.relative)
     }
 
     fn is_input(&self, entry: &DirEntry) -> bool {

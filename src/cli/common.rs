@@ -30,6 +30,10 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
+    pub(super) fn one(path: &Path) -> Self {
+        Self { named: vec![path.into()], files_from: None, recursive: false }
+    }
+
     /// `output` is a file or folder that walks should leave out.
     pub(super) fn sources(&self, output: Option<&Path>) -> Result<Sources> {
         if self.named.iter().any(|path| is_dash(path)) {
@@ -43,7 +47,7 @@ impl Inputs {
     }
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(super) struct Outputs {
     /// The file to write, or a folder that mirrors the inputs; - is standard output
     #[arg(short, long, value_name = "PATH")]
@@ -63,6 +67,10 @@ pub(super) struct Outputs {
 }
 
 impl Outputs {
+    pub(super) fn to(path: &Path) -> Self {
+        Self { output: Some(path.into()), ..Self::default() }
+    }
+
     pub(super) fn path(&self) -> Option<&Path> {
         if self.stdout { Some(Path::new("-")) } else { self.output.as_deref() }
     }

@@ -22,6 +22,7 @@ mod test;
 mod text;
 mod unpack;
 mod values;
+mod view;
 #[cfg(windows)]
 mod wildcards;
 
@@ -56,6 +57,7 @@ enum Command {
     Pack(pack::Args),
     Unpack(unpack::Args),
     Restore(restore::Args),
+    View(view::Args),
     Convert(convert::Args),
     List(list::Args),
     Test(test::Args),
@@ -86,6 +88,7 @@ pub fn run_command_line_with(words: Vec<OsString>) -> u8 {
         Command::Pack(args) => pack::run(&args),
         Command::Unpack(args) => unpack::run(&args),
         Command::Restore(args) => restore::run(&args),
+        Command::View(args) => view::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::List(args) => list::run(&args),
         Command::Test(args) => test::run(&args),

@@ -172,23 +172,20 @@ impl<'a> Sieve<'a> {
     fn tolerate(&mut self, error: Error) -> Result<()> {
         let takes_anything = self.aim == Aim::RecipeOfAnything;
         let is_document = self.is_document();
-        let warning = match error {
-            Error::Invalid(cause) | Error::Unsupported(cause) if is_document => Some(cause),
-            Error::Invalid(cause) | Error::Limit(cause) if takes_anything => Some(cause),
+        let is_worth_a_warning = match error {
+            Error::Invalid(_) | Error::Unsupported(_) if is_document => true,
+            Error::Invalid(_) | Error::Limit(_) if takes_anything => true,
             // A grey or colour image is nothing to warn of.
-            Error::Unsupported(_) if takes_anything => None,
+            Error::Unsupported(_) if takes_anything => false,
             other => return Err(other),
         };
         if !is_document {
             self.carried_images = self.carried_images.max(1);
         }
-        match warning {
-            Some(cause) => {
-                let without_advice = cause.split(';').next().unwrap_or_default();
-                self.summary.note(&[format!("kept as it is: {without_advice}")], &[]);
-            }
-            None if self.summary.pages == 0 => self.summary.warnings.clear(),
-            None => {}
+        if is_worth_a_warning {
+            self.summary.note(&[format!("kept as it is: {}", error.without_advice())], &[]);
+        } else if self.summary.pages == 0 {
+            self.summary.warnings.clear();
         }
         Ok(())
     }

@@ -136,7 +136,7 @@ fn bundling_again_keeps_the_pages_whose_sources_are_gone() {
     assert_eq!(s.ok("pack --bundle --rm -f --json in").json()[0]["action"], "append");
     // The scanner has begun its numbers again.
     s.image("in/1.png", 5);
-    s.ok("pack --bundle --rm -f in");
+    s.ok("pack --bundle --rm -f in").says("keeps both");
     assert_eq!(s.files("."), "in.hci");
     assert_eq!(pictures("in.hci"), [1, 2, 3, 4, 5].map(picture));
     assert!(!s.ok("info in.hci").text().contains("huffman"));

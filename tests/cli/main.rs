@@ -21,6 +21,8 @@ mod typing;
 mod unix;
 mod unpack;
 mod usage;
+#[cfg(unix)]
+mod view;
 mod whole_folders;
 #[cfg(windows)]
 mod windows;

@@ -67,3 +67,18 @@ fn bundles_in_a_bundle_keep_their_folders() {
     s.ok("unpack all.hci --pages 4 -o pages/");
     assert_eq!(s.files("pages"), "1991/l/1-0002.png");
 }
+
+#[test]
+fn a_late_namesake_keeps_its_name_when_unpacked_shrunk_or_bundled() {
+    let s = Scratch::new();
+    s.image("in/a.pbm", 1);
+    s.ok("pack --rm in");
+    s.image("other/a.png", 2);
+    s.ok("pack --rm other");
+    s.ok("pack --best -f --rm other -o in");
+    assert_eq!(s.files("."), "in/a.hci in/a.png.hci");
+    s.ok("unpack in -o pages");
+    assert_eq!((s.pixels("pages/a.pbm.png"), s.pixels("pages/a.png")), (picture(1), picture(2)));
+    s.image("in/a/1.png", 3);
+    s.exits(1, "pack --bundle -f in/a").says("holds a.pbm");
+}

@@ -65,7 +65,7 @@ fn stripping_leaves_something_of_every_source_and_spares_the_backup() {
     s.write("in/3.txt", "text");
     s.ok("pack --all --bundle in -o w/all.hci");
     let whole = s.read("w/all.hci");
-    for inputs in ["w", "w", "w/all.hci w/all.~1~.hci"] {
+    for inputs in ["w", "w", "w/all.hci w/all.~1~.hci", "w/all.hci w/all.~1~.hci -o w/"] {
         s.ok(&format!("pack --strip --best -f {inputs}"))
             .says("3.txt has no pages, so it is kept whole");
         assert_eq!(

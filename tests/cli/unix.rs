@@ -268,3 +268,12 @@ fn all_keeps_odd_names_and_permissions_and_warns_of_what_has_no_bytes() {
         assert_eq!(s.path("back/...").metadata().unwrap().permissions().mode() & 0o777, 0o751);
     }
 }
+
+#[test]
+fn all_removes_no_file_that_a_link_leads_to() {
+    let s = Scratch::new();
+    s.write("in/a.txt", "text");
+    symlink("a.txt", s.path("in/z.txt")).unwrap();
+    s.ok("pack -T1 --all --rm in -o out").says("2 packed").says("a link leads to it");
+    assert_eq!(s.read("in/z.txt"), b"text");
+}

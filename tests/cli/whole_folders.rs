@@ -72,7 +72,7 @@ fn a_mirror_keeps_empty_folders_and_a_bundle_says_that_it_does_not() {
     s.ok("pack --all in -o out");
     s.ok("restore out -o back");
     assert!(s.path("back/1992/empty").is_dir());
-    s.ok("pack --all --bundle in").says("1 folder left alone");
+    s.ok("pack -q --all --bundle in").says("empty: left out");
 }
 
 #[test]
@@ -172,4 +172,28 @@ fn a_path_that_is_listed_twice_is_packed_once() {
         s.piped(0, &format!("pack {options} --files-from -"), b"in\nin/a.png\n./in/a.png\n");
     }
     assert_eq!((s.files("."), s.pages("all.hci").len()), ("all.hci in/a.hci".into(), 1));
+}
+
+#[test]
+fn even_a_short_text_is_set_aside_and_outputs_are_never_wrapped_again() {
+    let s = Scratch::new();
+    s.write("in/x/n.txt", "1234");
+    s.write("in/y/d.txt", "beside a folder");
+    s.write("in/y/d.hci/e.txt", "in it");
+    for _ in 0..2 {
+        s.ok("pack --all in/x in/y -o in");
+    }
+    s.write("in/x/n.txt", "9999");
+    s.ok("restore -f in");
+    assert_eq!(s.files("in/x"), "n.hci n.txt n.~1~.txt");
+    assert_eq!(s.files("in/y"), "d.hci/e.hci d.hci/e.txt d.txt d.txt.hci");
+}
+
+#[test]
+fn a_mistaken_exclusion_is_pointed_out() {
+    let s = Scratch::new();
+    s.image("in/x/a.png", 1);
+    s.exits(2, "pack --exclude **.png in").says("**");
+    s.ok("pack -nq --exclude in/x in").says("in/x matched nothing");
+    assert_eq!(s.ok("pack -nq --exclude Thumbs.db --exclude x/*.png in").stderr, "");
 }

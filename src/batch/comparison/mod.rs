@@ -54,6 +54,13 @@ pub(crate) enum Standard {
     Packed(Packing),
 }
 
+impl Standard {
+    /// Whether files that are no images are the user's data in this run.
+    pub(super) fn values_text(self) -> bool {
+        matches!(self, Self::Bytes | Self::Packed(Packing { needs_originals: true, .. }))
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Packing {
     pub edits: Edits,

@@ -31,8 +31,13 @@ pub(super) use request::{Choices, Request, Verb};
 use std::path::Path;
 
 pub(super) fn run(request: Request<'_>) -> Result<bool> {
+    request.common.start_threads()?;
+    write(request)
+}
+
+/// The threads must have been started.
+pub(super) fn write(request: Request<'_>) -> Result<bool> {
     let Request { verb, inputs, outputs, common, .. } = request;
-    common.start_threads()?;
     let sources = inputs.sources(outputs.path())?;
     request.check(&sources)?;
     let merges = request.merges(&sources);

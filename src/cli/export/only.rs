@@ -5,14 +5,12 @@ use crate::batch::patterns::Glob;
 use crate::batch::restored_names::Catalogue;
 use crate::original::Origin;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Each pattern, and whether it has matched.
-pub(super) struct Only<'a>(Vec<(&'a Glob, AtomicBool)>);
+pub(super) struct Only<'a>(&'a [Glob]);
 
 impl<'a> Only<'a> {
     pub(super) fn new(globs: &'a [Glob]) -> Self {
-        Self(globs.iter().map(|glob| (glob, AtomicBool::new(false))).collect())
+        Self(globs)
     }
 
     pub(super) fn is_in_use(&self) -> bool {
@@ -29,13 +27,10 @@ impl<'a> Only<'a> {
         if !origins[index].name.is_empty() && own.extension() != paths[0].extension() {
             paths.push(own);
         }
-        let matching =
-            self.0.iter().filter(|(glob, _)| paths.iter().any(|path| glob.matches(path)));
-        matching.inspect(|(_, has_matched)| has_matched.store(true, Relaxed)).count() > 0
+        paths.iter().filter(|path| Glob::any_matches(self.0, path)).count() > 0
     }
 
     pub(super) fn unmatched(&self) -> impl Iterator<Item = &'a str> {
-        let unmatched = self.0.iter().filter(|(_, has_matched)| !has_matched.load(Relaxed));
-        unmatched.map(|(glob, _)| glob.as_typed())
+        self.0.iter().filter(|glob| !glob.has_matched()).map(Glob::as_typed)
     }
 }

@@ -71,6 +71,9 @@ pub(in crate::cli) struct Choices {
     /// Only these pages, counted from 1, as in 1,3-5,9-
     #[arg(long, value_name = "LIST", value_parser = PageList::parse)]
     pub pages: Option<PageList>,
+    /// A source in an `.hci` that gives no page is left out with a warning.
+    #[arg(skip)]
+    pub passes_over: bool,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {

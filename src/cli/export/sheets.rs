@@ -5,9 +5,9 @@ use super::delivery::{Delivery, shown_name};
 use super::exporter::Exporter;
 use super::notes::Notes;
 use crate::batch::input::Input;
+use crate::batch::page_names::name_page;
 use crate::cli::damage::with_advice;
 use crate::cli::report::THRESHOLDED;
-use crate::container::file_fields::number_field;
 use crate::formats::{SourceFormat, SourcePage};
 use crate::original::Origin;
 use crate::{Error, Page, Result};
@@ -106,40 +106,45 @@ pub(super) fn of_sources<'a>(
                 Err(error) => return Some(Err(with_advice(error))),
             };
             let sheets = of_image(exporter, original, notes, gaps);
-            read = of_origin(
-                sheets.unwrap_or_else(|error| Box::new(iter::once(Err(error)))),
-                origin,
-                gaps,
-            );
+            let sheets = sheets.unwrap_or_else(|error| Box::new(iter::once(Err(error))));
+            read = of_origin(exporter, sheets, origin, notes);
         }
     }))
 }
 
 /// Names the source in errors and, in a bundle, on each page.
-fn of_origin(sheets: Sheets<'_>, origin: Origin, gaps: Gaps) -> Sheets<'_> {
+fn of_origin<'a>(
+    exporter: &'a Exporter,
+    sheets: Sheets<'a>,
+    origin: Origin,
+    notes: &'a Notes,
+) -> Sheets<'a> {
     let mut sheets = sheets.zip(1..).peekable();
-    Box::new(iter::from_fn(move || {
-        let (sheet, number) = sheets.next()?;
-        let mut sheet = match sheet {
-            Ok(sheet) => sheet,
-            Err(error) => return Some(Err(blame(&origin, error, gaps))),
-        };
-        if origin.is_bundled() {
-            let attributes = &mut sheet.page.attributes;
-            let has_others = number > 1 || sheets.peek().is_some();
-            attributes.name.clone_from(&origin.name);
-            attributes.metadata.extend(origin.fields.iter().cloned());
-            attributes.metadata.extend(has_others.then(|| number_field(number)));
+    Box::new(iter::from_fn(move || match sheets.next()? {
+        (Ok(mut sheet), number) => {
+            if origin.is_bundled() {
+                let has_others = number > 1 || sheets.peek().is_some();
+                name_page(
+                    &mut sheet.page,
+                    &origin.name,
+                    &origin.fields,
+                    has_others.then_some(number),
+                );
+            }
+            Some(Ok(sheet))
         }
-        Some(Ok(sheet))
+        (Err(error), number) => {
+            let name = shown_name(&origin);
+            let cause = error.without_advice();
+            if exporter.request.choices.passes_over {
+                let what = if number == 1 { "" } else { "the rest of " };
+                notes.warn([format!("{what}{name} is left out: {cause}")]);
+                return None;
+            }
+            Some(Err(Error::invalid(match exporter.wish().converts {
+                true => format!("{name}: {error}"),
+                false => format!("{name}: {cause}; `hcimg restore` gives it whole"),
+            })))
+        }
     }))
-}
-
-fn blame(origin: &Origin, error: Error, gaps: Gaps) -> Error {
-    let name = shown_name(origin);
-    let advice = match gaps {
-        Gaps::Warn => "",
-        Gaps::Fail => "; `hcimg restore` gives it whole, and --pages 1- only its stored pages",
-    };
-    Error::invalid(format!("{name}: {error}{advice}"))
 }

@@ -11,7 +11,7 @@ use super::{pages, restore, stream};
 use crate::batch::destination::Destination;
 use crate::batch::input::Input;
 use crate::batch::page_names::{Content, name_of, safe_path};
-use crate::batch::restored_names::{Catalogue, is_lone};
+use crate::batch::restored_names::{Catalogue, is_lone, own_name};
 use crate::batch::schedule::{lock, overlapped};
 use crate::batch::sources::Source;
 use crate::batch::stamp::Stamp;
@@ -29,7 +29,8 @@ use std::path::PathBuf;
 const SHOWN_BYTES: usize = 256;
 
 pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Result<Record> {
-    let mut job = Job { exporter, source, stamp: input.stamp, notes: Notes::default() };
+    let mut job =
+        Job { exporter, source, own_name: None, stamp: input.stamp, notes: Notes::default() };
     let has_own_files = |origins: &[Origin]| {
         origins.len() == 1
             || origins.iter().all(Origin::is_bundled)
@@ -39,6 +40,7 @@ pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Resu
     let lone = contents.origins().first().filter(|_| is_lone(contents.origins())).cloned();
     if let Some(origin) = &lone {
         job.stamp = stamp_within(job.stamp, &origin.fields);
+        job.own_name = own_name(&source.path, origin);
     }
     if let Contents::Listed(listed) = &mut contents
         && exporter.request.verb.salvages()
@@ -72,6 +74,8 @@ pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Resu
 struct Job<'a> {
     exporter: &'a Exporter<'a>,
     source: &'a Source,
+    /// That of the input's one source, if it is known.
+    own_name: Option<PathBuf>,
     /// For outputs that have none of their own.
     stamp: Option<Stamp>,
     notes: Notes,
@@ -122,9 +126,7 @@ impl<'a> Job<'a> {
             let naming = match &exporter.destination {
                 _ if origin.is_bundled() => Naming::of_bundle(exporter, source),
                 Destination::File(path) => Naming::Plain(path.clone()),
-                _ if origin.format == Some(SourceFormat::Pdf) => {
-                    Naming::of_image(exporter, source, Format::Pdf)
-                }
+                _ if origin.format == Some(SourceFormat::Pdf) => self.naming(Format::Pdf),
                 _ => {
                     let name = &Catalogue::new(source, false, origins).sources[0].files[0];
                     Naming::Plain(restore::folder_of_lone(exporter, source).join(name))
@@ -142,7 +144,7 @@ impl<'a> Job<'a> {
         self.notes.note_losses(exporter, format, attributes);
         let files = files.get_or_insert_with(|| {
             let naming = match attributes.name.is_empty() {
-                true => Naming::of_image(exporter, source, format),
+                true => self.naming(format),
                 false => Naming::of_bundle(exporter, source),
             };
             Files::new(exporter, source, naming)
@@ -156,6 +158,14 @@ impl<'a> Job<'a> {
         let file = (&*attributes.name, &*attributes.metadata);
         let address = self.address(files, file, number, Content::Pages(format));
         files.add_page(incoming, address)
+    }
+
+    /// For an input that is no bundle.
+    fn naming(&self, format: Format) -> Naming {
+        match &self.own_name {
+            Some(own) => Naming::of_source(self.exporter, self.source, own, format),
+            None => Naming::of_image(self.exporter, self.source, format),
+        }
     }
 
     fn address(

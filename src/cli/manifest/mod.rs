@@ -31,6 +31,8 @@ enum Fault {
     Missing,
     Differs,
     PagesOnly,
+    /// `restore` could write only one of the sources that want the path.
+    Contested,
 }
 
 impl Manifest {
@@ -56,11 +58,14 @@ impl Manifest {
             let Some(fault) = fault(entry, &found) else { continue };
             let mut cause = match fault {
                 Fault::Missing => "in the manifest, but in no sound .hci file",
+                Fault::Contested => {
+                    "another source wants this path too, so restore them one by one"
+                }
                 Fault::Differs => "the archive has other bytes than the manifest lists",
                 Fault::PagesOnly => "only its pages are kept, so its bytes cannot be restored",
             }
             .to_owned();
-            if let Some(path) = by_hash.get(&entry.sha256) {
+            if let Some(path) = by_hash.get(&entry.sha256).filter(|_| fault != Fault::Contested) {
                 cause += &format!("; the same bytes are there as {}", escaped(path));
             }
             report.add(Path::new(&from_bytes(&entry.path)), Record::new(Status::Failed, cause));
@@ -74,13 +79,18 @@ impl Manifest {
 }
 
 fn fault(entry: &Entry, found: &Found) -> Option<Fault> {
-    let held: Vec<_> = entry.spellings().filter_map(|path| found.get(&path)).flatten().collect();
-    match () {
-        _ if held.contains(&&Some(entry.sha256)) => None,
-        _ if held.is_empty() => Some(Fault::Missing),
-        _ if held.iter().all(|hash| hash.is_none()) => Some(Fault::PagesOnly),
-        _ => Some(Fault::Differs),
-    }
+    let wanted = Some(entry.sha256);
+    let candidates = || entry.spellings().filter_map(|path| found.get_key_value(&path));
+    let Some((path, hashes)) = candidates().find(|(_, hashes)| hashes.contains(&wanted)) else {
+        return Some(match candidates().flat_map(|(_, hashes)| hashes).max() {
+            None => Fault::Missing,
+            Some(None) => Fault::PagesOnly,
+            Some(Some(_)) => Fault::Differs,
+        });
+    };
+    let is_under_a_file =
+        (0..path.len()).any(|at| path[at] == b'/' && found.contains_key(&path[..at]));
+    (is_under_a_file || hashes.iter().any(|hash| *hash != wanted)).then_some(Fault::Contested)
 }
 
 #[cfg(test)]
@@ -90,7 +100,9 @@ mod tests {
     #[test]
     fn a_file_needs_both_its_path_and_its_bytes() {
         let found = [("x/a.tif", Some([1; 32])), ("b.png", None), ("50%\n", Some([1; 32]))];
-        let found = Found::from(found.map(|(path, hash)| (path.into(), vec![hash])));
+        let mut found = Found::from(found.map(|(path, hash)| (path.into(), vec![hash])));
+        found.insert("twice".into(), vec![Some([1; 32]), None]);
+        found.insert("b.png/c".into(), vec![Some([1; 32])]);
         for (path, hash, expected) in [
             ("x/a.tif", 1, None),
             ("./x//a.tif", 1, None),
@@ -99,6 +111,8 @@ mod tests {
             ("data/50%25%0a", 1, None),
             ("x/a.tif", 2, Some(Fault::Differs)),
             ("a.tif", 1, Some(Fault::Missing)),
+            ("twice", 1, Some(Fault::Contested)),
+            ("b.png/c", 1, Some(Fault::Contested)),
             ("b.png", 1, Some(Fault::PagesOnly)),
         ] {
             assert_eq!(

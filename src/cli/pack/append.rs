@@ -150,8 +150,26 @@ impl Earlier {
             let candidate = description(packer, arrivals).knowing(known);
             return Ok((packer.executor.publish(target, candidate)?, Vec::new()));
         }
+        self.warn_of_namesakes(&steps, arrivals);
         let receipt = self.write(packer, &followed(target)?, &steps, arrivals)?;
         Ok((receipt, steps))
+    }
+
+    fn warn_of_namesakes(&self, steps: &[Step], arrivals: &mut [Arrival]) {
+        let kept = steps.iter().filter_map(|step| match *step {
+            Step::Copy(index) | Step::Recode(index) => Some(&*self.holdings.sources[index].name),
+            Step::Add(_) => None,
+        });
+        let kept: HashSet<&[u8]> = kept.collect();
+        for step in steps {
+            if let Step::Add(index) = *step
+                && let Arrival::Read(member, digests) = &mut arrivals[index]
+                && digests.iter().any(|digest| kept.contains(&*digest.name))
+            {
+                let warning = "the bundle has another file of this name, and keeps both; `hcimg list` shows their paths";
+                member.scan.warnings.push(warning.into());
+            }
+        }
     }
 
     fn write(

@@ -15,7 +15,6 @@ use crate::container::file_fields::is_of_file;
 use crate::formats::SourceFormat;
 use crate::original::Keep;
 use crate::{Page, Resolution, Result};
-use std::path::Path;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -109,16 +108,13 @@ impl Args {
     pub(super) fn policy(&self, sources: &Sources, destination: &Destination) -> Policy {
         let is_in_place = match destination {
             Destination::Beside => true,
-            Destination::Folder(folder) => {
-                same_file(folder, sources.only().unwrap_or(Path::new(".")))
-            }
+            Destination::Folder(folder) => sources.are_mirrored_onto_themselves(folder),
             Destination::File(_) | Destination::Stream(_) => false,
         };
         Policy {
             takes_all: self.all,
             takes_pdfs: self.all || self.pdf,
             shrinks: self.coding.best,
-            edits: self.edits().keeps_pages_only(),
             bundles: self.bundle,
             is_in_place: is_in_place && !self.bundle,
             has_one_input: sources.is_one_file(),

@@ -9,7 +9,8 @@ use crate::batch::destination::Destination;
 use crate::batch::paths::{exists, is_empty_folder, with_suffix, without_extension};
 use crate::batch::plan::Action;
 use crate::batch::stamp::Stamp;
-use crate::cli::report::Record;
+use crate::cli::report::{Record, Status};
+use crate::cli::text::escaped;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
@@ -18,8 +19,23 @@ pub(super) fn pack(packer: &Packer) -> Result<()> {
     let run = &packer.run;
     if packer.args.all {
         for folder in run.sources.folders().filter(|folder| is_empty_folder(&folder.path)) {
-            run.report.add(&folder.path, Record::left("folder", "a bundle keeps no empty folders"));
+            let mut record = Record::new(Status::Skipped, "an empty folder");
+            record.warnings.push("left out: a bundle keeps no empty folders".into());
+            run.report.add(&folder.path, record);
         }
+    }
+    // A name that the user did not choose must not cost another source its own.
+    if !matches!(packer.destination, Destination::File(_) | Destination::Stream(_))
+        && let Some(archive) = packer.archive_at(&target)
+        && let [only] = archive.origins()
+        && !only.is_bundled()
+        && !only.name.is_empty()
+    {
+        let name = escaped(&only.name);
+        return Err(Error::invalid(format!(
+            "{} holds {name}; name the bundle with -o",
+            target.display()
+        )));
     }
     let outcome = match exists(&target) && !packer.writes_a_stream() {
         true => bundle_again(packer, &target),

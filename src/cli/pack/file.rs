@@ -1,6 +1,6 @@
 //! Packing each source into an `.hci` of its own.
 
-use super::intake::{ADD_ALL, Intake};
+use super::intake::{ADD_ALL, Intake, Skip};
 use super::naming::{Owner, output_name};
 use super::new_file::NewFile;
 use super::outcome::{conclude, summary, warn_of_output};
@@ -16,8 +16,9 @@ use crate::batch::executor::Receipt;
 use crate::batch::holdings::Holdings;
 use crate::batch::identity::FileId;
 use crate::batch::input::{Input, Kind};
-use crate::batch::paths::{exists, followed, has_hci_extension};
+use crate::batch::paths::{backup_number, exists, followed, has_hci_extension};
 use crate::batch::plan::Action;
+use crate::batch::restored_names::{is_lone, own_name};
 use crate::batch::sources::Source;
 use crate::batch::stamp::Stamp;
 use crate::cli::damage::{check, with_advice};
@@ -118,25 +119,47 @@ fn standard(packer: &Packer) -> Standard {
 
 fn target(packer: &Packer, source: &Source, intake: Intake, clashes: &Clashes) -> PathBuf {
     let place = packer.destination.place(source);
-    let is_kept_whole = intake == Intake::Pack && packer.policy.keeps_hci_whole();
-    if matches!(packer.destination, Destination::File(_) | Destination::Stream(_))
-        || has_hci_extension(&place) && !is_kept_whole
-    {
+    if matches!(packer.destination, Destination::File(_) | Destination::Stream(_)) {
+        return place;
+    } else if intake == Intake::Repack && has_hci_extension(&place) {
+        return shrunk_target(packer, source, place);
+    } else if has_hci_extension(&place) && !packer.policy.keeps_hci_whole() {
         return place;
     }
-    let owner = |output: &Path| match exists(output).then(|| packer.archive_at(output)) {
-        None => Owner::Nobody,
+    let owner = |output: &Path| match owner(packer, output, &place) {
         // What an `.hci` is packed into names its sources, and not the `.hci`.
-        Some(Some(archive)) if intake == Intake::Pack => {
-            Owner::of(archive.origins(), place.file_name().unwrap_or_default())
-        }
-        Some(_) => Owner::Unknown,
+        Owner::Another if intake == Intake::Repack => Owner::Unknown,
+        owner => owner,
     };
     let is_contested = has_hci_extension(&place) || clashes.includes(source);
     let holds_source = |output: &Path| {
         (is_contested || !source.is_named) && is_packed_in(packer, source, output).unwrap_or(false)
     };
     output_name(&place, is_contested, owner, holds_source)
+}
+
+/// A copy of an `.hci` keeps its name, unless that is another source's where it goes.
+fn shrunk_target(packer: &Packer, source: &Source, place: PathBuf) -> PathBuf {
+    let own_place = || {
+        let archive = packer.archive_at(&source.path).filter(|it| is_lone(it.origins()))?;
+        Some(place.with_file_name(own_name(Path::new(""), &archive.origins()[0])?))
+    };
+    match (!packer.policy.is_in_place && exists(&place)).then(own_place).flatten() {
+        Some(own) if owner(packer, &place, &own) == Owner::Another => {
+            output_name(&own, true, |output| owner(packer, output, &own), |_| false)
+        }
+        _ => place,
+    }
+}
+
+/// Who has `output`, as a source with the name of `place` sees it.
+fn owner(packer: &Packer, output: &Path, place: &Path) -> Owner {
+    match exists(output).then(|| packer.archive_at(output)) {
+        None => Owner::Nobody,
+        Some(Some(archive)) => Owner::of(archive.origins(), place.file_name().unwrap_or_default()),
+        Some(None) if output.is_dir() => Owner::Another,
+        Some(None) => Owner::Unknown,
+    }
 }
 
 fn is_packed_in(packer: &Packer, source: &Source, output: &Path) -> Result<bool> {
@@ -187,6 +210,9 @@ fn repack(packer: &Packer, source: &Source, input: Input, target: &Path) -> Resu
         only_shrinks: packer.args.only_shrinks(),
         is_forced: packer.args.outputs.force,
         is_named: source.is_named,
+        edits_a_backup: packer.args.edits().keeps_pages_only()
+            && backup_number(target).is_some()
+            && !packer.policy.has_one_input,
     };
     let mut archive = Input::open(target)?.archive(packer.limits()).map_err(with_advice)?;
     let shrunk = Shrunk::of(archive.origins());
@@ -203,6 +229,7 @@ fn repack(packer: &Packer, source: &Source, input: Input, target: &Path) -> Resu
             let scan = Scan { pages: checked.pages(), is_exact: checked.is_exact(), ..scan };
             Ok(Taken::Read((scan, Receipt::unverified(target, Action::UpToDate, itself.bytes))))
         }
+        InPlace::Spare => Ok(Taken::Skipped(Skip::Backup)),
         InPlace::Refuse => Err(Error::invalid(
             "already packed; add -f to pack it afresh in place, or name a new file with -o",
         )),

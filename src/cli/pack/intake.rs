@@ -34,7 +34,6 @@ pub(super) struct Policy {
     pub takes_all: bool,
     pub takes_pdfs: bool,
     pub shrinks: bool,
-    pub edits: bool,
     pub bundles: bool,
     /// Outputs lie beside their sources.
     pub is_in_place: bool,
@@ -42,12 +41,11 @@ pub(super) struct Policy {
 }
 
 impl Policy {
-    pub(super) fn intake(&self, kind: Kind, is_named: bool, is_backup: bool) -> Intake {
+    pub(super) fn intake(&self, kind: Kind, is_named: bool) -> Intake {
         match kind {
             Kind::Hci if self.has_one_input || self.bundles && is_named => Intake::Repack,
             Kind::Hci if self.keeps_hci_whole() => Intake::Pack,
             Kind::Hci if !self.shrinks => Intake::Skip(Skip::Packed),
-            Kind::Hci if is_backup && self.edits && self.is_in_place => Intake::Skip(Skip::Backup),
             Kind::Hci => Intake::Repack,
             _ if is_named || self.takes_all => Intake::Pack,
             Kind::Image(SourceFormat::Pdf) if !self.takes_pdfs => Intake::Skip(Skip::Pdf),
@@ -92,10 +90,9 @@ mod tests {
         let plain = Policy::default();
         let all = Policy { takes_all: true, ..plain };
         let shrink = Policy { shrinks: true, is_in_place: true, ..plain };
-        let strip = Policy { edits: true, ..shrink };
         let pdf = Kind::Image(SourceFormat::Pdf);
-        let (found, named, backup) = ((false, false), (true, false), (true, true));
-        for (case, (policy, kind, (is_named, is_backup), expected)) in [
+        let [found, named] = [false, true];
+        for (case, (policy, kind, is_named, expected)) in [
             (plain, Kind::Image(SourceFormat::Png), found, Pack),
             (plain, pdf, found, Intake::Skip(Skip::Pdf)),
             (plain, pdf, named, Pack),
@@ -110,14 +107,13 @@ mod tests {
             (all, Kind::Hci, found, Pack),
             (Policy { is_in_place: true, ..all }, Kind::Hci, found, Intake::Skip(Skip::Packed)),
             (Policy { takes_all: true, ..shrink }, Kind::Hci, found, Repack),
-            (shrink, Kind::Hci, backup, Repack),
-            (strip, Kind::Hci, backup, Intake::Skip(Skip::Backup)),
-            (Policy { has_one_input: true, ..strip }, Kind::Hci, backup, Repack),
+            (shrink, Kind::Hci, found, Repack),
+            (Policy { has_one_input: true, ..all }, Kind::Hci, named, Repack),
         ]
         .into_iter()
         .enumerate()
         {
-            assert_eq!(policy.intake(kind, is_named, is_backup), expected, "case {case}");
+            assert_eq!(policy.intake(kind, is_named), expected, "case {case}");
         }
     }
 }

@@ -1,37 +1,29 @@
 //! What an `.hci` says of a source's file: its path, date and permissions.
 
+use crate::Field;
 use crate::batch::page_names::name_of;
-use crate::batch::paths::{with_suffix, without_extension};
+use crate::batch::paths::{format_of, is_dash, with_suffix, without_extension};
 use crate::batch::restored_names::{folder_of_bundle, own_name};
 use crate::batch::stamp::Stamp;
-use crate::container::file_fields::{is_of_file, number_field};
-use crate::original::{Label, Origin};
-use crate::{Field, Page};
+use crate::original::Origin;
 use std::path::Path;
 
 /// The key of a hash of a bundled source's bytes, which spares reading its pages to see that it
 /// has not changed. A source with a recipe has its SHA-256 instead.
 pub(super) const FINGERPRINT: &str = "file:xxh128";
 
-/// Gives a page the name, date and permissions of its source, and its number if that has several.
-pub(super) fn name_page(page: &mut Page, label: &Label, number: Option<u32>) {
-    let attributes = &mut page.attributes;
-    attributes.name.clone_from(&label.name);
-    attributes.metadata.retain(|field| !is_of_file(field));
-    attributes.metadata.extend(Stamp::default().with_fields(&label.fields).fields());
-    attributes.metadata.extend(number.map(number_field));
-}
-
 /// The path in a bundle of a source from the `.hci` at `relative`: where `restore` would put it.
 pub(super) fn path_from_hci(relative: &Path, origin: &Origin) -> Vec<u8> {
-    if origin.is_bundled() {
+    if origin.is_bundled() && is_dash(relative) {
+        return origin.name.clone();
+    } else if origin.is_bundled() {
         return [&name_of(&folder_of_bundle(relative))[..], b"/", &origin.name].concat();
     }
+    let stem = without_extension(relative);
     name_of(&match (own_name(relative, origin), origin.format) {
         (Some(name), _) => relative.with_file_name(name),
-        (None, Some(format)) => {
-            with_suffix(&without_extension(relative), &format!(".{}", format.extension()))
-        }
+        (None, Some(format)) => with_suffix(&stem, &format!(".{}", format.extension())),
+        (None, None) if format_of(&stem).is_some() => stem,
         (None, None) => relative.into(),
     })
 }

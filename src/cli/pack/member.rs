@@ -1,13 +1,13 @@
 //! A source of a bundle. It is first packed alone, so that none of it is written unless all can be.
 
 use super::intake::Intake;
-use super::label::{FINGERPRINT, fields_in_bundle, name_page, path_from_hci};
+use super::label::{FINGERPRINT, fields_in_bundle, path_from_hci};
 use super::packer::Packer;
 use super::scan::{self, Consumer, Scan, Taken};
 use super::unchanged::fingerprint;
 use crate::batch::holdings::Holdings;
 use crate::batch::input::{Input, archive_in};
-use crate::batch::page_names::name_of;
+use crate::batch::page_names::{name_of, name_page};
 use crate::batch::sources::Source;
 use crate::original::{Label, Origin, Part};
 use crate::{Error, Field, Method, Options, Result, Writer};
@@ -64,7 +64,12 @@ impl Member {
                     Part::Origin { label, .. } => label.clone_from(&new_label),
                     Part::Page(page) => {
                         number += 1;
-                        name_page(page, &new_label, (origin.pages.len() > 1).then_some(number));
+                        name_page(
+                            page,
+                            &new_label.name,
+                            &new_label.fields,
+                            (origin.pages.len() > 1).then_some(number),
+                        );
                     }
                     _ => {}
                 }

@@ -35,16 +35,23 @@ pub(super) fn run(args: &Args) -> Result<bool> {
     run.report.is_dry_run = args.dry_run;
     run.warns_of_special_files = args.all;
     let policy = args.policy(&sources, &destination);
-    // A backup counts as an input even where it is skipped, so that nothing takes its name.
-    let reads = Box::new(move |kind, is_named| {
-        !matches!(policy.intake(kind, is_named, false), Intake::Skip(_))
-    });
+    let reads =
+        Box::new(move |kind, is_named| !matches!(policy.intake(kind, is_named), Intake::Skip(_)));
     let executor = Executor::new(args.settings(), &sources, reads);
-    let packer = Packer { args, policy, options, destination, executor, run };
+    let linked = if args.all && args.rm { sources.linked_files() } else { Default::default() };
+    let packer = Packer { args, policy, options, destination, executor, run, linked };
     if args.bundle {
         bundle::pack(&packer)?
     } else {
         file::pack_each(&packer)
+    }
+    // A bare name is often a precaution. A path that matches nothing is more likely a mistake.
+    for glob in args.exclude.iter().filter(|glob| glob.is_a_path() && !glob.has_matched()) {
+        let pattern = glob.as_typed();
+        packer
+            .run
+            .report
+            .warn(&format!("--exclude {pattern} matched nothing; paths start inside the folder"));
     }
     packer.run.report.finish()
 }

@@ -80,6 +80,7 @@ fn remove(
         },
         is_stripped: args.strip,
         is_bundled: args.bundle,
+        is_linked_to: scan.snapshot.is_some_and(|it| packer.linked.contains(&it.id)),
     };
     match packer.executor.remove(source, receipt) {
         Ok(Verdict::Keep(reason)) => record.warnings.push(format!("kept, since {reason}")),

@@ -1,10 +1,11 @@
 //! Reading the sources of an `.hci`, to pack them again.
 
-use super::label::{FINGERPRINT, name_page};
+use super::label::FINGERPRINT;
 use super::packer::Packer;
 use super::repacking::{Treatment, treatment, without_recipe};
 use super::scan::{Consumer, Scan, look_through};
 use crate::batch::input::Input;
+use crate::batch::page_names::name_page;
 use crate::cli::text::escaped;
 use crate::original::{Archive, Keep, Label, Origin, Part, take_apart};
 use crate::{Attributes, Page, Result};
@@ -134,7 +135,7 @@ fn as_origin(
             Part::Page(page) if origin.is_bundled() => {
                 number += 1;
                 let has_others = number > 1 || matches!(parts.peek(), Some(Ok(Part::Page(_))));
-                name_page(page, &own_label, has_others.then_some(number));
+                name_page(page, &origin.name, &origin.fields, has_others.then_some(number));
             }
             _ => {}
         }

@@ -4,12 +4,13 @@ use super::args::Args;
 use super::intake::{Intake, Policy};
 use crate::batch::destination::Destination;
 use crate::batch::executor::Executor;
+use crate::batch::identity::FileId;
 use crate::batch::input::{Input, Kind};
-use crate::batch::paths::backup_number;
 use crate::batch::sources::Source;
 use crate::cli::run::{Run, Task};
 use crate::original::{Archive, Keep, PackOptions};
 use crate::{Limits, Options};
+use std::collections::HashSet;
 use std::path::Path;
 
 pub(super) struct Packer<'a> {
@@ -19,6 +20,8 @@ pub(super) struct Packer<'a> {
     pub destination: Destination,
     pub executor: Executor<'a>,
     pub run: Run<'a>,
+    /// Files that must stay, since a link that is still to be packed may lead to them.
+    pub linked: HashSet<FileId>,
 }
 
 impl Packer<'_> {
@@ -27,7 +30,7 @@ impl Packer<'_> {
     }
 
     pub(super) fn intake(&self, source: &Source, kind: Kind) -> Intake {
-        self.policy.intake(kind, source.is_named, backup_number(&source.path).is_some())
+        self.policy.intake(kind, source.is_named)
     }
 
     pub(super) fn task(&self) -> Task {

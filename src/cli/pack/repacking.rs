@@ -32,6 +32,8 @@ pub(super) struct Wish {
     pub only_shrinks: bool,
     pub is_forced: bool,
     pub is_named: bool,
+    /// `--strip` or `--dpi` has come upon a backup, which the user did not single out.
+    pub edits_a_backup: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +41,7 @@ pub(super) enum InPlace {
     Rewrite,
     /// It is up to date, if it is sound.
     Check,
+    Spare,
     Refuse,
 }
 
@@ -47,7 +50,9 @@ pub(super) enum InPlace {
 pub(super) fn in_place(wish: Wish, shrunk: Shrunk, gains_pages: impl FnOnce() -> bool) -> InPlace {
     let is_finished = wish.only_shrinks
         && (shrunk == Shrunk::Wholly || shrunk == Shrunk::HasNoPages && !gains_pages());
-    if is_finished {
+    if wish.edits_a_backup {
+        InPlace::Spare
+    } else if is_finished {
         InPlace::Check
     } else if wish.is_forced {
         InPlace::Rewrite
@@ -105,11 +110,18 @@ mod tests {
             (false, Wholly, false, [Refuse, Refuse, Rewrite, Rewrite]),
         ] {
             let decide = |(is_forced, is_named)| {
-                in_place(Wish { only_shrinks, is_forced, is_named }, shrunk, || gains)
+                in_place(
+                    Wish { only_shrinks, is_forced, is_named, edits_a_backup: false },
+                    shrunk,
+                    || gains,
+                )
             };
             let cases = [(false, false), (false, true), (true, false), (true, true)];
             assert_eq!(cases.map(decide), expected, "{shrunk:?}");
         }
+        let wish =
+            Wish { only_shrinks: false, is_forced: true, is_named: true, edits_a_backup: true };
+        assert_eq!(in_place(wish, Wholly, || false), Spare);
     }
 
     #[test]
