@@ -24,6 +24,10 @@ impl Coverage {
         self.rows_found == rows && self.guessed.is_empty()
     }
 
+    pub fn has_sound_row(&self) -> bool {
+        self.guessed.iter().map(Range::len).sum::<usize>() < self.rows_found as usize
+    }
+
     /// Marks the row after those found so far as found.
     pub fn add_row(&mut self, is_guess: bool) {
         if is_guess {

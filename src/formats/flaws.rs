@@ -29,12 +29,10 @@ pub(crate) struct Flaws {
 
 impl Flaws {
     pub fn add(&mut self, region: Region, padding: Padding, coverage: &Coverage) {
-        let mut sound_rows = coverage.rows_found;
         for rows in &coverage.guessed {
             extend(&mut self.guessed, region.y + rows.start..region.y + rows.end);
-            sound_rows -= rows.end - rows.start;
         }
-        self.has_sound_row |= sound_rows > 0;
+        self.has_sound_row |= coverage.has_sound_row();
         if coverage.rows_found < region.height {
             let (y, height) = (region.y + coverage.rows_found, region.height - coverage.rows_found);
             self.missing.push(Region { y, height, ..region });

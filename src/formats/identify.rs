@@ -7,8 +7,8 @@ use std::path::Path;
 /// How many of a file's first bytes [`identify`] can use.
 pub const SIGNATURE_BYTES: usize = 1024;
 /// Mail and web programs leave their own headers before a PDF's, which is sought this far.
-pub(super) const PDF_HEADER_REACH: usize = 1 << 20;
-pub(super) const PDF_SIGNATURE: &[u8] = b"%PDF-";
+const PDF_HEADER_REACH: usize = 1 << 20;
+pub(super) const PDF_SIGNATURE: &str = "%PDF-";
 
 /// A format that hcimg recognises. It reads all but the last few: see [`Self::is_read`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -145,7 +145,7 @@ pub fn identify(first_bytes: &[u8], name: impl AsRef<Path>) -> Option<SourceForm
     by_signature(start).or_else(|| {
         SourceFormat::from_name(name).filter(|named| match named {
             Tga | Jbig | RawFax => true,
-            Pdf => memchr::memmem::find(first_bytes, PDF_SIGNATURE).is_some(),
+            Pdf => memchr::memmem::find(first_bytes, PDF_SIGNATURE.as_bytes()).is_some(),
             _ => false,
         })
     })
@@ -163,7 +163,7 @@ fn by_signature(start: &[u8]) -> Option<SourceFormat> {
     let starts = |signatures: &[&[u8]]| signatures.iter().any(|known| start.starts_with(known));
     Some(match () {
         _ if starts(&[b"II+\0", b"MM\0+"]) => Tiff,
-        _ if starts(&[PDF_SIGNATURE]) => Pdf,
+        _ if starts(&[PDF_SIGNATURE.as_bytes()]) => Pdf,
         _ if starts(&[&pcx::DCX_SIGNATURE]) => Dcx,
         _ if starts(&[b"srcdocid:", b"version: MIL-STD-1840", b"specversion:", b"rorient:"]) => {
             Cals

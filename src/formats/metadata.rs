@@ -12,6 +12,8 @@ pub(super) const XMP: &str = "xmp";
 pub(super) const EXIF: &str = "exif";
 /// Followed by a PNG keyword, such as `Title`.
 pub(super) const TEXT: &str = "text:";
+/// Marks a stored image of a PDF that is not the whole of a sheet.
+pub(crate) const PART_OF_SHEET: &str = "pdf:part";
 pub(super) const COMMENT: &str = "text:Comment";
 
 /// Unexplained bytes are suspect from this length on. Signatures and trailers are shorter.
@@ -25,6 +27,14 @@ pub(super) trait PageReader: Send {
     /// What belongs to no page goes in `file_notes`. After `Error::Unsupported`, which refuses only
     /// that page, it may be asked for the next.
     fn next_page(&mut self, file_notes: &mut Notes) -> Option<Result<SourcePage>>;
+
+    /// Passes a page that is not wanted, and so need not be readable.
+    fn skip_page(&mut self, file_notes: &mut Notes) -> Option<Result<()>> {
+        match self.next_page(file_notes)? {
+            Ok(_) | Err(Error::Unsupported(_)) => Some(Ok(())),
+            Err(error) => Some(Err(error)),
+        }
+    }
 }
 
 /// What a reader has learnt about a page, or about the file, besides pixels.
@@ -38,6 +48,8 @@ pub(super) struct Notes {
     pub passed_over: u32,
     /// A document has a sheet that gives no page.
     pub has_gaps: bool,
+    /// Pages that a reader could not decode and has warned of. They keep their numbers.
+    pub lost_pages: u32,
     fields: Vec<Field>,
     bytes: u64,
     unstored: Vec<String>,
@@ -84,6 +96,13 @@ impl Notes {
         }
     }
 
+    pub fn warn_once(&mut self, warning: impl Into<String>) {
+        let warning = warning.into();
+        if !self.warnings.contains(&warning) {
+            self.warn(warning);
+        }
+    }
+
     pub fn unstored(&self) -> &[String] {
         &self.unstored
     }
@@ -121,11 +140,9 @@ impl Notes {
     /// Unlike metadata, these are not the user's to give up with `--strip`.
     pub fn warn_of_unread(&mut self, Range { start, end }: Range<u64>) {
         let bytes = end - start;
-        let warning =
-            format!("{bytes} bytes at offset {start} are part of no page, and may hold one");
-        if !self.warnings.contains(&warning) {
-            self.warn(warning);
-        }
+        self.warn_once(format!(
+            "{bytes} bytes at offset {start} are part of no page, and may hold one"
+        ));
     }
 
     pub fn attach(self, mut page: Page) -> SourcePage {

@@ -69,4 +69,6 @@ pub(crate) use pdf::reindex_pdf;
 pub use source_page::SourcePage;
 pub use threshold::Threshold;
 pub use writer::{Format, Loss, PageWriter, WriteOptions, losses};
-pub(crate) use {footprint::Survey, identify::bytes_to_identify, survey::survey};
+pub(crate) use {
+    footprint::Survey, identify::bytes_to_identify, metadata::PART_OF_SHEET, survey::survey,
+};

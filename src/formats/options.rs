@@ -31,7 +31,7 @@ impl ReadOptions {
 
     /// Leaves out, with a warning, the pages that would be refused for their colours or their
     /// compression. It is for callers that keep the original. A file with no other page is still
-    /// refused.
+    /// refused. A PDF then gives its images as it stores them, rather than a page for each sheet.
     #[must_use]
     pub fn pass_over_other_pages(self, passes_over: bool) -> Self {
         Self { passes_over, ..self }

@@ -108,9 +108,32 @@ impl Pages<'_> {
         self.notes.has_gaps
     }
 
-    fn advance(&mut self) -> Option<Result<SourcePage>> {
+    /// The pages so far, whether they were given or not.
+    pub(crate) fn met(&self) -> u32 {
+        self.met
+    }
+
+    /// The next page whose index is wanted. The others need not be readable.
+    pub(crate) fn next_wanted(
+        &mut self,
+        is_wanted: impl Fn(u32) -> bool,
+    ) -> Option<Result<SourcePage>> {
+        let page = self.advance(is_wanted);
+        if !matches!(page, Some(Ok(_))) {
+            self.reader = None;
+        }
+        page
+    }
+
+    fn advance(&mut self, is_wanted: impl Fn(u32) -> bool) -> Option<Result<SourcePage>> {
         loop {
-            let Some(page) = self.reader.as_mut()?.next_page(&mut self.notes) else {
+            let reader = self.reader.as_mut()?;
+            let page = match is_wanted(self.met) {
+                true => reader.next_page(&mut self.notes).map(|page| page.map(Some)),
+                false => reader.skip_page(&mut self.notes).map(|skipped| skipped.map(|()| None)),
+            };
+            self.met = self.met.saturating_add(std::mem::take(&mut self.notes.lost_pages));
+            let Some(page) = page else {
                 return self.first_refusal.take().map(Err);
             };
             let number = u64::from(self.met) + 1;
@@ -119,13 +142,14 @@ impl Pages<'_> {
             }
             self.met += 1;
             match page {
-                Ok(mut page) => {
+                Ok(Some(mut page)) if is_wanted(self.met - 1) => {
                     self.first_refusal = None;
                     // Decoders write whole bytes, and a stray bit would fail the page's checksum.
                     page.page.bitmap.clear_padding();
                     page.warnings.iter_mut().for_each(|w| *w = format!("page {number}: {w}"));
                     return Some(Ok(page));
                 }
+                Ok(_) => {}
                 Err(Error::Unsupported(cause)) if self.options.passes_over => {
                     // What follows a semicolon is advice for a file that is refused.
                     let reason = cause.split(';').next().unwrap_or_default();
@@ -145,11 +169,7 @@ impl Iterator for Pages<'_> {
     type Item = Result<SourcePage>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let page = self.advance();
-        if !matches!(page, Some(Ok(_))) {
-            self.reader = None;
-        }
-        page
+        self.next_wanted(|_| true)
     }
 }
 

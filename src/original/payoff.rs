@@ -8,6 +8,8 @@ use crate::{Method, Options, Result};
 /// Users miss a page that is carried, so a document's pages may together take this much more than
 /// their streams. With the records around them, the file then grows by less than 200 bytes.
 const AFFORDABLE_LOSS: u64 = 100;
+/// About what each further stream of a page adds to the recipe, compressed.
+const STEP_BYTES: u64 = 8;
 /// From this size on, the best form's saving on JBIG2 outweighs a page's record.
 const LARGE_JBIG2_BYTES: u64 = 1 << 11;
 
@@ -24,6 +26,7 @@ pub(super) struct Payoff {
 impl Payoff {
     pub fn of(read: &SourcePage, findings: &Findings, coding: &Options) -> Result<Self> {
         let saved = findings.recoded_bytes;
+        let further_steps = STEP_BYTES * findings.pieces.len().saturating_sub(1) as u64;
         let mut cost = 0;
         // The slower methods are no larger, so the first that is small enough settles it.
         let methods = match coding.method {
@@ -34,7 +37,8 @@ impl Payoff {
         };
         for &method in methods {
             // The frame of a whole file, which is counted here, is about as long as a stream's step.
-            cost = crate::encode(&read.page, &coding.clone().method(method))?.len() as u64;
+            cost = further_steps
+                + crate::encode(&read.page, &coding.clone().method(method))?.len() as u64;
             if cost <= saved {
                 break;
             }

@@ -64,7 +64,8 @@ impl Builder {
         let count = self.sheets.len();
         let list = format!(
             "<</Type/Pages/Count {count}/Kids[{kids}]/MediaBox[0 0 75 37]\
-             /Resources<</XObject<<{names}>>/ColorSpace<</Named/DeviceGray/Loop/Loop>>>>{inherited}>>"
+             /Resources<</XObject<<{names}>>/ColorSpace<</Named/DeviceGray/Loop/Loop>>\
+             /ExtGState<</Multiply<</BM/Multiply>>/Faint<</ca .1>>>>>>{inherited}>>"
         );
         let first = [&b"<</Type/Catalog/Pages 2 0 R>>"[..], list.as_bytes()];
         let (mut file, size) = (b"%PDF-1.7\n".to_vec(), self.next_number());
@@ -100,6 +101,14 @@ pub fn ascii85(data: &[u8]) -> Vec<u8> {
         }
     }
     [text.chunks(64).collect::<Vec<_>>().join(&b'\n'), b"~>".to_vec()].concat()
+}
+
+/// Binary digits, among any blanks, as bytes.
+pub fn from_binary(text: &str) -> Vec<u8> {
+    let digits: Vec<u8> = text.bytes().filter(u8::is_ascii_digit).collect();
+    let byte =
+        |digits: &[u8]| digits.iter().zip(0..).map(|(digit, at)| (digit & 1) << (7 - at)).sum();
+    digits.chunks(8).map(byte).collect()
 }
 
 pub fn position(bytes: &[u8], text: &str) -> usize {

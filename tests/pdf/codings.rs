@@ -1,8 +1,9 @@
 //! Filters, encryption and colours.
 
 use super::builder::{Builder, GRAY, ascii85, replaced, zlib};
+use super::recoding::packed;
 use super::*;
-use hcimg::{Color, Error, Resolution};
+use hcimg::{Color, Error, Method, Resolution};
 
 #[test]
 fn other_programs_codings_give_the_picture() {
@@ -147,7 +148,82 @@ fn inline_images_end_where_their_data_does() {
         b"EI",
     ];
     let pdf = Builder::default().sheet("", content.concat()).finish();
-    assert_eq!(bitmaps(&pdf), [tricky, picture(), picture()]);
+    assert_eq!(stored_bitmaps(&pdf), [tricky, picture(), picture()]);
+}
+
+#[test]
+fn an_inline_length_is_believed_if_the_image_ends_there() {
+    let tricky = Bitmap::from_bytes(128, 8, b"a EI Q q BT ET Q".repeat(8)).unwrap();
+    let literal = [&[127], tricky.as_bytes(), &[128]].concat();
+    let plain = zlib(tricky.as_bytes());
+    for (entries, data) in
+        [("/F/RL/L 130", &literal), ("/F/RL/Length 130", &literal), ("/F/Fl/L 3", &plain)]
+    {
+        let start = format!("BI/W 128/H 8/IM true/D[1 0]{entries} ID ");
+        let pdf = Builder::default().sheet("", [start.as_bytes(), data, b"\nEI"].concat()).finish();
+        assert!(only_page(&pdf).bitmap == tricky, "{entries}");
+    }
+}
+
+#[test]
+fn deep_images_of_two_colours_are_pages_and_are_recoded() {
+    let source = noise(200, 90, 4);
+    let cases: [(&str, &[u8], &[u8], [u8; 4]); 5] = [
+        ("/DeviceGray/BitsPerComponent 8", &[255], &[0], [0, 0, 0, 255]),
+        ("/DeviceGray/BitsPerComponent 8/Decode[1 0]", &[0], &[200], [55, 55, 55, 255]),
+        ("/DeviceGray/BitsPerComponent 16", &[255, 255], &[0, 0], [0, 0, 0, 255]),
+        ("/DeviceRGB/BitsPerComponent 8", &[255; 3], &[0, 0, 99], [0, 0, 99, 255]),
+        ("[/Indexed/DeviceGray 2<77 FF 11>]/BitsPerComponent 8", &[1], &[2], [17, 17, 17, 255]),
+    ];
+    for (space, paper, ink, shown) in cases {
+        let pixel = |at: u32| if source.get(at % 200, at / 200) { ink } else { paper };
+        let samples: Vec<u8> = (0..200 * 90).flat_map(pixel).copied().collect();
+        let mut pdf = Builder::default();
+        let image = pdf.coded(&source, &format!("/ColorSpace{space}"), &samples);
+        let pdf = pdf.show(image).finish();
+        let Outcome { pages, warnings, .. } = read(&pdf);
+        assert!(pages[0].bitmap == source && warnings.is_empty(), "{space}");
+        assert_eq!(pages[0].attributes.ink.to_rgba8(), shown, "{space}");
+        assert_eq!(packed(&pdf, Method::Auto).0.recoded_bytes, samples.len() as u64, "{space}");
+    }
+}
+
+#[test]
+fn a_third_colour_counts_wherever_it_is() {
+    for at in [0, 999_999] {
+        let mut samples = [0, 255].repeat(500_000);
+        samples[at] = 9;
+        let mut pdf = Builder::default();
+        let entries = "/ColorSpace/DeviceGray/BitsPerComponent 8/Filter/FlateDecode";
+        let image = pdf.coded(&Bitmap::new(1000, 1000).unwrap(), entries, &zlib(&samples));
+        let error = read_with(&pdf.show(image).finish(), ReadOptions::default()).unwrap_err();
+        assert_eq!(error.to_string(), "the PDF has no black-and-white image");
+    }
+}
+
+#[test]
+fn colours_are_worked_out_or_else_warned_of() {
+    let tint = |function: &str| format!("/ColorSpace[/Separation/Spot/DeviceGray {function}]");
+    // Objects 3 and 4 are a table that gets lighter, and a program.
+    for (entries, paint, is_zero_dark, is_guess) in [
+        (tint("<</FunctionType 2/N 1/C0[1]/C1[0]>>"), "", false, false),
+        (tint("<</FunctionType 2/N 1>>"), "", true, false),
+        (tint("3 0 R"), "", true, false),
+        (tint("4 0 R"), "", false, true),
+        ("/ColorSpace/Missing".into(), "", true, true),
+        ("/ColorSpace[/Indexed[/Lab<<>>]1<FF8080 008080>]".into(), "", false, true),
+        ("/ImageMask true".into(), "/Pattern cs /Missing scn", true, true),
+    ] {
+        let mut pdf = Builder::default();
+        pdf.stream("/FunctionType 0/Size[3]/BitsPerSample 8/Range[0 1]", &[0, 99, 255]);
+        pdf.stream("/FunctionType 4", b"{}");
+        let image = pdf.image(&picture(), &format!("/BitsPerComponent 1{entries}"));
+        let outcome = read(&pdf.sheet("", format!("{paint} /X{image} Do")).finish());
+        let wanted = if is_zero_dark { picture() } else { negative(&picture()) };
+        assert!(outcome.pages[0].bitmap == wanted, "{entries}");
+        let is_warned = outcome.warnings.iter().any(|text| text.contains("may be swapped"));
+        assert_eq!(is_warned, is_guess, "{entries}");
+    }
 }
 
 #[test]

@@ -33,6 +33,60 @@ fn a_wrong_length_is_not_believed() {
 }
 
 #[test]
+fn a_right_length_needs_no_right_keyword() {
+    for ending in ["endstrea ", "ENDSTREAM", "         "] {
+        let mut pdf = Builder::default();
+        let image = pdf.image(&picture(), GRAY);
+        let outcome = read(&replaced(&pdf.show(image).finish(), "endstream", ending));
+        assert!(outcome.pages[0].bitmap == picture() && outcome.warnings.is_empty(), "{ending}");
+    }
+}
+
+#[test]
+fn a_long_header_is_passed() {
+    for (name, pdf) in fixtures() {
+        let mailed = ["X-Header: text\r\n".repeat(9000).as_bytes(), &pdf].concat();
+        assert_eq!(bitmaps(&mailed), [picture()], "{name}");
+    }
+}
+
+#[test]
+fn too_few_rows_and_too_many_are_warned_of() {
+    let rows = negative(&picture()).into_bytes();
+    let shortened = Bitmap::from_fn(75, 37, |x, y| y < 35 && picture().get(x, y)).unwrap();
+    for (data, wanted, warning) in [
+        (
+            rows[..355].to_vec(),
+            shortened,
+            Some("no data can be read for rows 35 to 36, left blank"),
+        ),
+        ([&rows[..], &[0; 2_000_000]].concat(), picture(), None),
+        (
+            [&rows[..], &rows[..30]].concat(),
+            picture(),
+            Some("data for 3 more rows after row 36 is left out"),
+        ),
+    ] {
+        let mut pdf = Builder::default();
+        let image = pdf.coded(&wanted, &format!("{GRAY}/Filter/FlateDecode"), &zlib(&data));
+        let Outcome { pages, warnings, .. } = read(&pdf.show(image).finish());
+        assert!(pages[0].bitmap == wanted, "{warning:?}");
+        assert_eq!(warnings, Vec::from_iter(warning.map(|text| format!("page 1: {text}"))));
+    }
+}
+
+#[test]
+fn an_image_past_the_limits_costs_only_its_own_page() {
+    let mut pdf = Builder::default();
+    let huge = pdf.image(&picture(), &format!("{GRAY}/Height 4000000000"));
+    let short = pdf.coded(&picture(), GRAY, &[0; 360]);
+    let Outcome { pages, warnings, .. } = read(&pdf.show(huge).show(short).finish());
+    assert_eq!(pages.len(), 1);
+    assert!(warnings[0].starts_with("page 2: "), "{warnings:?}");
+    assert!(warnings[1].starts_with("PDF page 1: an image is passed over"), "{warnings:?}");
+}
+
+#[test]
 fn a_file_without_images_is_refused_unless_it_can_be_carried() {
     assert!(matches!(refusal(b"%PDF-1.4\nand nothing else"), Error::Invalid(_)));
     let text = Builder::default().sheet("", "BT (a) Tj ET").finish();

@@ -1,25 +1,23 @@
 //! Which images become pages, in what order and which way up, and what is said of the rest.
 
-use super::builder::{Builder, GRAY, position, zlib};
+use super::builder::{Builder, GRAY, position, replaced, zlib};
 use super::*;
 use hcimg::{Ratio, Resolution};
 
-fn part(whole: &Bitmap, [left, top, width, height]: [u32; 4]) -> Bitmap {
-    Bitmap::from_fn(width, height, |x, y| whole.get(left + x, top + y)).unwrap()
-}
-
 #[test]
-fn pages_follow_the_document_and_each_image_comes_once() {
+fn stored_images_follow_the_document_and_each_comes_once() {
     let mut pdf = Builder::default();
     let drawn = [1, 2, 3].map(|seed| noise(40, 40, seed));
     let [a, b, c] = drawn.each_ref().map(|bitmap| pdf.image(bitmap, GRAY));
     pdf.show(c).show(c).sheet("", format!("/X{b} Do /X{a} Do /X{b} Do"));
-    let outcome = read(&pdf.finish());
+    let outcome = read_leniently(&pdf.finish());
     assert!(outcome.pages.iter().map(|page| &page.bitmap).eq(drawn.iter().rev()));
     assert_eq!(
         outcome.warnings,
         ["PDF pages 2-3: an image that was drawn before is not given again"]
     );
+    let is_marked = |page: &Page| page.attributes.metadata.iter().any(|f| f.key == "pdf:part");
+    assert!(outcome.pages.iter().map(is_marked).eq([false, true, true]));
 }
 
 #[test]
@@ -70,7 +68,7 @@ fn resolution_comes_from_every_matrix_on_the_way() {
 fn strips_and_tiles_become_one_page() {
     let whole = noise(100, 90, 5);
     let strips = [[0, 0, 100, 41], [0, 41, 100, 1], [0, 42, 100, 41], [0, 83, 100, 7]];
-    let tiles = [[0, 0, 64, 64], [64, 0, 36, 64], [0, 64, 64, 26], [64, 64, 36, 26]];
+    let tiles = [[0, 0, 61, 64], [61, 0, 39, 64], [0, 64, 61, 26], [61, 64, 39, 26]];
     let reversed = |[a, b, c, d]: [[u32; 4]; 4]| [d, c, b, a];
     for regions in [strips, reversed(strips), tiles, reversed(tiles)] {
         let (mut pdf, mut content) = (Builder::default(), String::new());
@@ -80,8 +78,10 @@ fn strips_and_tiles_become_one_page() {
                 [width, height, left, 90 - top - height].map(|n| f64::from(n) * 72.0 / 350.0);
             content += &format!("q {a:.3} 0 0 {d:.3} {x:.3} {y:.3} cm /X{image} Do Q ");
         }
-        let page = only_page(&pdf.sheet("", content).finish());
+        let pdf = pdf.sheet("", content).finish();
+        let page = only_page(&pdf);
         assert!(page.bitmap == whole, "{regions:?}");
+        assert_eq!(stored_bitmaps(&pdf), [page.bitmap]);
         assert_eq!(page.attributes.resolution, Some(Resolution::from_dpi(350, 350)));
     }
 }
@@ -97,12 +97,12 @@ fn a_shared_strip_is_in_each_page_that_has_it() {
 }
 
 #[test]
-fn images_that_do_not_meet_stay_apart() {
+fn images_that_do_not_meet_are_stored_apart() {
     for second in ["64 0 0 32 0 -34", "64 0 0 32 2 -32", "64 0 0 40 0 -40", "70 0 0 32 0 -32"] {
         let mut pdf = Builder::default();
         let [a, b] = [1, 2].map(|seed| pdf.image(&noise(64, 32, seed), GRAY));
         pdf.sheet("", format!("q 64 0 0 32 0 0 cm /X{a} Do Q {second} cm /X{b} Do"));
-        assert_eq!(bitmaps(&pdf.finish()).len(), 2, "{second}");
+        assert_eq!(stored_bitmaps(&pdf.finish()).len(), 2, "{second}");
     }
 }
 
@@ -110,13 +110,12 @@ fn images_that_do_not_meet_stay_apart() {
 fn whatever_is_not_a_page_is_reported() {
     let mut pdf = Builder::default();
     let [a, b] = [1, 2].map(|seed| pdf.image(&noise(40, 40, seed), GRAY));
-    let rule = pdf.image(&noise(1, 1, 0), "/ImageMask true");
     let photograph =
         pdf.coded(&picture(), "/ColorSpace/DeviceGray/BitsPerComponent 8", &[7; 75 * 37]);
     let broken = pdf.coded(&picture(), GRAY, b"short");
     pdf.sheet("/Annots[<<>>]", format!("/X{a} Do BT 3 Tr (a \\) /X{b} Do) Tj ET"));
     pdf.show(photograph).sheet("", "BT [(a) 1 (b)] TJ ET").show(broken);
-    let outcome = read(&pdf.sheet("", format!("/X{b} Do /X{rule} Do /Missing Do")).finish());
+    let outcome = read(&pdf.sheet("", format!("/X{b} Do 0 0 1 1 re f /Missing Do")).finish());
     assert_eq!((outcome.pages.len(), outcome.passed_over), (2, 3));
     let warnings = [
         "PDF page 4: an image is passed over: the image's data is damaged or cut short",
@@ -158,6 +157,37 @@ fn an_update_replaces_an_object() {
     let trailer = format!("trailer<</Root 1 0 R/Prev {previous}>>startxref\n");
     pdf.extend(format!("{object}{table}{trailer}{}\n%%EOF", start + object.len()).bytes());
     assert_eq!(bitmaps(&pdf), [noise(40, 40, 2)]);
+}
+
+#[test]
+fn an_update_frees_an_object() {
+    let mut pdf = Builder::default();
+    let [kept, freed] = [1, 2].map(|seed| pdf.image(&noise(40, 40, seed), GRAY));
+    let mut pdf = pdf.show(kept).show(freed).finish();
+    let previous = position(&pdf, "xref");
+    let table = format!("xref\n{freed} 1\n0000000000 00001 f \n");
+    let trailer = format!("trailer<</Root 1 0 R/Prev {previous}>>startxref\n{}\n%%EOF", pdf.len());
+    pdf.extend([table, trailer].concat().bytes());
+    let behind_header = [&[b'-'; 5000][..], &pdf].concat();
+    let with_wrong_offsets = replaced(&pdf, "endobj", "endobj   ");
+    for pdf in [pdf, behind_header, with_wrong_offsets] {
+        assert_eq!(stored_bitmaps(&pdf), [noise(40, 40, 1)]);
+    }
+}
+
+#[test]
+fn a_title_is_read_in_each_of_its_encodings() {
+    for (written, title) in [
+        (r"(\226uvres \205 l\220\351t\351, \227koda, 5\240)", "Œuvres – l’été, Škoda, 5€"),
+        ("<18 1F 80 93 9E FF>", "˘˜•ﬁžÿ"),
+        ("<FEFF 0152 20AC>", "Œ€"),
+        ("<FFFE 5201 AC20>", "Œ€"),
+        ("<EFBBBF C592>", "Œ"),
+    ] {
+        let plain = include_bytes!("fixtures/fax-group4.pdf");
+        let pdf = replaced(plain, "/Root", &format!("/Info<</Title{written}>>/Root"));
+        assert_eq!(only_page(&pdf).attributes.metadata, [hcimg::Field::new("text:Title", title)]);
+    }
 }
 
 /// As a PBM file, which has no orientation.

@@ -3,8 +3,10 @@
 mod builder;
 mod codings;
 mod damage;
+mod jbig2;
 mod layout;
 mod recoding;
+mod sheets;
 mod write;
 
 use hcimg::formats::{self, ReadOptions};
@@ -21,6 +23,10 @@ fn picture() -> Bitmap {
 fn noise(width: u32, height: u32, seed: u64) -> Bitmap {
     let mut random = fastrand::Rng::with_seed(seed);
     Bitmap::from_fn(width, height, |_, _| random.u8(..) < 40).unwrap()
+}
+
+fn part(whole: &Bitmap, [left, top, width, height]: [u32; 4]) -> Bitmap {
+    Bitmap::from_fn(width, height, |x, y| whole.get(left + x, top + y)).unwrap()
 }
 
 fn negative(bitmap: &Bitmap) -> Bitmap {
@@ -76,6 +82,11 @@ fn read_leniently(pdf: &[u8]) -> Outcome {
 
 fn bitmaps(pdf: &[u8]) -> Vec<Bitmap> {
     read(pdf).pages.into_iter().map(|page| page.bitmap).collect()
+}
+
+/// The images that a recipe is made from.
+fn stored_bitmaps(pdf: &[u8]) -> Vec<Bitmap> {
+    read_leniently(pdf).pages.into_iter().map(|page| page.bitmap).collect()
 }
 
 fn only_page(pdf: &[u8]) -> Page {

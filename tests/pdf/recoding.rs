@@ -1,6 +1,6 @@
 //! What packing makes of the streams that particular programs write.
 
-use super::builder::{Builder, GRAY};
+use super::builder::{Builder, GRAY, from_binary};
 use super::*;
 use hcimg::formats::{Format, PageWriter, WriteOptions};
 use hcimg::original::{PackOptions, Summary, pack, restore};
@@ -16,9 +16,9 @@ pub fn packed(pdf: &[u8], method: Method) -> (Summary, Vec<u8>) {
     (summary, packed)
 }
 
-fn as_jbig2(bitmaps: impl Iterator<Item = Bitmap>) -> Vec<u8> {
+pub fn as_jbig2(bitmaps: impl Iterator<Item = Bitmap>) -> Vec<u8> {
     let mut writer = PageWriter::new(Vec::new(), WriteOptions::new(Format::Pdf).jbig2(true));
-    bitmaps.for_each(|bitmap| drop(writer.write(&Page::new(bitmap)).unwrap()));
+    bitmaps.for_each(|bitmap| writer.write(&Page::new(bitmap)).unwrap());
     writer.finish().unwrap()
 }
 
@@ -29,10 +29,7 @@ fn group_4_that_takes_vertical_mode_first_is_recoded() {
     let bitmap = Bitmap::from_fn(16, ROWS, |x, y| x == 4 + y % 2 * 2).unwrap();
     let [first, right, left] = ["001 1011 010 1", "000011 001 010 10100", "000010 000010 0001 1"];
     let codes = [first, &[right, left].concat().repeat(ROWS as usize / 2 - 1), right].concat();
-    let bits: Vec<u8> =
-        codes.bytes().filter(u8::is_ascii_digit).map(|digit| digit - b'0').collect();
-    let byte = |bits: &[u8]| bits.iter().zip(0..).map(|(bit, place)| bit << (7 - place)).sum();
-    let data: Vec<u8> = bits.chunks(8).map(byte).collect();
+    let data = from_binary(&codes);
     let mut pdf = Builder::default();
     let filter = "/Filter/CCITTFaxDecode/DecodeParms<</K -1/Columns 16>>";
     let image = pdf.coded(&bitmap, &format!("{GRAY}{filter}"), &data);

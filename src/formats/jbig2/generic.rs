@@ -1,6 +1,6 @@
 //! Coding a generic region (T.88, 6.2). Recipes depend on every byte that this writes.
 
-use super::mq::{Coder, Context, Decoder, Encoder};
+use super::mq::{Coder, Context, Decoder, Encoder, Follower};
 use crate::Bitmap;
 use crate::base::memory::filled;
 
@@ -67,6 +67,13 @@ impl Generic {
         self.code(&mut Decoder::new(data), bitmap, &[])
     }
 
+    /// Whether `data` gives this bitmap, but ends well before or after it.
+    pub(super) fn misses_its_end(&self, bitmap: &Bitmap, data: &[u8]) -> bool {
+        let mut follower = Follower::new(data);
+        self.code(&mut follower, bitmap, &[]);
+        follower.misses_its_end()
+    }
+
     fn shape(&self) -> &'static Template {
         &TEMPLATES[usize::from(self.template % 4)]
     }
@@ -87,7 +94,7 @@ impl Generic {
                 let repeats = bitmap.row(y) == rows.row(i64::from(y) - 1);
                 let skips = repeats && unskipped.binary_search(&y).is_err();
                 let context = &mut rows.contexts[self.shape().flag_context];
-                is_skipping ^= coder.code(context, skips != is_skipping);
+                is_skipping ^= coder.code_flag(context, skips != is_skipping);
                 found.extend((repeats && !is_skipping).then_some(y));
             }
             if !is_skipping {

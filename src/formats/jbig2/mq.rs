@@ -53,6 +53,11 @@ pub(super) trait Coder {
     /// Passes one decision, and gives it as the data has it.
     fn code(&mut self, context: &mut Context, bit: bool) -> bool;
 
+    /// The same for a decision that the pixels leave open.
+    fn code_flag(&mut self, context: &mut Context, usual: bool) -> bool {
+        self.code(context, usual)
+    }
+
     fn code_run(&mut self, context: &mut Context, bit: bool, count: u32) {
         for _ in 0..count {
             self.code(context, bit);
@@ -163,12 +168,14 @@ pub(super) struct Decoder<'a> {
     interval: u32,
     code: u32,
     shifts_to_next_byte: u32,
+    /// The bytes that have been made up, after the data's end.
+    overrun: usize,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(data: &'a [u8]) -> Self {
         let code = u32::from(data.first().copied().unwrap_or(0xFF)) << 16;
-        let mut decoder = Self { data, interval: HALF, code, shifts_to_next_byte: 0 };
+        let mut decoder = Self { data, interval: HALF, code, shifts_to_next_byte: 0, overrun: 0 };
         decoder.take_byte();
         decoder.code <<= 7;
         decoder.shifts_to_next_byte -= 7;
@@ -178,7 +185,10 @@ impl<'a> Decoder<'a> {
     /// Set bits follow a marker, or the end of the data.
     fn take_byte(&mut self) {
         let (byte, bits) = match *self.data {
-            [] | [_] | [0xFF, 0x90..=0xFF, ..] => (0xFF, 8),
+            [] | [_] | [0xFF, 0x90..=0xFF, ..] => {
+                self.overrun += 1;
+                (0xFF, 8)
+            }
             [last, next, ..] => {
                 self.data = &self.data[1..];
                 (next, if last == 0xFF { 7 } else { 8 })
@@ -213,5 +223,66 @@ impl Coder for Decoder<'_> {
             self.shifts_to_next_byte -= 1;
         }
         bit
+    }
+}
+
+/// Decodes data whose pixels are known, to see whether it ends when they do.
+pub(super) struct Follower<'a> {
+    decoder: Decoder<'a>,
+    /// The pixels are not the data's, as where regions overlap. Nothing can then be said.
+    has_strayed: bool,
+    has_run_dry: bool,
+}
+
+/// The decoder reads so far ahead, and encoders flush in different ways.
+const SPARE_BYTES: usize = 8;
+
+impl<'a> Follower<'a> {
+    pub fn new(data: &'a [u8]) -> Self {
+        Self { decoder: Decoder::new(data), has_strayed: false, has_run_dry: false }
+    }
+
+    pub fn misses_its_end(&self) -> bool {
+        let rest = self.decoder.data;
+        let marker = rest.array_windows().position(|pair| matches!(pair, [0xFF, 0x90..=0xFF]));
+        let is_padding = |byte: &&u8| matches!(byte, 0 | 0x7F | 0xFF);
+        let unread = rest[..marker.unwrap_or(rest.len())].iter().filter(|byte| !is_padding(byte));
+        !self.has_strayed && (self.has_run_dry || unread.count() > SPARE_BYTES)
+    }
+}
+
+impl Coder for Follower<'_> {
+    #[inline(always)]
+    fn code(&mut self, context: &mut Context, bit: bool) -> bool {
+        self.has_strayed |= self.code_flag(context, bit) != bit;
+        bit
+    }
+
+    /// An encoder may leave out its last bytes only where all that they hold is probable.
+    #[inline(always)]
+    fn code_flag(&mut self, context: &mut Context, usual: bool) -> bool {
+        let probable = context.probable;
+        let bit = self.decoder.code(context, usual);
+        self.has_run_dry |= bit != probable && self.decoder.overrun > SPARE_BYTES;
+        bit
+    }
+
+    /// As in encoding, probable symbols go together until the interval must be doubled.
+    #[inline(always)]
+    fn code_run(&mut self, context: &mut Context, bit: bool, mut count: u32) {
+        while count > 0 {
+            if bit == context.probable {
+                let Decoder { interval, code, .. } = &mut self.decoder;
+                let share = u32::from(context.share);
+                let together = count.min((*interval - HALF).min(*code >> 16) / share);
+                *interval -= together * share;
+                *code -= (together * share) << 16;
+                count -= together;
+            }
+            if count > 0 {
+                self.code(context, bit);
+                count -= 1;
+            }
+        }
     }
 }

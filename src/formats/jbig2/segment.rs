@@ -1,12 +1,19 @@
-//! Finding the generic regions among an embedded stream's segments (T.88, 7.2 and 7.4.6).
+//! An embedded stream's segments, and the generic regions among them (T.88, 7.2 and 7.4).
 
 use super::generic::Generic;
 use crate::Region;
+use std::borrow::Cow;
 use std::ops::Range;
 
 pub(super) const IMMEDIATE_LOSSLESS_GENERIC_REGION: u8 = 39;
 pub(super) const PAGE_INFORMATION: u8 = 48;
+const SYMBOL_DICTIONARY: u8 = 0;
+const PATTERN_DICTIONARY: u8 = 16;
 const IMMEDIATE_GENERIC_REGION: u8 = 38;
+const HALFTONE_REGIONS: [u8; 3] = [20, 22, 23];
+const GENERIC_REGIONS: [u8; 3] = [36, IMMEDIATE_GENERIC_REGION, IMMEDIATE_LOSSLESS_GENERIC_REGION];
+/// The size, place and operator with which every region starts.
+const REGION_HEADER_BYTES: usize = 17;
 /// The row count then follows the data, after an end marker.
 const UNKNOWN_LENGTH: u32 = u32::MAX;
 
@@ -20,11 +27,72 @@ pub(in crate::formats) struct GenericRegion {
     pub data: Range<usize>,
 }
 
-/// The generic regions up to the first segment that makes no sense.
+struct Segment {
+    kind: u8,
+    /// As its header has it, which may be past the stream's end.
+    data: Range<usize>,
+    generic: Option<GenericRegion>,
+}
+
+impl Segment {
+    fn is_dictionary(&self) -> bool {
+        matches!(self.kind, SYMBOL_DICTIONARY | PATTERN_DICTIONARY)
+    }
+}
+
+/// The segments up to the first that makes no sense.
+fn segments(stream: &[u8]) -> impl Iterator<Item = Segment> {
+    let mut fields = Fields { stream, position: 0 };
+    std::iter::from_fn(move || fields.segment()).fuse()
+}
+
 pub(in crate::formats) fn generic_regions(stream: &[u8]) -> Vec<GenericRegion> {
-    let (mut fields, mut regions) = (Fields { stream, position: 0 }, Vec::new());
-    while fields.segment(&mut regions).is_some() {}
-    regions
+    let whole = segments(stream).filter(|segment| segment.data.end <= stream.len());
+    whole.filter_map(|segment| segment.generic).collect()
+}
+
+/// The stream without padding, and whether it was cut short. A last segment that is cut is given
+/// the length that it has, so that its start can be decoded.
+pub(super) fn trimmed(stream: &[u8]) -> (Cow<'_, [u8]>, bool) {
+    let is_padding = |byte: &u8| *byte == 0 || byte.is_ascii_whitespace();
+    let padding_start =
+        stream.len() - stream.iter().rev().take_while(|byte| is_padding(byte)).count();
+    let Some(last) = segments(stream).find(|segment| segment.data.end >= padding_start) else {
+        return (stream.into(), false);
+    };
+    if let Some(whole) = stream.get(..last.data.end) {
+        return (whole.into(), false);
+    }
+    // The decoder drops a segment that is cut. That suits a dictionary, whose failure would be fatal.
+    let mut mended = stream.to_vec();
+    if let Some(length) =
+        mended[..last.data.start].last_chunk_mut().filter(|_| !last.is_dictionary())
+    {
+        *length = ((stream.len() - last.data.start) as u32).to_be_bytes();
+    }
+    (mended.into(), true)
+}
+
+/// Whether the stream ends with symbols that nothing draws, as it does if it is cut there.
+pub(super) fn ends_with_dictionary(stream: &[u8]) -> bool {
+    segments(stream).last().is_some_and(|last| last.is_dictionary())
+}
+
+/// The bytes of the segments that may hold rows in MMR, as a dictionary in Huffman coding does.
+pub(super) fn mmr_bytes(stream: &[u8]) -> u64 {
+    let bytes = segments(stream).filter_map(|Segment { kind, data, .. }| {
+        let data = stream.get(data)?;
+        let flags = match kind {
+            SYMBOL_DICTIONARY => data.get(1),
+            PATTERN_DICTIONARY => data.first(),
+            _ if GENERIC_REGIONS.contains(&kind) || HALFTONE_REGIONS.contains(&kind) => {
+                data.get(REGION_HEADER_BYTES)
+            }
+            _ => None,
+        };
+        (flags? & 1 == 1).then_some(data.len() as u64)
+    });
+    bytes.sum()
 }
 
 struct Fields<'a> {
@@ -43,27 +111,33 @@ impl<'a> Fields<'a> {
         Some(self.bytes(bytes)?.iter().fold(0, |high, &low| high << 8 | u32::from(low)))
     }
 
-    fn segment(&mut self, regions: &mut Vec<GenericRegion>) -> Option<()> {
+    fn segment(&mut self) -> Option<Segment> {
         let (kind, length) = self.header()?;
-        let start = self.position;
-        if !matches!(kind, IMMEDIATE_GENERIC_REGION | IMMEDIATE_LOSSLESS_GENERIC_REGION) {
-            return self.bytes(length as usize).map(drop);
-        }
-        let (mut region, arithmetic) = self.region_header()?;
         let data_start = self.position;
-        let data_length = if length == UNKNOWN_LENGTH {
-            let marker = if arithmetic.is_some() { [0xFF, 0xAC] } else { [0, 0] };
-            self.stream[data_start..].windows(2).position(|pair| pair == marker)? + 2
-        } else {
-            (length as usize).checked_sub(data_start - start)?
-        };
-        self.bytes(data_length)?;
-        if length == UNKNOWN_LENGTH {
-            region.height = region.height.min(self.number(4)?);
+        let is_generic =
+            matches!(kind, IMMEDIATE_GENERIC_REGION | IMMEDIATE_LOSSLESS_GENERIC_REGION);
+        let header = if is_generic { self.region_header() } else { None };
+        let mut generic = header.map(|(region, arithmetic)| GenericRegion {
+            region,
+            arithmetic,
+            data: self.position..self.position,
+        });
+        let mut end = data_start.saturating_add(length as usize);
+        match &mut generic {
+            Some(generic) if length == UNKNOWN_LENGTH => {
+                let marker = if generic.arithmetic.is_some() { [0xFF, 0xAC] } else { [0, 0] };
+                self.position += memchr::memmem::find(&self.stream[self.position..], &marker)? + 2;
+                generic.data.end = self.position;
+                generic.region.height = generic.region.height.min(self.number(4)?);
+                end = self.position;
+            }
+            Some(generic) => {
+                generic.data.end = Some(end).filter(|&end| end >= generic.data.start)?
+            }
+            None => {}
         }
-        let data = data_start..data_start + data_length;
-        regions.push(GenericRegion { region, arithmetic, data });
-        Some(())
+        self.position = end;
+        Some(Segment { kind, data: data_start..end, generic })
     }
 
     /// The segment's type, and the length of its data.

@@ -53,7 +53,7 @@ fn another_decoder_reads_every_kind_of_region_and_its_choices_are_recovered() {
         let stream = write::page(&bitmap, &generic, &coded).unwrap();
 
         let decoded = Decoder::default().decode(&stream, &[], Limits::default()).unwrap();
-        assert!(decoded == bitmap, "{generic:?}");
+        assert!(decoded.bitmap == bitmap && !decoded.is_damaged, "{generic:?}");
         assert_eq!(generic.unskipped_rows(&bitmap, &coded), unskipped, "{generic:?}");
         let [found] = &generic_regions(&stream)[..] else { panic!("one region was written") };
         let whole = Region { x: 0, y: 0, width: bitmap.width(), height: bitmap.height() };

@@ -3,7 +3,7 @@
 use super::syntax::{Body, Dictionary, Object, Parser, StreamObject, Token, is_blank};
 use memchr::memmem;
 
-const ABBREVIATIONS: [(&str, &str); 8] = [
+const ABBREVIATIONS: [(&str, &str); 9] = [
     ("BPC", "BitsPerComponent"),
     ("CS", "ColorSpace"),
     ("D", "Decode"),
@@ -11,6 +11,7 @@ const ABBREVIATIONS: [(&str, &str); 8] = [
     ("F", "Filter"),
     ("H", "Height"),
     ("IM", "ImageMask"),
+    ("L", "Length"),
     ("W", "Width"),
 ];
 /// There are fewer keys than this.
@@ -33,14 +34,21 @@ pub(super) fn read(parser: &mut Parser, origin: Option<u64>) -> Option<StreamObj
     let dictionary = entries.into_iter().collect();
     parser.position += 1;
     let rest = parser.rest();
-    let least = least_length(&dictionary, rest).unwrap_or(0);
-    let after = rest.get(least..)?;
-    let length =
-        least + memmem::find_iter(after, b"EI").find(|&at| is_content(&after[at + 2..]))?;
+    let length = declared_length(&dictionary, rest).or_else(|| {
+        let least = least_length(&dictionary, rest).unwrap_or(0);
+        let after = rest.get(least..)?;
+        Some(least + memmem::find_iter(after, b"EI").find(|&at| is_content(&after[at + 2..]))?)
+    })?;
     let start = origin.map(|origin| origin + parser.position as u64);
     parser.position += length + 2;
     let extent = start.map(|start| start..start + length as u64);
     Some(StreamObject { dictionary, body: Body::Inline { bytes: rest[..length].to_vec(), extent } })
+}
+
+/// How far it is to the `EI`, if that follows the length that the dictionary gives.
+fn declared_length(dictionary: &Dictionary, data: &[u8]) -> Option<usize> {
+    let mut after = Parser::for_content(data.get(dictionary.get("Length").integer()?..)?);
+    after.keyword("EI").then(|| data.len() - after.rest().len() - 2)
 }
 
 /// How far the data must go, whatever looks like its end.
@@ -50,7 +58,13 @@ fn least_length(dictionary: &Dictionary, data: &[u8]) -> Option<usize> {
         Some(_) => None,
         None => {
             let [width, height] = ["Width", "Height"].map(|k| dictionary.get(k).integer::<usize>());
-            width?.div_ceil(8).checked_mul(height?)
+            let depth = dictionary.get("BitsPerComponent").integer().unwrap_or(1);
+            let components = match dictionary.get("ColorSpace").name() {
+                b"RGB" | b"DeviceRGB" => 3,
+                b"CMYK" | b"DeviceCMYK" => 4,
+                _ => 1,
+            };
+            width?.checked_mul(depth)?.checked_mul(components)?.div_ceil(8).checked_mul(height?)
         }
     }
 }

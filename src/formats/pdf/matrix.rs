@@ -3,6 +3,13 @@
 use crate::{Orientation, Ratio, Resolution, Unit};
 
 pub(super) const POINTS_PER_INCH: f64 = 72.0;
+/// In points, how far programs may move an edge as they round it: two dots of a screen's 96 an inch.
+pub(super) const MOST_ROUNDING: f64 = 1.5;
+
+/// The same in pixels. Above 600 dpi it grows no more, so that tiny images do not all look alike.
+pub(super) fn most_rounding(pixels_a_point: f64) -> f64 {
+    MOST_ROUNDING * pixels_a_point.min(600.0 / POINTS_PER_INCH)
+}
 
 /// PDF's six numbers, with y upwards. An image is the unit square, with its first row on top.
 #[derive(Clone, Copy, Debug)]
@@ -23,11 +30,26 @@ impl Matrix {
         [a * x + c * y + e, b * x + d * y + f]
     }
 
-    /// The point that `apply` takes to this one. Not finite if the matrix is flat.
-    pub fn invert(self, [x, y]: [f64; 2]) -> [f64; 2] {
-        let [a, b, c, d, e, f] = self.0;
-        let (x, y, area) = (x - e, y - f, a * d - b * c);
-        [(d * x - c * y) / area, (a * y - b * x) / area]
+    pub fn scaling(x: f64, y: f64) -> Self {
+        Self([x, 0.0, 0.0, y, 0.0, 0.0])
+    }
+
+    /// Not finite if the matrix is flat.
+    pub fn inverse(self) -> Self {
+        let [a, b, c, d, x, y] = self.0;
+        let area = a * d - b * c;
+        Self([d, -b, -c, a, c * y - d * x, b * x - a * y].map(|number| number / area))
+    }
+
+    /// The lengths of an image's rows and of its columns.
+    pub fn sides(self) -> [f64; 2] {
+        let [a, b, c, d, ..] = self.0;
+        [a.hypot(b), c.hypot(d)]
+    }
+
+    /// Where an image lies.
+    pub fn bounds(self) -> Bounds {
+        Bounds { low: [0.0; 2], high: [1.0; 2] }.through(self)
     }
 
     /// The nearest quarter turn, so the slight turn that straightens a scan is left out.
@@ -52,9 +74,62 @@ impl Matrix {
 
     /// For a matrix that gives points.
     pub fn resolution(self, width: u32, height: u32) -> Option<Resolution> {
-        let [a, b, c, d, ..] = self.0;
-        let (x, y) = (dots_per_inch(width, a.hypot(b))?, dots_per_inch(height, c.hypot(d))?);
+        let [across, down] = self.sides();
+        let (x, y) = (dots_per_inch(width, across)?, dots_per_inch(height, down)?);
         Some(Resolution { x, y, unit: Unit::Inch })
+    }
+}
+
+/// A rectangle along the axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Bounds {
+    pub low: [f64; 2],
+    pub high: [f64; 2],
+}
+
+impl Bounds {
+    pub fn of_point(point: [f64; 2]) -> Self {
+        Self { low: point, high: point }
+    }
+
+    /// From two opposite corners, as PDF writes a rectangle.
+    pub fn of_corners([x, y, other_x, other_y]: [f64; 4]) -> Self {
+        Self::of_point([x, y]).union(Self::of_point([other_x, other_y]))
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        let low = [0, 1].map(|axis| self.low[axis].min(other.low[axis]));
+        let high = [0, 1].map(|axis| self.high[axis].max(other.high[axis]));
+        Self { low, high }
+    }
+
+    /// The bounds of what the matrix makes of the rectangle.
+    pub fn through(self, matrix: Matrix) -> Self {
+        let Self { low, high } = self;
+        let [a, b, c, d] = [low, high, [low[0], high[1]], [high[0], low[1]]]
+            .map(|corner| Self::of_point(matrix.apply(corner)));
+        a.union(b).union(c).union(d)
+    }
+
+    /// What would put an image here.
+    pub fn matrix(self) -> Matrix {
+        let [width, height] = self.size();
+        Matrix([width, 0.0, 0.0, height, self.low[0], self.low[1]])
+    }
+
+    pub fn size(self) -> [f64; 2] {
+        [0, 1].map(|axis| self.high[axis] - self.low[axis])
+    }
+
+    pub fn area(self) -> f64 {
+        self.size().iter().product()
+    }
+
+    /// Whether the other sticks out by no more than `slack`.
+    pub fn covers(self, other: Self, slack: f64) -> bool {
+        (0..2).all(|axis| {
+            self.low[axis] - slack <= other.low[axis] && other.high[axis] <= self.high[axis] + slack
+        })
     }
 }
 

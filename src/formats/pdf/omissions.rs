@@ -10,6 +10,12 @@ pub(super) enum Omission {
     Sheet,
     Unreadable,
     Repeat,
+    /// Images that fit no grid of the sheet's pages.
+    Misfit,
+    /// The sheet gives several pages.
+    Split,
+    /// The layers have more than two colours among them.
+    Colors,
     ColorImage,
     Text,
     Drawing,
@@ -43,6 +49,9 @@ impl Omissions {
                 Omission::Sheet => "no black-and-white image, so no page",
                 Omission::Unreadable => "content that cannot be read is passed over",
                 Omission::Repeat => "an image that was drawn before is not given again",
+                Omission::Misfit => "small images at another scale or slant are passed over",
+                Omission::Split => "images at different scales or slants become separate pages",
+                Omission::Colors => "of several colours, the dark become ink and the light paper",
                 Omission::ColorImage => "colour or grey images are passed over",
                 Omission::Text => "text is passed over",
                 Omission::Drawing => "drawings are passed over",

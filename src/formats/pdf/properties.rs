@@ -54,7 +54,7 @@ pub(super) fn read(
     let xmp = document.get(sheet, "Metadata");
     for (key, stream) in [(ICC, profile), (XMP, xmp.stream().map(|stream| &**stream))] {
         let data = stream.and_then(|stream| document.contents(stream));
-        if let Some(data) = data.filter(|data| data.expanded.is_whole) {
+        if let Some(data) = data.filter(|data| data.expanded.is_whole()) {
             notes.keep(key, data.expanded.bytes)?;
         }
     }
@@ -73,14 +73,26 @@ pub(super) fn read(
     Ok(())
 }
 
-/// PDF's own encoding is taken for Latin-1, which has the same letters.
 fn text(string: &[u8]) -> String {
     match string {
-        [0xFE, 0xFF, rest @ ..] => {
-            let units = rest.as_chunks().0.iter().map(|&unit| u16::from_be_bytes(unit));
-            String::from_utf16_lossy(&units.collect::<Vec<_>>())
-        }
+        [0xFE, 0xFF, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
+        [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
         [0xEF, 0xBB, 0xBF, rest @ ..] => metadata::text(rest),
-        _ => metadata::from_latin1(string),
+        _ => string.iter().copied().map(from_pdf_doc_encoding).collect(),
     }
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+}
+
+/// Latin-1, but for two runs (ISO 32000-1, D.2).
+fn from_pdf_doc_encoding(byte: u8) -> char {
+    let own = match byte {
+        0x18..=0x1F => "˘ˇˆ˙˝˛˚˜".chars().nth(usize::from(byte - 0x18)),
+        0x80..=0x9E => "•†‡…—–ƒ⁄‹›−‰„“”‘’‚™ﬁﬂŁŒŠŸŽıłœšž".chars().nth(usize::from(byte - 0x80)),
+        0xA0 => Some('€'),
+        _ => None,
+    };
+    own.unwrap_or(char::from(byte))
 }

@@ -1,17 +1,14 @@
-//! A document's images as pages.
+//! A document's sheets, or its images, as pages.
 
-use super::mosaic::{Mosaic, Piece};
-use super::pixels::Coded;
+use super::pixels::Decoder;
 use super::properties;
 use super::syntax::Document;
-use super::walk::Walk;
+use super::walk::{Planned, Standing, View, Walk};
 use crate::formats::byte_reader::ByteReader;
-use crate::formats::jbig2;
-use crate::formats::metadata::{Notes, PageReader};
+use crate::formats::metadata::{Notes, PART_OF_SHEET, PageReader};
 use crate::formats::options::ReadOptions;
 use crate::formats::source_page::SourcePage;
-use crate::page::two_tone::canonical_page;
-use crate::{Bitmap, Error, Result};
+use crate::{Error, Result};
 
 pub(in crate::formats) struct PdfPages<'a> {
     /// The error, until it is reported, if the document could not be opened.
@@ -22,9 +19,10 @@ pub(in crate::formats) struct PdfPages<'a> {
 struct Reading<'a> {
     document: Document<'a>,
     walk: Walk,
-    jbig2: jbig2::Decoder,
+    decoder: Decoder,
     options: ReadOptions,
     given: u32,
+    has_skipped: bool,
     undrawn: u32,
     /// Why the first image could not be decoded, which is the error if none can.
     first_failure: Option<Error>,
@@ -33,25 +31,28 @@ struct Reading<'a> {
 impl<'a> PdfPages<'a> {
     pub fn new(input: ByteReader<'a>, options: ReadOptions) -> Self {
         let reading = Document::open(input).map(|mut document| {
-            let (walk, jbig2) = (Walk::new(&mut document), jbig2::Decoder::default());
             Some(Reading {
+                walk: Walk::new(&mut document, View::of(options)),
                 document,
-                walk,
-                jbig2,
+                decoder: Decoder::new(options),
                 options,
                 given: 0,
+                has_skipped: false,
                 undrawn: 0,
                 first_failure: None,
             })
         });
         Self { reading, options }
     }
-}
 
-impl PageReader for PdfPages<'_> {
-    fn next_page(&mut self, notes: &mut Notes) -> Option<Result<SourcePage>> {
+    /// Takes a step, or else ends the reading.
+    fn advance<T>(
+        &mut self,
+        notes: &mut Notes,
+        step: impl FnOnce(&mut Reading<'a>, &mut Notes) -> Result<Option<T>>,
+    ) -> Option<Result<T>> {
         let next = match &mut self.reading {
-            Ok(reading) => reading.as_mut()?.next_page(notes),
+            Ok(reading) => step(reading.as_mut()?, notes),
             Err(_) => Ok(None),
         };
         if let Ok(Some(page)) = next {
@@ -70,40 +71,62 @@ impl PageReader for PdfPages<'_> {
     }
 }
 
+impl PageReader for PdfPages<'_> {
+    fn next_page(&mut self, notes: &mut Notes) -> Option<Result<SourcePage>> {
+        self.advance(notes, Reading::next_page)
+    }
+
+    fn skip_page(&mut self, notes: &mut Notes) -> Option<Result<()>> {
+        self.advance(notes, |reading, notes| {
+            let skipped = reading.next_planned(notes)?.map(drop);
+            reading.has_skipped |= skipped.is_some();
+            Ok(skipped)
+        })
+    }
+}
+
 impl Reading<'_> {
-    fn next_page(&mut self, notes: &mut Notes) -> Result<Option<SourcePage>> {
+    fn next_planned(&mut self, notes: &mut Notes) -> Result<Option<Planned>> {
         loop {
-            let mosaic = self.walk.next(&mut self.document);
+            let planned = self.walk.next(&mut self.document, Some(&mut self.decoder));
             notes.passed_over =
                 notes.passed_over.saturating_add(std::mem::take(&mut self.walk.passed_over));
             self.document.check()?;
-            let Some(mosaic) = mosaic else {
-                return Ok(None);
-            };
             // What no sheet shows may have been deleted on purpose. It is only for recipes.
-            if mosaic.matrix.is_none() && !self.options.passes_over {
-                self.undrawn += 1;
-                continue;
+            match planned {
+                Some(Planned { standing: Standing::Undrawn, .. }) if !self.options.passes_over => {
+                    self.undrawn += 1;
+                }
+                planned => return Ok(planned),
             }
-            let page = self.decode(&mosaic);
+        }
+    }
+
+    fn next_page(&mut self, notes: &mut Notes) -> Result<Option<SourcePage>> {
+        while let Some(planned) = self.next_planned(notes)? {
+            let page = self.decode(&planned);
+            self.document.spend(0);
             self.document.check()?;
-            match page {
+            let error = match page {
                 Ok(page) => {
                     self.given += 1;
                     return Ok(Some(page));
                 }
-                Err(error @ Error::Limit(_)) if !self.options.passes_over => return Err(error),
-                Err(error) => {
-                    let place = match mosaic.matrix {
-                        Some(_) => format!("PDF page {}", self.walk.sheet_number),
-                        None => "outside the PDF's pages".into(),
-                    };
-                    notes.warn(format!("{place}: an image is passed over: {error}"));
-                    notes.passed_over = notes.passed_over.saturating_add(1);
-                    self.first_failure.get_or_insert(Error::invalid(format!("{place}: {error}")));
-                }
-            }
+                Err(error @ Error::Io(_)) => return Err(error),
+                Err(error) => error,
+            };
+            let place = match planned.standing {
+                Standing::Undrawn => "outside the PDF's pages".into(),
+                _ => format!("PDF page {}", self.walk.sheet_number),
+            };
+            notes.warn(format!("{place}: an image is passed over: {error}"));
+            notes.passed_over = notes.passed_over.saturating_add(1);
+            notes.lost_pages += u32::from(!self.options.passes_over);
+            let placed =
+                if matches!(error, Error::Limit(_)) { Error::Limit } else { Error::Invalid };
+            self.first_failure.get_or_insert(placed(format!("{place}: {error}")));
         }
+        Ok(None)
     }
 
     fn finish(mut self, notes: &mut Notes) -> Result<()> {
@@ -120,52 +143,38 @@ impl Reading<'_> {
                 Err(Error::invalid("the PDF is damaged or cut short: its pages cannot be found"))
             }
             (0, Some(failure)) => Err(failure),
+            (0, None) if self.has_skipped => Ok(()),
+            (0, None) if self.undrawn > 0 || self.walk.has_small_images => Err(Error::Unsupported(
+                "the PDF's black-and-white images are too small to be pages, or are on none".into(),
+            )),
             (0, None) => Err(Error::Unsupported("the PDF has no black-and-white image".into())),
             _ => Ok(()),
         }
     }
 
-    fn decode(&mut self, mosaic: &Mosaic) -> Result<SourcePage> {
-        let ([width, height], limits) = (mosaic.size, self.options.limits);
-        limits.check_size(width, height)?;
-        let (mut notes, mut streams) = (Notes::default(), Vec::new());
-        let mut decode = |&Piece { ref image, corner: [x, y], is_repeat }| {
-            let coded = Coded::read(&mut self.document, image, limits)?;
-            for mut stream in if is_repeat { Vec::new() } else { coded.streams() } {
-                (stream.region.x, stream.region.y) = (stream.region.x + x, stream.region.y + y);
-                streams.push(stream);
-            }
-            coded.decode(&mut self.document, &mut self.jbig2, (y, limits), &mut notes)
-        };
-        let bitmap = match &mosaic.pieces[..] {
-            [only] => decode(only)?,
-            pieces => {
-                let mut whole = Bitmap::new(width, height)?;
-                for piece in pieces {
-                    paste(&decode(piece)?, piece.corner, &mut whole);
-                }
-                whole
-            }
-        };
-        let first_bit = bitmap.get(0, 0);
-        let page = canonical_page(bitmap, mosaic.first_image().colors);
-        let is_inverted = page.bitmap.get(0, 0) != first_bit;
-        streams.iter_mut().for_each(|stream| stream.is_inverted = is_inverted);
-
-        notes.resolution = mosaic.matrix.and_then(|matrix| matrix.resolution(width, height));
-        notes.orientation = mosaic.matrix.map(|matrix| matrix.orientation());
+    fn decode(&mut self, Planned { composite, standing }: &Planned) -> Result<SourcePage> {
+        let mut notes = Notes::default();
+        let (page, streams) =
+            composite.draw(&mut self.document, &mut self.decoder, self.options, &mut notes)?;
+        if *standing != Standing::Undrawn {
+            notes.resolution = composite.matrix.resolution(composite.size[0], composite.size[1]);
+            notes.orientation = Some(composite.matrix.orientation());
+        }
+        if *standing != Standing::Sheet {
+            notes.keep(PART_OF_SHEET, [])?;
+        }
         // A recipe holds the metadata already, and a profile would be repeated on every page.
         if !self.options.passes_over {
-            let (sheet, profile) = (&self.walk.sheet, mosaic.first_image().profile.as_deref());
-            properties::read(&mut self.document, sheet, profile, self.given == 0, &mut notes)?;
+            let profile =
+                composite.alone().and_then(|mosaic| mosaic.first_layer().image.profile.as_deref());
+            properties::read(
+                &mut self.document,
+                &self.walk.sheet,
+                profile,
+                self.given == 0,
+                &mut notes,
+            )?;
         }
         Ok(SourcePage { streams, ..notes.attach(page) })
-    }
-}
-
-/// The piece starts on a byte, and ends on one unless it ends the row.
-fn paste(piece: &Bitmap, [left, top]: [u32; 2], whole: &mut Bitmap) {
-    for y in 0..piece.height() {
-        whole.row_mut(top + y)[left as usize / 8..][..piece.stride()].copy_from_slice(piece.row(y));
     }
 }

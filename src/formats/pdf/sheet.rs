@@ -1,6 +1,6 @@
 //! A document's sheets, in order.
 
-use super::matrix::Matrix;
+use super::matrix::{Bounds, Matrix};
 use super::syntax::{Dictionary, Document, Object};
 use std::collections::HashSet;
 
@@ -13,6 +13,8 @@ pub(super) struct Sheet {
     pub resources: Dictionary,
     /// From the sheet's units to points on the sheet as it is shown.
     pub matrix: Matrix,
+    /// What viewers show of it, in those points.
+    pub bounds: Option<Bounds>,
 }
 
 /// What a node hands down to its children, as it is written.
@@ -20,6 +22,8 @@ pub(super) struct Sheet {
 struct Inherited {
     resources: Object,
     rotation: Object,
+    media_box: Object,
+    crop_box: Object,
 }
 
 pub(super) struct Sheets {
@@ -41,8 +45,13 @@ impl Sheets {
         loop {
             let (node, mut inherited) = self.pending.pop()?;
             let dictionary = document.resolve(&node).dictionary();
-            let Inherited { resources, rotation } = &mut inherited;
-            for (value, key) in [(resources, "Resources"), (rotation, "Rotate")] {
+            let Inherited { resources, rotation, media_box, crop_box } = &mut inherited;
+            for (value, key) in [
+                (resources, "Resources"),
+                (rotation, "Rotate"),
+                (media_box, "MediaBox"),
+                (crop_box, "CropBox"),
+            ] {
                 if dictionary.has(key) {
                     *value = dictionary.get(key).clone();
                 }
@@ -70,8 +79,12 @@ impl Sheet {
         let unit = unit.unwrap_or(1.0);
         let degrees: i32 = document.resolve(&inherited.rotation).integer().unwrap_or(0);
         let turns = 0..degrees.rem_euclid(360) / 90;
-        let scale = Matrix([unit, 0.0, 0.0, unit, 0.0, 0.0]);
+        let scale = Matrix::scaling(unit, unit);
         let matrix = turns.fold(scale, |matrix, _| matrix.then(Matrix::QUARTER_TURN_CLOCKWISE));
-        Self { dictionary, resources: document.resolve(&inherited.resources).dictionary(), matrix }
+        let boxes = [&inherited.crop_box, &inherited.media_box];
+        let corners = boxes.into_iter().find_map(|corners| document.numbers(corners));
+        let bounds = corners.map(|corners| Bounds::of_corners(corners).through(matrix));
+        let resources = document.resolve(&inherited.resources).dictionary();
+        Self { dictionary, resources, matrix, bounds }
     }
 }

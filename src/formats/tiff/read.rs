@@ -28,7 +28,12 @@ pub(in crate::formats) struct TiffPages<'a> {
 
 impl PageReader for TiffPages<'_> {
     fn next_page(&mut self, file_notes: &mut Notes) -> Option<Result<SourcePage>> {
-        self.advance(file_notes).transpose()
+        self.advance(file_notes, Self::page_or_pass_over).transpose()
+    }
+
+    fn skip_page(&mut self, file_notes: &mut Notes) -> Option<Result<()>> {
+        let pass_over = |pages: &mut Self, page: &Directory| grid::pass_over(&mut pages.file, page);
+        self.advance(file_notes, pass_over).transpose()
     }
 }
 
@@ -40,7 +45,12 @@ impl<'a> TiffPages<'a> {
         Ok(Self { file, chain, done: 0, budget, options })
     }
 
-    fn advance(&mut self, file_notes: &mut Notes) -> Result<Option<SourcePage>> {
+    /// Takes the next directory that is a page.
+    fn advance<T>(
+        &mut self,
+        file_notes: &mut Notes,
+        take: impl FnOnce(&mut Self, &Directory) -> Result<T>,
+    ) -> Result<Option<T>> {
         while let Some(image) = self.chain.images.get(self.done) {
             let &Subfile { offset, next, is_thumbnail, is_nested, .. } = image;
             self.done += 1;
@@ -54,14 +64,18 @@ impl<'a> TiffPages<'a> {
                 file_notes
                     .skip("the nesting of TIFF SubIFDs, which are kept as pages of their own");
             }
-            let page = self.page(&directory);
-            if self.options.passes_over && matches!(page, Err(Error::Unsupported(_))) {
-                grid::pass_over(&mut self.file, &directory)?;
-            }
-            return page.map(Some);
+            return take(self, &directory).map(Some);
         }
         self.end_file(file_notes)?;
         Ok(None)
+    }
+
+    fn page_or_pass_over(&mut self, directory: &Directory) -> Result<SourcePage> {
+        let page = self.page(directory);
+        if self.options.passes_over && matches!(page, Err(Error::Unsupported(_))) {
+            grid::pass_over(&mut self.file, directory)?;
+        }
+        page
     }
 
     fn page(&mut self, directory: &Directory) -> Result<SourcePage> {

@@ -1,5 +1,6 @@
 //! Following references and reading streams. What cannot be read is `Null` or `None`.
 
+use super::cache::Cache;
 use super::encryption::{Cipher, Encryption};
 use super::file::PdfFile;
 use super::filter::{self, Expanded, Filter, FilterKind, MAX_EXPANDED_BYTES};
@@ -76,6 +77,12 @@ impl<'a> Document<'a> {
     /// Counts work that reads nothing, as so many bytes.
     pub fn spend(&mut self, bytes: u64) -> Option<()> {
         self.file.spend(bytes)
+    }
+
+    /// Counts the painting of so many bytes of pixels, which is far quicker than parsing.
+    pub fn spend_on_pixels(&mut self, bytes: u64) -> Option<()> {
+        const BYTES_A_UNIT: u64 = 32;
+        self.spend(bytes / BYTES_A_UNIT)
     }
 
     /// Whether the end marker is where viewers look for it, in the last kilobyte.
@@ -169,16 +176,16 @@ impl<'a> Document<'a> {
     /// All of a stream that is not an image.
     pub fn contents(&mut self, stream: &StreamObject) -> Option<StreamData> {
         let filters = self.filters(stream);
-        let data = self.expand(stream, &filters, MAX_EXPANDED_BYTES)?;
+        let data = self.expand(stream, &filters, |_| MAX_EXPANDED_BYTES)?;
         self.spend(data.expanded.work).map(|()| data)
     }
 
-    /// Undoes these filters only, each giving about `limit` bytes at most.
+    /// Undoes these filters only, each giving at most about the `limit` for the stream's length.
     pub fn expand(
         &mut self,
         stream: &StreamObject,
         filters: &[Filter],
-        limit: usize,
+        limit: impl FnOnce(usize) -> usize,
     ) -> Option<StreamData> {
         let (bytes, extent, cipher) = match &stream.body {
             Body::Inline { bytes, extent } => (bytes.clone(), extent.clone(), None),
@@ -198,6 +205,7 @@ impl<'a> Document<'a> {
             Some(cipher) => cipher.decrypt(bytes)?,
             None => bytes,
         };
+        let limit = limit(plain.len());
         Some(StreamData { expanded: filter::expand(plain, filters, limit), extent, cipher })
     }
 
@@ -276,33 +284,5 @@ impl<'a> Document<'a> {
         let ids = self.trailer_entry("ID");
         let id = ids.items().first().map(|id| self.resolve(id)).unwrap_or_default();
         Encryption::new(&settings.into_iter().collect(), &crypt_filter, id.string()).map(Some)
-    }
-}
-
-/// Forgets everything when it is full. Its largest item, which every page may need, is not counted.
-struct Cache<T> {
-    items: HashMap<u32, T>,
-    bytes: u64,
-    largest: u64,
-    capacity: u64,
-}
-
-impl<T: Clone> Cache<T> {
-    fn new(capacity: u64) -> Self {
-        Self { items: HashMap::new(), bytes: 0, largest: 0, capacity }
-    }
-
-    fn get(&self, number: u32) -> Option<T> {
-        self.items.get(&number).cloned()
-    }
-
-    fn insert(&mut self, number: u32, item: T, bytes: u64) {
-        let bytes = bytes + size_of::<T>() as u64;
-        if self.bytes + bytes - self.largest.max(bytes) > self.capacity {
-            *self = Self::new(self.capacity);
-        }
-        self.items.insert(number, item);
-        self.bytes += bytes;
-        self.largest = self.largest.max(bytes);
     }
 }

@@ -92,16 +92,22 @@ impl<'a> PdfFile<'a> {
         Some((id, object, end - start))
     }
 
-    /// Where a stream's data lies. A declared length counts only if `endstream` follows it.
+    /// Where a stream's data lies. A declared length counts only if the object ends there.
     pub fn extent(&mut self, start: u64, declared: Option<u64>) -> Option<Range<u64>> {
         const END: &str = "endstream";
-        if let Some(end) = declared.and_then(|length| start.checked_add(length))
-            && let Some(after) = self.read(end..end.saturating_add(LOOKAHEAD as u64))
-            && after.trim_ascii_start().starts_with(END.as_bytes())
-        {
-            return Some(start..end);
+        let declared_end = declared.and_then(|length| start.checked_add(length));
+        let after =
+            declared_end.and_then(|end| self.read(end..end.saturating_add(LOOKAHEAD as u64)));
+        let after = after.unwrap_or_default();
+        if after.trim_ascii_start().starts_with(END.as_bytes()) {
+            return Some(start..declared_end?);
         }
-        let end = self.find(END, start)?;
+        // If the keyword is misspelt or missing, then `endobj` or the next `obj` comes first.
+        let object_end = declared_end.filter(|_| memmem::find(&after, b"obj").is_some());
+        let object_end = object_end.filter(|_| memmem::find(&after, END.as_bytes()).is_none());
+        let Some(end) = self.find_in(END, start..object_end.unwrap_or(self.length())) else {
+            return Some(start..declared_end?.min(self.length()));
+        };
         let line_end = match self.read(end.saturating_sub(2).max(start)..end)?[..] {
             [b'\r', b'\n'] => 2,
             [.., b'\r' | b'\n'] => 1,
@@ -111,14 +117,17 @@ impl<'a> PdfFile<'a> {
     }
 
     /// Where the word next starts.
-    pub fn find(&mut self, word: &str, mut start: u64) -> Option<u64> {
-        const STEP: u64 = 1 << 10;
-        while start < self.length() {
-            let window = self.read(start..start + STEP + word.len() as u64)?;
+    pub fn find(&mut self, word: &str, start: u64) -> Option<u64> {
+        self.find_in(word, start..self.length())
+    }
+
+    fn find_in(&mut self, word: &str, starts: Range<u64>) -> Option<u64> {
+        const STEP: usize = 1 << 10;
+        for start in starts.clone().step_by(STEP) {
+            let window = self.read(start..start + (STEP + word.len()) as u64)?;
             if let Some(index) = memmem::find(&window, word.as_bytes()) {
-                return Some(start + index as u64);
+                return Some(start + index as u64).filter(|found| starts.contains(found));
             }
-            start += STEP;
         }
         None
     }

@@ -37,10 +37,17 @@ pub(crate) struct Filter {
 
 pub(crate) struct Expanded {
     pub bytes: Vec<u8>,
-    /// False if the data was damaged, reached the limit, or has a filter that is for images.
-    pub is_whole: bool,
+    /// Or it has a filter that is for images.
+    pub is_damaged: bool,
+    pub has_reached_limit: bool,
     /// The bytes that all the filters gave.
     pub work: u64,
+}
+
+impl Expanded {
+    pub fn is_whole(&self) -> bool {
+        !self.is_damaged && !self.has_reached_limit
+    }
 }
 
 impl Filter {
@@ -96,7 +103,7 @@ impl Filter {
 
 /// Gives what it can, since viewers show what precedes damage.
 pub(super) fn expand(bytes: Vec<u8>, filters: &[Filter], limit: usize) -> Expanded {
-    let mut expanded = Expanded { bytes, is_whole: true, work: 0 };
+    let mut expanded = Expanded { bytes, is_damaged: false, has_reached_limit: false, work: 0 };
     for filter in filters.iter().filter(|filter| filter.kind != FilterKind::Crypt) {
         let (data, mut output) = (&expanded.bytes[..], Vec::new());
         let mut is_sound = match filter.kind {
@@ -117,11 +124,12 @@ pub(super) fn expand(bytes: Vec<u8>, filters: &[Filter], limit: usize) -> Expand
             _ => false,
         };
         expanded.work += output.len() as u64;
-        is_sound &= output.len() < limit;
+        expanded.has_reached_limit |= output.len() >= limit;
         if matches!(filter.kind, FilterKind::Flate | FilterKind::Lzw) {
             is_sound &= predictor::undo(&mut output, &filter.parameters).is_some();
         }
-        expanded.is_whole &= is_sound;
+        // What is cut off at the limit cannot be judged.
+        expanded.is_damaged |= !is_sound && !expanded.has_reached_limit;
         expanded.bytes = output;
     }
     expanded

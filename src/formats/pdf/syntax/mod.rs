@@ -4,6 +4,7 @@
 //! limit, holds the whole file, and parses shared resources again for each page; `lopdf` 0.48 gives
 //! no offsets.
 
+mod cache;
 mod document;
 mod encryption;
 mod file;
@@ -14,6 +15,7 @@ mod predictor;
 mod xref;
 
 pub(super) use document::{Document, Location, StreamData};
+pub(super) use cache::Cache;
 pub(super) use encryption::Cipher;
 pub(super) use filter::{Filter, FilterKind};
 pub(super) use object::{Body, Dictionary, Object, StreamObject};

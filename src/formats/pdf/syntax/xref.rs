@@ -5,6 +5,7 @@ use super::filter::{self, Filter, MAX_EXPANDED_BYTES};
 use super::object::{Body, Dictionary, Object, StreamObject};
 use super::parser::is_blank;
 use crate::formats::byte_reader::integer;
+use crate::formats::identify::PDF_SIGNATURE;
 use memchr::memmem;
 use std::collections::{BTreeMap, HashSet};
 
@@ -28,8 +29,17 @@ pub(super) struct Xref {
 }
 
 impl Xref {
-    /// Follows the sections from the newest to the oldest. `None` if any is damaged.
+    /// `None` if any section is damaged.
     pub fn read(file: &mut PdfFile) -> Option<Self> {
+        Self::read_from(file, 0).or_else(|| {
+            // Offsets take no account of what another program has put before the header.
+            let header = file.find(PDF_SIGNATURE, 0).filter(|&start| start > 0)?;
+            Self::read_from(file, header)
+        })
+    }
+
+    /// Follows the sections from the newest to the oldest, with offsets counted from `origin`.
+    fn read_from(file: &mut PdfFile, origin: u64) -> Option<Self> {
         const TAIL_BYTES: u64 = 4096;
         let tail_start = file.length().saturating_sub(TAIL_BYTES);
         let tail = file.read(tail_start..file.length())?;
@@ -37,24 +47,40 @@ impl Xref {
         let (newest, _) =
             file.parse(keyword, |p| p.keyword("startxref").then(|| p.unsigned())?)?;
 
-        let (mut xref, mut pending, mut visited) = (Self::default(), vec![newest], HashSet::new());
-        while let Some(start) = pending.pop() {
-            if !visited.insert(start) {
-                continue;
-            }
-            let trailer = match file.parse(start, |parser| parser.keyword("xref").then_some(())) {
-                Some(((), after)) => xref.read_table(file, after)?,
-                None => {
-                    file.object(start).and_then(|(_, s, _)| xref.read_stream(file, s.stream()?))?
-                }
-            };
-            let older = ["Prev", "XRefStm"].map(|key| trailer.get(key).integer::<u64>());
-            pending.extend(older.into_iter().flatten().filter(|&start| start > 0));
+        let mut xref = Self::default();
+        let mut visited = HashSet::new();
+        let mut next = Some(newest);
+        while let Some(start) = next.filter(|&start| visited.insert(start)) {
+            let trailer = xref.read_section(file, origin, start)?;
+            next = trailer.get("Prev").integer().filter(|&start| start > 0);
             if !xref.trailer.has("Root") {
                 xref.trailer = trailer;
             }
         }
+        for place in xref.places.values_mut() {
+            if let Place::Offset(offset) = place {
+                *offset = offset.saturating_add(origin);
+            }
+        }
         xref.trailer.has("Root").then_some(xref)
+    }
+
+    /// Adds the objects that no newer section has, and gives the trailer.
+    fn read_section(&mut self, file: &mut PdfFile, origin: u64, start: u64) -> Option<Dictionary> {
+        let start = start.checked_add(origin)?;
+        let Some(((), after)) = file.parse(start, |parser| parser.keyword("xref").then_some(()))
+        else {
+            return self.read_stream(file, start);
+        };
+        let (trailer, freed) = self.read_table(file, after)?;
+        // A table also lists as free what only its `XRefStm` has, so that comes first.
+        if let Some(start) = trailer.get("XRefStm").integer::<u64>().filter(|&start| start > 0) {
+            self.read_stream(file, start.checked_add(origin)?)?;
+        }
+        for number in freed {
+            self.places.entry(number).or_insert(Place::Free);
+        }
+        Some(trailer)
     }
 
     /// Whether there is room for another object. A forged list could name millions in a few bytes.
@@ -62,8 +88,14 @@ impl Xref {
         (self.places.len() as u64) < MAX_OBJECTS.min(file.length())
     }
 
-    fn read_table(&mut self, file: &mut PdfFile, mut position: u64) -> Option<Dictionary> {
+    /// Adds the objects in use, and gives the trailer and the numbers of the others.
+    fn read_table(
+        &mut self,
+        file: &mut PdfFile,
+        mut position: u64,
+    ) -> Option<(Dictionary, Vec<u32>)> {
         const LINES_AT_ONCE: u32 = 256;
+        let mut freed = Vec::new();
         while let Some(((first, count), after)) =
             file.parse(position, |p| Some((p.unsigned::<u32>()?, p.unsigned::<u32>()?)))
         {
@@ -80,23 +112,30 @@ impl Xref {
                     };
                     numbers.clone().map(line).collect()
                 })?;
-                // A table also lists as free what only its `XRefStm` has, so that is not believed.
-                for (number, offset, _) in lines.into_iter().filter(|line| line.2 && line.1 > 0) {
-                    self.places.entry(number).or_insert(Place::Offset(offset));
+                for (number, offset, is_used) in lines {
+                    if !is_used {
+                        freed.push(number);
+                    } else if offset > 0 {
+                        self.places.entry(number).or_insert(Place::Offset(offset));
+                    }
                 }
             }
         }
         let (trailer, _) = file.parse(position, |p| p.keyword("trailer").then(|| p.object())?)?;
-        Some(trailer.dictionary())
+        Some((trailer.dictionary(), freed))
     }
 
-    fn read_stream(&mut self, file: &mut PdfFile, stream: &StreamObject) -> Option<Dictionary> {
-        let StreamObject { dictionary, body: Body::InFile { start, .. } } = stream else {
+    fn read_stream(&mut self, file: &mut PdfFile, start: u64) -> Option<Dictionary> {
+        let (_, object, _) = file.object(start)?;
+        let StreamObject { dictionary, body: Body::InFile { start, .. } } = &**object.stream()?
+        else {
             return None;
         };
         let extent = file.extent(*start, dictionary.get("Length").integer())?;
         let filters = Filter::list(dictionary, Object::clone);
-        let expanded = filter::expand(file.read(extent)?, &filters, MAX_EXPANDED_BYTES);
+        // There is room for an object to each byte of the file, and a line has 24 bytes at most.
+        let most = file.length().saturating_mul(32).min(MAX_EXPANDED_BYTES as u64);
+        let expanded = filter::expand(file.read(extent)?, &filters, most as usize);
         file.spend(expanded.work)?;
 
         let integers = |key| -> Option<Vec<u32>> {
@@ -131,6 +170,7 @@ impl Xref {
     pub fn search(file: &mut PdfFile) -> Self {
         let (mut xref, mut catalog, mut newest_trailer) = (Self::default(), None, 0);
         let mut position = 0;
+        let mut sections = Vec::new();
         while let Some(keyword) = file.find("obj", position).filter(|_| xref.has_room(file)) {
             position = keyword + 1;
             let Some(start) = header_start(file, keyword) else { continue };
@@ -142,10 +182,17 @@ impl Xref {
                 b"Catalog" => catalog = Some(id.number),
                 b"XRef" if dictionary.has("Root") => {
                     (xref.trailer, newest_trailer) = (dictionary, start);
+                    sections.push(start);
                 }
                 _ => {}
             }
         }
+        position = 0;
+        while let Some(keyword) = file.find("xref", position) {
+            position = keyword + 1;
+            sections.push(keyword);
+        }
+        sections.into_iter().for_each(|start| xref.drop_freed(file, start));
         position = newest_trailer;
         while let Some(keyword) = file.find("trailer", position) {
             position = keyword + "trailer".len() as u64;
@@ -158,6 +205,20 @@ impl Xref {
             xref.trailer = [(b"Root"[..].into(), Object::Reference(number))].into_iter().collect();
         }
         xref
+    }
+
+    /// Forgets the objects that lie before this section, and that it lists as free.
+    fn drop_freed(&mut self, file: &mut PdfFile, start: u64) {
+        let mut section = Self::default();
+        section.read_section(file, 0, start);
+        // A common mistake numbers a table from 1, so that its first line seems to free that object.
+        for (number, place) in section.places.range(2..) {
+            let is_older =
+                matches!(self.places.get(number), Some(&Place::Offset(at)) if at < start);
+            if is_older && matches!(place, Place::Free) {
+                self.places.remove(number);
+            }
+        }
     }
 }
 
