@@ -3,6 +3,7 @@
 use super::common::{Common, Inputs};
 use super::report::{Record, Status};
 use super::run::Run;
+use super::stored_images::{CONVERT, differ_from_sheets};
 use super::text::{counted, escaped, hex, print, set_bytes, shown, size};
 use crate::batch::input::Input;
 use crate::formats::{SourceFormat, show_tiff_field};
@@ -75,7 +76,10 @@ fn describe(input: Input, common: &Common, totals: &mut Totals) -> Result<Record
     let mut record = Record::new(Status::Done, "");
     let name = shown(&input.path);
     let mut stream = input.expect_hci()?.seekable()?;
-    let origins = Archive::open(&mut stream, common.limits())?.origins().to_vec();
+    let archive = Archive::open(&mut stream, common.limits())?;
+    let origins = archive.origins().to_vec();
+    let has_other_sheets = differ_from_sheets(&archive).contains(&true);
+    drop(archive);
     let bytes = stream.seek(std::io::SeekFrom::End(0))?;
     stream.rewind()?;
     if !common.quiet {
@@ -95,6 +99,9 @@ fn describe(input: Input, common: &Common, totals: &mut Totals) -> Result<Record
                 record.listing.extend(detail_lines(&header));
             }
         }
+    }
+    if has_other_sheets && !common.quiet {
+        record.listing.push(format!("  a PDF's stored images are not its sheets; {CONVERT}"));
     }
     let recipes = || origins.iter().filter_map(|origin| origin.recipe.as_ref());
     let originals = recipes().count();

@@ -18,6 +18,7 @@ mod restore;
 mod run;
 mod save;
 mod shorthand;
+mod stored_images;
 mod test;
 mod text;
 mod unpack;

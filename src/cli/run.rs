@@ -158,7 +158,10 @@ impl<'a> Run<'a> {
         let (kind, path) = (input.kind, input.path.clone());
         let look = |bytes: &mut Bytes| match kind {
             Kind::Hci => survey_hci(bytes, task.reading),
-            _ => (formats::survey(bytes, &path, task.reading).unwrap_or_default(), false),
+            _ => {
+                let reading = task.reading.pass_over_other_pages(task.carries);
+                (formats::survey(bytes, &path, reading).unwrap_or_default(), false)
+            }
         };
         let (survey, is_best) = input.preview(look)?.unwrap_or_default();
         self.report.progress.expect_pages(survey.pages);

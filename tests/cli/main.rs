@@ -15,6 +15,7 @@ mod replacing;
 mod restore;
 mod salvage;
 mod sequences;
+mod sheets;
 mod support;
 mod typing;
 #[cfg(unix)]

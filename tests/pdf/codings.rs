@@ -168,8 +168,8 @@ fn an_inline_length_is_believed_if_the_image_ends_there() {
 #[test]
 fn deep_images_of_two_colours_are_pages_and_are_recoded() {
     let source = noise(200, 90, 4);
-    let cases: [(&str, &[u8], &[u8], [u8; 4]); 5] = [
-        ("/DeviceGray/BitsPerComponent 8", &[255], &[0], [0, 0, 0, 255]),
+    let cases = [
+        ("/DeviceGray/BitsPerComponent 8", &[255u8][..], &[0u8][..], [0, 0, 0, 255]),
         ("/DeviceGray/BitsPerComponent 8/Decode[1 0]", &[0], &[200], [55, 55, 55, 255]),
         ("/DeviceGray/BitsPerComponent 16", &[255, 255], &[0, 0], [0, 0, 0, 255]),
         ("/DeviceRGB/BitsPerComponent 8", &[255; 3], &[0, 0, 99], [0, 0, 99, 255]),

@@ -157,6 +157,18 @@ fn a_photograph_through_a_mask_is_ink_unless_it_is_most_of_the_page() {
 }
 
 #[test]
+fn a_photograph_that_is_the_paper_shows_what_is_below() {
+    let text = noise(200, 100, 3);
+    for (below, wanted) in [("0 0 48 24 re f ", text.clone()), ("", Bitmap::new(200, 100).unwrap())]
+    {
+        let mut scan = Scan::new(200, 100);
+        let mask = scan.pdf.image(&negative(&text), STENCIL);
+        scan.content += below;
+        assert!(scan.photograph(&format!("/Mask {mask} 0 R")).page().0 == wanted, "{below}");
+    }
+}
+
+#[test]
 fn a_black_and_white_image_shows_only_through_its_mask() {
     let [below, above] = [1, 2].map(|seed| noise(80, 60, seed));
     let left_half = Bitmap::from_fn(40, 30, |x, _| x < 20).unwrap();

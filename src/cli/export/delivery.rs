@@ -1,6 +1,7 @@
 //! How `unpack` and `convert` give each source of an `.hci`, decided from its listing and the
 //! options alone.
 
+use crate::cli::stored_images::CONVERT;
 use crate::cli::text::{counted, escaped};
 use crate::formats::{Format, SourceFormat};
 use crate::original::Origin;
@@ -57,7 +58,19 @@ pub(super) fn deliveries(wish: Wish, origins: &[Origin]) -> Vec<Delivery> {
 }
 
 /// What a source has that is not in the output, if anything.
-pub(super) fn shortfall(origin: &Origin, delivery: Delivery) -> Option<String> {
+pub(super) fn shortfall(
+    origin: &Origin,
+    delivery: Delivery,
+    differs_from_sheets: bool,
+) -> Option<String> {
+    let lack = lack(origin, delivery)?;
+    Some(match delivery {
+        Delivery::StoredPages if differs_from_sheets => format!("{lack}, and {CONVERT}"),
+        _ => lack,
+    })
+}
+
+fn lack(origin: &Origin, delivery: Delivery) -> Option<String> {
     const RESTORE: &str = "`hcimg restore` gives it whole";
     let name = shown_name(origin);
     let Some(recipe) = origin.recipe else {
@@ -133,7 +146,7 @@ mod tests {
 
     #[test]
     fn whatever_stored_pages_lack_is_named() {
-        let warns = |origin: Origin| shortfall(&origin, Delivery::StoredPages).is_some();
+        let warns = |origin: Origin| lack(&origin, Delivery::StoredPages).is_some();
         assert_eq!(sources().map(warns), [false, false, true, true, true]);
         assert!(warns(pages_only("stripped.pdf", 0)));
     }

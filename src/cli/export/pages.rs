@@ -8,6 +8,7 @@ use super::notes::Notes;
 use super::{region, sheets};
 use crate::batch::schedule::lock;
 use crate::cli::damage::with_advice;
+use crate::cli::stored_images::{differ_from_sheets, lacks_images};
 use crate::cli::text::counted;
 use crate::cli::values::PageList;
 use crate::original::{Archive, Origin, OriginWatch};
@@ -30,8 +31,7 @@ pub(super) fn read<'a>(
     let selection = Selection::new(chosen.clone(), notes);
     let pages = match contents {
         Contents::Image(input) => {
-            let pages = sheets::of_image(exporter, input, notes, sheets::Gaps::Warn)?;
-            selection.number(pages)
+            incoming(sheets::of_image(exporter, input, notes, sheets::Gaps::Warn)?)
         }
         Contents::Listed(listed) => read_listed(exporter, listed, selection, notes)?,
         Contents::Unlisted(input) => {
@@ -42,7 +42,9 @@ pub(super) fn read<'a>(
             let warn = iter::once_with(move || {
                 let origins = watch.origins();
                 let origins = origins.iter().filter(|origin| selection.touches(origin));
-                notes.warn(origins.filter_map(|origin| shortfall(origin, Delivery::StoredPages)));
+                notes.warn(origins.filter_map(|origin| {
+                    shortfall(origin, Delivery::StoredPages, lacks_images(origin))
+                }));
                 None
             });
             Box::new(pages.chain(warn.flatten()))
@@ -78,11 +80,13 @@ fn read_listed<'a>(
 ) -> Result<IncomingPages<'a>> {
     let origins = listed.archive.origins();
     let has_sheets = listed.deliveries.contains(&Delivery::Sheets);
-    let given = origins.iter().zip(&listed.deliveries);
-    let given = given.filter(|(origin, _)| has_sheets || selection.touches(origin));
-    notes.warn(given.filter_map(|(origin, &delivery)| shortfall(origin, delivery)));
+    let given = origins.iter().zip(&listed.deliveries).zip(differ_from_sheets(&listed.archive));
+    let given = given.filter(|((origin, _), _)| has_sheets || selection.touches(origin));
+    notes.warn(
+        given.filter_map(|((origin, &delivery), differs)| shortfall(origin, delivery, differs)),
+    );
     if has_sheets {
-        return Ok(selection.number(sheets::of_sources(exporter, listed, notes)));
+        return Ok(incoming(sheets::of_sources(exporter, listed, notes)));
     }
     let stored = listed.given_as(Delivery::StoredPages);
     if stored.is_empty() {
@@ -93,6 +97,10 @@ fn read_listed<'a>(
         Some(region) => read_region(&listed.archive, region, selection),
         None => Ok(decoded(exporter, selection.apply(listed.archive.reader()), notes)),
     }
+}
+
+fn incoming(sheets: sheets::Sheets<'_>) -> IncomingPages<'_> {
+    Box::new(sheets.map(|sheet| sheet.map(|(index, page)| Incoming::Decoded(index, page))))
 }
 
 fn decoded<'a>(
@@ -142,14 +150,6 @@ impl Selection {
 
     fn apply<R: Read>(self, reader: Reader<R>) -> Reader<R> {
         reader.select(move |index| self.includes(index))
-    }
-
-    /// Counts pages as they come, and keeps the chosen ones.
-    fn number<'a>(self, sheets: sheets::Sheets<'a>) -> IncomingPages<'a> {
-        Box::new(sheets.zip(0..).filter_map(move |(sheet, index)| match sheet {
-            Ok(sheet) => self.includes(index).then(|| Ok(Incoming::Decoded(index, sheet.take()))),
-            Err(error) => Some(Err(error)),
-        }))
     }
 }
 

@@ -8,34 +8,22 @@ use crate::batch::input::Input;
 use crate::batch::page_names::name_page;
 use crate::cli::damage::with_advice;
 use crate::cli::report::THRESHOLDED;
-use crate::formats::{SourceFormat, SourcePage};
+use crate::formats::SourceFormat;
 use crate::original::Origin;
 use crate::{Error, Page, Result};
 use std::iter;
+use std::sync::atomic::Ordering::Relaxed;
 
-pub(super) type Sheets<'a> = Box<dyn Iterator<Item = Result<Sheet<'a>>> + Send + 'a>;
+/// The chosen pages, each with its index among all those of the input.
+pub(super) type Sheets<'a> = Box<dyn Iterator<Item = Result<(u32, Page)>> + Send + 'a>;
 
-/// A page, with what is to be said of it if it is written.
-pub(super) struct Sheet<'a> {
-    page: Page,
-    warnings: Vec<String>,
-    omissions: Vec<String>,
-    is_thresholded: bool,
-    notes: &'a Notes,
-}
-
-impl<'a> Sheet<'a> {
-    fn stored(page: Page, notes: &'a Notes) -> Self {
-        Self { page, warnings: Vec::new(), omissions: Vec::new(), is_thresholded: false, notes }
-    }
-
-    pub(super) fn take(self) -> Page {
-        note(self.notes, &self.warnings, &self.omissions);
-        if self.is_thresholded {
-            self.notes.omit(THRESHOLDED.into(), true);
-        }
-        self.page
-    }
+fn is_chosen(exporter: &Exporter, index: u32) -> bool {
+    exporter
+        .request
+        .choices
+        .pages
+        .as_ref()
+        .is_none_or(|pages| pages.contains(index.saturating_add(1)))
 }
 
 fn note(notes: &Notes, warnings: &[String], omissions: &[String]) {
@@ -51,8 +39,9 @@ pub(super) enum Gaps {
     Fail,
 }
 
+/// Its pages are counted on from those that `notes` has met.
 pub(super) fn of_image<'a>(
-    exporter: &Exporter,
+    exporter: &'a Exporter,
     input: Input,
     notes: &'a Notes,
     gaps: Gaps,
@@ -60,18 +49,22 @@ pub(super) fn of_image<'a>(
     let mut pages = input.image(exporter.task().reading)?;
     // What a PDF has besides its images is no mere metadata.
     let lists_unstored = exporter.request.common.verbose || pages.format() == SourceFormat::Pdf;
-    let next = move || match pages.next() {
-        Some(read) => {
-            Some(read.map(|SourcePage { page, warnings, unstored, thresholded, .. }| {
-                let omissions = if lists_unstored { unstored } else { Vec::new() };
-                Sheet { page, warnings, omissions, is_thresholded: thresholded, notes }
-            }))
-        }
-        None => {
+    let first = notes.total();
+    let next = move || {
+        let read = pages.next_wanted(|index| is_chosen(exporter, first.saturating_add(index)));
+        notes.total.store(first.saturating_add(pages.met()), Relaxed);
+        let Some(read) = read else {
             note(notes, pages.warnings(), if lists_unstored { pages.unstored() } else { &[] });
             let gap = "some of its sheets have no black-and-white image";
-            (gaps == Gaps::Fail && pages.has_gaps()).then(|| Err(Error::invalid(gap)))
-        }
+            return (gaps == Gaps::Fail && pages.has_gaps()).then(|| Err(Error::invalid(gap)));
+        };
+        Some(read.map(|read| {
+            note(notes, &read.warnings, if lists_unstored { &read.unstored } else { &[] });
+            if read.thresholded {
+                notes.omit(THRESHOLDED.into(), true);
+            }
+            (notes.total() - 1, read.page)
+        }))
     };
     Ok(Box::new(iter::from_fn(next).fuse()))
 }
@@ -89,9 +82,14 @@ pub(super) fn of_sources<'a>(
     let mut read: Sheets = Box::new(iter::empty());
     Box::new(iter::from_fn(move || {
         loop {
-            if let Some(index) = stored.next() {
-                let page = archive.page(index).map_err(with_advice);
-                return Some(page.map(|page| Sheet::stored(page, notes)));
+            if let Some(stored_index) = stored.next() {
+                let index = notes.total.fetch_add(1, Relaxed);
+                if !is_chosen(exporter, index) {
+                    continue;
+                }
+                return Some(
+                    archive.page(stored_index).map(|page| (index, page)).map_err(with_advice),
+                );
             } else if let Some(sheet) = read.next() {
                 return Some(sheet);
             }
@@ -119,19 +117,20 @@ fn of_origin<'a>(
     origin: Origin,
     notes: &'a Notes,
 ) -> Sheets<'a> {
+    let first = notes.total();
     let mut sheets = sheets.zip(1..).peekable();
     Box::new(iter::from_fn(move || match sheets.next()? {
-        (Ok(mut sheet), number) => {
+        (Ok((index, mut page)), _) => {
             if origin.is_bundled() {
-                let has_others = number > 1 || sheets.peek().is_some();
+                let has_others = sheets.peek().is_some() || notes.total() - first > 1;
                 name_page(
-                    &mut sheet.page,
+                    &mut page,
                     &origin.name,
                     &origin.fields,
-                    has_others.then_some(number),
+                    has_others.then_some(index - first + 1),
                 );
             }
-            Some(Ok(sheet))
+            Some(Ok((index, page)))
         }
         (Err(error), number) => {
             let name = shown_name(&origin);

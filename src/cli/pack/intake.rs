@@ -24,6 +24,7 @@ pub(super) enum Skip {
     Backup,
     Pdf,
     PdfWithoutGain,
+    PdfForBest,
     Unread(SourceFormat),
     NoImage,
 }
@@ -69,6 +70,9 @@ impl Skip {
             Self::Pdf => Record::left("PDF", &format!("add --pdf to pack PDFs too; {ADD_ALL}")),
             Self::PdfWithoutGain => {
                 Record::left("PDF", &format!("no image to code smaller; {ADD_ALL}"))
+            }
+            Self::PdfForBest => {
+                Record::left("PDF", &format!("only --best would shrink the JBIG2; {ADD_ALL}"))
             }
             Self::Unread(format) => Record::left(
                 &format!("{} file", format.name()),

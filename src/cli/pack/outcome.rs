@@ -53,6 +53,10 @@ pub(super) fn conclude(
     }
     record.warnings.clone_from(&scan.warnings);
     record.warnings.extend(scan.is_thresholded.then(|| THRESHOLDED.into()));
+    if scan.gains_by_best && status == Status::Done && !record.message.is_empty() {
+        record.message += "; --best would shrink its JBIG2";
+        record = record.remarking("PDF", "with JBIG2 that --best would shrink");
+    }
     let unstored = if args.strip { Vec::new() } else { scan.unstored.clone() };
     if args.rm {
         remove(packer, scan, unstored, receipt, &mut record);

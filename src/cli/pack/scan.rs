@@ -29,6 +29,8 @@ pub(super) struct Scan {
     pub is_thresholded: bool,
     /// It has more than the pages that are stored, and no recipe holds that.
     pub has_doubts: bool,
+    /// It has JBIG2 that was carried, and that `--best` would shrink.
+    pub gains_by_best: bool,
     pub warnings: Vec<String>,
     pub unstored: Vec<String>,
 }
@@ -113,7 +115,12 @@ fn read_file(
     }
     let mut parts = take_apart(bytes, &name, &options)?;
     if !source.is_named && !args.needs_originals() && !parts.has_pages() {
-        return Ok(Taken::Skipped(Skip::PdfWithoutGain));
+        let gains_by_best = parts.summary().jbig2_bytes_for_best > 0;
+        return Ok(Taken::Skipped(if gains_by_best {
+            Skip::PdfForBest
+        } else {
+            Skip::PdfWithoutGain
+        }));
     }
     let stamp = scan.stamp.filter(|_| args.all && !args.bundle);
     overlapped(&mut parts, |mut part| {
@@ -129,6 +136,7 @@ fn read_file(
     let summary = parts.summary();
     scan.is_exact = summary.recipe.is_some();
     scan.is_thresholded = summary.thresholded;
+    scan.gains_by_best = summary.jbig2_bytes_for_best > 0;
     scan.warnings.clone_from(&summary.warnings);
     if !scan.is_exact {
         scan.has_doubts = !summary.warnings.is_empty() || summary.format == SourceFormat::Pdf;

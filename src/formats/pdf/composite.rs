@@ -63,8 +63,12 @@ impl Composite {
     /// The one mosaic that is the whole page, if nothing below it matters.
     pub fn alone(&self) -> Option<&Mosaic> {
         let [Part { mosaic, .. }] = &self.parts[..] else { return None };
-        let shows_backdrop = self.has_backdrop && mosaic.first_layer().paint != Paint::Own;
-        (mosaic.size == self.size && !shows_backdrop).then_some(mosaic)
+        let has_own_colors = match mosaic.first_layer().paint {
+            Paint::Own => true,
+            Paint::Stencil => !self.has_backdrop,
+            Paint::Photograph => false,
+        };
+        (mosaic.size == self.size && has_own_colors).then_some(mosaic)
     }
 
     /// Whether it is painted in more colours than the page can keep.
@@ -146,18 +150,18 @@ impl Composite {
     fn effect(&self, part: &Part, bitmap: &Bitmap, tones: &Tones) -> Effect {
         let layer = part.mosaic.first_layer();
         let usual = layer.colors.map(|color| (!is_clear(color)).then(|| tones.is_ink(color)));
-        if layer.paint != Paint::Photograph || !self.has_backdrop {
+        if layer.paint != Paint::Photograph {
             return usual;
         }
-        // A photograph that shows on most of the page is its paper, and the ink is in the one below.
         let set = set_bits(bitmap);
         let clear = u64::from(bitmap.width()) * u64::from(bitmap.height()) - set;
         let shown = if usual[1].is_some() { set } else { clear };
-        match shown > u64::from(self.size[0]) * u64::from(self.size[1]) / 2 {
-            true if self.parts.len() == 1 => usual.map(|effect| effect.is_none().then_some(true)),
-            true => [None; 2],
-            false => usual,
+        if shown <= u64::from(self.size[0]) * u64::from(self.size[1]) / 2 {
+            return usual;
         }
+        // A photograph that shows on most of the page is its paper. The ink is what lies below.
+        let holes = (self.has_backdrop && self.parts.len() == 1).then_some(true);
+        usual.map(|effect| if effect.is_some() { Some(false) } else { holes })
     }
 
     fn tones(&self) -> Tones {

@@ -22,7 +22,7 @@ pub(super) struct Layers {
     pub layers: Vec<Layer>,
     /// The object numbers of the images in more colours.
     pub photographs: Vec<Option<u32>>,
-    /// Around those of them that have no mask.
+    /// Around those of them that have no mask, and any dark rectangle that shows through a mask.
     pub backdrop: Option<Bounds>,
 }
 
@@ -40,7 +40,7 @@ impl<'a, 'b> LayerFinder<'a, 'b> {
     }
 
     /// Each image and each mask by itself, as the file stores them.
-    pub fn as_stored(mut self, images: &[DrawnImage]) -> Layers {
+    pub fn find_stored(mut self, images: &[DrawnImage]) -> Layers {
         for drawn in images {
             let own = self.own_layer(&drawn.image, drawn).filter(|own| solid_color(own).is_none());
             match own {
@@ -57,7 +57,7 @@ impl<'a, 'b> LayerFinder<'a, 'b> {
     }
 
     /// As the sheet shows them.
-    pub fn as_shown(mut self, images: &[DrawnImage]) -> Layers {
+    pub fn find_shown(mut self, images: &[DrawnImage]) -> Layers {
         for (index, drawn) in images.iter().enumerate() {
             let earlier = self.found.layers.len();
             self.show(drawn);
@@ -95,15 +95,15 @@ impl<'a, 'b> LayerFinder<'a, 'b> {
         let mask = mask.filter(|mask| solid_color(mask) != Some(Color::BLACK));
         match (own, mask, solid) {
             (Some(own), None, _) => self.found.layers.push(on_backing(own, drawn.backing)),
-            (None, None, _) => {
-                let bounds = [drawn.matrix.bounds()].into_iter().chain(self.found.backdrop);
-                self.found.backdrop = bounds.reduce(Bounds::union);
-            }
+            (None, None, _) => self.extend_backdrop(drawn),
             (_, Some(mask), Some(color)) => {
                 let color = if is_light(color) { Color::WHITE } else { Color::BLACK };
                 self.found.layers.push(painted(mask, color));
             }
             (None, Some(mask), None) => {
+                if drawn.backing.is_some_and(|color| !is_light(color)) {
+                    self.extend_backdrop(drawn);
+                }
                 self.found.layers.push(Layer { paint: Paint::Photograph, ..mask })
             }
             (Some(own), Some(mask), None) => match self.through_mask(&own, &mask) {
@@ -114,6 +114,11 @@ impl<'a, 'b> LayerFinder<'a, 'b> {
                 }
             },
         }
+    }
+
+    fn extend_backdrop(&mut self, drawn: &DrawnImage) {
+        let bounds = [drawn.matrix.bounds()].into_iter().chain(self.found.backdrop);
+        self.found.backdrop = bounds.reduce(Bounds::union);
     }
 
     /// `None` unless the image has two colours at most.

@@ -122,6 +122,7 @@ impl Reading<'_> {
             notes.warn(format!("{place}: an image is passed over: {error}"));
             notes.passed_over = notes.passed_over.saturating_add(1);
             notes.lost_pages += u32::from(!self.options.passes_over);
+            notes.has_gaps = true;
             let placed =
                 if matches!(error, Error::Limit(_)) { Error::Limit } else { Error::Invalid };
             self.first_failure.get_or_insert(placed(format!("{place}: {error}")));

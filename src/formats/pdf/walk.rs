@@ -119,8 +119,8 @@ impl Walk {
         let Content { images, mut omissions } = Content::read(document, sheet);
         let finder = LayerFinder::new(document, decoder);
         let Layers { mut layers, photographs, backdrop } = match self.view {
-            View::Sheets => finder.as_shown(&images),
-            View::Images => finder.as_stored(&images),
+            View::Sheets => finder.find_shown(&images),
+            View::Images => finder.find_stored(&images),
         };
         omissions.extend(photographs.first().map(|_| Omission::ColorImage));
         if layers.extract_if(.., |layer| layer.colors.into_iter().all(is_clear)).count() > 0 {
@@ -241,7 +241,7 @@ impl Walk {
                 backing: None,
             };
             let layer = LayerFinder::new(document, decoder.as_deref_mut())
-                .as_stored(&[drawn])
+                .find_stored(&[drawn])
                 .layers
                 .pop()?;
             Some(Planned {

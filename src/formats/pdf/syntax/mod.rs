@@ -14,8 +14,8 @@ mod parser;
 mod predictor;
 mod xref;
 
-pub(super) use document::{Document, Location, StreamData};
 pub(super) use cache::Cache;
+pub(super) use document::{Document, Location, StreamData};
 pub(super) use encryption::Cipher;
 pub(super) use filter::{Filter, FilterKind};
 pub(super) use object::{Body, Dictionary, Object, StreamObject};
