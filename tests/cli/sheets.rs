@@ -72,8 +72,9 @@ fn a_bad_image_costs_only_its_own_page() {
         s.exits(1, &format!("convert {input} --pages 2 --format pbm -o -")).says("PDF page 2");
     }
     s.ok("convert a.pdf --format png -o out/").says("PDF page 2: an image is passed over");
-    assert_eq!(s.files("out"), "a-1.png a-3.png");
-    s.exits(1, "unpack a.hci a.hci -o all.pdf");
+    assert_eq!(s.files("out"), "a-0001.png a-0003.png");
+    s.write("b.hci", s.read("a.hci"));
+    s.exits(1, "unpack a.hci b.hci -o all.pdf").says("not written");
 }
 
 #[test]

@@ -48,13 +48,13 @@ fn adobes_deflate_is_recoded() {
 }
 
 #[test]
-fn many_small_losses_do_not_add_up() {
-    // Each page takes a little more than its JBIG2, and the rest of the file compresses well.
-    let pdf = as_jbig2((0..200).map(|seed| noise(48, 48, seed)));
-    let (summary, file) = packed(&pdf, Method::Auto);
-    let recipe = summary.recipe.unwrap();
-    assert!(recipe.carried_images > 0);
-    assert!(file.len() as u64 - recipe.packed_bytes <= summary.recoded_bytes + 200);
+fn pages_that_lose_to_jbig2_do_not_make_the_file_grow() {
+    for (side, count) in [(48, 200), (200, 30)] {
+        let pdf = as_jbig2((0..count).map(|seed| noise(side, side, seed)));
+        for method in [Method::Fast, Method::Auto] {
+            assert!(packed(&pdf, method).1.len() <= pdf.len() + 200, "{side}");
+        }
+    }
 }
 
 #[test]
