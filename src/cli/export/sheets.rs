@@ -18,12 +18,8 @@ use std::sync::atomic::Ordering::Relaxed;
 pub(super) type Sheets<'a> = Box<dyn Iterator<Item = Result<(u32, Page)>> + Send + 'a>;
 
 fn is_chosen(exporter: &Exporter, index: u32) -> bool {
-    exporter
-        .request
-        .choices
-        .pages
-        .as_ref()
-        .is_none_or(|pages| pages.contains(index.saturating_add(1)))
+    let chosen = exporter.request.choices.pages.as_ref();
+    chosen.is_none_or(|pages| pages.contains(index.saturating_add(1)))
 }
 
 fn note(notes: &Notes, warnings: &[String], omissions: &[String]) {

@@ -84,6 +84,7 @@ impl<'a, 'b> LayerFinder<'a, 'b> {
         // A photograph's deep mask is its outline, unless it is the finer of the two.
         let is_outline = |mask: &&Mask| {
             own.is_none()
+                && solid.is_none()
                 && mask.image.bits_per_pixel() > 1
                 && mask.image.pixels() <= drawn.image.pixels()
         };
