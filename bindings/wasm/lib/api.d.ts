@@ -57,6 +57,8 @@ export interface Header extends Attributes {
   placeInGroup: number;
   /** The bytes that the page takes in the file. */
   packedBytes: number;
+  /** Whether its orientation makes width and height, and the two resolutions, change places. */
+  swapsAxes: boolean;
 }
 
 /** A rectangle of the bitmap, measured from its top left corner. */
@@ -81,8 +83,85 @@ export interface EncodeOptions extends Limits {
   level?: Level;
 }
 
-/** A whole file. It is not copied, so leave it unchanged for as long as its pages are read. */
-export type Bytes = ArrayBuffer | ArrayBufferView;
+export interface PackOptions extends EncodeOptions {
+  /** The source's file name. Its last part is stored. */
+  name?: string;
+  /**
+   * - `all`, the default: the very bytes of any file.
+   * - `exact`: the same, but a file that is no black-and-white image or PDF is refused.
+   * - `auto`: as `hcimg pack` does. The bytes of a PDF and of most TIFFs, and otherwise the pages.
+   * - `pages`: only the pages, with their metadata.
+   */
+  keep?: "all" | "exact" | "auto" | "pages";
+}
+
+/** An `.hci` file, and what became of the source in it. */
+export interface Packed {
+  bytes: Uint8Array<ArrayBuffer>;
+  /** What the source turned out to be, such as "PDF" or "TIFF", or else "other". */
+  format: string;
+  pageCount: number;
+  /** Whether the source can be restored byte for byte. */
+  isExact: boolean;
+  /** Where pixels are a guess, or pages were left out. Unless it is exact, always show these. */
+  warnings: string[];
+  /** What the source holds and its pages do not, as noun phrases. An exact file has it all. */
+  unstored: string[];
+}
+
+/** What is known of a source that was kept byte for byte. */
+export interface Recipe {
+  /** The source's length in bytes. */
+  length: number;
+  /** In hexadecimal, as `sha256sum` gives it. */
+  sha256: string;
+  /** How many of its pages or images are not among the stored pages, such as those in colour. */
+  carriedImages: number;
+  /** Whether it has anything that the stored pages lack: such images, a PDF's text, or metadata. */
+  holdsMore: boolean;
+}
+
+/** A file that was packed, or a run of pages whose source is not known. */
+export interface Source {
+  /** Its name or, in a bundle, its path. It may be empty or hold any bytes: never use it as a path unchecked. */
+  name: Uint8Array;
+  /** Such as "PDF" or "TIFF", if it is an image format. */
+  format: string | null;
+  /** Whether its very bytes can be had, or only its pages were kept, or less is left than was kept. */
+  state: "exact" | "pages" | "damaged";
+  /** The index of its first stored page. A PDF's stored pages are its images, not its sheets. */
+  firstPage: number;
+  pageCount: number;
+  /** Its date and permissions, as `file:modified` and `file:mode`, if they were kept. */
+  metadata: Field[];
+  recipe: Recipe | null;
+}
+
+/** An `.hci` file, seen as the files that were packed into it. It needs no closing. */
+export interface Archive {
+  readonly sources: readonly Source[];
+  /** The bytes of an exact source, checked against its SHA-256. Ascending order is the quickest. */
+  restore(index: number): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+export interface ArchiveOptions extends Limits {
+  /**
+   * Checks all the file's checksums at once, and goes on past damage. A source that lay wholly
+   * within the damage is not listed; `salvage` reports every loss.
+   */
+  mayBeDamaged?: boolean;
+}
+
+export interface RepairOptions extends Limits {
+  /** Another copy of the same file, which may be damaged in other places. */
+  copy?: ArrayBuffer | ArrayBufferView;
+}
+
+/**
+ * A whole file. It is not copied, so leave it unchanged for as long as it is read. In a browser's
+ * worker a `Blob` or `File` is read piece by piece, and elsewhere all at once.
+ */
+export type Bytes = ArrayBuffer | ArrayBufferView | Blob;
 
 /** An `.hci` file whose pages are decoded on demand. It needs no closing. */
 export interface Document extends Iterable<Page> {
@@ -132,6 +211,21 @@ export class HcimgError extends Error {
   readonly code: ErrorCode;
 }
 
+/** Packs a file with the recipe that gives it back byte for byte. */
+export function pack(bytes: Bytes, options?: PackOptions): Promise<Packed>;
+
+/** Gives back the one file that was packed into an `.hci` file, checked against its SHA-256. */
+export function restore(bytes: Bytes, limits?: Limits): Promise<Uint8Array<ArrayBuffer>>;
+
+/** Lists the sources of an `.hci` file, and decodes nothing until one is restored. */
+export function openArchive(bytes: Bytes, options?: ArchiveOptions): Promise<Archive>;
+
+/**
+ * Gives exactly the bytes that a damaged `.hci` file once had, or fails as `invalid`. One wrong byte
+ * in each record and tile can be mended; wider damage needs a copy. A sound file comes back as it is.
+ */
+export function repair(bytes: Bytes, options?: RepairOptions): Promise<Uint8Array<ArrayBuffer>>;
+
 /** Packs a page, or pages, as an `.hci` file. */
 export function encode(
   pages: PageInput | Iterable<PageInput>,
@@ -152,3 +246,15 @@ export function readImage(bytes: Bytes, limits?: Limits): Promise<ImageFile>;
 
 /** Writes a page as a PNG, upright and with its colours, resolution and text. */
 export function writePng(page: PageInput): Promise<Uint8Array<ArrayBuffer>>;
+
+/** Writes pages in another format. A PNG or a BMP holds only one. */
+export function writeImage(
+  pages: PageInput | Iterable<PageInput>,
+  format: "PNG" | "TIFF" | "PBM" | "BMP" | "PDF",
+): Promise<Uint8Array<ArrayBuffer>>;
+
+/** An upright copy of a bitmap that has this orientation. */
+export function upright(bitmap: Bitmap, orientation: number): Promise<Bitmap>;
+
+/** A `tiff:` field's tag by name, and its value as text; or `null` if the field holds no tag. */
+export function showTiffField(field: Field): Promise<{ name: string; value: string } | null>;

@@ -1,5 +1,8 @@
 // Loads a module and calls its exports. src/host.rs is the other side.
 
+/** @import { Input } from "./input.js" */
+
+import { download } from "./download.js";
 import { HcimgError } from "./error.js";
 
 /** @typedef {number | Uint8Array} Value */
@@ -59,7 +62,7 @@ export class Instance {
   #arguments = [].values();
   /** @type {Uint8Array} */
   #argument = NO_BYTES;
-  /** @type {Uint8Array} */
+  /** @type {Input} */
   #source = NO_BYTES;
   /** @type {Value[]} */
   #replies = [];
@@ -77,7 +80,7 @@ export class Instance {
   /**
    * @param {string} name
    * @param {Iterable<Value>} values The arguments, which are taken only as they are needed.
-   * @param {Uint8Array} source The file that the export reads.
+   * @param {Input} source The file that the export reads.
    */
   call(name, values = [], source = NO_BYTES) {
     /** @type {Value[]} */
@@ -187,14 +190,4 @@ export function onDemand(url) {
     });
     return loading;
   };
-}
-
-/** @param {URL} url */
-async function download(url) {
-  // An `import` of Node's own module would trouble bundlers for the browser.
-  const files = url.protocol === "file:" && globalThis.process?.getBuiltinModule("fs/promises");
-  if (files) return files.readFile(url);
-  const response = await fetch(url);
-  if (!response.ok) throw new Error(`status ${response.status}`);
-  return response.arrayBuffer();
 }

@@ -3,29 +3,47 @@
 /** @import * as Api from "./api.js" */
 
 import { onDemand } from "./engine.js";
-import { asBytes, indexOfChoice, limitValues, pageValues, takePage } from "./values.js";
+import { asInput } from "./input.js";
+import { indexOfChoice, limitValues, pagesValues, takePage } from "./values.js";
 
 const LEVELS = ["fast", "default", "best"];
+const KEEPS = ["all", "exact", "auto", "pages"];
+const FORMATS = ["PNG", "TIFF", "PBM", "BMP", "PDF"];
 
-const load = onDemand(new URL("./pack.wasm", import.meta.url));
+export const load = onDemand(new URL("./pack.wasm", import.meta.url));
+
+/** @param {Api.EncodeOptions} options */
+function optionValues({ level = "default", ...limits }) {
+  return [indexOfChoice(LEVELS, level, "the level"), ...limitValues(limits)];
+}
 
 /** @type {typeof Api.encode} */
-export async function encode(pages, { level = "default", ...limits } = {}) {
-  const settings = [indexOfChoice(LEVELS, level, "the level"), ...limitValues(limits)];
-  function* values() {
-    yield* settings;
-    for (const page of isIterable(pages) ? pages : [pages]) {
-      yield 1;
-      yield* pageValues(page);
-    }
-    yield 0;
-  }
-  return (await load()).use((instance) => instance.call("encode", values())).bytes();
+export async function encode(pages, options = {}) {
+  const values = pagesValues(pages, optionValues(options));
+  return (await load()).use((instance) => instance.call("encode", values)).bytes();
+}
+
+/** @type {typeof Api.pack} */
+export async function pack(bytes, { name = "", keep = "all", ...options } = {}) {
+  const source = await asInput(bytes);
+  const choice = indexOfChoice(KEEPS, keep, "keep");
+  const values = [...optionValues(options), choice, new TextEncoder().encode(name)];
+  const replies = (await load()).use((instance) => instance.call("pack", values, source));
+  return {
+    bytes: replies.bytes(),
+    format: replies.text(),
+    pageCount: replies.number(),
+    isExact: replies.number() !== 0,
+    warnings: replies.list(() => replies.text()),
+    unstored: replies.list(() => replies.text()),
+  };
 }
 
 /** @type {typeof Api.readImage} */
 export async function readImage(bytes, limits = {}) {
-  const [source, bounds, engine] = [asBytes(bytes, "a file"), limitValues(limits), await load()];
+  const source = await asInput(bytes);
+  const bounds = limitValues(limits);
+  const engine = await load();
   /** @type {Set<string>[]} */
   const [warnings, unstored] = [new Set(), new Set()];
   return {
@@ -53,10 +71,8 @@ export async function readImage(bytes, limits = {}) {
   };
 }
 
-/**
- * @param {Api.PageInput | Iterable<Api.PageInput>} pages
- * @returns {pages is Iterable<Api.PageInput>}
- */
-function isIterable(pages) {
-  return Symbol.iterator in Object(pages);
+/** @type {typeof Api.writeImage} */
+export async function writeImage(pages, format) {
+  const values = pagesValues(pages, [indexOfChoice(FORMATS, format, "the format")]);
+  return (await load()).use((instance) => instance.call("write_image", values)).bytes();
 }

@@ -1,14 +1,25 @@
-// The calls that unpack.wasm serves. api.d.ts documents them.
+// The calls for pages that unpack.wasm serves. api.d.ts documents them.
 
 /** @import * as Api from "./api.js" */
 /** @import { Engine, Replies } from "./engine.js" */
+/** @import { Input } from "./input.js" */
 
 import { onDemand } from "./engine.js";
 import { HcimgError } from "./error.js";
+import { asInput } from "./input.js";
 import { Pager } from "./pager.js";
-import { asBytes, limitValues, pageValues, takeFinding, takeHeader, takePage } from "./values.js";
+import {
+  bitmapValues,
+  fieldValues,
+  limitValues,
+  pageValues,
+  takeBitmap,
+  takeFinding,
+  takeHeader,
+  takePage,
+} from "./values.js";
 
-const load = onDemand(new URL("./unpack.wasm", import.meta.url));
+export const load = onDemand(new URL("./unpack.wasm", import.meta.url));
 
 /** @type {typeof Api.decode} */
 export async function decode(bytes, limits) {
@@ -20,7 +31,9 @@ export async function decode(bytes, limits) {
 
 /** @type {typeof Api.open} */
 export async function open(bytes, limits = {}) {
-  const [source, bounds, engine] = [asBytes(bytes, "a file"), limitValues(limits), await load()];
+  const source = await asInput(bytes);
+  const bounds = limitValues(limits);
+  const engine = await load();
   /** @type {Api.Header[]} */
   const headers = [];
   list(engine, "start_headers", bounds, source, (replies) => headers.push(takeHeader(replies)));
@@ -49,7 +62,9 @@ export async function open(bytes, limits = {}) {
 
 /** @type {typeof Api.salvage} */
 export async function salvage(bytes, limits = {}) {
-  const [source, bounds, engine] = [asBytes(bytes, "a file"), limitValues(limits), await load()];
+  const source = await asInput(bytes);
+  const bounds = limitValues(limits);
+  const engine = await load();
   /** @type {Api.Salvage["headers"][number][]} */
   const headers = [];
   /** @type {string[]} */
@@ -95,12 +110,24 @@ export async function writePng(page) {
   return (await load()).use((instance) => instance.call("write_png", pageValues(page))).bytes();
 }
 
+/** @type {typeof Api.upright} */
+export async function upright(bitmap, orientation) {
+  const values = [...bitmapValues(bitmap), orientation];
+  return takeBitmap((await load()).use((instance) => instance.call("upright", values)));
+}
+
+/** @type {typeof Api.showTiffField} */
+export async function showTiffField(field) {
+  const replies = (await load()).use((instance) => instance.call("show_tag", fieldValues(field)));
+  return replies.isEmpty ? null : { name: replies.text(), value: replies.text() };
+}
+
 /**
  * Runs a job over the whole file.
  * @param {Engine} engine
  * @param {string} job
  * @param {number[]} bounds
- * @param {Uint8Array} source
+ * @param {Input} source
  * @param {(replies: Replies) => void} take
  */
 function list(engine, job, bounds, source, take) {

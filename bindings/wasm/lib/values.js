@@ -1,7 +1,7 @@
 // Pages and limits as sequences of numbers and byte strings. src/values.rs is the other side,
 // and checks the numbers.
 
-/** @import { Attributes, Color, Header, Limits, LostTile, Page, PageInput } from "./api.js" */
+/** @import { Attributes, Bitmap, Color, Field, Header, Limits, LostTile, Page, PageInput } from "./api.js" */
 /** @import { Replies, Value } from "./engine.js" */
 
 import { NO_BYTES } from "./engine.js";
@@ -36,14 +36,46 @@ export function limitValues({ maxPixels, maxPages }) {
   return [maxPixels, maxPages].flatMap((limit) => (limit === undefined ? [0] : [1, limit]));
 }
 
+/** @param {Bitmap} bitmap */
+export function bitmapValues(bitmap) {
+  const bits = asBytes(bitmap?.bits, "a page's bits");
+  return [bitmap.width, bitmap.height, bits];
+}
+
+/** @param {Field} field */
+export function fieldValues({ key, value }) {
+  return [new TextEncoder().encode(key), asBytes(value, "a field's value")];
+}
+
+/**
+ * @param {PageInput | Iterable<PageInput>} pages
+ * @param {Value[]} settings They come first.
+ * @returns {Generator<Value>}
+ */
+export function* pagesValues(pages, settings) {
+  yield* settings;
+  for (const page of isIterable(pages) ? pages : [pages]) {
+    yield 1;
+    yield* pageValues(page);
+  }
+  yield 0;
+}
+
+/**
+ * @param {PageInput | Iterable<PageInput>} pages
+ * @returns {pages is Iterable<PageInput>}
+ */
+function isIterable(pages) {
+  return Symbol.iterator in Object(pages);
+}
+
 /**
  * @param {PageInput} page
  * @returns {Generator<Value>}
  */
 export function* pageValues(page) {
-  const bits = asBytes(page?.bits, "a page's bits");
+  yield* bitmapValues(page);
   const { paper = WHITE, ink = BLACK, resolution, orientation = 1 } = page;
-  yield* [page.width, page.height, bits];
   for (const color of [paper, ink]) yield* [color?.[0], color?.[1], color?.[2], color?.[3]];
   yield resolution ? 1 : 0;
   if (resolution) {
@@ -51,9 +83,7 @@ export function* pageValues(page) {
     yield indexOfChoice(UNITS, resolution.unit, "a resolution's unit");
   }
   yield* [orientation, asBytes(page.name ?? NO_BYTES, "a page's name")];
-  for (const { key, value } of page.metadata ?? []) {
-    yield* [1, new TextEncoder().encode(key), asBytes(value, "a field's value")];
-  }
+  for (const field of page.metadata ?? []) yield* [1, ...fieldValues(field)];
   yield 0;
 }
 
@@ -73,8 +103,18 @@ function takeAttributes(replies) {
       : null,
     orientation: number(),
     name: replies.bytes(),
-    metadata: replies.list(() => ({ key: replies.text(), value: replies.bytes() })),
+    metadata: takeFields(replies),
   };
+}
+
+/** @param {Replies} replies */
+export function takeFields(replies) {
+  return replies.list(() => ({ key: replies.text(), value: replies.bytes() }));
+}
+
+/** @param {Replies} replies */
+export function takeBitmap(replies) {
+  return { width: replies.number(), height: replies.number(), bits: replies.bytes() };
 }
 
 /**
@@ -82,8 +122,7 @@ function takeAttributes(replies) {
  * @returns {Page}
  */
 export function takePage(replies) {
-  const [width, height] = [replies.number(), replies.number()];
-  return { width, height, bits: replies.bytes(), ...takeAttributes(replies) };
+  return { ...takeBitmap(replies), ...takeAttributes(replies) };
 }
 
 /**
@@ -97,6 +136,7 @@ export function takeHeader(replies) {
     height: replies.number(),
     placeInGroup: replies.number(),
     packedBytes: replies.number(),
+    swapsAxes: replies.number() !== 0,
     ...takeAttributes(replies),
   };
 }

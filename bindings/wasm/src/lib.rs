@@ -8,6 +8,7 @@
 // Nothing else can supply the imports. Clippy only checks, so any target will do for it.
 #![cfg(any(target_arch = "wasm32", clippy))]
 
+mod archive;
 mod host;
 mod job;
 #[cfg(feature = "pack")]

@@ -2,10 +2,13 @@
 
 #![allow(unsafe_code, reason = "only for `no_mangle`")]
 
+use crate::archive::take_archive;
 use crate::host::{Source, reply_bytes, reply_number, status_of};
 use crate::job;
-use crate::values::{reply_attributes, reply_list, reply_page, take_limits, take_page, take_u32};
-use hcimg::formats::{Format, PageWriter, WriteOptions};
+use crate::values::{reply_attributes, reply_bitmap, reply_field, reply_list, reply_page};
+use crate::values::{take_bitmap, take_field, take_limits, take_orientation, take_page, take_u32};
+use hcimg::formats::{Format, PageWriter, SourceFormat, WriteOptions, show_tiff_field};
+use hcimg::original::{Origin, State};
 use hcimg::salvage::{self, Finding, LostTile};
 use hcimg::{Error, Header, Reader, Region, Result};
 
@@ -58,6 +61,11 @@ extern "C" fn decode_region() -> u32 {
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn list_sources() -> u32 {
+    status_of(|| take_archive().map(|archive| reply_list(archive.origins(), reply_origin)))
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn write_png() -> u32 {
     status_of(|| {
         let mut writer = PageWriter::new(Vec::new(), WriteOptions::new(Format::Png));
@@ -66,11 +74,28 @@ extern "C" fn write_png() -> u32 {
     })
 }
 
+#[unsafe(no_mangle)]
+extern "C" fn upright() -> u32 {
+    status_of(|| take_bitmap()?.upright(take_orientation()?).map(|bitmap| reply_bitmap(&bitmap)))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn show_tag() -> u32 {
+    status_of(|| {
+        if let Some((name, value)) = show_tiff_field(&take_field()) {
+            reply_bytes(name);
+            reply_bytes(value);
+        }
+        Ok(())
+    })
+}
+
 fn reply_header(header: Header) {
     [header.index, header.width, header.height, header.place_in_group]
         .into_iter()
         .for_each(reply_number);
     reply_number(header.packed_bytes as f64);
+    reply_number(header.attributes.orientation.swaps_axes());
     reply_attributes(&header.attributes);
 }
 
@@ -100,4 +125,23 @@ fn reply_lost_tile(tile: &LostTile) {
     let Region { x, y, width, height } = tile.region;
     [x, y, width, height].into_iter().for_each(reply_number);
     reply_bytes(&tile.cause);
+}
+
+fn reply_origin(origin: &Origin) {
+    reply_bytes(&origin.name);
+    reply_bytes(origin.format.map_or("", SourceFormat::name));
+    reply_bytes(match origin.state() {
+        State::Exact => "exact",
+        State::PagesOnly => "pages",
+        _ => "damaged",
+    });
+    reply_number(origin.pages.start);
+    reply_number(origin.pages.end - origin.pages.start);
+    reply_list(&origin.fields, reply_field);
+    reply_list(origin.recipe.as_slice(), |recipe| {
+        reply_number(recipe.length as f64);
+        reply_bytes(recipe.sha256);
+        reply_number(recipe.carried_images);
+        reply_number(recipe.holds_more);
+    });
 }

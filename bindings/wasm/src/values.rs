@@ -10,10 +10,6 @@ use std::ops::RangeInclusive;
 /// JavaScript's `Number.MAX_SAFE_INTEGER`.
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 const UNITS: [Unit; 4] = [Unit::Aspect, Unit::Inch, Unit::Centimeter, Unit::Meter];
-const ORIENTATIONS: [Orientation; 8] = {
-    use Orientation::*;
-    [TopLeft, TopRight, BottomRight, BottomLeft, LeftTop, RightTop, RightBottom, LeftBottom]
-};
 
 fn take_in_range(what: &str, range: RangeInclusive<u64>) -> Result<u64> {
     let number = take_number();
@@ -50,21 +46,37 @@ pub(crate) fn take_limits() -> Result<Limits> {
 }
 
 pub(crate) fn take_page() -> Result<Page> {
-    let (width, height) = (take_u32("width", 1)?, take_u32("height", 1)?);
-    let mut page = Page::new(Bitmap::from_bytes(width, height, take_bytes())?);
+    let mut page = Page::new(take_bitmap()?);
     let attributes = &mut page.attributes;
     (attributes.paper, attributes.ink) = (take_color()?, take_color()?);
     if take_flag() {
         let (x, y, unit) = (take_ratio()?, take_ratio()?, take_choice("the unit", &UNITS)?);
         attributes.resolution = Some(Resolution { x, y, unit });
     }
-    attributes.orientation = ORIENTATIONS[take_in_range("orientation", 1..=8)? as usize - 1];
+    attributes.orientation = take_orientation()?;
     attributes.name = take_bytes();
     while take_flag() {
-        let key = String::from_utf8_lossy(&take_bytes()).into_owned();
-        attributes.metadata.push(Field::new(key, take_bytes()));
+        attributes.metadata.push(take_field());
     }
     Ok(page)
+}
+
+pub(crate) fn take_bitmap() -> Result<Bitmap> {
+    let (width, height) = (take_u32("width", 1)?, take_u32("height", 1)?);
+    Bitmap::from_bytes(width, height, take_bytes())
+}
+
+pub(crate) fn take_orientation() -> Result<Orientation> {
+    Orientation::from_number(take_u32("orientation", 1)?.into())
+        .ok_or_else(|| Error::Usage("orientation must be from 1 to 8".into()))
+}
+
+pub(crate) fn take_text() -> String {
+    String::from_utf8_lossy(&take_bytes()).into_owned()
+}
+
+pub(crate) fn take_field() -> Field {
+    Field::new(take_text(), take_bytes())
 }
 
 fn take_color() -> Result<Color> {
@@ -78,10 +90,14 @@ fn take_ratio() -> Result<Ratio> {
 }
 
 pub(crate) fn reply_page(page: Page) {
-    reply_number(page.bitmap.width());
-    reply_number(page.bitmap.height());
-    reply_bytes(page.bitmap.as_bytes());
+    reply_bitmap(&page.bitmap);
     reply_attributes(&page.attributes);
+}
+
+pub(crate) fn reply_bitmap(bitmap: &Bitmap) {
+    reply_number(bitmap.width());
+    reply_number(bitmap.height());
+    reply_bytes(bitmap.as_bytes());
 }
 
 pub(crate) fn reply_attributes(attributes: &Attributes) {
@@ -92,10 +108,12 @@ pub(crate) fn reply_attributes(attributes: &Attributes) {
     });
     reply_number(attributes.orientation as u8);
     reply_bytes(&attributes.name);
-    reply_list(&attributes.metadata, |field| {
-        reply_bytes(&field.key);
-        reply_bytes(&field.value);
-    });
+    reply_list(&attributes.metadata, reply_field);
+}
+
+pub(crate) fn reply_field(field: &Field) {
+    reply_bytes(&field.key);
+    reply_bytes(&field.value);
 }
 
 pub(crate) fn reply_list<'a, T>(items: &'a [T], reply: impl Fn(&'a T)) {

@@ -2,8 +2,9 @@
 
 /** @import { Bitmap, Level } from "hcimg" */
 
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { encode, open } from "hcimg";
+import { encode, open, pack, writePng } from "hcimg";
 
 export const ROOT = new URL("../../../", import.meta.url);
 
@@ -68,12 +69,13 @@ export async function book(count, level = "default") {
   return { pages, bytes, starts };
 }
 
-/** Six pages, of which the second has lost its record, and the fourth a bit of its pixels. */
+/** Six pages, of which the second has lost its record, and the fourth some pixels, past mending. */
 export async function damagedBook() {
   const { pages, bytes, starts } = await book(6);
+  const sound = bytes.slice();
   bytes[starts[1] + 6] ^= 1;
-  bytes[starts[4] - 20] ^= 1;
-  return { pages, bytes };
+  bytes.fill(0, starts[4] - 60, starts[4] - 20);
+  return { pages, bytes, sound };
 }
 
 /** A TIFF whose link to a next page leads outside the file, which the reader warns of. */
@@ -85,3 +87,65 @@ export function tiffWithBrokenLink() {
   view.setUint32(link, tiff.length + 1000, isLittleEndian);
   return tiff;
 }
+
+/**
+ * A PDF with these lines on its sheets, and a script. Each sheet's top left quarter is black, from
+ * one of its two images.
+ * @param {string[][]} sheets
+ */
+export function letter(...sheets) {
+  const stream = (/** @type {string} */ entries, /** @type {string} */ data) =>
+    `<< ${entries} /Length ${data.length} >>\nstream\n${data}\nendstream`;
+  const image = "/Subtype /Image /Width 64 /Height 64 /BitsPerComponent 1 /ColorSpace /DeviceGray";
+  const firstSheet = 6;
+  const kids = sheets.map((_, index) => `${firstSheet + 2 * index} 0 R`);
+  const objects = [
+    "<< /Type /Catalog /Pages 2 0 R /OpenAction << /S /JavaScript /JS (app.alert\\(1\\)) >> >>",
+    `<< /Type /Pages /Count ${kids.length} /Kids [${kids.join(" ")}] >>`,
+    "<< /Title (<b id=bold>A letter) >>",
+    stream(image, "\0".repeat(512)),
+    stream(image, "x".repeat(512)),
+    ...sheets.flatMap((lines, index) => [
+      `<< /Type /Page /Parent 2 0 R /MediaBox [0 0 300 450] /Contents ${firstSheet + 2 * index + 1} 0 R
+      /Resources << /XObject << /A 4 0 R /B 5 0 R >>
+      /Font << /F << /Type /Font /Subtype /Type1 /BaseFont /Helvetica >> >> >> >>`,
+      stream(
+        "",
+        `q 150 0 0 225 0 225 cm /A Do Q q 20 0 0 20 270 10 cm /B Do Q
+        BT /F 12 Tf 14 TL 30 100 Td ${lines.map((line) => `(${line}) '`).join(" ")} ET`,
+      ),
+    ]),
+  ];
+  let pdf = "%PDF-1.4\n";
+  let table = `xref\n0 ${objects.length + 1}\n0000000000 65535 f \n`;
+  for (const [index, object] of objects.entries()) {
+    table += `${String(pdf.length).padStart(10, "0")} 00000 n \n`;
+    pdf += `${index + 1} 0 obj\n${object}\nendobj\n`;
+  }
+  const trailer = `trailer\n<< /Size ${objects.length + 1} /Root 1 0 R /Info 3 0 R >>`;
+  return utf8(`${pdf}${table}${trailer}\nstartxref\n${pdf.length}\n%%EOF\n`);
+}
+
+/** Four sources in one file, of which the PNG is kept as a page and the others exactly. */
+export async function mixedBundle() {
+  const files = {
+    "notes.txt": utf8("only some words"),
+    "scan.tif": projectFile("tests/formats/fixtures/three-pages.tif"),
+    "letter.pdf": letter(["Dear reader"], ["Yours truly"]),
+    "drawing.png": await writePng(speckled(7)),
+  };
+  const parts = [];
+  for (const [name, bytes] of Object.entries(files)) {
+    parts.push((await pack(bytes, { name, keep: name.endsWith("png") ? "pages" : "all" })).bytes);
+  }
+  return { files, parts, bytes: new Uint8Array(Buffer.concat(parts)) };
+}
+
+/**
+ * @param {string} code
+ * @param {RegExp} message
+ */
+export const failure = (code, message) => ({ name: "HcimgError", code, message });
+
+/** @param {Uint8Array} bytes */
+export const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");

@@ -6,12 +6,24 @@ import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
-import { decode, encode, HcimgError, open, readImage, salvage, writePng } from "hcimg";
+import {
+  decode,
+  encode,
+  HcimgError,
+  open,
+  readImage,
+  salvage,
+  showTiffField,
+  upright,
+  writeImage,
+  writePng,
+} from "hcimg";
 import { Instance } from "../lib/engine.js";
 import {
   bitmap,
   book,
   damagedBook,
+  failure,
   isInk,
   projectFile,
   ROOT,
@@ -25,12 +37,6 @@ const LEVELS = /** @type {const} */ (["fast", "default", "best"]);
 
 /** @param {Bitmap} page */
 const pixels = ({ width, height, bits }) => ({ width, height, bits });
-
-/**
- * @param {string} code
- * @param {RegExp} message
- */
-const failure = (code, message) => ({ name: "HcimgError", code, message });
 
 /**
  * What a module prints, when it is run in a Node of its own.
@@ -84,9 +90,9 @@ test("every attribute is kept", async () => {
   };
   const bytes = await encode(page);
   assert.deepEqual(await decode(bytes), page);
-  const [{ index, placeInGroup, packedBytes, ...header }] = (await open(bytes)).headers;
+  const [{ index, placeInGroup, packedBytes, swapsAxes, ...header }] = (await open(bytes)).headers;
   assert.deepEqual({ ...header, bits: page.bits }, page);
-  assert.ok(index === 0 && placeInGroup === 0 && packedBytes < bytes.length);
+  assert.ok(index === 0 && placeInGroup === 0 && swapsAxes && packedBytes < bytes.length);
 });
 
 test("a file may be a buffer or any view of one", async () => {
@@ -177,6 +183,15 @@ test("salvage gives the intact pages and names the rest", async () => {
   assert.match(cause, /checksum/);
 });
 
+test("salvage knows of a page's lost letters before it decodes the page", async () => {
+  const [page] = await readImage(projectFile("samples/text.png"));
+  const bytes = await encode(page);
+  for (let at = 100; at < bytes.length - 100; at += 900) {
+    const { headers } = await salvage(bytes.slice().fill(0, at, at + 30));
+    assert.ok(headers[0]?.lostTiles.length, `byte ${at}`);
+  }
+});
+
 test("salvage reaches a page that follows lost bytes", async () => {
   const { pages, bytes, starts } = await book(4);
   const shortened = Uint8Array.of(...bytes.slice(0, starts[2] - 300), ...bytes.slice(starts[2]));
@@ -209,6 +224,32 @@ test("a PNG is upright, and keeps the resolution", async () => {
     bitmap(7, 13, (x, y) => isInk(page, y, 6 - x)),
   );
   assert.deepEqual(back.resolution, { x: resolution.y, y: resolution.x, unit: "meter" });
+});
+
+test("a bitmap is made upright as its PNG is", async () => {
+  const page = speckled(1, 43, 29);
+  for (let orientation = 1; orientation <= 8; orientation++) {
+    const [png] = await readImage(await writePng({ ...page, orientation }));
+    assert.deepEqual(await upright(page, orientation), pixels(png));
+  }
+  await assert.rejects(upright(page, 9), failure("usage", /orientation/));
+});
+
+test("pages are written in each format that holds them", async () => {
+  const pages = [speckled(1), speckled(2)];
+  for (const format of /** @type {const} */ (["PNG", "TIFF", "PBM", "BMP", "PDF"])) {
+    const written = ["PNG", "BMP"].includes(format) ? pages.slice(1) : pages;
+    const image = await readImage(await writeImage(written, format));
+    assert.deepEqual([image.format, [...image].map(pixels)], [format, written]);
+  }
+  await assert.rejects(writeImage(pages, "PNG"), failure("usage", /one page/));
+});
+
+test("a TIFF field is shown by its tag's name", async () => {
+  const value = Uint8Array.of(3, 2, 0, 5, 0);
+  const shown = await showTiffField({ key: "tiff:297", value });
+  assert.deepEqual(shown, { name: "PageNumber", value: "2, 5" });
+  assert.equal(await showTiffField({ key: "icc", value }), null);
 });
 
 test("every call obeys its limits", async () => {

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { decode, encode, readImage, writePng } from "hcimg";
+import { decode, encode } from "hcimg";
 import { render } from "../viewer/render.js";
 import { bitmap, isInk, speckled } from "./files.js";
 
@@ -12,19 +12,16 @@ const all = (length) => ({ start: 0, length, whole: length });
 /** @param {Uint8ClampedArray} pixels */
 const reds = (pixels) => [...pixels.filter((_, at) => at % 4 === 0)];
 
-test("a window on a page in any orientation is that part of its PNG", async () => {
-  for (let orientation = 1; orientation <= 8; orientation++) {
-    const page = await decode(await encode({ ...speckled(1, 43, 29), orientation }));
-    const [upright] = await readImage(await writePng(page));
-    for (const zoom of [1, 3]) {
-      const across = { start: 4, length: 21, whole: upright.width * zoom };
-      const down = { start: 9, length: 17, whole: upright.height * zoom };
-      const expected = Array.from({ length: 21 * 17 }, (_, at) => {
-        const [x, y] = [4 + (at % 21), 9 + at / 21].map((place) => Math.floor(place / zoom));
-        return isInk(upright, x, y) ? 0 : 255;
-      });
-      assert.deepEqual(reds(render(page, across, down)), expected, `orientation ${orientation}`);
-    }
+test("a window on a page is that part of it", async () => {
+  const page = await decode(await encode(speckled(1, 43, 29)));
+  for (const zoom of [1, 3]) {
+    const across = { start: 4, length: 21, whole: page.width * zoom };
+    const down = { start: 9, length: 17, whole: page.height * zoom };
+    const expected = Array.from({ length: 21 * 17 }, (_, at) => {
+      const [x, y] = [4 + (at % 21), 9 + at / 21].map((place) => Math.floor(place / zoom));
+      return isInk(page, x, y) ? 0 : 255;
+    });
+    assert.deepEqual(reds(render(page, across, down)), expected);
   }
 });
 

@@ -1,16 +1,29 @@
 /** @import { TestContext } from "node:test" */
 /** @import { PageInput } from "hcimg" */
-/** @import { BrowserContextOptions, Page } from "playwright-core" */
+/** @import { Page } from "playwright-core" */
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
 import axe from "axe-core";
-import { encode, open, readImage } from "hcimg";
-import { drawn, pick, serve, startBrowser } from "./browser.js";
-import { bitmap, book, damagedBook, projectFile, tiffWithBrokenLink, utf8 } from "./files.js";
+import { encode, open, pack, readImage, restore, writePng } from "hcimg";
+import { downloaded, drawn, OWN_FILE, pick, serve, startBrowser } from "./browser.js";
+import {
+  bitmap,
+  book,
+  damagedBook,
+  letter,
+  mixedBundle,
+  projectFile,
+  speckled,
+  tiffWithBrokenLink,
+  utf8,
+} from "./files.js";
 
 const PHONE = { viewport: { width: 360, height: 740 }, deviceScaleFactor: 3, isMobile: true };
+
+const MAX_DOWNLOAD_BYTES = 1_200_000;
+const BLACK = [0, 0, 0, 255];
+const WHITE = [255, 255, 255, 255];
 
 const browser = await startBrowser();
 after(() => browser.close());
@@ -18,7 +31,7 @@ after(() => browser.close());
 /**
  * Opens the viewer, and fails the test if it throws or breaks its own policy.
  * @param {TestContext} t
- * @param {BrowserContextOptions} [options]
+ * @param {Parameters<typeof browser.visit>[0]} [options]
  */
 async function visit(t, options) {
   const page = await browser.visit(options);
@@ -26,6 +39,7 @@ async function visit(t, options) {
   const errors = [];
   page.on("pageerror", (error) => errors.push(error.message));
   page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  page.on("dialog", (dialog) => errors.push(dialog.message()));
   t.after(async () => {
     await page.close();
     assert.deepEqual(errors, []);
@@ -34,14 +48,15 @@ async function visit(t, options) {
 }
 
 /**
- * Waits until the canvas has this colour at a place, which is given in shares of the sheet.
+ * Waits until the first sheet has this colour at a place, which is given in shares of the sheet.
  * @param {Page} page
  * @param {number[]} place
  * @param {number[]} rgba
  */
 async function expectColor(page, place, rgba) {
   const colorAt = (/** @type {number[]} */ [across, down]) => {
-    const canvas = /** @type {HTMLCanvasElement} */ (document.querySelector("canvas"));
+    const canvas = document.querySelector(/** @type {"canvas"} */ (".sheet canvas"));
+    if (!canvas) return [];
     const [box, sheet] = [canvas, canvas.parentElement ?? canvas].map((element) =>
       element.getBoundingClientRect(),
     );
@@ -58,20 +73,8 @@ async function expectColor(page, place, rgba) {
 
 /** @param {Page} page */
 async function sheetSize(page) {
-  const box = await page.locator("#sheet").boundingBox();
+  const box = await page.locator(".sheet").first().boundingBox();
   return [box?.width ?? 0, box?.height ?? 0];
-}
-
-/**
- * @param {Page} page
- * @param {string} button
- */
-async function downloaded(page, button) {
-  const [download] = await Promise.all([
-    page.waitForEvent("download"),
-    page.getByRole("button", { name: button }).click(),
-  ]);
-  return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
 }
 
 test("a dropped book is paged through with keys, buttons and numbers", async (t) => {
@@ -99,7 +102,36 @@ test("a dropped book is paged through with keys, buttons and numbers", async (t)
   const png = await downloaded(page, "Save PNG");
   const [saved] = await readImage(png.bytes);
   assert.deepEqual([png.name, saved.bits], ["book-4.png", pages[3].bits]);
-  assert.ok(!browser.server.sent.has("/lib/pack.wasm"), "reading needs only the smaller module");
+
+  const { sent } = browser.server;
+  assert.doesNotMatch([...sent.keys()].join(), /pdfjs|\/pack\.wasm/);
+  const total = [...sent.values()].reduce((sum, size) => sum + size);
+  assert.ok(total < MAX_DOWNLOAD_BYTES, `${total} gzipped bytes`);
+});
+
+test("pages scroll continuously, and the thumbnails follow and lead", async (t) => {
+  const page = await visit(t);
+  await pick(page, "book.hci", (await book(40)).bytes);
+  await drawn(page, "Page 1 of 40");
+  await page.locator("#stage").evaluate((stage) => stage.scrollTo(0, stage.scrollHeight / 2));
+  await drawn(page, "Page 21 of 40");
+  await page.locator('[aria-current=page][aria-label="Page 21"] canvas').waitFor();
+  assert.ok((await page.locator(".sheet").count()) < 8, "far pages have no elements");
+  await page.getByRole("button", { name: "Page 19", exact: true }).click();
+  await drawn(page, "Page 19 of 40");
+});
+
+test("a book too long for any browser to lay out is scrolled through all the same", async (t) => {
+  const page = await visit(t);
+  const strips = Array(40).fill({ width: 8, height: 2 ** 17, bits: new Uint8Array(2 ** 17) });
+  await pick(page, "strips.hci", await encode(strips, { level: "fast" }));
+  await drawn(page, "Page 1 of 40");
+  for (const number of [2, 3, 4]) {
+    await page.locator("#stage").evaluate((stage) => stage.scrollTo(0, stage.scrollHeight));
+    await drawn(page, `Page ${number} of 40`);
+  }
+  await page.keyboard.press("End");
+  await drawn(page, "Page 40 of 40");
 });
 
 test("colours, orientation and resolution are honoured at every zoom", async (t) => {
@@ -126,6 +158,9 @@ test("colours, orientation and resolution are honoured at every zoom", async (t)
   await expectColor(page, [0.75, 0.1], [0, 0, 255, 255]);
   await expectColor(page, [0.25, 0.1], [255, 255, 0, 255]);
   await expectColor(page, [0.75, 0.9], [255, 255, 0, 255]);
+  await page.keyboard.press("r");
+  await expectColor(page, [0.9, 0.75], [0, 0, 255, 255]);
+  await expectColor(page, [0.9, 0.25], [255, 255, 0, 255]);
 });
 
 test("a page wider than any canvas is shown to its far corner", async (t) => {
@@ -139,13 +174,13 @@ test("a page wider than any canvas is shown to its far corner", async (t) => {
   await page.keyboard.press("0");
   assert.deepEqual(await sheetSize(page), [width, height]);
   await page.locator("#stage").evaluate((stage) => stage.scrollTo(1e9, 1e9));
-  await expectColor(page, [1 - 40 / width, 0.95], [0, 0, 0, 255]);
-  await expectColor(page, [1 - 120 / width, 0.95], [255, 255, 255, 255]);
-  assert.ok(Number(await page.getAttribute("canvas", "width")) <= 4096);
+  await expectColor(page, [1 - 40 / width, 0.95], BLACK);
+  await expectColor(page, [1 - 120 / width, 0.95], WHITE);
+  assert.ok(Number(await page.getAttribute(".sheet canvas", "width")) <= 4096);
 });
 
-test("a damaged file shows its intact pages and names the rest", async (t) => {
-  const [page, { pages, bytes }] = [await visit(t), await damagedBook()];
+test("a damaged file shows its intact pages and names the rest, until a copy mends it", async (t) => {
+  const [page, { pages, bytes, sound }] = [await visit(t), await damagedBook()];
   await pick(page, "worn.hci", bytes);
   await drawn(page, "Page 1 of 6");
   assert.match(await page.innerText("#notice"), /Page 2 is missing\.\s+Page 4 is damaged/);
@@ -157,16 +192,150 @@ test("a damaged file shows its intact pages and names the rest", async (t) => {
   assert.deepEqual(saved.bits, pages[2].bits);
   await page.keyboard.press("PageDown");
   assert.equal((await downloaded(page, "Save PNG")).name, "worn-4-damaged.png");
+
+  const [chooser] = await Promise.all([
+    page.waitForEvent("filechooser"),
+    page.getByRole("button", { name: "Mend it from another copy" }).click(),
+  ]);
+  await chooser.setFiles({ name: "copy.hci", mimeType: "", buffer: Buffer.from(sound) });
+  assert.ok((await downloaded(page, "Save the mended file")).bytes.equals(sound));
+});
+
+test("a wrong byte is mended, and the original comes back", async (t) => {
+  const page = await visit(t);
+  const pdf = letter(["Dear reader"]);
+  const { bytes } = await pack(pdf, { name: "letter.pdf" });
+  await pick(page, "letter.hci", bytes.with(-100, ~bytes[bytes.length - 100]));
+  await drawn(page, "Page 1 of 1");
+  assert.match(await page.innerText("#notice"), /has been mended/);
+  assert.ok((await downloaded(page, "Download original")).bytes.equals(pdf));
+  const mended = await downloaded(page, "Save the mended file");
+  assert.deepEqual([mended.name, mended.bytes.equals(bytes)], ["letter-mended.hci", true]);
+});
+
+test("a damaged bundle names each hurt file at once, and gives back the others", async (t) => {
+  const page = await visit(t);
+  const { files, parts } = await mixedBundle();
+  parts[2].fill(0, -200, -150);
+  parts[3].fill(0, -200, -150);
+  await pick(page, "box.hci", Buffer.concat(parts));
+  await drawn(page, "Page 1 of 3");
+  const notice = await page.innerText("#notice");
+  assert.match(notice, /letter.pdf: It cannot be given back.*\s+drawing.png: Page 1 is damaged/);
+  assert.ok((await downloaded(page, "Download original")).bytes.equals(files["scan.tif"]));
+  await page.getByRole("button", { name: "letter.pdf" }).click();
+  await page.getByText("stored images, and not its sheets").waitFor();
+});
+
+for (const fromDisk of [false, true]) {
+  const where = fromDisk ? "from the single file" : "served";
+
+  test(`${where}, a dropped PDF is packed exactly, and read, searched and turned`, async (t) => {
+    const page = await visit(t, { fromDisk });
+    const pdf = letter(["Dear reader,"], ["no such word"], ["A close READ-", "ER, yours truly"]);
+    await pick(page, "letter.pdf", pdf);
+    const { bytes } = await downloaded(page, "Download best");
+    assert.deepEqual(await restore(bytes), pdf);
+
+    await pick(page, "letter.hci", bytes);
+    const original = await downloaded(page, "Download original");
+    assert.deepEqual([original.name, original.bytes.equals(pdf)], ["letter.pdf", true]);
+    await drawn(page, "Page 1 of 3");
+    await expectColor(page, [0.25, 0.25], BLACK);
+    await expectColor(page, [0.75, 0.25], WHITE);
+    assert.ok(await page.getByText("<b id=bold>A letter").isVisible());
+    await page.getByRole("button", { name: "Rotate" }).click();
+    await expectColor(page, [0.75, 0.25], BLACK);
+
+    await page.keyboard.press("Control+f");
+    await page.keyboard.type("reader");
+    await page.getByText("1 of 2").waitFor();
+    await page.keyboard.press("Enter");
+    await drawn(page, "Page 3 of 3");
+    await page.waitForFunction(
+      () => `${[...(CSS.highlights.get("chosen-match") ?? [])]}` === "READ-ER",
+    );
+    // Once turned, the foot of the sheet is on the left.
+    const text = await page.getByText("yours truly").boundingBox();
+    const sheet = await page.locator(".sheet").last().boundingBox();
+    assert.ok(text && sheet && Math.abs((text.x - sheet.x) / sheet.width - 70 / 450) < 0.02);
+  });
+}
+
+test("every sheet is printed, each on a page of its own", async (t) => {
+  const page = await visit(t);
+  await pick(page, "letter.hci", (await pack(letter(["one"], ["two"], ["three"]))).bytes);
+  await drawn(page, "Page 1 of 3");
+  await page.evaluate("window.print = () => { document.title = 'printed'; }; 0");
+  await page.keyboard.press("Control+p");
+  await page.waitForFunction(() => document.title === "printed");
+  const widths = await page
+    .locator("#printout img")
+    .evaluateAll((images) => images.map((image) => Reflect.get(image, "naturalWidth")));
+  assert.deepEqual(widths, [1250, 1250, 1250]);
+  assert.equal((await page.pdf()).toString("latin1").match(/\/Type \/Page\b/g)?.length, 3);
+});
+
+test("a bundle lists its files, and shows and gives back the chosen one", async (t) => {
+  const page = await visit(t);
+  const { files, bytes } = await mixedBundle();
+  await pick(page, "box.hci", bytes);
+  await drawn(page, "Page 1 of 3");
+  assert.equal(page.workers().length, 1, "the PDF is left alone until it is chosen");
+  const signs = {
+    "letter.pdf": "Dear reader",
+    "notes.txt": "no pages to show",
+    "scan.tif": "of 3",
+  };
+  for (const [name, sign] of Object.entries(signs)) {
+    await page.getByRole("button", { name }).click();
+    await page.getByText(sign).first().waitFor({ state: "attached" });
+    const original = await downloaded(page, "Download original");
+    assert.deepEqual(original, { name, bytes: Buffer.from(Reflect.get(files, name)) });
+  }
+  await page.getByRole("button", { name: "drawing.png" }).click();
+  await drawn(page, "Page 1 of 1");
+  const png = await downloaded(page, "Download pages");
+  assert.deepEqual(png, { name: "drawing.png", bytes: Buffer.from(files["drawing.png"]) });
+});
+
+test("what cannot be shown of an original is said, and it is still given back", async (t) => {
+  const page = await visit(t);
+  const reasons = {
+    "tests/pdf/fixtures/locked.pdf": "needs a password",
+    "tests/formats/fixtures/grey-page-2.tif": "The original has 1 more image",
+  };
+  for (const [path, reason] of Object.entries(reasons)) {
+    await pick(page, "file.hci", (await pack(projectFile(path))).bytes);
+    await page.getByText(reason).waitFor();
+    assert.ok((await downloaded(page, "Download original")).bytes.equals(projectFile(path)));
+  }
+});
+
+test("metadata is shown in words", async (t) => {
+  const page = await visit(t);
+  const metadata = [
+    { key: "tiff:254", value: Uint8Array.of(4, 2, 0, 0, 0) },
+    { key: "tiff:297", value: Uint8Array.of(3, 2, 0, 5, 0) },
+    { key: "tiff:326", value: Uint8Array.of(3, 7, 0) },
+    { key: "png:gAMA", value: Uint8Array.of(0, 0, 0xb1, 0x8f) },
+    { key: "icc", value: new Uint8Array(2500) },
+  ];
+  await pick(page, "fax.hci", await encode({ ...bitmap(8, 8, () => false), metadata }));
+  await page.getByText("Gamma").waitFor();
+  assert.deepEqual((await page.innerText("#details")).split("\n"), [
+    ...["Pixels", "8 × 8", "Kind", "Page of a document", "Numbered", "3 of 5"],
+    ...["Bad fax lines", "7", "Gamma", "2.2", "Colour profile", "2.5 kB"],
+  ]);
 });
 
 test("a file with nothing to show says why, and the next one opens", async (t) => {
   const page = await visit(t);
   /** @type {[string, Uint8Array, RegExp][]} */
   const files = [
-    ["carried.hci", await encode([]), /no stored pages/],
+    ["empty.hci", await encode([]), /It is empty/],
     ["words.hci", utf8("only some words"), /No page of it can be read/],
     ["words.txt", utf8("only some words"), /Not an image/],
-    ["grey.tif", projectFile("tests/formats/fixtures/grey-page-2.tif"), /Page 2/],
   ];
   for (const [name, bytes, reason] of files) {
     await pick(page, name, bytes);
@@ -174,7 +343,7 @@ test("a file with nothing to show says why, and the next one opens", async (t) =
   }
   await pick(page, "book.hci", (await book(2)).bytes);
   await drawn(page, "Page 1 of 2");
-  assert.equal(await page.innerText("#notice"), "");
+  assert.deepEqual(await page.getByRole("alert").allInnerTexts(), ["", ""]);
 });
 
 test("names and metadata stay text", async (t) => {
@@ -183,11 +352,12 @@ test("names and metadata stay text", async (t) => {
   const bytes = await encode({ ...bitmap(8, 8, () => false), name: utf8(markup), metadata });
   await pick(page, `${markup}.hci`, bytes);
   await drawn(page, "Page 1 of 1");
-  assert.equal(await page.getByText(markup).count(), 4);
+  await page.locator("#details dt").getByText(markup).waitFor();
+  assert.equal(await page.getByText(markup).filter({ visible: true }).count(), 4);
   assert.equal(await page.locator("#bold").count(), 0);
 });
 
-test("a TIFF is packed at each level, and each download holds its pages", async (t) => {
+test("a TIFF is packed at each level, and each download restores it", async (t) => {
   const [page, tiff] = [await visit(t), projectFile("tests/formats/fixtures/three-pages.tif")];
   const image = await readImage(tiff);
   await pick(page, "scan.tif", tiff);
@@ -195,38 +365,46 @@ test("a TIFF is packed at each level, and each download holds its pages", async 
   for (const level of /** @type {const} */ (["fast", "default", "best"])) {
     const { name, bytes } = await downloaded(page, `Download ${level}`);
     assert.equal(name, "scan.hci");
-    assert.ok(bytes.equals(await encode(image, { level })));
+    assert.ok(bytes.equals((await pack(tiff, { name: "scan.tif", level })).bytes));
+    assert.deepEqual(await restore(bytes), tiff);
     assert.deepEqual([...(await open(bytes))], [...image]);
     const size =
       bytes.length < 1000 ? `${bytes.length} bytes` : `${(bytes.length / 1e3).toFixed(1)} kB`;
     assert.ok((await page.innerText(`#sizes li:has([aria-label$=${level}])`)).includes(size));
   }
-  assert.ok(await page.getByText("A download holds the pages only").isVisible());
-  assert.ok(await page.isHidden("#warnings"));
+  assert.ok(await page.getByText("gives this file back byte for byte").isVisible());
+});
 
-  const broken = await readImage(tiffWithBrokenLink());
-  await encode(broken);
-  await pick(page, "broken.tif", tiffWithBrokenLink());
-  await page.locator("#warnings").getByText(broken.warnings[0]).waitFor();
+test("an image that is packed as pages says so, and what it leaves out", async (t) => {
+  const page = await visit(t);
+  const png = await writePng(speckled(1));
+  await pick(page, "one.png", png);
+  await page.getByText("A download holds the pages only").waitFor();
+  assert.ok(await page.isHidden("#warnings"));
+  await pick(page, "two.png", Buffer.concat([png, png]));
+  await page.locator("#warnings").getByText("are part of no page").waitFor();
 });
 
 test("only the viewer's own files are fetched, and no other server can be reached", async (t) => {
-  const [page, other] = [await browser.visit(), await serve()];
-  t.after(() => page.close().then(other.close));
-  await pick(page, "drawing.png", projectFile("samples/drawing.png"));
-  await drawn(page, "Page 1 of 1");
-  for (const request of browser.server.requests)
-    assert.match(request, /^GET \/(lib|viewer)\/[\w.-]+$/);
-
+  const other = await serve();
+  t.after(other.close);
   const reach = (/** @type {string} */ url) =>
     fetch(url, { mode: "no-cors" }).then(
       () => "reached",
       () => "refused",
     );
-  const workers = page.workers();
-  assert.equal(workers.length, 2);
-  for (const scope of workers) assert.equal(await scope.evaluate(reach, other.origin), "refused");
-  assert.equal(await page.evaluate(reach, other.origin), "refused");
+  for (const fromDisk of [false, true]) {
+    const page = await browser.visit({ fromDisk });
+    t.after(() => page.close());
+    await pick(page, "letter.pdf", letter(["Dear reader"]));
+    await drawn(page, "Page 1 of 1");
+    const workers = page.workers();
+    assert.equal(workers.length, 3);
+    for (const scope of workers) assert.equal(await scope.evaluate(reach, other.origin), "refused");
+    assert.equal(await page.evaluate(reach, other.origin), "refused");
+  }
+  for (const request of browser.server.requests)
+    assert.match(request.replace("GET ", ""), OWN_FILE);
   assert.deepEqual(other.requests, []);
   assert.equal(await reach(other.origin), "reached");
 });
@@ -247,6 +425,10 @@ test("every view passes the accessibility checks, and fits a phone", async (t) =
     await check();
     await pick(page, "broken.tif", tiffWithBrokenLink());
     await page.getByRole("button", { name: "Download best" }).waitFor();
+    await check();
+    await pick(page, "box.hci", (await mixedBundle()).bytes);
+    await page.getByRole("button", { name: "letter.pdf" }).click();
+    await page.getByRole("button", { name: "Find", exact: true }).click();
     await check();
   }
 });

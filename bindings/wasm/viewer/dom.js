@@ -1,5 +1,7 @@
 // Text from files reaches the page only through `make` and `textContent`, so it stays text.
 
+import { sentence } from "./words.js";
+
 /** A longer list would bury what follows it. */
 const MAX_LISTED = 6;
 /** Browsers read a download's bytes some time after the click, and do not say when. */
@@ -22,6 +24,25 @@ export function make(tag, ...children) {
 }
 
 /**
+ * @param {string} label
+ * @param {() => void} act
+ */
+export function makeButton(label, act) {
+  const button = make("button", label);
+  button.addEventListener("click", act);
+  return button;
+}
+
+/**
+ * Fills a description list.
+ * @param {HTMLElement} list
+ * @param {string[][]} rows Pairs of a label and a value.
+ */
+export function describe(list, rows) {
+  list.replaceChildren(...rows.flatMap(([term, value]) => [make("dt", term), make("dd", value)]));
+}
+
+/**
  * Fills a box with a headline and a list, of which only the start is unfolded.
  * @param {HTMLElement} box
  * @param {string} headline
@@ -40,7 +61,16 @@ export function report(box, headline, items) {
 }
 
 /**
- * @param {Uint8Array<ArrayBuffer>} bytes
+ * Says what has just failed, in a box of its own, so that a file's losses stay in view.
+ * @param {string} headline
+ * @param {unknown} error
+ */
+export function reportFailure(headline, error) {
+  report(byId("failure"), headline, [sentence(/** @type {Error} */ (error).message)]);
+}
+
+/**
+ * @param {Uint8Array<ArrayBuffer> | Blob} bytes
  * @param {string} name
  */
 export function download(bytes, name) {

@@ -1,9 +1,8 @@
 // Takes a file from the picker or from a drop, and hands it to the reader or the packer.
 
-import { byId, report } from "./dom.js";
+import { byId, reportFailure } from "./dom.js";
 import { pack, stopPacking } from "./packing.js";
 import { read, stopReading } from "./reading.js";
-import { sentence } from "./words.js";
 
 const SIGNATURE = [0x89, 0x48, 0x43, 0x49];
 
@@ -28,7 +27,7 @@ async function take(file) {
   latest = file;
   stopReading();
   stopPacking();
-  byId("notice").replaceChildren();
+  byId("failure").replaceChildren();
   [byId("welcome").hidden, byId("workspace").hidden] = [false, true];
   [byId("file-name").textContent, document.title] = [file.name, `${file.name} – hcimg viewer`];
   title.textContent = "Opening…";
@@ -38,8 +37,7 @@ async function take(file) {
   } catch (error) {
     if (file !== latest) return;
     title.textContent = invitation;
-    const cause = sentence(/** @type {Error} */ (error).message);
-    report(byId("notice"), "There is nothing to show of this file.", [cause]);
+    reportFailure("There is nothing to show of this file.", error);
   }
 }
 

@@ -1,48 +1,48 @@
-// Packs an image file, apart from the reading worker so that pages can be read meanwhile.
+// Packs a file, apart from the reading worker so that pages can be read meanwhile.
 
-/** @import { Level, Page } from "../lib/api.js" */
+/** @import { Level, Packed } from "../lib/api.js" */
 
-import { encode, open, readImage } from "../lib/index.js";
+import { open, pack, readImage, restore } from "../lib/index.js";
 import { reportProgress, serve } from "./remote.js";
 
 /**
- * @param {Iterable<Page>} pages
- * @param {string} activity
+ * @param {Uint8Array} back
+ * @param {Uint8Array} source
  */
-function* announced(pages, activity) {
-  let number = 0;
-  for (const page of pages) {
-    reportProgress(`${activity} page ${++number}…`);
-    yield page;
+function compare(back, source) {
+  if (back.length !== source.length || back.some((byte, at) => byte !== source[at])) {
+    throw new Error("the round trip changed the file; please report this bug");
   }
 }
 
 /**
  * Someone may keep only the download, so it is decoded and compared first.
- * @param {Uint8Array} bytes
- * @param {Iterable<Page>} sources
+ * @param {Packed} packed
+ * @param {Uint8Array} source
  */
-async function verify(bytes, sources) {
-  const packed = await open(bytes);
+async function verify({ bytes, isExact }, source) {
+  if (isExact) return compare(await restore(bytes), source);
+  const stored = await open(bytes);
   let index = 0;
-  for (const source of announced(sources, "checking")) {
-    const { bits } = packed.page(index++);
-    if (bits.length !== source.bits.length || bits.some((byte, at) => byte !== source.bits[at])) {
-      throw new Error("the round trip changed a page; please report this bug");
-    }
-  }
+  for (const page of await readImage(source)) compare(stored.page(index++).bits, page.bits);
 }
 
 export const methods = {
   /**
-   * @param {Blob} blob
+   * @param {File} file
    * @param {Level} level
    */
-  async pack(blob, level) {
-    const image = await readImage(await blob.arrayBuffer());
-    const bytes = await encode(announced(image, "packing"), { level });
-    await verify(bytes, image);
-    return { bytes, format: image.format, warnings: image.warnings, unstored: image.unstored };
+  async pack(file, level) {
+    reportProgress("packing…");
+    const source = new Uint8Array(await file.arrayBuffer());
+    const options = { name: file.name, level };
+    let packed = await pack(source, { ...options, keep: "auto" });
+    if (packed.format === "TIFF" && !packed.isExact) {
+      packed = await pack(source, { ...options, keep: "exact" });
+    }
+    reportProgress("checking…");
+    await verify(packed, source);
+    return packed;
   },
 };
 

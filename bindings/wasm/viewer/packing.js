@@ -1,8 +1,9 @@
-// Packing an image at each level, with the sizes and the downloads.
+// Packing an image or a PDF at each level, with the sizes and the downloads.
 
+/** @import { Packed } from "../lib/api.js" */
 /** @import { methods } from "./packing-worker.js" */
 
-import { byId, download, make, report } from "./dom.js";
+import { byId, download, make, makeButton, report } from "./dom.js";
 import { read } from "./reading.js";
 import { Remote } from "./remote.js";
 import { rounded, size, stem } from "./words.js";
@@ -29,7 +30,7 @@ function makeRow(name) {
  * @param {File} file
  */
 export async function pack(file) {
-  worker = new Remote(new URL("./packing-worker.js", import.meta.url));
+  worker = new Remote("packing-worker.js");
   const source = { ...makeRow("Source"), bytes: file.size };
   source.figure.textContent = size(file.size);
   const rows = [source, ...Object.values(LEVELS).map(makeRow)];
@@ -48,9 +49,9 @@ export async function pack(file) {
 
     row.bytes = packed.bytes.length;
     row.figure.textContent = `${size(row.bytes)} · ${rounded((row.bytes / file.size) * 100)}%`;
-    const button = make("button", "Download");
+    const name = `${stem(file.name)}.hci`;
+    const button = makeButton("Download", () => download(packed.bytes, name));
     button.ariaLabel = `Download ${level}`;
-    button.addEventListener("click", () => download(packed.bytes, `${stem(file.name)}.hci`));
     row.element.append(button);
     const largest = Math.max(...rows.map(({ bytes }) => bytes));
     for (const { bar, bytes } of rows) bar.style.width = `${(bytes / largest) * 100}%`;
@@ -64,11 +65,13 @@ export async function pack(file) {
   }
 }
 
-/** @param {{ warnings: readonly string[], unstored: readonly string[] }} image */
-function showOmissions({ warnings, unstored }) {
+/** @param {Packed} packed */
+function showOmissions({ isExact, warnings, unstored }) {
+  byId("is-exact").hidden = !isExact;
+  byId("is-pages-only").hidden = isExact;
   report(byId("warnings"), "Keep your file: a download falls short of it.", warnings);
-  byId("warnings").hidden = warnings.length === 0;
+  byId("warnings").hidden = isExact || warnings.length === 0;
   byId("unstored").textContent = `Also left out: ${unstored.join("; ")}.`;
-  byId("unstored").hidden = unstored.length === 0;
+  byId("unstored").hidden = isExact || unstored.length === 0;
   byId("packing").hidden = false;
 }

@@ -1,5 +1,7 @@
 // Calls into a worker as if it were an object with asynchronous methods.
 
+import { startWorker } from "./assets.js";
+
 /** @typedef {Record<string, (...parameters: never[]) => unknown>} Methods */
 
 /** @template {Methods} M */
@@ -11,22 +13,25 @@ export class Remote {
   /** Told of each `reportProgress`. @type {(progress: string) => void} */
   onProgress = () => {};
 
-  /** @param {URL} script */
+  /** @param {string} script */
   constructor(script) {
-    // Only a worker made from a blob is bound by the page's Content-Security-Policy.
-    const start = new Blob([`import ${JSON.stringify(script)}`], { type: "text/javascript" });
-    this.#worker = new Worker(URL.createObjectURL(start), { type: "module" });
-    this.#worker.onmessage = ({ data }) => {
-      if ("progress" in data) return this.onProgress(data.progress);
-      const caller = this.#waiting.get(data.id);
-      this.#waiting.delete(data.id);
-      if ("error" in data) caller?.reject(new Error(data.error));
-      else caller?.resolve(data.result);
-    };
-    this.#worker.onerror = () => {
-      const error = new Error("a part of the viewer could not be loaded");
-      for (const caller of this.#waiting.values()) caller.reject(error);
-    };
+    this.#worker = startWorker(script).then((worker) => {
+      worker.onmessage = ({ data }) => this.#receive(data);
+      worker.onerror = () => {
+        const error = new Error("a part of the viewer could not be loaded");
+        for (const caller of this.#waiting.values()) caller.reject(error);
+      };
+      return worker;
+    });
+  }
+
+  /** @param {{ id: number, result?: unknown, error?: string, progress?: string }} message */
+  #receive({ id, result, error, progress }) {
+    if (progress !== undefined) return this.onProgress(progress);
+    const caller = this.#waiting.get(id);
+    this.#waiting.delete(id);
+    if (error === undefined) caller?.resolve(result);
+    else caller?.reject(new Error(error));
   }
 
   /**
@@ -37,13 +42,16 @@ export class Remote {
    */
   call(name, ...parameters) {
     const id = this.#calls++;
-    this.#worker.postMessage({ id, name, parameters });
-    return new Promise((resolve, reject) => this.#waiting.set(id, { resolve, reject }));
+    return new Promise((resolve, reject) => {
+      this.#waiting.set(id, { resolve, reject });
+      this.#worker.then((worker) => worker.postMessage({ id, name, parameters })).catch(reject);
+    });
   }
 
   /** Calls that are under way never finish. */
   stop() {
-    this.#worker.terminate();
+    this.#worker.then((worker) => worker.terminate());
+    this.onProgress = () => {};
     this.#waiting.clear();
   }
 }

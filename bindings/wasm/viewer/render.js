@@ -2,64 +2,48 @@
 // Each pixel drawn gets the exact share of ink under it, which keeps thin lines and dithers true.
 
 /** @import { Color, Page } from "../lib/api.js" */
-
-import { turnOf } from "./geometry.js";
-
-/**
- * One axis of a window: `length` pixels from `start`, of an upright page that is `whole` long.
- * @typedef {{ start: number, length: number, whole: number }} Span
- */
+/** @import { Span } from "./pages.js" */
 
 const SHADES = 256;
 const SET_BITS = Uint8Array.from({ length: 256 }, (_, n) => n.toString(2).replace(/0/g, "").length);
 
 /**
- * @param {Page} page
+ * @param {Pick<Page, "width" | "height" | "bits" | "paper" | "ink">} page As it is to be seen.
  * @param {Span} across
  * @param {Span} down
  * @returns {Uint8ClampedArray<ArrayBuffer>} RGBA, as in `ImageData`.
  */
 export function render(page, across, down) {
-  const { swapsAxes, reversesColumns, reversesRows } = turnOf(page.orientation);
-  const [columnStep, rowStep] = swapsAxes ? [across.length, 1] : [1, across.length];
-  const columns = axis(swapsAxes ? down : across, page.width, reversesColumns, columnStep);
-  const rows = axis(swapsAxes ? across : down, page.height, reversesRows, rowStep);
-  const [stride, shades] = [Math.ceil(page.width / 8), blend(page.paper, page.ink)];
-  const toShade = (SHADES - 1) / (columns.scale * rows.scale);
+  const columns = edgesOf(across, page.width);
+  const rows = edgesOf(down, page.height);
+  const stride = Math.ceil(page.width / 8);
+  const shades = blend(page.paper, page.ink);
+  const toShade = (SHADES - 1) * (across.whole / page.width) * (down.whole / page.height);
 
   const pixels = new Uint32Array(across.length * down.length);
-  const ink = new Float64Array(columns.count);
-  for (let row = 0; row < rows.count; row++) {
-    const [top, bottom] = [rows.edges[row], rows.edges[row + 1]];
+  const ink = new Float64Array(across.length);
+  for (let row = 0; row < down.length; row++) {
+    const [top, bottom] = [rows[row], rows[row + 1]];
     ink.fill(0);
     for (let y = Math.floor(top); y < bottom; y++) {
       const weight = Math.min(bottom, y + 1) - Math.max(top, y);
-      addRow(page.bits.subarray(y * stride, (y + 1) * stride), columns.edges, weight, ink);
+      addRow(page.bits.subarray(y * stride, (y + 1) * stride), columns, weight, ink);
     }
-    let at = rows.first + row * rows.step + columns.first;
-    for (let column = 0; column < columns.count; column++, at += columns.step) {
-      pixels[at] = shades[(ink[column] * toShade + 0.5) | 0];
+    for (let column = 0; column < across.length; column++) {
+      pixels[row * across.length + column] = shades[(ink[column] * toShade + 0.5) | 0];
     }
   }
   return new Uint8ClampedArray(pixels.buffer);
 }
 
 /**
- * Where the edges of a span's pixels lie on the bitmap, ascending, and where each pixel goes.
+ * Where the edges of a span's pixels lie on the bitmap.
  * @param {Span} span
  * @param {number} size The bitmap's pixels along this axis.
- * @param {boolean} isReversed
- * @param {number} step
  */
-function axis({ start, length, whole }, size, isReversed, step) {
-  const [least, scale] = [isReversed ? whole - start - length : start, size / whole];
-  return {
-    count: length,
-    scale,
-    edges: Float64Array.from({ length: length + 1 }, (_, n) => Math.min((least + n) * scale, size)),
-    first: isReversed ? (length - 1) * step : 0,
-    step: isReversed ? -step : step,
-  };
+function edgesOf({ start, length, whole }, size) {
+  const edge = (/** @type {number} */ n) => Math.min((start + n) * (size / whole), size);
+  return Float64Array.from({ length: length + 1 }, (_, n) => edge(n));
 }
 
 /**

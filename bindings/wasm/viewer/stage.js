@@ -1,177 +1,234 @@
-// The scrolling area. The sheet has the page's size, and a canvas covers just the part in view.
+// The scrolling column of sheets. Only those near the view have elements.
 
-/** @import { Header } from "../lib/api.js" */
-/** @import { Span } from "./render.js" */
+/** @import { Box, Zoom } from "./layout.js" */
+/** @import { Pages, View } from "./pages.js" */
 
-import { byId } from "./dom.js";
-import { uprightSize } from "./geometry.js";
-import { rounded } from "./words.js";
+import { byId, make } from "./dom.js";
+import { arrange, GAP, partToDraw } from "./layout.js";
+import { wakePainter } from "./painter.js";
 
-/** @typedef {(across: Span, down: Span) => Promise<Uint8ClampedArray<ArrayBuffer>>} Draw */
-/** @typedef {"width" | "page" | number} Zoom A fit, or CSS pixels to a pixel of the page. */
+/** @typedef {{ element: HTMLElement, canvas?: HTMLCanvasElement, drawn?: View, isAbsent?: boolean }} Slot */
+/** @typedef {{ x: number, y: number }} Point In the window. */
 
-/** Safari on phones refuses a canvas of more pixels than this squared. */
-const MAX_CANVAS_SIDE = 4096;
-/** Well within the 17 million CSS pixels that Firefox can lay out. */
-const MAX_SHEET_SIDE = 2 ** 22;
-const MIN_SHEET_SIDE = 64;
-const MAX_ZOOM = 32;
-/** CSS pixels left around a fitted page. */
-const FIT_MARGIN = 16;
-/** CSS pixels drawn beyond the view, so that scrolling a little uncovers nothing blank. */
-const OVERDRAW = 150;
+const stage = byId("stage");
+const column = byId("column");
 
-const [stage, sheet, absence] = ["stage", "sheet", "absence"].map(byId);
-const canvas = /** @type {HTMLCanvasElement} */ (byId("canvas"));
+export class Stage {
+  current = 0;
+  turns = 0;
+  /** @type {Zoom} */
+  zoom = "width";
+  #pages;
+  #listener;
+  /** @type {Box[]} */
+  #boxes = [];
+  /** By the sheet's index. @type {Map<number, Slot>} */
+  #slots = new Map();
+  /** While it stays scrolled to here, the sheet that was asked for is the current one. */
+  #pinnedTop = 0;
 
-/** @type {{ size: number[], draw: Draw, label: string } | undefined} */
-let shown;
-/** @type {Zoom} */
-let zoom = "width";
-let scale = 1;
-let isStale = false;
-/** A worker draws one thing at a time, so asking for more would only queue up what is outdated. */
-let isDrawing = false;
-
-/** Forgets the last file, whose worker will not answer again. */
-export function reset() {
-  [shown, zoom, isDrawing] = [undefined, "width", false];
-  canvas.width = 0;
-}
-
-/**
- * @param {Header} header
- * @param {string} label
- * @param {Draw} draw
- */
-export function show(header, label, draw) {
-  shown = { size: uprightSize(header), draw, label };
-  [sheet.hidden, absence.hidden, stage.ariaBusy] = [false, true, "true"];
-  const isOpaque = header.paper[3] === 65535 && header.ink[3] === 65535;
-  sheet.classList.toggle("is-translucent", !isOpaque);
-  layOut();
-  stage.scrollTop = 0;
-}
-
-/** @param {string} reason */
-export function showAbsence(reason) {
-  shown = undefined;
-  [sheet.hidden, absence.hidden, stage.ariaBusy] = [true, false, "false"];
-  absence.textContent = reason;
-}
-
-/**
- * Zooms about a point of the window, by default the middle of the stage.
- * @param {Zoom} to
- * @param {{ x: number, y: number }} [point]
- */
-export function zoomTo(to, point) {
-  if (!shown) return;
-  const [view, before] = [stage.getBoundingClientRect(), sheet.getBoundingClientRect()];
-  const { x, y } = point ?? { x: view.x + view.width / 2, y: view.y + view.height / 2 };
-  zoom = to;
-  layOut();
-  const after = sheet.getBoundingClientRect();
-  stage.scrollLeft += after.x + ((x - before.x) / before.width) * after.width - x;
-  stage.scrollTop += after.y + ((y - before.y) / before.height) * after.height - y;
-}
-
-/**
- * @param {number} factor
- * @param {{ x: number, y: number }} [point]
- */
-export function zoomBy(factor, point) {
-  zoomTo(scale * factor, point);
-}
-
-export function scrollsSideways() {
-  return stage.scrollWidth > stage.clientWidth;
-}
-
-function layOut() {
-  if (!shown) return;
-  const [width, height] = shown.size;
-  const longer = Math.max(width, height);
-  const fitsWidth = (stage.clientWidth - 2 * FIT_MARGIN) / width;
-  const fitsPage = Math.min(fitsWidth, (stage.clientHeight - 2 * FIT_MARGIN) / height);
-  const wanted = zoom === "width" ? fitsWidth : zoom === "page" ? fitsPage : zoom;
-  const least = Math.min(MIN_SHEET_SIDE / longer, 1);
-  scale = Math.min(Math.max(wanted, least), MAX_ZOOM, MAX_SHEET_SIDE / longer);
-
-  const snap = (/** @type {number} */ side) =>
-    Math.max(Math.round(side * scale * devicePixelRatio), 1) / devicePixelRatio;
-  const [sheetWidth, sheetHeight] = [snap(width), snap(height)];
-  // A whole margin keeps the canvas on the screen's pixels, where `auto` would blur it.
-  const left = Math.max(Math.floor((stage.clientWidth - sheetWidth) / 2), 0);
-  // A pixel short, so that rounding never makes a fitted page scroll.
-  const above = FIT_MARGIN - 1;
-  Object.assign(sheet.style, {
-    width: `${sheetWidth}px`,
-    height: `${sheetHeight}px`,
-    margin: `${above}px 0 ${above}px ${left}px`,
-  });
-  byId("zoom").textContent = `${rounded(scale * 100)}%`;
-  byId("fit-width").ariaPressed = String(zoom === "width");
-  byId("fit-page").ariaPressed = String(zoom === "page");
-  redraw();
-}
-
-/** The part of the sheet that is in view or near it, in the canvas's pixels. */
-function spansInView() {
-  const [view, box] = [stage.getBoundingClientRect(), sheet.getBoundingClientRect()];
-  const reach = Math.max(view.width, view.height) + 2 * OVERDRAW;
-  const density = Math.min(devicePixelRatio, MAX_CANVAS_SIDE / reach);
-  /** @type {(offset: number, viewSide: number, sheetSide: number) => Span} */
-  const span = (offset, viewSide, sheetSide) => {
-    const whole = Math.max(Math.round(sheetSide * density), 1);
-    const start = Math.min(Math.max(Math.floor((offset - OVERDRAW) * density), 0), whole - 1);
-    const length = Math.min(Math.floor((viewSide + 2 * OVERDRAW) * density), whole - start);
-    return { start, length, whole };
-  };
-  return [
-    span(view.x - box.x, view.width, box.width),
-    span(view.y - box.y, view.height, box.height),
-  ];
-}
-
-async function redraw() {
-  isStale = true;
-  if (isDrawing) return;
-  isDrawing = true;
-  // The caller may be about to scroll.
-  await Promise.resolve();
-  while (isStale && shown) {
-    isStale = false;
-    const [page, [across, down]] = [shown, spansInView()];
-    try {
-      const pixels = await page.draw(across, down);
-      if (page === shown) paint(new ImageData(pixels, across.length), across, down, page.label);
-    } catch (error) {
-      const { message } = /** @type {Error} */ (error);
-      if (page === shown) showAbsence(`${page.label} cannot be shown: ${message}.`);
-    }
+  /**
+   * @param {Pages} pages
+   * @param {{ onChange(): void, onFirstDrawn(index: number, element: HTMLElement): void }} listener
+   */
+  constructor(pages, listener) {
+    this.#pages = pages;
+    this.#listener = listener;
+    column.replaceChildren();
   }
-  isDrawing = false;
+
+  get scale() {
+    return this.#boxOf(this.current).scale;
+  }
+
+  get scrollsSideways() {
+    return stage.scrollWidth > stage.clientWidth;
+  }
+
+  /** @param {number} index */
+  turnTo(index) {
+    this.current = index;
+    this.#layOut();
+    const box = this.#boxOf(index);
+    if (this.zoom !== "width" && box.width < stage.clientWidth) {
+      stage.scrollLeft = box.left - (stage.clientWidth - box.width) / 2;
+    }
+    stage.scrollTop = box.top - GAP;
+    this.#settle();
+  }
+
+  rotate() {
+    this.turns = (this.turns + 1) % 4;
+    this.#slots.clear();
+    column.replaceChildren();
+    this.turnTo(this.current);
+  }
+
+  /**
+   * Zooms about a point, by default the middle of the stage's top edge.
+   * @param {Zoom} zoom
+   * @param {Point} [point]
+   */
+  zoomTo(zoom, point) {
+    const view = stage.getBoundingClientRect();
+    const x = point ? point.x - view.x : stage.clientWidth / 2;
+    const y = point ? point.y - view.y : GAP;
+    const place = stage.scrollTop + y;
+    const under = this.#boxes.findLast((box) => box.top <= place + 1) ?? this.#boxes[0];
+    const across = (stage.scrollLeft + x - under.left) / under.width;
+    const down = (place - under.top) / under.height;
+    this.zoom = zoom;
+    this.#layOut();
+    const box = this.#boxOf(under.index) ?? this.#boxOf(this.current);
+    stage.scrollTo(box.left + across * box.width - x, box.top + down * box.height - y);
+    this.#settle();
+  }
+
+  /**
+   * Scrolls a part of the window to the middle, unless it is in view.
+   * @param {DOMRect} rect
+   */
+  reveal(rect) {
+    const view = stage.getBoundingClientRect();
+    const [x, y] = [rect.x - view.x, rect.y - view.y];
+    if (x < 0 || x + rect.width > stage.clientWidth) stage.scrollLeft += x - view.width / 2;
+    if (y < 0 || y + rect.height > stage.clientHeight) stage.scrollTop += y - view.height / 2;
+    this.#settle();
+  }
+
+  onScroll() {
+    const before = this.current;
+    if (stage.scrollTop !== this.#pinnedTop) {
+      this.#pinnedTop = Number.NaN;
+      const inView = overlapWith(port());
+      this.current = this.#boxes.reduce((a, b) => (inView(b) > inView(a) + 1 ? b : a)).index;
+    }
+    const neighbours = [this.current - 1, this.current + 1];
+    const isAtCut = neighbours.some((index) => this.#pages.sheets[index] && !this.#boxOf(index));
+    if (isAtCut) return this.zoomTo(this.zoom);
+    this.#fill();
+    if (this.current !== before) this.#listener.onChange();
+  }
+
+  /** The drawing that is wanted the most. */
+  nextJob() {
+    const inView = overlapWith(port());
+    const nearness = (/** @type {number} */ index) => inView(this.#boxOf(index));
+    for (const [index, slot] of [...this.#slots].sort(([a], [b]) => nearness(b) - nearness(a))) {
+      const part = partToDraw(this.#boxOf(index), port(), devicePixelRatio, slot.drawn);
+      if (part && !slot.isAbsent)
+        return () => this.#draw(index, slot, { ...part, turns: this.turns });
+    }
+    return undefined;
+  }
+
+  /** @param {number} index */
+  #boxOf(index) {
+    return this.#boxes[index - this.#boxes[0].index];
+  }
+
+  #layOut() {
+    const { current, turns, zoom } = this;
+    const settings = { current, turns, zoom, room: port(), density: devicePixelRatio };
+    const { boxes, width, height } = arrange(this.#pages.sheets, settings);
+    this.#boxes = boxes;
+    Object.assign(column.style, { width: `${width}px`, height: `${height}px` });
+  }
+
+  #settle() {
+    this.#pinnedTop = stage.scrollTop;
+    this.#fill();
+    this.#listener.onChange();
+  }
+
+  /** Gives elements to the sheets near the view, and to no others. */
+  #fill() {
+    const inView = overlapWith(port());
+    const farthest = stage.clientHeight;
+    const near = this.#boxes.filter((box) => inView(box) > -farthest);
+    for (const [index, { element }] of this.#slots) {
+      if (near.some((box) => box.index === index)) continue;
+      element.remove();
+      this.#slots.delete(index);
+    }
+    /** @type {HTMLElement | undefined} */
+    let previous;
+    for (const box of near) {
+      const { element } = this.#slots.get(box.index) ?? this.#addSlot(box.index, previous);
+      for (const side of /** @type {const} */ (["left", "top", "width", "height"])) {
+        element.style[side] = `${box[side]}px`;
+      }
+      element.style.setProperty("--scale", String(box.scale));
+      previous = element;
+    }
+    wakePainter();
+  }
+
+  /**
+   * @param {number} index
+   * @param {HTMLElement} [previous] The sheet before it, so that text is selected in order.
+   */
+  #addSlot(index, previous) {
+    const { absence, isTranslucent = false } = this.#pages.sheets[index];
+    const slot = { element: Object.assign(make("div"), { className: "sheet", ariaBusy: "true" }) };
+    slot.element.classList.toggle("is-translucent", isTranslucent);
+    if (absence) showAbsence(slot, absence);
+    if (previous) previous.after(slot.element);
+    else column.prepend(slot.element);
+    this.#slots.set(index, slot);
+    return slot;
+  }
+
+  /**
+   * @param {number} index
+   * @param {Slot} slot
+   * @param {View} view
+   */
+  async #draw(index, slot, view) {
+    const label = `Page ${index + 1} of ${this.#pages.sheets.length}`;
+    const canvas = await this.#pages.draw(index, view).catch((error) => {
+      showAbsence(slot, `${label} cannot be shown: ${error.message}.`);
+    });
+    if (!canvas || !slot.element.isConnected) return;
+    const { across, down } = view;
+    Object.assign(canvas, { role: "img", ariaLabel: label });
+    // As shares of the sheet, so that it follows a zoom until it is drawn afresh.
+    Object.assign(canvas.style, {
+      left: `${(across.start / across.whole) * 100}%`,
+      width: `${(across.length / across.whole) * 100}%`,
+      top: `${(down.start / down.whole) * 100}%`,
+      height: `${(down.length / down.whole) * 100}%`,
+    });
+    if (slot.canvas) slot.canvas.remove();
+    else this.#listener.onFirstDrawn(index, slot.element);
+    slot.element.prepend(canvas);
+    slot.element.ariaBusy = "false";
+    Object.assign(slot, { canvas, drawn: view });
+  }
 }
 
 /**
- * @param {ImageData} image
- * @param {Span} across
- * @param {Span} down
- * @param {string} label
+ * @param {Slot} slot
+ * @param {string} reason
  */
-function paint(image, across, down, label) {
-  Object.assign(canvas, { width: image.width, height: image.height, ariaLabel: label });
-  canvas.getContext("2d")?.putImageData(image, 0, 0);
-  // As shares of the sheet, so that it follows a zoom until it is drawn afresh.
-  Object.assign(canvas.style, {
-    left: `${(across.start / across.whole) * 100}%`,
-    width: `${(across.length / across.whole) * 100}%`,
-    top: `${(down.start / down.whole) * 100}%`,
-    height: `${(down.length / down.whole) * 100}%`,
-  });
-  stage.ariaBusy = "false";
+function showAbsence(slot, reason) {
+  slot.isAbsent = true;
+  slot.element.ariaBusy = "false";
+  slot.element.classList.add("is-absent");
+  slot.element.replaceChildren(make("p", reason));
 }
 
-stage.addEventListener("scroll", redraw);
-new ResizeObserver(layOut).observe(stage);
+/** The part of the column that is in view. */
+function port() {
+  const { scrollLeft: left, scrollTop: top, clientWidth: width, clientHeight: height } = stage;
+  return { left, top, width, height };
+}
+
+/**
+ * Makes a function that tells how much of a sheet's height is in view or, negated, how far off it is.
+ * @param {{ top: number, height: number }} view
+ * @returns {(box: Box) => number}
+ */
+function overlapWith({ top, height }) {
+  return (box) => Math.min(box.top + box.height, top + height) - Math.max(box.top, top);
+}
