@@ -12,7 +12,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// The bytes of a whole .hci file.
+// An .hci seen as the files that were packed into it, which are restored as they are asked for.
+typedef struct hcimg_archive hcimg_archive;
+
+// The bytes of a whole file.
 typedef struct hcimg_buffer hcimg_buffer;
 
 // A file of any number of pages, which are decoded as they are asked for.
@@ -23,11 +26,17 @@ typedef struct hcimg_document hcimg_document;
 // Rows run from the top. The leftmost pixel is a byte's highest bit, and a set bit is ink.
 typedef struct hcimg_page hcimg_page;
 
+// A file that was packed into an archive, or a run of pages that came from none.
+typedef struct hcimg_source hcimg_source;
+
 // A file that is being made in memory, page by page.
 typedef struct hcimg_writer hcimg_writer;
 
 // How a call went. Anything but `HCIMG_OK` is a failure, and later releases may add more kinds.
 typedef int32_t hcimg_status;
+
+// How hard to work for a small file.
+typedef int32_t hcimg_level;
 
 // Not premultiplied; 65535 is white, or opaque.
 typedef struct {
@@ -37,8 +46,17 @@ typedef struct {
   uint16_t alpha;
 } hcimg_color;
 
-// How hard to work for a small file.
-typedef int32_t hcimg_level;
+// How much of a source can be had.
+typedef int32_t hcimg_state;
+
+// Its very bytes.
+#define HCIMG_SOURCE_EXACT 1
+
+// Its pages, which are all that was kept.
+#define HCIMG_SOURCE_PAGES_ONLY 2
+
+// Less than was kept. Only `hcimg_archive_salvage` lists such a source.
+#define HCIMG_SOURCE_DAMAGED 3
 
 // Success.
 #define HCIMG_OK 0
@@ -73,6 +91,65 @@ extern "C" {
 
 // The library's version, such as "1.0.0".
 const char *hcimg_version(void);
+
+// Packs the bytes of any file into an .hci, and checks that they come back exactly. The last part
+// of `name` is stored; it may be "". Black-and-white images of up to `max_pixels` pixels become
+// pages, where 0 means 2^32, and everything else is carried along.
+//
+// # Safety
+// `data` must hold `length` bytes, and `name` must end with a zero.
+hcimg_status hcimg_pack(const uint8_t *data,
+                        size_t length,
+                        const char *name,
+                        hcimg_level level,
+                        uint64_t max_pixels,
+                        hcimg_buffer **result);
+
+// Gives exactly the bytes that a damaged .hci once had, or fails. Scattered wrong bytes are mended
+// from its own checksums. Wider damage needs a `copy` of the same file, which may be damaged
+// elsewhere; without one, pass null. A sound file comes back as it is.
+//
+// # Safety
+// `data` must hold `length` bytes, and `copy`, unless it is null, `copy_length`.
+hcimg_status hcimg_repair(const uint8_t *data,
+                          size_t length,
+                          const uint8_t *copy,
+                          size_t copy_length,
+                          uint64_t max_pixels,
+                          hcimg_buffer **result);
+
+// Copies a file and lists its sources, but decodes nothing. No page may have more than
+// `max_pixels` pixels; 0 means 2^32.
+//
+// # Safety
+// `data` must hold `length` bytes.
+hcimg_status hcimg_archive_new(const uint8_t *data,
+                               size_t length,
+                               uint64_t max_pixels,
+                               hcimg_archive **result);
+
+// Like `hcimg_archive_new`, for a file that may be damaged. It checks every checksum, to tell
+// which sources can still be restored. One that lay wholly within the damage is not listed.
+//
+// # Safety
+// `data` must hold `length` bytes.
+hcimg_status hcimg_archive_salvage(const uint8_t *data,
+                                   size_t length,
+                                   uint64_t max_pixels,
+                                   hcimg_archive **result);
+
+// A bundle has many.
+size_t hcimg_archive_source_count(const hcimg_archive *archive);
+
+// The source at `index`, from 0, or null if there is none. It is valid until the archive is freed.
+const hcimg_source *hcimg_archive_source(const hcimg_archive *archive, size_t index);
+
+// Gives the very bytes of an exact source, checked against its hash. Restoring all sources in
+// order takes linear time. After a failure, others can still be tried.
+hcimg_status hcimg_archive_restore(hcimg_archive *archive, size_t index, hcimg_buffer **result);
+
+// What was restored from it stays valid. Does nothing with null.
+void hcimg_archive_free(hcimg_archive *archive);
 
 // Valid until the buffer is freed.
 const uint8_t *hcimg_buffer_data(const hcimg_buffer *buffer);
@@ -161,6 +238,31 @@ hcimg_color hcimg_page_ink(const hcimg_page *page);
 
 // By convention the ink is the darker.
 hcimg_status hcimg_page_set_colors(hcimg_page *page, hcimg_color paper, hcimg_color ink);
+
+// Only an exact source can be restored.
+hcimg_state hcimg_source_state(const hcimg_source *source);
+
+// Its file name or, in a bundle, its relative path, followed by a zero. It may be empty or hold
+// any bytes: never use it as a path unchecked.
+const char *hcimg_source_name(const hcimg_source *source);
+
+// In bytes. It is more than `strlen` gives if the name itself holds a zero.
+size_t hcimg_source_name_length(const hcimg_source *source);
+
+// Such as "PDF" or "TIFF"; "" if it is unknown, or is no image.
+const char *hcimg_source_format(const hcimg_source *source);
+
+// The index of its first page in a document of the same file.
+uint32_t hcimg_source_first_page(const hcimg_source *source);
+
+// Its stored pages. Those of a PDF are images, which need not be its sheets.
+uint32_t hcimg_source_page_count(const hcimg_source *source);
+
+// Its length in bytes, or 0 if those were not kept.
+uint64_t hcimg_source_length(const hcimg_source *source);
+
+// The 32 bytes of its SHA-256, or null if its bytes were not kept.
+const uint8_t *hcimg_source_sha256(const hcimg_source *source);
 
 // Why this thread's latest failure happened, in UTF-8, or "". Valid until its next failure.
 const char *hcimg_last_error(void);

@@ -1,6 +1,6 @@
 //! Bytes that the library hands over.
 
-/// The bytes of a whole .hci file.
+/// The bytes of a whole file.
 pub struct Buffer(pub(crate) Vec<u8>);
 
 /// Valid until the buffer is freed.

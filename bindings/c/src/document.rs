@@ -1,6 +1,6 @@
 //! Decoding.
 
-use crate::arguments::{bytes, given, room_for};
+use crate::arguments::{bytes, copied, given, limits};
 use crate::page::Page;
 use crate::status::{Status, create};
 use hcimg::{Error, Limits, Reader, Result};
@@ -52,15 +52,11 @@ impl AsRef<[u8]> for Shared {
 
 impl Document {
     fn new(data: &[u8], max_pixels: u64) -> Result<Self> {
-        let limits = match max_pixels {
-            0 => Limits::default(),
-            pixels => Limits::default().max_pixels(pixels),
-        };
+        let limits = limits(max_pixels);
         let mut headers = Reader::seekable(Cursor::new(data)).limits(limits).headers();
         let page_count = headers.try_fold(0, |count, header| header.map(|_| count + 1))?;
-        let mut copy = room_for(data.len())?;
-        copy.extend_from_slice(data);
-        Ok(Self { data: Shared(Arc::new(copy)), limits, page_count, next: None, onward: None })
+        let data = Shared(Arc::new(copied(data)?));
+        Ok(Self { data, limits, page_count, next: None, onward: None })
     }
 
     fn reader(&self, wanted: Range<u32>) -> Reader<Cursor<Shared>> {

@@ -7,10 +7,12 @@
 
 #![allow(unsafe_code)]
 
+mod archive;
 mod arguments;
 mod buffer;
 mod document;
 mod page;
+mod source;
 mod status;
 mod writer;
 

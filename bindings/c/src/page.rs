@@ -145,13 +145,10 @@ pub extern "C" fn hcimg_page_orientation(page: Option<&Page>) -> u32 {
 /// Leaves the rows as they are.
 #[unsafe(no_mangle)]
 pub extern "C" fn hcimg_page_set_orientation(page: Option<&mut Page>, orientation: u32) -> Status {
-    use Orientation::*;
-    let all =
-        [TopLeft, TopRight, BottomRight, BottomLeft, LeftTop, RightTop, RightBottom, LeftBottom];
     attempt(|| {
         let unknown = || Error::Usage(format!("an orientation is 1 to 8, not {orientation}"));
         given(page, "page")?.0.attributes.orientation =
-            all.into_iter().find(|&one| one as u32 == orientation).ok_or_else(unknown)?;
+            Orientation::from_number(orientation.into()).ok_or_else(unknown)?;
         Ok(())
     })
 }

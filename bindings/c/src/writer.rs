@@ -17,7 +17,7 @@ pub const HCIMG_LEVEL_FAST: Level = 1;
 /// The smallest files, but far slower both to write and to read.
 pub const HCIMG_LEVEL_BEST: Level = 2;
 
-fn options(level: Level) -> Result<Options> {
+pub(crate) fn options(level: Level) -> Result<Options> {
     Ok(Options::default().method(match level {
         HCIMG_LEVEL_DEFAULT => Method::Auto,
         HCIMG_LEVEL_FAST => Method::Fast,

@@ -149,6 +149,114 @@ static void bad_sizes_and_values_are_refused(void) {
     hcimg_page_free(page);
 }
 
+static const char PBM_HEAD[] = "P4\n# a comment\n64 40\n", NOTE[] = "abc";
+enum { PBM_HEAD_LENGTH = sizeof PBM_HEAD - 1, PBM_LENGTH = PBM_HEAD_LENGTH + ROW_BYTES * HEIGHT };
+
+static const uint8_t *pbm(void) {
+    static uint8_t bytes[PBM_LENGTH];
+    memcpy(bytes, PBM_HEAD, PBM_HEAD_LENGTH);
+    for (size_t i = 0; i < ROW_BYTES * HEIGHT; i++)
+        bytes[PBM_HEAD_LENGTH + i] = byte_at(0, i % ROW_BYTES, i / ROW_BYTES);
+    return bytes;
+}
+
+static void expect_bytes(hcimg_buffer *buffer, const void *bytes, size_t length) {
+    assert(hcimg_buffer_length(buffer) == length);
+    assert(!memcmp(hcimg_buffer_data(buffer), bytes, length));
+    hcimg_buffer_free(buffer);
+}
+
+/* Two pages, a PBM and a note, in files that are joined end to end. The caller frees it. */
+static uint8_t *mixed_file(hcimg_level level, size_t *length) {
+    hcimg_buffer *parts[3] = {book(HCIMG_LEVEL_FAST, 2)};
+    OK(hcimg_pack(pbm(), PBM_LENGTH, "scans/\xff.pbm", level, 0, &parts[1]));
+    OK(hcimg_pack((const uint8_t *)NOTE, strlen(NOTE), "", level, 0, &parts[2]));
+    uint8_t *joined = NULL;
+    *length = 0;
+    for (size_t i = 0; i < 3; i++) {
+        joined = realloc(joined, *length + hcimg_buffer_length(parts[i]));
+        memcpy(joined + *length, hcimg_buffer_data(parts[i]), hcimg_buffer_length(parts[i]));
+        *length += hcimg_buffer_length(parts[i]);
+        hcimg_buffer_free(parts[i]);
+    }
+    return joined;
+}
+
+static void sources_are_listed_and_restored(hcimg_level level) {
+    size_t length;
+    uint8_t *data = mixed_file(level, &length);
+    hcimg_archive *archive;
+    FAILS(hcimg_archive_new(data, length, 100, &archive), HCIMG_ERROR_LIMIT, "max_pixels");
+    OK(hcimg_archive_new(data, length, 0, &archive));
+    free(data);
+    assert(hcimg_archive_source_count(archive) == 3 && !hcimg_archive_source(archive, 3));
+
+    const hcimg_source *pages = hcimg_archive_source(archive, 0);
+    assert(hcimg_source_state(pages) == HCIMG_SOURCE_PAGES_ONLY && !hcimg_source_sha256(pages));
+    const hcimg_source *image = hcimg_archive_source(archive, 1);
+    assert(hcimg_source_state(image) == HCIMG_SOURCE_EXACT);
+    assert(!strcmp(hcimg_source_name(image), "\xff.pbm") && hcimg_source_name_length(image) == 5);
+    assert(!strcmp(hcimg_source_format(image), "PBM") && hcimg_source_length(image) == PBM_LENGTH);
+    assert(hcimg_source_first_page(image) == 2 && hcimg_source_page_count(image) == 1);
+    const hcimg_source *note = hcimg_archive_source(archive, 2);
+    assert(!*hcimg_source_name(note) && !*hcimg_source_format(note));
+    assert(!memcmp(hcimg_source_sha256(note), "\xba\x78\x16\xbf\x8f\x01\xcf\xea", 8));
+
+    hcimg_buffer *original;
+    MISUSED(hcimg_archive_restore(archive, 0, &original), "only its pages");
+    MISUSED(hcimg_archive_restore(archive, 3, &original), "index 3");
+    OK(hcimg_archive_restore(archive, 2, &original));
+    expect_bytes(original, NOTE, strlen(NOTE));
+    OK(hcimg_archive_restore(archive, 1, &original));
+    hcimg_archive_free(archive);
+    expect_bytes(original, pbm(), PBM_LENGTH);
+}
+
+static void damage_is_mended_or_confined(void) {
+    size_t length;
+    uint8_t *sound = mixed_file(HCIMG_LEVEL_FAST, &length);
+    uint8_t *data = memcpy(malloc(length), sound, length);
+    hcimg_buffer *result;
+    hcimg_archive *archive;
+    data[length / 2] ^= 0x5A;
+    OK(hcimg_repair(data, length, NULL, 0, 0, &result));
+    expect_bytes(result, sound, length);
+    FAILS(hcimg_repair(data, length, NULL, 0, 100, &result), HCIMG_ERROR_LIMIT, "max_pixels");
+
+    /* This cuts into the note's hash. */
+    size_t cut = length - 40;
+    assert(hcimg_repair(sound, cut, NULL, 0, 0, &result) == HCIMG_ERROR_INVALID && !result);
+    OK(hcimg_repair(sound, cut, data, length, 0, &result));
+    expect_bytes(result, sound, length);
+
+    FAILS(hcimg_archive_new(sound, cut, 0, &archive), HCIMG_ERROR_INVALID, "cut short");
+    OK(hcimg_archive_salvage(sound, cut, 0, &archive));
+    assert(hcimg_source_state(hcimg_archive_source(archive, 2)) == HCIMG_SOURCE_DAMAGED);
+    assert(hcimg_archive_restore(archive, 2, &result) == HCIMG_ERROR_INVALID);
+    OK(hcimg_archive_restore(archive, 1, &result));
+    expect_bytes(result, pbm(), PBM_LENGTH);
+    hcimg_archive_free(archive);
+    free(data);
+    free(sound);
+}
+
+static void null_is_harmless_to_archives(void) {
+    hcimg_buffer *file;
+    hcimg_archive *archive;
+    MISUSED(hcimg_pack(NULL, 1, "a", HCIMG_LEVEL_FAST, 0, &file), "data is null");
+    MISUSED(hcimg_pack(pbm(), 1, NULL, HCIMG_LEVEL_FAST, 0, &file), "name is null");
+    MISUSED(hcimg_repair(NULL, 1, NULL, 0, 0, &file), "data is null");
+    MISUSED(hcimg_archive_new(NULL, 1, 0, &archive), "data is null");
+    MISUSED(hcimg_archive_salvage(NULL, 1, 0, &archive), "data is null");
+    MISUSED(hcimg_archive_restore(NULL, 0, &file), "archive is null");
+    assert(!hcimg_archive_source_count(NULL) && !hcimg_archive_source(NULL, 0));
+    assert(!hcimg_source_state(NULL) && !hcimg_source_name(NULL) && !hcimg_source_format(NULL));
+    assert(!hcimg_source_name_length(NULL) && !hcimg_source_first_page(NULL));
+    assert(!hcimg_source_page_count(NULL) && !hcimg_source_length(NULL));
+    assert(!hcimg_source_sha256(NULL));
+    hcimg_archive_free(NULL);
+}
+
 static void null_is_harmless(void) {
     hcimg_color color = hcimg_page_paper(NULL);
     hcimg_page *page;
@@ -180,9 +288,12 @@ int main(void) {
     for (size_t i = 0; i < sizeof LEVELS / sizeof *LEVELS; i++) {
         a_page_comes_back_with_its_attributes(LEVELS[i]);
         pages_are_read_in_any_order(LEVELS[i]);
+        sources_are_listed_and_restored(LEVELS[i]);
     }
     bad_data_is_refused();
     bad_sizes_and_values_are_refused();
+    damage_is_mended_or_confined();
     null_is_harmless();
+    null_is_harmless_to_archives();
     return EXIT_SUCCESS;
 }
