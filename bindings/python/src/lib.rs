@@ -1,8 +1,11 @@
-//! `_hcimg.native`: pages as packed rows, for the Python package to dress as arrays and images.
+//! `_hcimg.native`: whole files, and pages as packed rows for the package to dress as arrays.
 //! `python/_hcimg/native.pyi` gives its types.
 
 mod bytes;
 mod errors;
+mod options;
+mod orientation;
+mod originals;
 mod reading;
 mod source;
 mod threads;
@@ -22,7 +25,9 @@ mod native {
     #[pymodule_export]
     use super::{
         errors::{Error, LimitError},
-        reading::{File, Header, Pages},
+        orientation::stored_region,
+        originals::{Archive, compress, repair},
+        reading::{File, Pages},
         run_command_line,
         writing::encode,
     };

@@ -1,9 +1,8 @@
 //! Making an `.hci` file.
 
 use crate::errors::exception;
-use crate::{bytes, threads};
-use hcimg::{Bitmap, Color, Method, Options, Orientation, Page, Ratio, Resolution, Unit, Writer};
-use pyo3::exceptions::PyValueError;
+use crate::{bytes, options, orientation, threads};
+use hcimg::{Bitmap, Color, Page, Ratio, Resolution, Unit, Writer};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
@@ -27,32 +26,17 @@ impl NewPage {
             let [x, y] = dpi.map(|(numerator, denominator)| Ratio { numerator, denominator });
             Resolution { x, y, unit: Unit::Inch }
         });
-        page.attributes.orientation = orientation(self.orientation)?;
+        page.attributes.orientation = orientation::numbered(self.orientation)?;
         page.attributes.paper = Color::from_rgba8(self.paper);
         page.attributes.ink = Color::from_rgba8(self.ink);
         Ok(page)
     }
 }
 
-fn orientation(number: i64) -> hcimg::Result<Orientation> {
-    use Orientation::*;
-    [TopLeft, TopRight, BottomRight, BottomLeft, LeftTop, RightTop, RightBottom, LeftBottom]
-        .into_iter()
-        .find(|&orientation| orientation as i64 == number)
-        .ok_or_else(|| hcimg::Error::Usage(format!("an orientation is 1 to 8, not {number}")))
-}
-
 #[pyfunction]
 pub(crate) fn encode<'py>(pages: &Bound<'py, PyAny>, level: &str) -> PyResult<Bound<'py, PyBytes>> {
     let py = pages.py();
-    let method = match level {
-        "fast" => Method::Fast,
-        "default" => Method::Auto,
-        "best" => Method::Best,
-        _ => return Err(PyValueError::new_err(format!("there is no level {level:?}"))),
-    };
-    let options = Options::default().method(method);
-    let mut writer = Writer::new(Vec::new(), options).map_err(exception)?;
+    let mut writer = Writer::new(Vec::new(), options::coding(level)?).map_err(exception)?;
     for page in pages.try_iter()? {
         let page: NewPage = page?.extract()?;
         threads::run(py, || writer.write_page(page.to_page()?))?;

@@ -1,5 +1,6 @@
 """Pages for the tests."""
 
+import io
 import subprocess
 import sys
 from pathlib import Path
@@ -39,6 +40,13 @@ def write_book(path: Path, pages: list[Pixels], **options: object) -> Path:
     first, *rest = map(image_of, pages)
     first.save(path, None, save_all=True, append_images=rest, **options)
     return path
+
+
+def file_of(images: list[Image.Image], format: str, **options: object) -> bytes:
+    file = io.BytesIO()
+    first, *rest = (image.copy() for image in images)
+    first.save(file, format, save_all=bool(rest), append_images=rest, **options)
+    return file.getvalue()
 
 
 def command(*words: str | Path) -> bytes:

@@ -1,8 +1,9 @@
 import multiprocessing
+import pickle
 import subprocess
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -65,6 +66,32 @@ def test_a_forked_child_carries_on_where_its_parent_was(tmp_path: Path) -> None:
     child.join(PATIENCE_SECONDS)
     assert child.exitcode == 0
     read(range(3, 12))
+
+
+def test_pages_and_sources_go_to_a_process_pool(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.chdir(tmp_path)
+    path = write_book(Path("a.hci"), PAGES, orientation=3)
+    pages = [*hcimg.Document(path), *hcimg.Document(path.read_bytes())]
+    archive = hcimg.Archive(hcimg.compress(b"one") + hcimg.compress(b"two"))
+    monkeypatch.chdir(ROOT)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        read = pool.map(hcimg.Page.read, pages, chunksize=5)
+        assert all(map(same, read, [page[::-1, ::-1] for page in PAGES * 2]))
+        assert list(pool.map(hcimg.Source.read, archive)) == [b"one", b"two"]
+
+
+def test_a_pickled_page_never_reads_another_file(tmp_path: Path) -> None:
+    with hcimg.Document(write_book(tmp_path / "a.hci", PAGES)) as document:
+        page = pickle.dumps(document[0])
+        assert same(pickle.loads(pickle.dumps(document))[3].read(), PAGES[3])
+    with pytest.raises(ValueError, match="closed"):
+        pickle.loads(pickle.dumps(document[0])).read()
+    write_book(tmp_path / "a.hci", PAGES[1:])
+    unpickled = pickle.loads(page)
+    with pytest.raises(hcimg.Error, match="a.hci has changed"):
+        unpickled.read()
 
 
 def test_the_example_packs_an_archive_on_two_dask_workers(tmp_path: Path) -> None:

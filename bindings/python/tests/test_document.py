@@ -1,13 +1,14 @@
 import io
+import warnings
 from pathlib import Path
 from typing import Any
 
 import pytest
-from PIL import ExifTags, ImageOps
+from PIL import ExifTags, Image, ImageOps
 
 import hcimg
 from _hcimg import native
-from support import LEVELS, command, image_of, ink, ink_of, same, write_book
+from support import LEVELS, command, file_of, image_of, ink, ink_of, same, write_book
 
 PAGES = [ink(seed, 60 + seed, 40) for seed in range(6)]
 
@@ -81,6 +82,51 @@ def test_a_bundle_has_names_and_metadata(tmp_path: Path) -> None:
     [page] = hcimg.Document(tmp_path / "all.hci")
     assert page.name.endswith("é.tif") and ("text:Description", b"a note") in page.metadata
     assert (page.paper, page.ink) == ((255, 255, 255, 255), (0, 0, 0, 255))
+
+
+def sheet_of_two_images() -> bytes:
+    """A PDF of one sheet. It has no index, which readers make up for."""
+    rows = [image_of(ink(seed, 304, 200)).tobytes() for seed in range(2)]
+    drawing = b"q 304 0 0 200 0 0 cm /A Do Q q 304 0 0 200 100 300 cm /B Do Q"
+    image = b"/Subtype/Image/Width 304/Height 200/BitsPerComponent 1/ColorSpace/DeviceGray"
+    streams = [(b"", drawing), (image, rows[0]), (image, rows[1])]
+    objects = [
+        b"<</Type/Catalog/Pages 2 0 R>>",
+        b"<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        b"<</Type/Page/MediaBox[0 0 500 500]/Contents 4 0 R/Resources<</XObject<</A 5 0 R/B 6 0 R>>>>>>",
+        *(
+            b"<<%b/Length %d>>stream\n%b\nendstream" % (keys, len(data), data)
+            for keys, data in streams
+        ),
+    ]
+    body = b"".join(b"%d 0 obj\n%b\nendobj\n" % numbered for numbered in enumerate(objects, 1))
+    return b"%PDF-1.4\n" + body + b"trailer<</Root 1 0 R>>\n%%EOF\n"
+
+
+@pytest.mark.parametrize("opens", [hcimg.Document, Image.open])
+def test_stored_images_that_are_not_the_sheets_get_a_warning(opens: Any) -> None:
+    scan, photograph = image_of(ink(0, 300, 200)), Image.linear_gradient("L")
+    with warnings.catch_warnings(action="ignore"):
+        plain, mixed, parts, tiff = (
+            hcimg.compress(data, name="a")
+            for data in [
+                file_of([scan, scan], "PDF"),
+                file_of([scan, photograph], "PDF"),
+                sheet_of_two_images(),
+                file_of([scan, photograph], "TIFF"),
+            ]
+        )
+    with warnings.catch_warnings(action="error"):
+        opens(io.BytesIO(plain))
+    for packed, words in [
+        (mixed, "of a are not its sheets; "),
+        (parts, "of a are not its sheets; "),
+        (tiff, "leave out some of its pages"),
+        (mixed + plain + parts, "likewise for 1 more"),
+    ]:
+        with pytest.warns(hcimg.FileWarning, match=words) as caught:
+            opens(io.BytesIO(packed))
+        assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_mistakes_are_named(tmp_path: Path) -> None:

@@ -4,6 +4,7 @@ import stat
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -59,9 +60,43 @@ def test_nothing_is_replaced_but_a_repeat_is_no_error(tmp_path: Path) -> None:
     assert names_in(tmp_path) == ["a.hci", "a.png"]
 
 
+def test_a_path_with_no_suffix_is_a_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.chdir(tmp_path)
+    image_of(ink()).save("a.png")
+    packed = hcimg.pack("a.png", Path("new/"))
+    hcimg.restore(packed.path, Path("back/deep/"))
+    hcimg.pack("a.png", "plain")
+    hcimg.pack("a.png", Path("plain"))
+    assert names_in(tmp_path) == ["a.png", "back/deep/a.png", "new/a.hci", "plain"]
+
+
+def test_no_message_recommends_a_flag(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.chdir(tmp_path)
+    Image.linear_gradient("L").save("grey.png")
+    image_of(ink(0)).save("a.png")
+    image_of(ink(1)).save("b.png")
+    Path("huge.pbm").write_bytes(b"P4 99999 99999\n")
+    packed = hcimg.pack("a.png").path.read_bytes()
+    Path("cut.hci").write_bytes(packed[:-9])
+    cases: list[tuple[Callable[..., object], str, str | None, str]] = [
+        (hcimg.pack, "grey.png", None, "two colours"),
+        (hcimg.pack, "huge.pbm", None, "pixels$"),
+        (hcimg.pack, "b.png", "a.hci", "choose another target$"),
+        (hcimg.pack, "a.hci", None, "already packed$"),
+        (hcimg.restore, "cut.hci", None, "hcimg.repair may mend it\n.*cut short"),
+        (hcimg.restore, "a.hci", "b.png", "choose another target$"),
+    ]
+    for call, source, target, ending in cases:
+        with pytest.raises(hcimg.Error, match=ending) as caught:
+            call(source, target)
+        assert " -" not in str(caught.value)
+    with pytest.warns(hcimg.FileWarning, match="not coded at the best level$"):
+        hcimg.pack("a.png", level="best")
+
+
 def test_a_failure_leaves_no_output(tmp_path: Path) -> None:
     Image.linear_gradient("L").save(tmp_path / "grey.png")
-    (tmp_path / "cut.hci").write_bytes((hcimg.encode(ink()) * 2)[:-9])
+    (tmp_path / "cut.hci").write_bytes(hcimg.encode(ink())[:-9])
     with pytest.raises(hcimg.Error, match="grey.png.*colours"):
         hcimg.pack(tmp_path / "grey.png")
     with pytest.raises(hcimg.Error, match="cut short"):
@@ -71,6 +106,14 @@ def test_a_failure_leaves_no_output(tmp_path: Path) -> None:
     with pytest.raises(IsADirectoryError):
         hcimg.pack(tmp_path)
     assert names_in(tmp_path) == ["cut.hci", "grey.png"]
+
+
+def test_damage_is_an_error_even_if_other_sources_come_back(tmp_path: Path) -> None:
+    sound, cut = hcimg.compress(b"one", name="a.txt"), hcimg.compress(b"two", name="b.txt")[:-40]
+    (tmp_path / "cut.hci").write_bytes(sound + cut)
+    with pytest.raises(hcimg.Error, match="b.txt is damaged"):
+        hcimg.restore(tmp_path / "cut.hci", tmp_path / "back")
+    assert names_in(tmp_path / "back") == ["a.txt"]
 
 
 def test_a_bundles_names_stay_inside_the_folder(tmp_path: Path) -> None:

@@ -1,5 +1,6 @@
 import io
 import pickle
+import stat
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from PIL import ExifTags, Image, ImageOps, ImageSequence
 
 import hcimg
-from support import command, image_of, ink, ink_of, same, write_book
+from support import command, image_of, ink, ink_of, names_in, same, write_book
 
 PAGES = [ink(0), ink(1, 40, 90), ink(2)]
 
@@ -111,6 +112,49 @@ def test_nothing_is_saved_with_loss(tmp_path: Path, image: Image.Image, cause: s
     with pytest.raises(OSError, match=cause):
         image.save(tmp_path / "a.hci")
     assert not (tmp_path / "a.hci").exists()
+
+
+@pytest.mark.parametrize(("name", "format"), [("a.hci", None), ("A.HCI", None), ("a.bin", "hci")])
+def test_a_file_is_replaced_only_by_a_whole_one(
+    tmp_path: Path, name: str, format: str | None
+) -> None:
+    path, link = tmp_path / "old", tmp_path / name
+    path.write_bytes(hcimg.encode(ink(0)))
+    path.chmod(0o640)
+    link.symlink_to(path)
+    with pytest.raises(OSError, match="two colours"):
+        image_of(ink(1)).save(
+            link, format, save_all=True, append_images=[Image.linear_gradient("L")]
+        )
+    with pytest.raises(ValueError, match="level"):
+        image_of(ink(1)).save(str(link), format=format, level="slow")
+    assert same(hcimg.decode(path.read_bytes()), ink(0))
+
+    image_of(ink(1)).save(link, format)
+    assert same(hcimg.decode(path.read_bytes()), ink(1))
+    assert stat.S_IMODE(path.stat().st_mode) == 0o640 and names_in(tmp_path) == [name, "old"]
+
+
+def test_other_formats_are_saved_as_ever(tmp_path: Path) -> None:
+    for name, format in [("a.png", None), ("a.hci", "PNG")]:
+        (tmp_path / name).touch()
+        image_of(ink()).save(tmp_path / name, format)
+        assert (tmp_path / name).read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_frame_may_have_options_of_its_own() -> None:
+    first, second, third = map(image_of, PAGES)
+    first.encoderinfo = {"orientation": 3}
+    second.encoderinfo = {"dpi": (204, 98), "level": "best"}
+    file = saved(first, save_all=True, append_images=[second, third], dpi=300).getvalue()
+    seen = [(page.dpi, page.orientation) for page in hcimg.Document(file)]
+    assert seen == [((300, 300), 3), ((204, 98), 1), ((300, 300), 1)]
+    assert hcimg.encode(PAGES[1], "best", dpi=(204, 98)) in file
+
+
+def test_a_copy_has_no_format_for_others_to_refuse() -> None:
+    copy = Image.open(saved(image_of(ink()), dpi=300)).copy()
+    assert (copy.format, copy.info) == (None, {"dpi": (300, 300)}) and same(ink_of(copy), ink())
 
 
 def test_the_size_guard_covers_every_page(monkeypatch: pytest.MonkeyPatch) -> None:

@@ -8,12 +8,15 @@ import importlib.util
 
 from _hcimg.native import VERSION, Error, LimitError
 
+from ._archive import Archive, Source, compress, decompress, repair
 from ._document import Document, Page, decode
 from ._encoding import Level, encode
-from ._files import FileWarning, Packed, Restored, pack, restore
+from ._files import Packed, Restored, pack, restore
+from ._messages import FileWarning
 
 __version__ = VERSION
 __all__ = [
+    "Archive",
     "Document",
     "Error",
     "FileWarning",
@@ -22,9 +25,13 @@ __all__ = [
     "Packed",
     "Page",
     "Restored",
+    "Source",
+    "compress",
     "decode",
+    "decompress",
     "encode",
     "pack",
+    "repair",
     "restore",
 ]
 

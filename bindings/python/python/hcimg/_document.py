@@ -1,18 +1,21 @@
 """`.hci` files to arrays."""
 
 import operator
-import os
-from collections.abc import Sequence
-from typing import IO, Self, overload
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._encoding import Color
-from ._orientation import TURNS, Region
-from ._reader import Reader
+from _hcimg import native
 
-Data = bytes | bytearray | memoryview
+from ._contents import Contents
+from ._encoding import Color
+from ._messages import warn
+from ._reader import Data, Input, Reader, as_bytes
+from ._records import Entry, Header, Region, text_of
+
+# The key that marks a stored image of a PDF that is not a whole sheet.
+PART_OF_SHEET = "pdf:part"
 
 
 def decode(data: Data, *, max_pixels: int | None = None) -> NDArray[np.bool_]:
@@ -27,32 +30,26 @@ def only_page(data: Data, max_pixels: int | None) -> "Page":
     return document[0]
 
 
-def as_bytes(data: Data) -> bytes:
-    """Copies what another thread could change while the GIL is released."""
-    return data if isinstance(data, bytes) else memoryview(data).tobytes()
-
-
 class Page:
     """A page of a `Document`. Its sizes, resolution, regions and pixels are the upright page's."""
 
-    def __init__(self, reader: Reader, index: int) -> None:
-        self._reader, self._index = reader, index
-        self._header = reader.headers[index]
-        self._turn = TURNS[self._header.orientation]
+    def __init__(self, reader: Reader, index: int, header: Header) -> None:
+        self._reader = reader
+        self._index = index
+        self._header = header
 
     @property
     def width(self) -> int:
-        return self._header.height if self._turn.transposes else self._header.width
+        return self._header.size[0]
 
     @property
     def height(self) -> int:
-        return self._header.width if self._turn.transposes else self._header.height
+        return self._header.size[1]
 
     @property
     def dpi(self) -> tuple[float, float] | None:
         """Dots per inch across and down, if known."""
-        dpi = self._header.dpi
-        return dpi[::-1] if dpi and self._turn.transposes else dpi
+        return self._header.dpi
 
     @property
     def orientation(self) -> int:
@@ -72,82 +69,74 @@ class Page:
     @property
     def name(self) -> str:
         """In a bundle, the source's name. It may be anything: never use it as a path unchecked."""
-        return self._header.name.decode(errors="surrogateescape")
+        return text_of(self._header.name)
 
     @property
     def metadata(self) -> list[tuple[str, bytes]]:
         """Keys and values, in order. A key may repeat."""
-        return self._header.metadata
+        return list(self._header.metadata)
 
     def read(self, region: Region | None = None) -> NDArray[np.bool_]:
         """Decode the page into a new bool array, with True as ink.
 
         A region is (x, y, width, height), and is cut down to fit. Only its tiles are decoded.
         """
-        stored = self._stored_region((0, 0, self.width, self.height) if region is None else region)
-        _, _, width, height = stored
-        rows = np.frombuffer(self._reader.rows(self._index, stored), np.uint8)
-        pixels = np.unpackbits(rows.reshape(height, -1), axis=1, count=width).view(np.bool_)
-        return np.ascontiguousarray(self._turn.upright(pixels))
+        whole = (0, 0, self.width, self.height)
+        part = whole if region is None else self._clipped(region)
+        _, _, width, height = part
+        rows = np.frombuffer(self._rows(None if part == whole else part), np.uint8)
+        return np.unpackbits(rows.reshape(height, -1), axis=1, count=width).view(np.bool_)
 
-    def _stored_rows(self) -> tuple[tuple[int, int], bytes]:
-        """The bitmap's size and packed rows, before it is turned."""
-        size = (self._header.width, self._header.height)
-        return size, self._reader.rows(self._index, (0, 0, *size))
+    def _rows(self, part: Region | None = None) -> bytes:
+        """The packed rows of the upright page, or of a part of it."""
+        header = self._header
+        stored = part and native.stored_region(header.orientation, part, header.stored_size)
+        return self._reader.rows(self._index, stored)
 
-    def _stored_region(self, region: Region) -> Region:
+    def _clipped(self, region: Region) -> Region:
         x, y, width, height = map(operator.index, region)
         width, height = min(width, self.width - x), min(height, self.height - y)
         if min(x, y) < 0 or min(width, height) < 1:
             raise ValueError(f"{region} is not a region of a {self.width}x{self.height} page")
-        return self._turn.stored_region((x, y, width, height), self.width, self.height)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Page) and self._header is other._header
-
-    def __hash__(self) -> int:
-        return hash(self._header)
+        return x, y, width, height
 
     def __repr__(self) -> str:
         return f"<hcimg.Page {self._index}: {self.width}x{self.height}>"
 
 
-class Document(Sequence[Page]):
+class Document(Contents[Page]):
     """The pages of an `.hci` file, each decoded only when it is read.
 
     The source is a path, the file's bytes, or a binary file object, which is read to its end.
     A page of more than `max_pixels` pixels (by default 2**32) raises `LimitError`.
+
+    Of a PDF, the pages are the images that were stored. A `FileWarning` says when those are not
+    its sheets.
     """
 
-    def __init__(
-        self, source: str | os.PathLike[str] | Data | IO[bytes], *, max_pixels: int | None = None
-    ) -> None:
-        if isinstance(source, str | os.PathLike):
-            self._reader = Reader(os.fsdecode(source), max_pixels)
-        else:
-            data = source.read() if hasattr(source, "read") else source
-            self._reader = Reader(as_bytes(data), max_pixels)
+    _noun = "page"
 
-    def __len__(self) -> int:
-        return len(self._reader.headers)
+    def __init__(self, source: Input, *, max_pixels: int | None = None) -> None:
+        reader = Reader(source, max_pixels)
+        headers = reader.headers()
+        super().__init__(reader, [Page(reader, *numbered) for numbered in enumerate(headers)])
+        # Pages can be read even where their source's records cannot.
+        with suppress(native.Error):
+            warn_of_other_pages(reader.entries(), headers)
 
-    @overload
-    def __getitem__(self, index: int) -> Page: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Page]: ...
-    def __getitem__(self, index: int | slice) -> Page | list[Page]:
-        if isinstance(index, slice):
-            return [self[one] for one in range(len(self))[index]]
-        if not -len(self) <= operator.index(index) < len(self):
-            raise IndexError(f"no page has index {index}; there are {len(self)}")
-        return Page(self._reader, operator.index(index) % len(self))
 
-    def close(self) -> None:
-        """Let go of the file. Its pages can no longer be read."""
-        self._reader.close()
+def warn_of_other_pages(entries: list[Entry], headers: list[Header]) -> None:
+    """One warning serves for a whole bundle."""
 
-    def __enter__(self) -> Self:
-        return self
+    def has_parts(entry: Entry) -> bool:
+        stored = headers[slice(*entry.pages)]
+        return any(key == PART_OF_SHEET for header in stored for key, _ in header.metadata)
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    differing = [one for one in entries if one.exact and (one.carried_images or has_parts(one))]
+    if not differing:
+        return
+    first, *others = differing
+    name = text_of(first.name) or "the source"
+    lack = "are not its sheets" if first.format == "PDF" else "leave out some of its pages"
+    more = f", and likewise for {len(others)} more of the sources" if others else ""
+    warn(f"the stored images of {name} {lack}{more}; hcimg.Archive reads the original")

@@ -9,14 +9,14 @@ import json
 import os
 import subprocess
 import sys
-import warnings
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from _hcimg import native
 
 from ._encoding import Level, checked_level
+from ._messages import printable, warn, without_flags
 
 StrPath = str | os.PathLike[str]
 
@@ -27,10 +27,6 @@ sys.path.append(sys.argv.pop(1))
 from _hcimg.command import main
 sys.exit(main())
 """
-
-
-class FileWarning(UserWarning):
-    """Something about a file that its owner should know, such as pixels that are a guess."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +55,9 @@ def pack(
 ) -> Packed:
     """Pack an image or PDF, as `hcimg pack --verify SOURCE -o TARGET` does.
 
-    The target is a file or a folder; by default the `.hci` goes beside the source. `exact` keeps
-    the very bytes of any source, whatever that costs. No file is ever replaced or removed.
+    By default the `.hci` goes beside the source. The target is a folder if it is one already, ends
+    in a slash, or is a `Path` with no suffix. `exact` keeps the very bytes of any source, whatever
+    that costs. No file is ever replaced or removed.
     """
     options = [] if checked_level(level) == "default" else [f"--{level}"]
     record = run(["pack", "--verify", *options, *["--exact"] * exact], source, target)
@@ -75,8 +72,8 @@ def pack(
 def restore(source: StrPath, target: StrPath | None = None) -> Restored:
     """Give back what was packed into an `.hci`, as `hcimg restore SOURCE -o TARGET` does.
 
-    The target is a file or a folder; by default the output goes beside the source. No file is ever
-    replaced or removed.
+    The target is a file or a folder, as for `pack`; by default the output goes beside the source.
+    No file is ever replaced or removed.
     """
     record = run(["restore"], source, target)
     texts = record["outputs"]
@@ -88,6 +85,12 @@ def path_of(text: str, exact_hex: str | None) -> Path:
     return Path(os.fsdecode(bytes.fromhex(exact_hex)) if exact_hex else text)
 
 
+def spelt(target: StrPath) -> str:
+    """`Path` drops the slash that marks a new folder, so it is put back where there is no suffix."""
+    is_folder = isinstance(target, PurePath) and not target.suffix and not os.path.lexists(target)
+    return os.path.join(target, "") if is_folder else os.fspath(target)
+
+
 def run(words: list[str], source: StrPath, target: StrPath | None) -> dict[str, Any]:
     """Runs the command on one file, and gives its JSON record."""
     source = os.fspath(source)
@@ -95,15 +98,18 @@ def run(words: list[str], source: StrPath, target: StrPath | None) -> dict[str, 
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), source)
     os.stat(source)
     # The leading dot keeps `-` and `-f` as names.
-    output = [] if target is None else ["-o", os.path.join(os.curdir, target)]
+    output = [] if target is None else ["-o", os.path.join(os.curdir, spelt(target))]
     printed, complaint = call([*words, "--json", *output, os.path.join(os.curdir, source)])
     if not printed:
-        raise native.Error(f"{source}: {complaint}")
+        raise native.Error(f"{source}: {without_flags(complaint)}")
     record: dict[str, Any] = json.loads(printed)
-    for warning in record.get("warnings", []):
-        warnings.warn(FileWarning(printable(f"{source}: {warning}")), stacklevel=3)
+    warnings = [f"{source}: {without_flags(text)}" for text in record.get("warnings", [])]
     if cause := record.get("error") or record.get("reason"):
-        raise native.Error(printable(f"{source}: {cause}"))
+        # The warnings of a failure say where the damage is.
+        lines = [f"{source}: {without_flags(cause)}", *warnings]
+        raise native.Error("\n".join(map(printable, lines)))
+    for warning in warnings:
+        warn(warning)
     return record
 
 
@@ -124,8 +130,3 @@ def call(words: list[str]) -> tuple[bytes, str]:
             raise
     complaint = said.decode(errors="replace").strip().removeprefix("hcimg: ")
     return printed, complaint or f"hcimg stopped with status {child.returncode}"
-
-
-def printable(text: str) -> str:
-    """Messages quote names and metadata, which must not drive the terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

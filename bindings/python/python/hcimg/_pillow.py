@@ -1,6 +1,9 @@
 """The Pillow plugin."""
 
+import functools
 import io
+import itertools
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any, cast
@@ -11,6 +14,7 @@ from _hcimg import native
 
 from ._document import Document, Page
 from ._encoding import BLACK, WHITE, Color, Dpi, NewPage, checked_level, ratios
+from ._replacing import replacing
 
 FORMAT = "HCI"
 MAGIC = b"\x89HCI"
@@ -20,15 +24,10 @@ NO_LIMIT = 2**64 - 1
 SAVED_MODES = {"1", "L", "LA", "P", "PA", "RGB", "RGBA"}
 # Packed rows in which a set bit is black, or the palette's second colour.
 RAW_MODES = {"1": "1;I", "P": "P;1"}
-TRANSPOSITIONS = {
-    2: Image.Transpose.FLIP_LEFT_RIGHT,
-    3: Image.Transpose.ROTATE_180,
-    4: Image.Transpose.FLIP_TOP_BOTTOM,
-    5: Image.Transpose.TRANSPOSE,
-    6: Image.Transpose.ROTATE_270,
-    7: Image.Transpose.TRANSVERSE,
-    8: Image.Transpose.ROTATE_90,
-}
+ORIENTATIONS = range(1, 9)
+
+Options = dict[str, Any]
+Frame = tuple[Image.Image, Options]
 
 
 @contextmanager
@@ -56,7 +55,7 @@ class HciImageFile(ImageFile.ImageFile):
         with as_os_error():
             self._pages = Document(self.fp, max_pixels=NO_LIMIT)
         if not self._pages:
-            raise OSError("the file holds no page; hcimg.restore gives back its source")
+            raise OSError("the file holds no page; hcimg.decompress gives back its source")
         self.n_frames = len(self._pages)
         self.is_animated = self.n_frames > 1
         self._select(self._pages[0])
@@ -91,10 +90,9 @@ class HciImageFile(ImageFile.ImageFile):
         self._release_file()
         if page := self._unloaded:
             with as_os_error():
-                size, rows = page._stored_rows()
+                rows = page._rows()
+            size = (page.width, page.height)
             image = Image.frombytes(self.mode, size, rows, "raw", RAW_MODES[self.mode])
-            if page.orientation in TRANSPOSITIONS:
-                image = image.transpose(TRANSPOSITIONS[page.orientation])
             self.im, self._unloaded, self.readonly = image.im, None, 0
         return Image.Image.load(self)
 
@@ -104,33 +102,55 @@ class HciImageFile(ImageFile.ImageFile):
         for page in self._pages or ():
             Image._decompression_bomb_check((page.width, page.height))
             with as_os_error():
-                page._stored_rows()
+                page._rows()
 
     def close(self) -> None:
         self._pages = self._unloaded = None
         super().close()
 
 
+PILLOWS_SAVE = Image.Image.save
+
+
+@functools.wraps(PILLOWS_SAVE)
+def save_safely(self: Image.Image, fp: Any, format: str | None = None, **params: Any) -> None:
+    """Pillow empties a file before it calls a plugin, so only here can an `.hci` be kept."""
+    if not replaces_hci(fp, format) or params.get("append"):
+        return PILLOWS_SAVE(self, fp, format, **params)
+    with replacing(os.fsdecode(fp)) as file:
+        return PILLOWS_SAVE(self, file, FORMAT, **params)
+
+
+def replaces_hci(target: object, format: str | None) -> bool:
+    if not isinstance(target, str | bytes | os.PathLike):
+        return False
+    _, extension = os.path.splitext(os.fsdecode(target))
+    format = format or Image.EXTENSION.get(extension.lower(), "")
+    return format.upper() == FORMAT and os.path.isfile(target)
+
+
 def save(image: Image.Image, file: IO[bytes], _name: str | bytes) -> None:
-    write([image], image.encoderinfo, file)
+    write([(image, image.encoderinfo)], image.encoderinfo, file)
 
 
 def save_all(image: Image.Image, file: IO[bytes], _name: str | bytes) -> None:
-    options = image.encoderinfo
-    write(frames([image, *options.get("append_images", [])]), options, file)
+    write(all_frames(image), image.encoderinfo, file)
 
 
-def frames(images: Iterable[Image.Image]) -> Iterator[Image.Image]:
-    for image in images:
+def all_frames(first: Image.Image) -> Iterator[Frame]:
+    """An image's own `encoderinfo` goes before the options that `save` was given."""
+    given = getattr(first, "_default_encoderinfo", first.encoderinfo)
+    for image in [first, *first.encoderinfo.get("append_images", [])]:
+        options = given | getattr(image, "encoderinfo", {})
         start = image.tell()
-        yield from ImageSequence.Iterator(image)
+        yield from ((frame, options) for frame in ImageSequence.Iterator(image))
         image.seek(start)
 
 
-def write(images: Iterable[Image.Image], options: dict[str, Any], file: IO[bytes]) -> None:
-    level = checked_level(options.get("level", "default"))
-    data = native.encode((new_page(image, options) for image in images), level)
-    # Files joined end to end are one file.
+def write(frames: Iterable[Frame], options: Options, file: IO[bytes]) -> None:
+    """Files joined end to end are one file. That lets it have several levels, and grow."""
+    runs = itertools.groupby(frames, lambda frame: checked_level(frame[1].get("level", "default")))
+    data = b"".join(native.encode(itertools.starmap(new_page, run), level) for level, run in runs)
     if options.get("append"):
         file.seek(0)
         if file.read(len(MAGIC)) not in (MAGIC, b""):
@@ -139,7 +159,7 @@ def write(images: Iterable[Image.Image], options: dict[str, Any], file: IO[bytes
     file.write(data)
 
 
-def new_page(image: Image.Image, options: dict[str, Any]) -> NewPage:
+def new_page(image: Image.Image, options: Options) -> NewPage:
     # Loading a TIFF turns it upright, and drops its orientation.
     image.load()
     own: Any = image.getexif().get(ExifTags.Base.Orientation)
@@ -149,7 +169,7 @@ def new_page(image: Image.Image, options: dict[str, Any]) -> NewPage:
         image.height,
         rows,
         dpi=ratios(options.get("dpi", own_dpi(image))),
-        orientation=options.get("orientation", own if own in TRANSPOSITIONS else 1),
+        orientation=options.get("orientation", own if own in ORIENTATIONS else 1),
         paper=paper,
         ink=ink,
     )
@@ -190,3 +210,4 @@ Image.register_open(FORMAT, HciImageFile, lambda start: start.startswith(MAGIC))
 Image.register_save(FORMAT, save)
 Image.register_save_all(FORMAT, save_all)
 Image.register_extension(FORMAT, ".hci")
+Image.Image.save = save_safely  # type: ignore[method-assign]

@@ -8,8 +8,9 @@ from numcodecs.compat import ndarray_copy
 from numpy.typing import ArrayLike
 
 from ._chunks import encode_chunk
-from ._document import Data, only_page
+from ._document import only_page
 from ._encoding import Level, booleans, checked_level
+from ._reader import Data
 
 __all__ = ["HcimgCodec"]
 
