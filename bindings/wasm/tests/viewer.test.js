@@ -262,18 +262,29 @@ for (const fromDisk of [false, true]) {
   });
 }
 
-test("every sheet is printed, each on a page of its own", async (t) => {
+test("every sheet is printed on a page of its own, and a wide one is turned", async (t) => {
   const page = await visit(t);
-  await pick(page, "letter.hci", (await pack(letter(["one"], ["two"], ["three"]))).bytes);
-  await drawn(page, "Page 1 of 3");
+  /** @type {[Uint8Array, number[]][]} */
+  const files = [
+    [(await pack(letter(["one"], ["two"]))).bytes, [1250, 1250]],
+    [
+      await encode([speckled(1, 90, 120), speckled(2, 150, 100), speckled(3, 80, 99)]),
+      [90, 100, 80],
+    ],
+  ];
   await page.evaluate("window.print = () => { document.title = 'printed'; }; 0");
-  await page.keyboard.press("Control+p");
-  await page.waitForFunction(() => document.title === "printed");
-  const widths = await page
-    .locator("#printout img")
-    .evaluateAll((images) => images.map((image) => Reflect.get(image, "naturalWidth")));
-  assert.deepEqual(widths, [1250, 1250, 1250]);
-  assert.equal((await page.pdf()).toString("latin1").match(/\/Type \/Page\b/g)?.length, 3);
+  for (const [bytes, expected] of files) {
+    await pick(page, "file.hci", bytes);
+    await drawn(page, `Page 1 of ${expected.length}`);
+    await page.keyboard.press("Control+p");
+    await page.waitForFunction(() => document.title === "printed");
+    const widths = await page
+      .locator("#printout img")
+      .evaluateAll((images) => images.map((image) => Reflect.get(image, "naturalWidth")));
+    assert.deepEqual(widths, expected);
+    const paper = (await page.pdf({ preferCSSPageSize: true })).toString("latin1");
+    assert.equal(paper.match(/\/Type \/Page\b/g)?.length, expected.length);
+  }
 });
 
 test("a bundle lists its files, and shows and gives back the chosen one", async (t) => {

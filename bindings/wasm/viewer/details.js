@@ -109,7 +109,8 @@ export function pageDetails({ width, height, resolution, orientation, metadata, 
   if (resolution) {
     const inches = INCHES[resolution.unit];
     const [x, y] = [resolution.x, resolution.y].map(([n, d]) => rounded(n / d / (inches ?? 1)));
-    rows.push(["Resolution", inches ? `${x === y ? x : `${x} × ${y}`} dpi` : `${x} : ${y}`]);
+    if (inches) rows.push(["Resolution", `${x === y ? x : `${x} × ${y}`} dpi`]);
+    else if (x !== y) rows.push(["Pixel shape", `${y} wide to ${x} high`]);
   }
   if (orientation > 1) rows.push(["Shown", TURNS[orientation - 2]]);
   const colors = `${hex(header.ink)} on ${hex(header.paper)}`;

@@ -3,7 +3,7 @@
 /** @import { Pages } from "./pages.js" */
 
 import { byId, make, reportFailure } from "./dom.js";
-import { MAX_CANVAS_SIDE, wholeView } from "./layout.js";
+import { MAX_CANVAS_SIDE, turned, wholeView } from "./layout.js";
 
 const dialog = /** @type {HTMLDialogElement} */ (byId("preparing"));
 const progress = /** @type {HTMLProgressElement} */ (byId("prepared"));
@@ -24,12 +24,14 @@ async function printed(pages, index, turns) {
   const sheet = pages.sheets[index];
   if (sheet.absence) return make("p", sheet.absence);
   const scale = Math.min(pages.printScale, MAX_CANVAS_SIDE / Math.max(sheet.width, sheet.height));
-  const canvas = await pages.draw(index, wholeView(sheet, turns, scale));
+  // Paper stands upright, so a wide sheet is turned to fill it.
+  const { width, height } = turned(sheet, turns);
+  const onPaper = width > height ? (turns + 3) % 4 : turns;
+  const canvas = await pages.draw(index, wholeView(sheet, onPaper, scale));
   /** @type {Blob | null} */
   const png = await new Promise((resolve) => canvas.toBlob(resolve));
   if (!png) throw new Error(`page ${index + 1} is too large`);
   const image = Object.assign(make("img"), { alt: "", src: URL.createObjectURL(png) });
-  image.classList.toggle("is-wide", canvas.width > canvas.height);
   await new Promise((resolve, reject) => {
     image.onload = resolve;
     image.onerror = () => reject(new Error(`page ${index + 1} could not be prepared`));
