@@ -30,7 +30,7 @@ pub(crate) fn beside<A: Send, B>(
     (shared(), ours)
 }
 
-fn thread_count() -> usize {
+pub(crate) fn thread_count() -> usize {
     #[cfg(feature = "parallel")]
     return rayon::current_num_threads();
     #[cfg(not(feature = "parallel"))]

@@ -105,6 +105,7 @@ pub(crate) struct Spent<'a> {
 
 impl<'a> Executor<'a> {
     pub(crate) fn new(settings: Settings, sources: &'a Sources, reads: Reads<'a>) -> Self {
+        super::leftovers::expect_files();
         let (inputs, outputs, pretended) = Default::default();
         Self { settings, sources, reads, inputs, outputs, pretended }
     }

@@ -11,7 +11,8 @@ use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex, MutexGuard, Once};
+use std::sync::mpsc::Receiver;
+use std::sync::{LazyLock, Mutex, MutexGuard};
 use std::time::Duration;
 
 const PREFIX: &str = ".hcimg-";
@@ -24,6 +25,9 @@ const FOREIGN_PATIENCE: Duration = Duration::from_secs(24 * 60 * 60);
 
 static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 static SWEPT: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+/// Closes once an interrupt would remove the live files.
+static WATCH: LazyLock<Mutex<Receiver<()>>> =
+    LazyLock::new(|| Mutex::new(signals::before_stopping(remove_all)));
 static HOST_PREFIX: LazyLock<String> = LazyLock::new(|| {
     let host = fs::read("/proc/sys/kernel/hostname").unwrap_or_default();
     format!("{PREFIX}{:08x}-", crc32fast::hash(&host))
@@ -59,10 +63,14 @@ pub(super) fn create_first(folder: &Path, private: bool) -> io::Result<(PathBuf,
     }
 }
 
+/// Starts watching for interrupts now, so that the first file need not wait for that.
+pub(super) fn expect_files() {
+    LazyLock::force(&WATCH);
+}
+
 /// Creates a file that an interrupt will remove.
 pub(super) fn create(path: &Path, private: bool) -> io::Result<File> {
-    static WATCH: Once = Once::new();
-    WATCH.call_once(|| signals::before_stopping(remove_all));
+    _ = lock(&WATCH).recv();
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, if private { 0o600 } else { 0o666 });

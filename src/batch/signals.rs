@@ -1,15 +1,17 @@
 //! Tidying up when the process is told to stop.
 
+use std::sync::mpsc::{Receiver, channel};
+
 /// Has `tidy` run before SIGINT or SIGTERM ends the process, which holds on to what it returns.
-/// Failing to watch is harmless: the next run sweeps up.
+/// Failing to watch is harmless: the next run sweeps up. The channel closes once the watch is on.
 #[cfg(unix)]
-pub(super) fn before_stopping<T: 'static>(tidy: fn() -> T) {
+pub(super) fn before_stopping<T: 'static>(tidy: fn() -> T) -> Receiver<()> {
     use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
     use signal_hook::{iterator::Signals, low_level::emulate_default_handler};
     // Caught, a write past `ulimit -f` fails like any other instead of killing the process.
     _ = signal_hook::flag::register(SIGXFSZ, Default::default());
     // The thread takes the signals itself: without a thread, they must stay fatal.
-    let (starting, started) = std::sync::mpsc::channel::<()>();
+    let (starting, started) = channel();
     _ = std::thread::Builder::new().stack_size(1 << 16).spawn(move || {
         let ignored = ignored_signals();
         let fatal = [SIGINT, SIGTERM].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0);
@@ -20,11 +22,13 @@ pub(super) fn before_stopping<T: 'static>(tidy: fn() -> T) {
             _ = emulate_default_handler(signal);
         }
     });
-    _ = started.recv();
+    started
 }
 
 #[cfg(not(unix))]
-pub(super) fn before_stopping<T>(_tidy: fn() -> T) {}
+pub(super) fn before_stopping<T>(_tidy: fn() -> T) -> Receiver<()> {
+    channel().1
+}
 
 /// A bit for each signal that the parent set to be ignored, as a shell does for a background job.
 /// Safe Rust can ask only Linux. Elsewhere, all are left alone unless a person is watching.

@@ -85,7 +85,7 @@ pub fn run_command_line_with(words: Vec<OsString>) -> u8 {
     let words = words.into_iter().flat_map(wildcards::expanded).collect();
     let words = shorthand::with_subcommand(Cli::command, words);
     // Each gives whether every file succeeded, or the error that stopped the whole command.
-    let outcome = match Cli::parse_from(words).command {
+    let outcome = match parse(words) {
         Command::Pack(args) => pack::run(&args),
         Command::Unpack(args) => unpack::run(&args),
         Command::Restore(args) => restore::run(&args),
@@ -108,6 +108,21 @@ pub fn run_command_line_with(words: Vec<OsString>) -> u8 {
             if matches!(error, Error::Usage(_)) { 2 } else { 1 }
         }
     }
+}
+
+/// Building every subcommand's options takes a tenth of the time of a small page, so the two usual
+/// ones are first tried alone. Help and mistakes are left to the whole.
+fn parse(words: Vec<OsString>) -> Command {
+    fn alone<A: clap::Args>(words: &[OsString]) -> Option<A> {
+        let matches = A::augment_args(clap::Command::new("hcimg")).try_get_matches_from(words);
+        A::from_arg_matches(&matches.ok()?).ok()
+    }
+    let usual = match words.get(1).and_then(|word| word.to_str()) {
+        Some("pack") => alone(&words[1..]).map(Command::Pack),
+        Some("unpack") => alone(&words[1..]).map(Command::Unpack),
+        _ => None,
+    };
+    usual.unwrap_or_else(|| Cli::parse_from(words).command)
 }
 
 /// glibc hands freed blocks back to the system unless it has seen a larger one freed, and faulting

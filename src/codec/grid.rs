@@ -18,6 +18,10 @@ const WIDE_PAGE_SECTION_PIXELS: u64 = 1 << 24;
 
 /// Large enough that tables cost about 1%, small enough that a region is read quickly.
 const USUAL_TILE_PIXELS: u64 = 6 << 20;
+/// A guided tile's own fields take about 90 bytes, which is a quarter of a percent of this.
+const BITS_A_GUIDED_TILE: u64 = 300_000;
+/// A smaller tile takes another thread about as long to wake for as to decode.
+const LEAST_CUT_PIXELS: u64 = 1 << 19;
 /// Up to here a tile spans the page, and its rows are coded where they lie.
 const USUAL_TILE_WIDTH: u32 = 8192;
 /// Wider pages are often read in part. Small, square tiles mean that a region touches few pixels.
@@ -65,6 +69,19 @@ impl Grid {
             None => even_tiles(width, height, WIDE_PAGE_TILE_WIDTH, WIDE_PAGE_TILE_PIXELS),
         };
         Self::new(width, height, tile_width.min(width), tile_height.min(height))
+    }
+
+    /// A usual grid with its tiles cut for threads to share, on a guided page of about so many bits.
+    pub(crate) fn for_threads(self, bits: u64) -> Self {
+        let is_one_column = self.columns() == 1 && self.sections().tile_count() == 1;
+        let wanted =
+            (bits / BITS_A_GUIDED_TILE).min(u64::from(self.height / (2 * MIN_GUIDED_SIDE))) as u32;
+        let tile_height =
+            self.height.div_ceil(self.rows().max(wanted).next_multiple_of(2)).next_multiple_of(2);
+        let even = Self { tile_height, ..self };
+        let is_large =
+            even.tile_height >= MIN_GUIDED_SIDE && even.tile(0).pixels() >= LEAST_CUT_PIXELS;
+        if is_one_column && is_large && even.sections().tile_count() == 1 { even } else { self }
     }
 
     /// The grid for the `best` form: one tile, unless the page is very large.

@@ -10,8 +10,9 @@ use crate::base::parallel;
 use crate::{Bitmap, Method, Options, Result};
 use std::borrow::Cow;
 
-/// Dropping repeats must save one in so many of a page's bytes in the quick forms. Less than that
-/// is the gaps between letters of a fixed pitch, which the other forms do better to keep.
+/// Dropping repeats must save so many bytes in the quick forms, and one in so many of the page's.
+/// Less than that is a drawn pattern or letters of a fixed pitch, which the other forms code better whole.
+const LEAST_BYTES_SAVED: usize = 256;
 const BYTES_A_SAVED_ONE: usize = 32;
 
 /// The record's attributes may tip its length field into taking so many bytes more.
@@ -52,7 +53,11 @@ impl<'a> StoredPage<'a> {
         let quickly = options.clone().method(Method::Fast);
         let before = measure(&whole.encode(&quickly)?);
         let after = measure(&reduced.encode(&quickly)?);
-        Ok(if after + before / BYTES_A_SAVED_ONE < before { reduced } else { whole })
+        Ok(if after + LEAST_BYTES_SAVED + before / BYTES_A_SAVED_ONE < before {
+            reduced
+        } else {
+            whole
+        })
     }
 
     /// Codes it in the Huffman forms.

@@ -38,8 +38,8 @@ impl<'a> Rows<'a> {
         Self { bytes: bitmap.as_bytes(), width: bitmap.width() }
     }
 
-    fn to_bitmap(self) -> Result<Bitmap> {
-        self.crop(Region { x: 0, y: 0, width: self.width, height: self.height() as u32 })
+    fn region(self) -> Region {
+        Region { x: 0, y: 0, width: self.width, height: self.height() as u32 }
     }
 
     fn crop(self, region: Region) -> Result<Bitmap> {
@@ -53,6 +53,21 @@ impl<'a> Rows<'a> {
         }
         let rest = &self.bytes[region.y as usize * self.stride()..];
         Ok(work(Self { bytes: &rest[..region.height as usize * self.stride()], ..self }))
+    }
+
+    /// Likewise, or on a copy with ink and paper swapped.
+    fn with_polarity<T>(
+        self,
+        region: Region,
+        is_inverted: bool,
+        work: impl FnOnce(Rows<'_>) -> T,
+    ) -> Result<T> {
+        if !is_inverted {
+            return self.with_part(region, work);
+        }
+        let mut inverse = self.crop(region)?;
+        inverse.invert();
+        Ok(work(Rows::of(&inverse)))
     }
 
     fn stride(self) -> usize {

@@ -2,13 +2,20 @@
 
 use super::enlargement::Enlargement;
 use super::grid::Grid;
-use super::guided::{self, Layers};
+use super::guided::{CodedSection, Layers, Prospect};
 use super::tile::{self, CodedTile, Form};
 use super::{Rows, best};
 use crate::base::memory::zeroed;
 use crate::base::parallel;
 use crate::{Bitmap, Method, Options, Region, Result};
 use std::sync::{Mutex, PoisonError};
+
+/// One more tile costs less than so many bytes, and one in so many of the page's. If guiding saves
+/// no more than that, the page is also tried without it in the usual tiles.
+const MOST_BYTES_A_CUT: usize = 512;
+const BYTES_A_CUT_ONE: usize = 64;
+/// What one more tile and a layer may add to the page's record.
+const MOST_RECORD_BYTES: usize = 32;
 
 pub(crate) struct CodedPage {
     pub(crate) enlargement: Enlargement,
@@ -29,41 +36,69 @@ impl CodedPage {
     pub(crate) fn data(&self) -> impl Iterator<Item = &[u8]> {
         self.tiles.iter().map(|tile| &tile.data).chain(&self.layers).map(Vec::as_slice)
     }
+
+    pub(crate) fn data_length(&self) -> usize {
+        self.data().map(<[u8]>::len).sum()
+    }
+
+    /// Changes a section's tiles to the guided form, if that saves bytes, and gives how many.
+    fn guide(&mut self, section: usize, mut coded: CodedSection) -> usize {
+        let under = self.grid.tiles_under(self.grid.sections().tile(section));
+        let indices = under.into_iter().flatten();
+        let lengths = indices.clone().map(|index| self.tiles[index].data.len());
+        let Some(saved) = coded.keep_smaller(lengths) else { return 0 };
+        self.layers.push(coded.layer);
+        for (index, data) in indices.zip(coded.tiles) {
+            if let Some(data) = data {
+                self.tiles[index].form = Form::Guided;
+                self.tiles[index].data = data;
+            }
+        }
+        saved
+    }
 }
 
 /// Codes a page in the Huffman forms.
 pub(super) fn encode(bitmap: &Bitmap, options: &Options) -> Result<CodedPage> {
-    let (grid, rows) =
-        (Grid::usual(bitmap.width(), bitmap.height(), options.tile)?, Rows::of(bitmap));
-    let mut page =
-        encode_tiles(grid, |region| rows.with_part(region, |rows| tile::encode(rows, options)))?;
-    if matches!(options.method, Method::Auto | Method::Best) && grid.allows_guided() {
-        guide_tiles(&mut page, rows)?;
+    let rows = Rows::of(bitmap);
+    let unguided =
+        |grid| encode_tiles(grid, |tile| rows.with_part(tile, |rows| tile::encode(rows, options)));
+    let usual = Grid::usual(bitmap.width(), bitmap.height(), options.tile)?;
+    if !matches!(options.method, Method::Auto | Method::Best) || !usual.allows_guided() {
+        return unguided(usual);
+    }
+    let prospects = prospects(rows, usual.sections())?;
+    if prospects.is_empty() {
+        return unguided(usual);
+    }
+    let grid = if options.tile.is_none() { usual.for_threads(prospects[0].1.bits) } else { usual };
+    let encode_section = |(section, prospect): (usize, Prospect)| -> Result<_> {
+        Ok((section, prospect.encode(rows, grid.section_grid(section))?))
+    };
+    let (page, guided) =
+        parallel::beside(|| unguided(grid), || parallel::map(prospects, encode_section));
+    let mut page = page?;
+    let mut saved = 0;
+    for coded in guided {
+        if let (section, Some(coded)) = coded? {
+            saved += page.guide(section, coded);
+        }
+    }
+    if grid != usual && saved < MOST_BYTES_A_CUT + page.data_length() / BYTES_A_CUT_ONE {
+        let other = unguided(usual)?;
+        if other.data_length() < page.data_length() + MOST_RECORD_BYTES {
+            return Ok(other);
+        }
     }
     Ok(page)
 }
 
-/// Changes tiles to the guided form, in the sections where that makes the page smaller.
-fn guide_tiles(page: &mut CodedPage, rows: Rows<'_>) -> Result<()> {
-    let (grid, sections) = (page.grid, page.grid.sections());
-    let indices = |section: usize| grid.tiles_under(sections.tile(section)).into_iter().flatten();
-    let coded = parallel::map((0..sections.tile_count()).collect(), |section| {
-        let to_beat: Vec<usize> =
-            indices(section).map(|index| page.tiles[index].data.len()).collect();
-        rows.with_part(sections.tile(section), |rows| {
-            guided::encode(rows, grid.section_grid(section), &to_beat)
-        })?
+/// The sections that are worth a search, with their numbers.
+fn prospects(rows: Rows<'_>, sections: Grid) -> Result<Vec<(usize, Prospect)>> {
+    let found = parallel::map((0..sections.tile_count()).collect(), |section| {
+        Ok(Prospect::of(rows, sections.tile(section))?.map(|prospect| (section, prospect)))
     });
-    for (section, coded) in coded.into_iter().enumerate() {
-        let Some(coded) = coded? else { continue };
-        page.layers.push(coded.layer);
-        for (index, data) in indices(section).zip(coded.tiles) {
-            if let Some(data) = data {
-                (page.tiles[index].form, page.tiles[index].data) = (Form::Guided, data);
-            }
-        }
-    }
-    Ok(())
+    found.into_iter().filter_map(Result::transpose).collect()
 }
 
 /// Codes a page of several tiles in the `best` form. They stand alone, and each falls back to a
@@ -141,14 +176,11 @@ pub(crate) fn assemble(
     region: Region,
     fill: impl Fn(usize, &mut [u8]) -> Result<()> + Sync,
 ) -> Result<Bitmap> {
-    let bands = grid.tiles_under(region);
-    let (first, last) = (grid.tile(bands[0].start), grid.tile(bands[bands.len() - 1].end - 1));
-    let (width, height) = (last.x + last.width - first.x, last.y + last.height - first.y);
-    let mut cover = Bitmap::new(width, height)?;
-    let stride = cover.stride();
-
+    let mut bitmap = Bitmap::new(region.width, region.height)?;
+    let stride = bitmap.stride();
     let fill_band = |(indices, band): (std::ops::Range<usize>, &mut [u8])| {
-        if indices.len() == 1 {
+        let first = grid.tile(indices.start);
+        if indices.len() == 1 && overlap(first, region) == first {
             return fill(indices.start, band);
         }
         let band = Mutex::new(band);
@@ -156,19 +188,31 @@ pub(crate) fn assemble(
             let tile = grid.tile(index);
             let mut bytes = blank_tile(tile)?;
             fill(index, &mut bytes)?;
-            let mut band = band.lock().unwrap_or_else(PoisonError::into_inner);
-            paste(Rows { bytes: &bytes, width: tile.width }, &mut band, stride, tile.x - first.x);
-            Ok(())
+            let wanted = overlap(tile, region);
+            let in_tile = Region { x: wanted.x - tile.x, y: wanted.y - tile.y, ..wanted };
+            Rows { bytes: &bytes, width: tile.width }.with_part(in_tile, |part| {
+                let mut band = band.lock().unwrap_or_else(PoisonError::into_inner);
+                paste(part, &mut band, stride, wanted.x - region.x);
+            })
         });
         filled.into_iter().collect()
     };
-    let band_bytes = cover.bytes_mut().chunks_mut(stride * grid.tile_height as usize);
-    let filled = parallel::map(bands.into_iter().zip(band_bytes).collect(), fill_band);
-    filled.into_iter().collect::<Result<()>>()?;
-    if (width, height) != (region.width, region.height) {
-        cover = cover.crop(Region { x: region.x - first.x, y: region.y - first.y, ..region })?;
-    }
-    Ok(cover)
+    let mut rest = bitmap.bytes_mut();
+    let bands = grid.tiles_under(region).into_iter().map(|indices| {
+        let rows = overlap(grid.tile(indices.start), region).height as usize;
+        (indices, rest.split_off_mut(..rows * stride).expect("the tiles cover the region"))
+    });
+    parallel::map(bands.collect(), fill_band).into_iter().collect::<Result<()>>()?;
+    Ok(bitmap)
+}
+
+/// The two must share a pixel.
+fn overlap(a: Region, b: Region) -> Region {
+    let x = a.x.max(b.x);
+    let y = a.y.max(b.y);
+    let width = (a.x + a.width).min(b.x + b.width) - x;
+    let height = (a.y + a.height).min(b.y + b.height) - y;
+    Region { x, y, width, height }
 }
 
 /// Adds a tile's ink to a band of rows, from column `x`.

@@ -35,6 +35,8 @@ fn operations(v: impl Lanes) -> Vec<String> {
             &mut selected,
         );
         results.push(format!("{:?}", &selected[..count]));
+        let [bytes, others @ ..] = [(); 9].map(|()| std::array::from_fn(|_| rng.u8(..)));
+        results.push(format!("{:?}", v.distances(&bytes, others.each_ref())));
     }
     results
 }

@@ -180,7 +180,13 @@ impl PackedPage {
         region: Region,
         fill: impl Fn(usize, &mut [u8]) -> Result<()> + Sync,
     ) -> Result<Bitmap> {
-        let stored = page::assemble(self.grid, self.enlargement.to_stored(region), fill)?;
+        let part = self.enlargement.to_stored(region);
+        let guided = self.grid.tiles_under(part).into_iter().flatten().filter_map(|index| {
+            let tile = self.tile(index).filter(|tile| tile.form == Form::Guided)?;
+            Some((index, &tile.data[..]))
+        });
+        self.layers.read_ahead(self.grid, guided);
+        let stored = page::assemble(self.grid, part, fill)?;
         self.enlargement.enlarge(stored, region)
     }
 

@@ -212,6 +212,6 @@ fn encode_group(group: &[Page], options: &Options) -> Result<Vec<CodedPage>> {
     let bitmaps = Vec::from_iter(group.iter().map(|page| &page.bitmap));
     group::encode(&bitmaps, options, |coded| {
         let record = page_record::write(0, Method::Auto, 0, &Attributes::default(), coded);
-        record.len() + coded.data().map(<[u8]>::len).sum::<usize>()
+        record.len() + coded.data_length()
     })
 }

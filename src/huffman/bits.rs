@@ -109,6 +109,10 @@ impl<'a> BitReader<'a> {
         self.position
     }
 
+    pub(crate) fn bytes_left(&self) -> usize {
+        self.bytes.len().saturating_sub(self.position / 8)
+    }
+
     /// The next bits, from the highest down. At least 57 of them are real.
     #[inline(always)]
     pub(crate) fn peek(&self) -> u64 {

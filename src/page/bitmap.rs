@@ -172,7 +172,9 @@ impl fmt::Debug for Bitmap {
 pub(crate) fn clear_padding(bytes: &mut [u8], width: u32) {
     let (stride, mask) = (width.div_ceil(8) as usize, last_byte_mask(width));
     if mask != 0xFF {
-        bytes.chunks_exact_mut(stride).for_each(|row| row[stride - 1] &= mask);
+        // Blank rows may lie in memory that the system has not had to supply yet.
+        let last_bytes = bytes.chunks_exact_mut(stride).map(|row| &mut row[stride - 1]);
+        last_bytes.filter(|byte| **byte & !mask != 0).for_each(|byte| *byte &= mask);
     }
 }
 

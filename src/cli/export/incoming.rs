@@ -9,9 +9,9 @@ use std::io::Read;
 use std::sync::{Mutex, PoisonError};
 
 /// Smaller pages are decoded whole, and it is the next page that overlaps with their writing.
-const LARGE_PAGE_PIXELS: u64 = 1 << 26;
+const LARGE_PAGE_PIXELS: u64 = 1 << 24;
 /// Few enough to stay in the cache until they are written.
-const BAND_PIXELS: u32 = 1 << 23;
+const BAND_PIXELS: u32 = 1 << 21;
 
 pub(crate) enum Incoming {
     Decoded(u32, Page),

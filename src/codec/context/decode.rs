@@ -3,6 +3,7 @@
 use super::strip::{self, LEFT, RIGHT, Strip};
 use super::tables::SideTables;
 use crate::Result;
+use crate::base::memory::filled;
 use crate::codec::byte_row::COLUMN_SLOTS;
 use crate::codec::lanes::{Lanes, WIDTH};
 use crate::codec::marks::{self, Mark};
@@ -23,7 +24,7 @@ const COUNTING: [u8; WIDTH] = {
 
 /// Memory that is kept from tile to tile.
 pub(super) struct Decoder {
-    strips: [Strip; 2],
+    strips: Box<[Strip; 2]>,
     pass: Pass,
     exceptions: [Vec<Mark>; 2],
     misses: [Vec<Mark>; 2],
@@ -41,7 +42,7 @@ impl Decoder {
     #[inline(never)]
     pub(super) fn new() -> Box<Self> {
         Box::new(Self {
-            strips: [Strip::new(), Strip::new()],
+            strips: filled(Strip::new()),
             pass: Pass::new(),
             exceptions: Default::default(),
             misses: Default::default(),
@@ -121,6 +122,7 @@ impl Side<'_> {
         span: std::ops::Range<usize>,
     ) {
         let (stride, mut busy) = (span.len(), 0);
+        let listed = &mut *pass.chunks;
         let mut column = 0;
         while column < stride {
             let mut color = above.ink_near(v, side, strip, column);
@@ -128,8 +130,7 @@ impl Side<'_> {
                 let around = above.surroundings(v, side, strip, column);
                 let columns = v.or(v.load(&COUNTING), v.splat(column as u8));
                 let planes = [around.low, around.high, columns, v.splat((column >> 8) as u8)];
-                let room =
-                    pass.chunks[busy % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                let room = listed[busy % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
                 busy += v.compress(planes, around.busy & strip::inside(column, stride), room);
                 color = around.color;
             }

@@ -2,6 +2,7 @@
 
 use super::survey::{Busy, Survey, Visitor};
 use super::tables::SideTables;
+use crate::Region;
 use crate::codec::lanes::Lanes;
 use crate::codec::ranks::{self, RankWriter, Symbols};
 use crate::codec::{Rows, marks};
@@ -36,7 +37,8 @@ impl Encoder {
     #[inline(always)]
     pub(super) fn run(&mut self, v: impl Lanes, rows: Rows<'_>) -> Vec<u8> {
         let flip = flip(rows);
-        self.ranks.iter_mut().for_each(RankWriter::clear);
+        // Even in dense print, most chunks are not busy.
+        self.ranks.iter_mut().for_each(|side| side.start(rows.bytes.len() / 4));
         let sides = [0, 1].map(|side| (SideTables::of(side), SideTables::symbols(side)));
         self.survey.run(v, rows, flip, &mut Ranker { ranks: &mut self.ranks, sides });
 
@@ -51,9 +53,17 @@ impl Encoder {
 
 /// The tables expect thin ink on wide paper, so a white-on-black tile is coded as its inverse.
 pub(crate) fn flip(rows: Rows<'_>) -> u8 {
+    if is_mostly_ink(rows, rows.region()) { 0xFF } else { 0 }
+}
+
+/// Whether a sample of a region's bytes has more solid ink than blank paper.
+pub(crate) fn is_mostly_ink(rows: Rows<'_>, region: Region) -> bool {
     const BYTES_SAMPLED: usize = 512;
+    let columns = region.width.div_ceil(8) as usize;
+    let count = columns * region.height as usize;
+    let corner = &rows.bytes[region.y as usize * rows.stride() + region.x as usize / 8..];
     // An odd step is less likely to stay in one column.
-    let sample = rows.bytes.iter().step_by((rows.bytes.len() / BYTES_SAMPLED) | 1);
-    let ink: i32 = sample.map(|&byte| i32::from(byte == 0xFF) - i32::from(byte == 0)).sum();
-    if ink > 0 { 0xFF } else { 0 }
+    let places = (0..count).step_by((count / BYTES_SAMPLED) | 1);
+    let sample = places.map(|place| corner[place / columns * rows.stride() + place % columns]);
+    sample.map(|byte| i32::from(byte == 0xFF) - i32::from(byte == 0)).sum::<i32>() > 0
 }

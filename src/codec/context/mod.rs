@@ -18,7 +18,7 @@ mod walk;
 #[cfg(feature = "inspect")]
 pub(super) use walk::{CONTEXT_PIXELS, each_rank};
 
-pub(super) use encode::flip;
+pub(super) use encode::is_mostly_ink;
 
 use super::Rows;
 use super::lanes::Lanes;

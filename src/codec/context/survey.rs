@@ -1,6 +1,7 @@
 //! Finds a tile's busy chunks and exceptions, for the encoder and for the program that learns.
 
 use super::strip::{self, LEFT, RIGHT, Strip};
+use crate::base::memory::filled;
 use crate::codec::Rows;
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::Mark;
@@ -20,12 +21,13 @@ pub(super) trait Visitor {
 /// Memory that is kept from tile to tile.
 pub(super) struct Survey {
     /// A ring. Rows are split a strip ahead, since bytes just stored are slow to load at an offset.
-    strips: [Strip; 3],
-    batches: [Batch; 2],
+    strips: Box<[Strip; 3]>,
+    batches: Box<[Batch; 2]>,
     pub(super) exceptions: [Vec<Mark>; 2],
 }
 
 /// One side's chunks in some blocks.
+#[derive(Clone)]
 struct Batch {
     busy: [Busy; (BLOCKS + 1) * WIDTH],
     /// For each block with exceptions: its position above their mask, and its chunks XOR their colours.
@@ -42,10 +44,10 @@ struct Fill {
 
 impl Survey {
     pub(super) fn new() -> Self {
-        let batch = || Batch { busy: [[0; 2]; _], masks: [0; _], values: [[0; _]; _] };
+        let batch = Batch { busy: [[0; 2]; _], masks: [0; _], values: [[0; _]; _] };
         Self {
-            strips: [Strip::new(), Strip::new(), Strip::new()],
-            batches: [batch(), batch()],
+            strips: filled(Strip::new()),
+            batches: filled(batch),
             exceptions: Default::default(),
         }
     }
@@ -60,6 +62,7 @@ impl Survey {
         visitor: &mut impl Visitor,
     ) {
         let Self { strips, batches, exceptions } = self;
+        let batches = &mut **batches;
         let stride = rows.stride();
         strips.iter_mut().for_each(|strip| strip.clear(stride));
         exceptions.iter_mut().for_each(Vec::clear);

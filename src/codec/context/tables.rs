@@ -2,8 +2,7 @@
 //!
 //! Contexts with like statistics share a state, so that the tables stay in the processor's cache.
 
-use crate::codec::ranks::{self, Orders, Symbols};
-use std::sync::OnceLock;
+use crate::codec::ranks::{Orders, Symbols};
 
 pub(super) const STATES: usize = 256;
 pub(super) const CONTEXTS: usize = 1 << 16;
@@ -23,9 +22,21 @@ impl SideTables {
 
     /// The encoder's table for a side.
     pub(super) fn symbols(side: usize) -> &'static Symbols {
-        static SYMBOLS: [OnceLock<Box<Symbols>>; 2] = [const { OnceLock::new() }; _];
-        let tables = Self::of(side);
-        SYMBOLS[side].get_or_init(|| ranks::symbols(tables.orders(), tables.classes()))
+        cfg_select! {
+            // A module is downloaded, so it is better made when it is needed.
+            target_family = "wasm" => {
+                use std::sync::OnceLock;
+                static SYMBOLS: [OnceLock<Box<Symbols>>; 2] = [const { OnceLock::new() }; _];
+                let tables = Self::of(side);
+                let make = || crate::codec::ranks::symbols(tables.orders(), tables.classes());
+                SYMBOLS[side].get_or_init(make)
+            }
+            _ => {
+                static SYMBOLS: &[u8; 2 * size_of::<Symbols>()] =
+                    include_bytes!(concat!(env!("OUT_DIR"), "/context.bin"));
+                &SYMBOLS.as_chunks().0.as_chunks().0.as_chunks().0[side]
+            }
+        }
     }
 
     /// Context 0, which is never busy, has a sparse state.

@@ -7,22 +7,22 @@
 
 use super::Repeats;
 use crate::Bitmap;
+use crate::codec::lanes::{Lanes, with_lanes};
 
 /// Any ratio of sizes is close to a fraction with at most this numerator.
 const LONGEST_PERIOD: usize = 64;
 /// More repeats in a row than this are a margin or a ruled line, and say nothing of a pattern.
 const MOST_IN_A_ROW: usize = 7;
-/// A pattern must drop one in so many of the lines that say anything.
+/// A pattern must drop one in so many of the lines that say anything, and of their detail.
 const LINES_A_REPEAT: usize = 16;
 /// It must also account for one in so many of the signs.
 const SIGNS_A_FOUND_ONE: usize = 5;
 /// A series has so many signs that chance gives one like it once in this many tries.
 const ODDS: u64 = 10_000;
-/// A period is first tried on about so many signs, and a spread on so many new lines.
-const SAMPLED_SIGNS: usize = 256;
-const SAMPLED_LINES: usize = 64;
-/// Columns are first compared in one row of so many, which shows that most pages have few repeats.
-const ROWS_A_SAMPLE: usize = 16;
+/// A spread is first tried on about so many new lines.
+const SAMPLED_LINES: usize = 128;
+/// So many rows, or up to twice as many, show that most pages are not enlarged.
+const SAMPLED_ROWS: u32 = 128;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Line {
@@ -36,27 +36,79 @@ enum Line {
 
 pub(super) fn rows(bitmap: &Bitmap) -> Repeats {
     let is_new = |y: u32| y == 0 || bitmap.row(y) != bitmap.row(y - 1);
+    let mut detail = Detail::default();
+    for y in sampled_rows(bitmap) {
+        let row = bitmap.row(y);
+        let changes = row.iter().zip(&row[1..]).map(|(a, b)| u16::from(a != b)).sum::<u16>();
+        detail.all += u64::from(changes);
+        detail.repeated += if is_new(y) { 0 } else { u64::from(changes) };
+    }
+    if !detail.suggests_enlarging() {
+        return Repeats::none(bitmap.height());
+    }
     Lines::of(&Vec::from_iter((0..bitmap.height()).map(is_new))).repeats()
 }
 
 pub(super) fn columns(bitmap: &Bitmap) -> Repeats {
-    if !Lines::of(&new_columns(bitmap, ROWS_A_SAMPLE)).has_enough_signs() {
-        return Repeats::none(bitmap.width());
-    }
-    Lines::of(&new_columns(bitmap, 1)).repeats()
-}
-
-/// Whether each column differs from the one before, in any of the rows that are `step` apart.
-fn new_columns(bitmap: &Bitmap, step: usize) -> Vec<bool> {
-    let mut edges = vec![0u8; bitmap.stride()];
-    for row in bitmap.as_bytes().chunks_exact(bitmap.stride()).step_by(step) {
-        edges[0] |= row[0] ^ row[0] >> 1;
-        for ((edges, byte), before) in edges[1..].iter_mut().zip(&row[1..]).zip(row) {
-            *edges |= byte ^ (byte >> 1 | before << 7);
+    let mut new = vec![0; bitmap.stride()];
+    // The sample settles most pages, since more rows can only find more columns new.
+    mark_new_columns(bitmap, sampled_rows(bitmap), &mut new);
+    if column_detail(bitmap, &new).suggests_enlarging() {
+        mark_new_columns(bitmap, 0..bitmap.height(), &mut new);
+        if column_detail(bitmap, &new).suggests_enlarging() {
+            let is_new = |x: usize| x == 0 || new[x / 8] << (x % 8) >= 0x80;
+            return Lines::of(&Vec::from_iter((0..bitmap.width() as usize).map(is_new))).repeats();
         }
     }
-    let is_new = |x: usize| x == 0 || edges[x / 8] << (x % 8) >= 0x80;
-    (0..bitmap.width() as usize).map(is_new).collect()
+    Repeats::none(bitmap.width())
+}
+
+/// One row from each stretch, at a place that follows no period.
+fn sampled_rows(bitmap: &Bitmap) -> impl Iterator<Item = u32> {
+    let stretch = (bitmap.height() / SAMPLED_ROWS).max(1);
+    let row = move |index: u32| {
+        index * stretch + (index.wrapping_mul(index).wrapping_mul(0x9E37_79B9) >> 16) % stretch
+    };
+    (0..bitmap.height() / stretch).map(row)
+}
+
+/// Sets the bit of each column that differs from the one before in any of these rows.
+fn mark_new_columns(bitmap: &Bitmap, rows: impl Iterator<Item = u32>, new: &mut [u8]) {
+    for row in rows.map(|y| bitmap.row(y)) {
+        new[0] |= row[0] ^ row[0] >> 1;
+        for ((new, byte), before) in new[1..].iter_mut().zip(&row[1..]).zip(row) {
+            *new |= byte ^ (byte >> 1 | before << 7);
+        }
+    }
+}
+
+/// `new` marks the columns that are not repeats.
+fn column_detail(bitmap: &Bitmap, new: &[u8]) -> Detail {
+    let new = Vec::from_iter(new.as_chunks().0.iter().copied().map(u64::from_be_bytes));
+    let mut detail = Detail::default();
+    with_lanes!(_v => for y in sampled_rows(bitmap).skip(1) {
+        let [above, row] = [y - 1, y].map(|y| bitmap.row(y).as_chunks().0);
+        for ((above, row), new) in above.iter().zip(row).zip(&new) {
+            let changes = u64::from_be_bytes(*above) ^ u64::from_be_bytes(*row);
+            detail.all += u64::from(changes.count_ones());
+            detail.repeated += u64::from((changes & !new).count_ones());
+        }
+    });
+    detail
+}
+
+/// The edges along some lines. Plain lines often repeat by nature, but detailed ones do not.
+#[derive(Default)]
+struct Detail {
+    all: u64,
+    /// Those in lines that are repeats.
+    repeated: u64,
+}
+
+impl Detail {
+    fn suggests_enlarging(&self) -> bool {
+        self.repeated * LINES_A_REPEAT as u64 > self.all
+    }
 }
 
 /// A page's rows, or its columns.
@@ -85,24 +137,27 @@ impl Lines {
     }
 
     fn repeats(&self) -> Repeats {
-        let none = Repeats::none(self.kinds.len() as u32);
-        let least_in_series = self.signs_against_the_odds();
-        let all_series = self.likely_periods().map(|period| self.series(period, least_in_series));
-        let Some(series) = all_series.min_by_key(|dropped| self.signs_left(dropped)) else {
-            return none;
-        };
-        let found = |dropped: &[bool]| self.signs.len() - self.signs_left(dropped);
-        // Series miss some repeats of an odd ratio, but find almost none on other pages.
-        if 4 * found(&series) < self.least_found() {
-            return none;
+        let found = |dropped: &Vec<bool>| self.signs.iter().filter(|&&sign| dropped[sign]).count();
+        let least_found =
+            (self.signs.len() / SIGNS_A_FOUND_ONE).max(self.telling.div_ceil(LINES_A_REPEAT));
+        if self.signs.len() < least_found {
+            return Repeats::none(self.kinds.len() as u32);
         }
-        let spread = self.even_spread().filter(|spread| 2 * found(spread) > found(&series));
-        let dropped = spread.unwrap_or(series);
-        if found(&dropped) < self.least_found() { none } else { Repeats::of(&dropped) }
-    }
-
-    fn signs_left(&self, dropped: &[bool]) -> usize {
-        self.signs.iter().filter(|&&sign| !dropped[sign]).count()
+        let mut dropped = self.even_spread().unwrap_or(vec![false; self.kinds.len()]);
+        if 4 * found(&dropped) < 3 * self.signs.len() {
+            let least_signs = self.signs_against_the_odds();
+            for series in (2..=LONGEST_PERIOD).map(|period| self.series(period, least_signs)) {
+                // Longer periods also catch what lines of text repeat by nature, so they must be
+                // clearly better.
+                if 4 * found(&series) > 5 * found(&dropped) && is_even(&series) {
+                    dropped = series;
+                }
+            }
+        }
+        if found(&dropped) < least_found {
+            return Repeats::none(self.kinds.len() as u32);
+        }
+        Repeats::of(&dropped)
     }
 
     /// For each line, whether it is in a series of this period.
@@ -129,43 +184,23 @@ impl Lines {
         let count = self.kinds.len();
         let new = Vec::from_iter((0..count).filter(|&line| self.kinds[line] == Line::New));
         let place = |line: usize, stored: usize| line as u32 * stored as u32 % count as u32;
+        // The start of the arc that the places of one in `step` new lines take, if it is short enough.
         let arc_start = |stored: usize, step: usize| {
             let mut places = Vec::from_iter(new.iter().step_by(step).map(|&i| place(i, stored)));
             places.sort_unstable();
             places.push(places[0] + count as u32);
-            let gap =
-                places.windows(2).find(|ends| (ends[1] - ends[0]) as usize > count - stored)?;
-            Some(gap[1] as usize % count)
+            let gap = places.windows(2).max_by_key(|ends| ends[1] - ends[0])?;
+            let length = count - (gap[1] - gap[0]) as usize;
+            (length < stored).then_some(gap[1] as usize % count)
         };
         let fewest = new.len().max(count.div_ceil(1 + MOST_IN_A_ROW));
-        let fits_samples = |&stored: &usize| {
-            let sizes = [SAMPLED_LINES, 8 * SAMPLED_LINES];
-            sizes.iter().all(|&size| arc_start(stored, new.len().div_ceil(size)).is_some())
-        };
+        let step = new.len().div_ceil(SAMPLED_LINES);
         let (stored, start) = (fewest..count - count / LINES_A_REPEAT)
-            .filter(fits_samples)
+            .filter(|&stored| may_fit_an_arc(new.iter().step_by(step), stored, count))
+            .filter(|&stored| arc_start(stored, step.div_ceil(8)).is_some())
             .find_map(|stored| Some((stored, arc_start(stored, 1)?)))?;
         let is_dropped = |line| (place(line, stored) as usize + count - start) % count >= stored;
         Some((0..count).map(is_dropped).collect())
-    }
-
-    fn has_enough_signs(&self) -> bool {
-        self.signs.len() >= self.least_found()
-    }
-
-    fn least_found(&self) -> usize {
-        (self.signs.len() / SIGNS_A_FOUND_ONE).max(self.telling.div_ceil(LINES_A_REPEAT))
-    }
-
-    /// Those at which a sample of the signs has a repeat one period later clearly more often than
-    /// chance would have it.
-    fn likely_periods(&self) -> impl Iterator<Item = usize> {
-        (2..=LONGEST_PERIOD).filter(|_| self.has_enough_signs()).filter(|&period| {
-            let sample = self.signs.iter().step_by(self.signs.len().div_ceil(SAMPLED_SIGNS));
-            let is_broken = |&sign: &&usize| self.kinds.get(sign + period) == Some(&Line::New);
-            let broken = sample.clone().filter(is_broken).count();
-            8 * broken * self.telling <= 7 * sample.len() * (self.telling - self.signs.len())
-        })
     }
 
     /// How many signs in succession beat the `ODDS`.
@@ -175,4 +210,27 @@ impl Lines {
         let chances = std::iter::successors(Some(CERTAIN), next);
         chances.take_while(|&chance| chance > CERTAIN / ODDS).count()
     }
+}
+
+/// A quick test of a spread, on a circle of 64 sectors: those outside the arc must stay empty.
+fn may_fit_an_arc<'a>(new: impl Iterator<Item = &'a usize>, stored: usize, count: usize) -> bool {
+    const SECTORS: usize = u64::BITS as usize;
+    let turn_a_line = ((stored as u64) << u32::BITS) / count as u64;
+    let sector =
+        |&line: &usize| (line as u64 * turn_a_line) as u32 >> (u32::BITS - SECTORS.ilog2());
+    let empty = !new.fold(0u64, |taken, line| taken | 1 << sector(line));
+    // The arc's ends may reach into a sector each.
+    let outside = (SECTORS * (count - stored) / count).saturating_sub(2) as u32;
+    (0..outside).fold(u64::MAX, |starts, turn| starts & empty.rotate_right(turn)) != 0
+}
+
+/// Whether nearly all the repeated lines are repeated about equally often, as enlarging does it.
+fn is_even(dropped: &[bool]) -> bool {
+    let mut counts = [0; MOST_IN_A_ROW + 1];
+    let mut all = 0;
+    for run in dropped.chunk_by(|a, b| a == b).filter(|run| run[0]) {
+        counts.get_mut(run.len()).into_iter().for_each(|count| *count += run.len());
+        all += run.len();
+    }
+    counts.windows(2).any(|pair| 8 * (pair[0] + pair[1]) >= 7 * all)
 }

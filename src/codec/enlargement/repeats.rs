@@ -8,15 +8,21 @@ const MOST_USEFUL_PERIOD: u8 = 64;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Repeats {
     lines: u32,
+    /// `None` if there is no change, as on most pages.
+    pattern: Option<Box<Pattern>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Pattern {
     period: u8,
     changes: Vec<u32>,
-    /// The page's line for each stored one, and then `lines`. Empty if there is no change.
+    /// The page's line for each stored one, and then the number of lines.
     starts: Vec<u32>,
 }
 
 impl Repeats {
     pub(crate) fn none(lines: u32) -> Self {
-        Self { lines, period: 1, changes: Vec::new(), starts: Vec::new() }
+        Self { lines, pattern: None }
     }
 
     /// The period must not be 0. The changes must ascend, from above 0 to below `lines`.
@@ -34,7 +40,7 @@ impl Repeats {
             }
         }
         starts.push(lines);
-        Self { lines, period, changes, starts }
+        Self { lines, pattern: Some(Box::new(Pattern { period, changes, starts })) }
     }
 
     /// Takes whether each line is a repeat, and finds the period with the fewest changes.
@@ -49,15 +55,15 @@ impl Repeats {
     }
 
     pub(crate) fn is_none(&self) -> bool {
-        self.changes.is_empty()
+        self.pattern.is_none()
     }
 
     pub(crate) fn period(&self) -> u8 {
-        self.period
+        self.pattern.as_ref().map_or(1, |pattern| pattern.period)
     }
 
     pub(crate) fn changes(&self) -> &[u32] {
-        &self.changes
+        self.pattern.as_ref().map_or(&[], |pattern| &pattern.changes)
     }
 
     pub(super) fn lines(&self) -> u32 {
@@ -65,19 +71,17 @@ impl Repeats {
     }
 
     pub(crate) fn stored_lines(&self) -> u32 {
-        if self.is_none() { self.lines } else { self.starts.len() as u32 - 1 }
+        self.pattern.as_ref().map_or(self.lines, |pattern| pattern.starts.len() as u32 - 1)
     }
 
     /// The stored line that a line of the page shows.
     pub(super) fn to_stored(&self, line: u32) -> u32 {
-        if self.is_none() {
-            return line;
-        }
-        self.starts.partition_point(|&start| start <= line) as u32 - 1
+        let Some(pattern) = &self.pattern else { return line };
+        pattern.starts.partition_point(|&start| start <= line) as u32 - 1
     }
 
     /// The first line of the page that shows a stored line. The two pages' ends correspond too.
     pub(crate) fn to_page(&self, stored: u32) -> u32 {
-        if self.is_none() { stored } else { self.starts[stored as usize] }
+        self.pattern.as_ref().map_or(stored, |pattern| pattern.starts[stored as usize])
     }
 }

@@ -32,6 +32,52 @@ pub(crate) struct Component<'a> {
     pub(crate) runs: &'a [Run],
 }
 
+/// The picture in which components are traced.
+#[derive(Clone, Copy)]
+pub(crate) struct Traced<'a> {
+    rows: Rows<'a>,
+    /// The rows that make one of its own.
+    step: usize,
+}
+
+impl<'a> Traced<'a> {
+    pub(crate) fn whole(rows: Rows<'a>) -> Self {
+        Self { rows, step: 1 }
+    }
+
+    /// Half the height, where a pixel is ink if either of two is.
+    pub(crate) fn halved(rows: Rows<'a>) -> Self {
+        Self { rows, step: 2 }
+    }
+
+    fn height(self) -> u32 {
+        self.rows.height().div_ceil(self.step) as u32
+    }
+
+    /// Fills a row of the picture's length with its row `y`, and gives whether there is any ink.
+    #[inline(always)]
+    fn read_row(self, v: impl Lanes, y: u32, row: &mut [u8]) -> bool {
+        let stride = row.len();
+        let rest = &self.rows.bytes[y as usize * self.step * stride..];
+        let upper = &rest[..stride];
+        let lower = rest.get((self.step - 1) * stride..self.step * stride).unwrap_or(upper);
+        let (Some(upper_end), Some(lower_end)) = (upper.last_chunk(), lower.last_chunk()) else {
+            (0..stride).for_each(|index| row[index] = upper[index] | lower[index]);
+            return row.iter().any(|&byte| byte != 0);
+        };
+        // The last block overlaps the one before.
+        let mut ink = v.or(v.load(upper_end), v.load(lower_end));
+        v.store(ink, row.last_chunk_mut().expect("it is as long as the others"));
+        let sources = upper.as_chunks().0.iter().zip(lower.as_chunks().0);
+        for (block, (upper, lower)) in row.as_chunks_mut().0.iter_mut().zip(sources) {
+            let both = v.or(v.load(upper), v.load(lower));
+            v.store(both, block);
+            ink = v.or(ink, both);
+        }
+        v.nonzero(ink) != 0
+    }
+}
+
 /// Working memory, which is worth keeping from one search to the next.
 #[derive(Default)]
 pub(crate) struct ComponentFinder {
@@ -41,29 +87,30 @@ pub(crate) struct ComponentFinder {
     /// The runs, component by component, and where each component's end.
     sorted: Vec<Run>,
     ends: Vec<u32>,
+    /// The row in hand, with blank bytes after it up to a whole word past its last pixel.
+    row: Vec<[u8; 8]>,
     above: Edges,
     current: Edges,
 }
 
 impl ComponentFinder {
-    /// Visits each component that has no side above `max_side`, in
-    /// the order of their first pixels. `rows` may have at most 65,536 pixels a side.
+    /// Visits each component that starts in one of the rows `tops` and is no wider or taller than
+    /// `largest`, in the order of their first pixels. No side of the picture may be above 65,536.
     #[inline(always)]
     pub(crate) fn each(
         &mut self,
         v: impl Lanes,
-        rows: Rows<'_>,
-        max_side: u32,
+        picture: Traced<'_>,
+        tops: Range<u32>,
+        largest: [u32; 2],
         mut visit: impl FnMut(Component<'_>),
     ) {
-        let height = rows.height() as u32;
-        let mut first_top = 0;
-        while first_top < height {
-            // The row above shows whether a component began earlier.
-            let band = first_top.saturating_sub(1)..height;
+        let [widest, tallest] = largest;
+        let mut first_top = tops.start;
+        while first_top < tops.end {
             let settled = v.apart(
                 #[inline(always)]
-                || self.link_runs(rows, band, max_side),
+                || self.link_runs(v, picture, first_top..tops.end, tallest),
             );
             self.sort_runs();
             let mut start = 0;
@@ -72,7 +119,7 @@ impl ComponentFinder {
                 start = end as usize;
                 let top = u32::from(runs[0].y);
                 let height = u32::from(runs[runs.len() - 1].y) + 1 - top;
-                if height > max_side || !(first_top..settled).contains(&top) {
+                if height > tallest || !(first_top..settled).contains(&top) {
                     continue;
                 }
                 let widen = |(left, right): (u16, u16), run: &Run| {
@@ -80,7 +127,7 @@ impl ComponentFinder {
                 };
                 let (left, right) = runs.iter().fold((u16::MAX, 0), widen);
                 let width = u32::from(right - left) + 1;
-                if width <= max_side {
+                if width <= widest {
                     visit(Component { left: left.into(), top, width, height, runs });
                 }
             }
@@ -88,25 +135,40 @@ impl ComponentFinder {
         }
     }
 
-    /// Lists and links the runs of as much of `band` as memory allows. Gives the row above
-    /// which every wanted component that starts is whole.
+    /// Lists and links the runs of the components that start in `tops`, or in as many of those rows
+    /// as memory allows. Gives the row above which every wanted component that starts is whole.
     #[inline(always)]
-    fn link_runs(&mut self, rows: Rows<'_>, band: Range<u32>, max_side: u32) -> u32 {
-        let Self { runs, links, above, current, .. } = self;
-        let stride = rows.stride();
+    fn link_runs(
+        &mut self,
+        v: impl Lanes,
+        picture: Traced<'_>,
+        tops: Range<u32>,
+        tallest: u32,
+    ) -> u32 {
+        let Self { runs, links, row, above, current, .. } = self;
+        let stride = picture.rows.stride();
+        row.clear();
+        row.resize(stride / 8 + 1, [0; 8]);
         runs.clear();
         links.clear();
-        above.clear(stride);
-        current.clear(stride);
+        above.clear(row.len());
+        current.clear(row.len());
         let mut first_above = 0;
-        for y in band.clone() {
-            if runs.len() > BAND_RUNS && (y - band.start) / 2 > max_side {
-                return y - max_side;
-            }
-            let row = &rows.bytes[y as usize * stride..][..stride];
+        // The row above shows whether a component began earlier.
+        for y in tops.start.saturating_sub(1)..picture.height() {
             let first_here = runs.len();
-            if first_above == first_here && row.iter().fold(0, |ink, byte| ink | byte) == 0 {
-                if runs.len() > CACHED_RUNS {
+            if y >= tops.end {
+                let wanted = tops.start.max(y.saturating_sub(tallest))..tops.end;
+                if !(first_above..first_here).any(|run| wanted.contains(&top_of(runs, links, run)))
+                {
+                    break;
+                }
+            } else if first_here > BAND_RUNS && y.saturating_sub(tops.start) / 2 > tallest {
+                return y - tallest;
+            }
+            let has_ink = picture.read_row(v, y, &mut row.as_flattened_mut()[..stride]);
+            if !has_ink && first_above == first_here {
+                if first_here > CACHED_RUNS {
                     return y + 1;
                 }
                 continue;
@@ -131,7 +193,7 @@ impl ComponentFinder {
             first_above = first_here;
             std::mem::swap(above, current);
         }
-        band.end
+        tops.end
     }
 
     /// Numbers the components, and sorts the runs by that number.
@@ -161,6 +223,15 @@ impl ComponentFinder {
     }
 }
 
+/// The first row of a run's component, as far as it is known.
+#[inline(always)]
+fn top_of(runs: &[Run], links: &[u32], mut run: usize) -> u32 {
+    while links[run] as usize != run {
+        run = links[run] as usize;
+    }
+    runs[run].y.into()
+}
+
 /// Makes two runs' components one, whose root is its first run.
 #[inline(always)]
 fn join(links: &mut [u32], a: usize, b: usize) {
@@ -186,9 +257,7 @@ struct Edges {
 }
 
 impl Edges {
-    fn clear(&mut self, stride: usize) {
-        // The last word has room for the edge that ends a full row.
-        let words = stride / 8 + 1;
+    fn clear(&mut self, words: usize) {
         self.words.clear();
         self.words.resize(words, (0, 0));
         self.words_with_edges.resize(words, 0);
@@ -197,22 +266,18 @@ impl Edges {
 
     /// Gives the edges' columns: each run's first, and the one after its last.
     #[inline(always)]
-    fn find(&mut self, row: &[u8]) -> &[u32] {
-        let (whole, rest) = row.as_chunks::<8>();
+    fn find(&mut self, row: &[[u8; 8]]) -> &[u32] {
         // Slices, unlike the vectors, stay in registers.
-        let (words, with_edges) = (&mut self.words[..=whole.len()], &mut self.words_with_edges[..]);
+        let (words, with_edges) = (&mut self.words[..row.len()], &mut self.words_with_edges[..]);
         let columns = &mut self.columns[..];
-        let last = rest.iter().rev().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56);
         let (mut before, mut count, mut listed) = (0, 0, 0);
-        let mut add = |index: usize, pixels: u64| {
+        for (index, pixels) in row.iter().copied().map(u64::from_be_bytes).enumerate() {
             let edges = pixels ^ (pixels >> 1 | before << 63);
             words[index] = (edges, count);
             with_edges[listed] = index as u32;
             listed += usize::from(edges != 0);
             (before, count) = (pixels, count + edges.count_ones());
-        };
-        whole.iter().enumerate().for_each(|(index, bytes)| add(index, u64::from_be_bytes(*bytes)));
-        add(whole.len(), last);
+        }
 
         for &index in &with_edges[..listed] {
             let (mut edges, mut place) = words[index as usize];
@@ -275,7 +340,7 @@ mod tests {
         found
     }
 
-    fn from_runs(page: &Bitmap, max_side: u32) -> Vec<Pixels> {
+    fn from_runs(page: &Bitmap, max_side: u32, band_rows: u32) -> Vec<Pixels> {
         let mut found = Vec::new();
         let mut visit = |component: Component<'_>| {
             let row = |&Run { y, first, last }| (first..=last).map(move |x| (y.into(), x.into()));
@@ -287,7 +352,11 @@ mod tests {
             found.push(pixels);
         };
         let mut finder = ComponentFinder::default();
-        with_lanes!(v => finder.each(v, Rows::of(page), max_side, &mut visit));
+        let picture = Traced::whole(Rows::of(page));
+        for top in (0..page.height()).step_by(band_rows as usize) {
+            let tops = top..page.height().min(top + band_rows);
+            with_lanes!(v => finder.each(v, picture, tops, [max_side; 2], &mut visit));
+        }
         found
     }
 
@@ -297,7 +366,7 @@ mod tests {
         for width in [1, 7, 63, 64, 65, 128, 200].repeat(8) {
             let (ink, max_side) = (rng.u8(..150), rng.u32(1..80));
             let page = Bitmap::from_fn(width, 40, |_, y| y % 17 < 15 && rng.u8(..) < ink).unwrap();
-            assert_eq!(from_runs(&page, max_side), flooded(page, max_side));
+            assert_eq!(from_runs(&page, max_side, rng.u32(1..60)), flooded(page, max_side));
         }
     }
 
@@ -308,7 +377,7 @@ mod tests {
             let page =
                 Bitmap::from_fn(2048, 1300, |x, y| is_dash(x, y) && (y + 1) % blank_every != 0)
                     .unwrap();
-            assert!(from_runs(&page, 5) == flooded(page, 5));
+            assert!(from_runs(&page, 5, 1300) == flooded(page, 5));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Tries the guided form on a section whose tiles have been coded in the other forms.
+//! Codes a section in the guided form, and chooses the tiles that are to take it.
 
 use super::search;
 use super::section::Section;
@@ -6,51 +6,63 @@ use crate::base::parallel;
 use crate::codec::grid::Grid;
 use crate::codec::lanes::{Lanes, with_lanes};
 use crate::codec::{Rows, context};
-use crate::{Bitmap, Result};
+use crate::{Region, Result};
 
 /// More than a layer's entry adds to the page record, with a longer length field on the record.
 const ENTRY_BYTES: usize = 12;
 
-/// A layer's own fields take more than could be saved on fewer bytes.
-const LEAST_BYTES: usize = 200;
+/// A section of a page that is worth a search.
+pub(crate) struct Prospect {
+    region: Region,
+    is_inverted: bool,
+    /// About the bits that it takes without a guide.
+    pub(crate) bits: u64,
+}
 
 pub(crate) struct CodedSection {
     pub(crate) layer: Vec<u8>,
-    /// For each tile, its data in the guided form if that is the smaller.
+    /// For each tile that has glyphs, its data in the guided form.
     pub(crate) tiles: Vec<Option<Vec<u8>>>,
 }
 
-/// Gives nothing unless the section gets smaller. `to_beat` has the length of each tile of `grid`.
-pub(crate) fn encode(
-    rows: Rows<'_>,
-    grid: Grid,
-    to_beat: &[usize],
-) -> Result<Option<CodedSection>> {
-    let total: usize = to_beat.iter().sum();
-    if total < LEAST_BYTES {
-        return Ok(None);
+impl Prospect {
+    pub(crate) fn of(page: Rows<'_>, region: Region) -> Result<Option<Self>> {
+        let is_inverted = context::is_mostly_ink(page, region);
+        let bits = with_lanes!(_v => search::estimated_outline(page, region));
+        let is_promising = search::is_promising(page, region, bits, is_inverted)?;
+        Ok(is_promising.then_some(Self { region, is_inverted, bits }))
     }
-    let mut inverse = (context::flip(rows) != 0).then(|| rows.to_bitmap()).transpose()?;
-    inverse.iter_mut().for_each(Bitmap::invert);
-    let rows = inverse.as_ref().map_or(rows, Rows::of);
-    let Some(mut layer) = search::is_promising(rows, total).then(|| search::search(rows)).flatten()
-    else {
-        return Ok(None);
-    };
-    layer.is_inverted = inverse.is_some();
-    let section = Section::new(layer, grid);
-    let encode_tile = |tile: usize| {
-        if !section.has_glyphs(tile) {
-            return Ok(None);
+
+    /// `grid` is of the section alone. Gives nothing if no glyph is worth placing.
+    pub(crate) fn encode(&self, page: Rows<'_>, grid: Grid) -> Result<Option<CodedSection>> {
+        page.with_polarity(self.region, self.is_inverted, |rows| self.encode_rows(rows, grid))?
+    }
+
+    fn encode_rows(&self, rows: Rows<'_>, grid: Grid) -> Result<Option<CodedSection>> {
+        let Some(mut layer) = search::search(rows) else { return Ok(None) };
+        layer.is_inverted = self.is_inverted;
+        let section = Section::new(layer, grid);
+        let encode_tile = |tile: usize| {
+            let encode = |rows: Rows<'_>| with_lanes!(v => section.encode(v, tile, rows));
+            section.has_glyphs(tile).then(|| rows.with_part(grid.tile(tile), encode)).transpose()
+        };
+        let (layer, tiles) = parallel::beside(
+            || with_lanes!(v => search::arranged(&section.layer, grid.height).write(v)),
+            || parallel::map((0..grid.tile_count()).collect(), encode_tile),
+        );
+        Ok(Some(CodedSection { layer, tiles: tiles.into_iter().collect::<Result<_>>()? }))
+    }
+}
+
+impl CodedSection {
+    /// Drops the tiles that are no shorter than `to_beat` says. Gives the bytes that the others
+    /// save, unless the layer takes as many.
+    pub(crate) fn keep_smaller(&mut self, to_beat: impl Iterator<Item = usize>) -> Option<usize> {
+        let mut saved = 0;
+        for (tile, length) in self.tiles.iter_mut().zip(to_beat) {
+            tile.take_if(|data| data.len() >= length);
+            saved += tile.as_ref().map_or(0, |data| length - data.len());
         }
-        let data = rows
-            .with_part(grid.tile(tile), |rows| with_lanes!(v => section.encode(v, tile, rows)))?;
-        Ok((data.len() < to_beat[tile]).then_some(data))
-    };
-    let tiles = parallel::map((0..to_beat.len()).collect(), encode_tile);
-    let tiles = tiles.into_iter().collect::<Result<Vec<_>>>()?;
-    let saved = |(data, length): (&Option<Vec<u8>>, &usize)| Some(length - data.as_ref()?.len());
-    let saved: usize = tiles.iter().zip(to_beat).filter_map(saved).sum();
-    let layer = with_lanes!(v => section.layer.write(v));
-    Ok((layer.len() + ENTRY_BYTES < saved).then_some(CodedSection { layer, tiles }))
+        saved.checked_sub(self.layer.len() + ENTRY_BYTES)
+    }
 }

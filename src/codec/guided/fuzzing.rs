@@ -1,7 +1,7 @@
 //! The fuzz target for layers and guided tiles, below any checksum.
 
 use super::layer::Layer;
-use super::search::search;
+use super::search::{arranged, search};
 use super::section::Section;
 use crate::Bitmap;
 use crate::codec::Rows;
@@ -12,7 +12,8 @@ use crate::page::bitmap::clear_padding;
 /// The page's layer, after its length in two bytes, and then its one tile. Without repeated glyphs
 /// the layer is empty.
 pub(crate) fn encode(page: &Bitmap) -> Vec<u8> {
-    let (rows, found) = (Rows::of(page), search(Rows::of(page)));
+    let rows = Rows::of(page);
+    let found = search(rows).map(|layer| arranged(&layer, page.height()));
     let layer = found.as_ref().map_or(Vec::new(), |layer| layer.write(Portable));
     let section = section(found.unwrap_or_default(), page);
     let tile = with_lanes!(v => section.encode(v, 0, rows));

@@ -13,6 +13,7 @@ pub(super) mod layer;
 mod layers;
 #[cfg(feature = "learn")]
 pub(crate) mod learn;
+mod lookup_table;
 mod paste;
 pub(super) mod pixels;
 mod search;
@@ -22,6 +23,9 @@ mod shape;
 pub(super) mod tables;
 #[cfg(test)]
 mod tests;
+// Elsewhere only the build script unfolds the tables.
+#[cfg_attr(not(any(target_family = "wasm", feature = "learn")), allow(dead_code))]
+mod unfold;
 
-pub(super) use encode::encode;
+pub(super) use encode::{CodedSection, Prospect};
 pub(crate) use layers::Layers;

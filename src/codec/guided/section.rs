@@ -3,12 +3,12 @@
 use super::layer::Layer;
 use super::layer::placement::Placement;
 use super::paste::paste;
-use super::pixels;
-use crate::Result;
+use super::pixels::{self, Sequences};
 use crate::codec::Rows;
 use crate::codec::grid::Grid;
 use crate::codec::lanes::Lanes;
 use crate::huffman::{BitReader, BitWriter};
+use crate::{Region, Result};
 
 pub(crate) struct Section {
     pub(crate) layer: Layer,
@@ -16,6 +16,14 @@ pub(crate) struct Section {
     pub(crate) grid: Grid,
     /// For each tile, the placements that touch it, from its own corner: guiding, and exact.
     tiles: Vec<[Vec<Placement>; 2]>,
+}
+
+/// The first half of decoding a tile, which needs no layer.
+pub(super) fn read_sequences(v: impl Lanes, tile: Region, data: &[u8]) -> Result<Sequences> {
+    let stride = tile.width.div_ceil(8) as usize;
+    let mut input = BitReader::new(data);
+    let sequences = Sequences::read(v, &mut input, stride, stride * tile.height as usize)?;
+    input.finish(0).map(|_| sequences)
 }
 
 impl Section {
@@ -71,10 +79,19 @@ impl Section {
         data: &[u8],
         bytes: &mut [u8],
     ) -> Result<()> {
-        let mut input = BitReader::new(data);
+        self.draw_tile(v, tile, &read_sequences(v, self.grid.tile(tile), data)?, bytes)
+    }
+
+    /// The second half of decoding.
+    pub(super) fn draw_tile(
+        &self,
+        v: impl Lanes,
+        tile: usize,
+        sequences: &Sequences,
+        bytes: &mut [u8],
+    ) -> Result<()> {
         self.draw_guide(tile, bytes);
-        pixels::read(v, &mut input, self.stride(tile), bytes)?;
-        input.finish(0)?;
+        pixels::draw(v, sequences, self.stride(tile), bytes)?;
         self.flip_exact(tile, bytes);
         if self.layer.is_inverted {
             bytes.iter_mut().for_each(|byte| *byte = !*byte);

@@ -1,113 +1,73 @@
-//! The built-in tables, unfolded from the compact file that holds them.
+//! The built-in tables. They are part of the format: `tables.bin` never changes.
+//! `examples/learn_guided.rs` makes it.
 
-use super::sequence::symbols::SYMBOLS;
+use super::lookup_table::LookupTable;
 use super::sequence::{STOCK_CODES, StockCodes};
-use crate::base::memory::filled;
-use std::sync::{LazyLock, OnceLock};
+use super::unfold;
+use std::sync::LazyLock;
+
+pub(crate) use unfold::{CONTEXT_BITS, CONTEXTS, ORDERS, SWAPPED_BITS, slot_of};
 
 pub(crate) const CLASSES: usize = 32;
-pub(super) const ORDERS: usize = 1 << 10;
-const ORDERS_AT_ONCE: usize = 32;
-/// A context's bits. The highest tells whether the chunk is guided.
-pub(crate) const CONTEXT_BITS: u32 = 19;
-pub(super) const CONTEXTS: usize = 1 << CONTEXT_BITS;
-/// In the file, marks the two bytes of a leaf. A branch is one byte, the number of a bit.
-pub(super) const LEAF: u16 = 0x8000;
+/// An array of so many needs no bounds check for the class in a leaf.
+pub(super) const CLASS_SLOTS: usize = (1 << u16::BITS) / ORDERS;
 
-/// For each context of the left side and then of the right, a class above an order.
-pub(super) type Leaves = [u16; 2 * CONTEXTS];
+/// A class above an order, lowest byte first.
+pub(super) type Leaf = [u8; 2];
 /// For each rank and order, a residual; or the other way round. Likely ranks and residuals are
 /// few, so with the orders last they share the cache.
 pub(super) type Ranking = [[u8; ORDERS]; 256];
 
 pub(crate) struct Tables {
+    /// For each slot of the left side, and then of the right.
+    pub(super) leaves: &'static [Leaf; 2 * CONTEXTS],
+    pub(super) residuals: &'static Ranking,
+    pub(super) ranks: &'static Ranking,
     pub(crate) stock: StockCodes,
-    pub(super) leaves: Box<Leaves>,
-    pub(super) residuals: Box<Ranking>,
-    ranks: OnceLock<Box<Ranking>>,
 }
 
 impl Tables {
     pub(crate) fn built_in() -> &'static Self {
-        // Part of the format: these bytes never change. `examples/learn_guided.rs` makes them.
-        static TABLES: LazyLock<Tables> =
-            LazyLock::new(|| Tables::unfold(include_bytes!("tables.bin")));
+        static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+            cfg_select! {
+                // A module is downloaded, and the unfolded tables are 20 times as large.
+                target_family = "wasm" => { Tables::unfold(include_bytes!("tables.bin")) }
+                _ => { Tables::over(include_bytes!(concat!(env!("OUT_DIR"), "/guided.bin"))) }
+            }
+        });
         &TABLES
     }
 
-    pub(super) fn unfold(bytes: &[u8]) -> Self {
-        let (stock, rest) = bytes.split_at(STOCK_CODES * SYMBOLS);
-        let (common, mut rest) = rest.split_first_chunk().expect("the file is whole");
-        let mut residuals: Box<Ranking> = filled([0; _]);
-        // A few at a time, since one order's residuals all fall in the same sets of the cache.
-        for first in (0..ORDERS).step_by(ORDERS_AT_ONCE) {
-            let orders: [_; ORDERS_AT_ONCE] = std::array::from_fn(|_| {
-                let listed;
-                (listed, rest) = rest[1..].split_at(rest[0].into());
-                whole_order(listed, common)
-            });
-            for (rank, residuals) in residuals.iter_mut().enumerate() {
-                let row: [_; ORDERS_AT_ONCE] = std::array::from_fn(|order| orders[order][rank]);
-                residuals[first..][..ORDERS_AT_ONCE].copy_from_slice(&row);
-            }
-        }
-        let mut leaves = filled(0);
-        for first in [0, CONTEXTS] {
-            unfold_tree(&mut rest, first, CONTEXTS - 1, &mut leaves);
-        }
-        Self {
-            stock: StockCodes::new(stock.as_chunks().0),
-            leaves,
-            residuals,
-            ranks: OnceLock::new(),
-        }
+    /// The memory is never freed.
+    #[cfg(any(target_family = "wasm", feature = "learn"))]
+    pub(super) fn unfold(file: &[u8]) -> Self {
+        Self::over(unfold::unfold(file).leak())
     }
 
-    /// The encoder's table.
-    pub(super) fn ranks(&self) -> &Ranking {
-        self.ranks.get_or_init(|| {
-            let mut ranks: Box<Ranking> = filled([0; _]);
-            for (rank, residuals) in (0..=255).zip(&*self.residuals) {
-                for (order, &residual) in residuals.iter().enumerate() {
-                    ranks[usize::from(residual)][order] = rank;
-                }
-            }
-            ranks
-        })
+    fn over(mut unfolded: &'static [u8]) -> Self {
+        let bytes = &mut unfolded;
+        Self {
+            leaves: take(bytes),
+            residuals: take(bytes),
+            ranks: take(bytes),
+            stock: StockCodes::new(take(bytes), take(bytes), lookups(bytes)),
+        }
     }
+}
+
+fn take<const COLUMNS: usize, const ROWS: usize>(
+    bytes: &mut &'static [u8],
+) -> &'static [[u8; COLUMNS]; ROWS] {
+    let table = bytes.as_chunks().0.first_chunk().expect("the tables are whole");
+    *bytes = &bytes[COLUMNS * ROWS..];
+    table
+}
+
+fn lookups(bytes: &'static [u8]) -> &'static [LookupTable; STOCK_CODES] {
+    bytes.as_chunks().0.as_chunks().0.first_chunk().expect("the tables are whole")
 }
 
 #[inline(always)]
 pub(super) fn class_and_order(leaf: u16) -> (usize, usize) {
-    (usize::from(leaf) / ORDERS % CLASSES, usize::from(leaf) % ORDERS)
-}
-
-/// The listed residuals, and then the others as they come in the common order.
-pub(super) fn whole_order(listed: &[u8], common: &[u8; 256]) -> [u8; 256] {
-    let (mut order, mut is_left, mut count) = ([0; 257], [true; 256], listed.len());
-    order[..count].copy_from_slice(listed);
-    listed.iter().for_each(|&residual| is_left[usize::from(residual)] = false);
-    for &residual in common {
-        order[count] = residual;
-        count += usize::from(is_left[usize::from(residual)]);
-    }
-    *order.first_chunk().expect("it has one to spare")
-}
-
-/// Gives their leaves to the contexts that differ from `first` only in the `free` bits.
-fn unfold_tree(bytes: &mut &[u8], first: usize, free: usize, leaves: &mut Leaves) {
-    let leaf = u16::from_be_bytes([bytes[0], bytes[1]]);
-    if leaf & LEAF == 0 {
-        let bit = 1 << bytes[0];
-        *bytes = &bytes[1..];
-        unfold_tree(bytes, first, free - bit, leaves);
-        return unfold_tree(bytes, first + bit, free - bit, leaves);
-    }
-    *bytes = &bytes[2..];
-    let run = 1 << free.trailing_ones();
-    subsets(free & !(run - 1)).for_each(|subset| leaves[first | subset..][..run].fill(leaf - LEAF));
-}
-
-pub(super) fn subsets(bits: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(bits), move |subset| Some(subset.checked_sub(1)? & bits))
+    (usize::from(leaf) / ORDERS, usize::from(leaf) % ORDERS)
 }

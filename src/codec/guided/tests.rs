@@ -131,8 +131,8 @@ fn a_picture_cannot_claim_more_ranks_than_it_has_chunks() {
     let (mut output, stock) = (BitWriter::default(), &Tables::built_in().stock);
     sequence::write_values(&mut output, &[], 16, stock);
     sequence::write(&mut output, &[], (1 << 24) - 1, stock);
-    let outcome = pixels::read(Portable, &mut BitReader::new(&output.finish()), 4, &mut [0; 16]);
-    assert!(outcome.unwrap_err().to_string().contains("wrong length"));
+    let outcome = pixels::Sequences::read(Portable, &mut BitReader::new(&output.finish()), 4, 16);
+    assert!(outcome.err().unwrap().to_string().contains("wrong length"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::operations::{Lanes, Pair, WIDTH};
 use crate::base::simd::Vectors as Avx2;
+use bytemuck::must_cast;
 use std::arch::x86_64::*;
 
 /// For each byte, the places of its set bits.
@@ -82,6 +83,23 @@ impl Lanes for Avx2 {
             let firsts = _mm256_and_si256(pairs, _mm256_set1_epi32(0xFFFF));
             let below = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit.into()), firsts);
             store_marked(self, pairs, _mm256_movemask_ps(_mm256_castsi256_ps(below)) as u8, target)
+        }
+    }
+
+    #[inline(always)]
+    fn distances(self, bytes: &[u8; 16], others: [&[u8; 16]; 8]) -> [u16; 8] {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let ours = _mm256_broadcastsi128_si256(must_cast(*bytes));
+            // Each quarter gets the sums for eight bytes of four others, 16 bits each.
+            let mut sums = _mm256_setzero_si256();
+            for index in (0..4).rev() {
+                let two =
+                    _mm256_set_m128i(must_cast(*others[index + 4]), must_cast(*others[index]));
+                sums = _mm256_or_si256(_mm256_slli_epi64::<16>(sums), _mm256_sad_epu8(ours, two));
+            }
+            let whole = _mm256_add_epi16(sums, _mm256_bsrli_epi128::<8>(sums));
+            must_cast(_mm256_castsi256_si128(_mm256_permute4x64_epi64::<0b1000>(whole)))
         }
     }
 

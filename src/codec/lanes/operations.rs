@@ -18,6 +18,12 @@ pub(crate) trait Lanes: Copy {
     fn compress(self, planes: [Self::Bytes; 4], mask: u32, target: &mut [Pair; WIDTH]) -> usize;
     /// Likewise stores the pairs whose first number is below `limit`.
     fn select(self, pairs: &[Pair; 8], limit: u16, target: &mut [Pair; 8]) -> usize;
+    /// For each of the others, the sum of its bytes' differences from these.
+    #[inline(always)]
+    fn distances(self, bytes: &[u8; 16], others: [&[u8; 16]; 8]) -> [u16; 8] {
+        let difference = |(&a, &b): (&u8, &u8)| (i32::from(a) - i32::from(b)).unsigned_abs();
+        others.map(|other| bytes.iter().zip(other).map(difference).sum::<u32>() as u16)
+    }
     fn splat(self, byte: u8) -> Self::Bytes;
     /// Hints that a byte will soon be read.
     fn prefetch(self, _bytes: &[u8], _index: usize) {}

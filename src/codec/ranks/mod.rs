@@ -7,9 +7,11 @@
 mod alphabet;
 mod codes;
 mod read;
+mod symbols;
 mod write;
 
 pub(super) use alphabet::*;
 pub(super) use codes::ClassCodes;
 pub(super) use read::{Codebook, Pass, RankReader, StateClasses};
+pub(super) use symbols::{Orders, Symbol, Symbols, symbols};
 pub(super) use write::{RankWriter, write};

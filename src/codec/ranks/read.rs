@@ -5,8 +5,10 @@
 //! misses. A sparse chunk reads an empty word and gets rank 0, so the second loop has no branch
 //! on the class.
 
-use super::alphabet::{Orders, STREAMS};
+use super::alphabet::STREAMS;
 use super::codes::{ClassCodes, Entry, FAST_BITS, LONG};
+use super::symbols::Orders;
+use crate::base::memory::filled;
 use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS, SPARE_COLUMN};
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::{self, Mark};
@@ -52,14 +54,14 @@ impl StateClasses {
 /// Chunks to decode together: none may depend on another.
 pub(crate) struct Pass {
     /// The caller fills this.
-    pub(crate) chunks: [InContext; COLUMN_SLOTS + 2 * WIDTH],
+    pub(crate) chunks: Box<[InContext; COLUMN_SLOTS + 2 * WIDTH]>,
     /// Those that turn out to be in the sparse class.
-    sparse: [InState; COLUMN_SLOTS + GROUP],
+    sparse: Box<[InState; COLUMN_SLOTS + GROUP]>,
 }
 
 impl Pass {
     pub(crate) fn new() -> Self {
-        Self { chunks: [[0; 2]; _], sparse: [[0; 2]; _] }
+        Self { chunks: filled([0; 2]), sparse: filled([0; 2]) }
     }
 }
 
@@ -109,6 +111,7 @@ impl<'a> RankReader<'a> {
         if count == 0 {
             return;
         }
+        let sparse = &mut **sparse;
         // Sparse chunks, which take no bits, fill the last group. They land in a spare column.
         chunks[count..][..GROUP].fill([0, SPARE_COLUMN as u16]);
         let padded = count.next_multiple_of(GROUP);

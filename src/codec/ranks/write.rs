@@ -3,7 +3,8 @@
 //! Symbols are gathered first, since the codes depend on all of them. The misses are then found
 //! with vectors, and each stream is written in a pass of its own, eight words to a store.
 
-use super::alphabet::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD, STREAMS, Symbol, Symbols};
+use super::alphabet::{BUCKETS, CLASSES, LONGEST_BUCKET_WORD, STREAMS};
+use super::symbols::{Symbol, Symbols};
 use crate::codec::buckets;
 use crate::codec::lanes::{Lanes, WIDTH};
 use crate::codec::marks::{self, Mark};
@@ -18,6 +19,8 @@ type Packet = [Symbol; GROUP * STREAMS];
 const PACKETS_COUNTED: usize = 256;
 /// No bucket is taken to be rarer than one in so many, when codes are made from a sample.
 const RAREST_SHARE: u32 = 4096;
+/// Room is made for so many at a time, since they seldom need a tenth of what they might.
+const PACKETS_AT_ONCE: usize = 256;
 /// Holds the longest word with its extra bits.
 const MOST_BYTES_A_WORD: usize = 3;
 
@@ -31,8 +34,10 @@ pub(crate) struct RankWriter {
 }
 
 impl RankWriter {
-    pub(crate) fn clear(&mut self) {
+    /// Takes room for so many symbols at once. It costs nothing until it is used, unlike moving them.
+    pub(crate) fn start(&mut self, most: usize) {
         self.length = 0;
+        self.packets.reserve_exact((most / (GROUP * STREAMS)).saturating_sub(self.packets.len()));
     }
 
     /// Adds a symbol for each item, whose `key` is a chunk above its state.
@@ -92,13 +97,9 @@ impl RankWriter {
     #[inline(always)]
     fn write_streams(&mut self, words: &Words) -> [usize; STREAMS] {
         let (mut bytes, mut end) = (std::mem::take(&mut self.streams), 0);
-        let room = MOST_BYTES_A_WORD * self.length + size_of::<Packet>();
-        if bytes.len() < room {
-            bytes = vec![0; 2 * room];
-        }
         let mut lengths = [0; STREAMS];
         for (stream, length) in lengths.iter_mut().enumerate() {
-            *length = write_stream(self.packets(), stream, words, &mut bytes[end..]);
+            *length = write_stream(self.packets(), stream, words, &mut bytes, end);
             end += *length;
         }
         self.streams = bytes;
@@ -175,32 +176,43 @@ fn write_table(
     }
 }
 
-/// Gives the stream's length in bytes. `bytes` has eight to spare.
+/// Writes from `start` on, and gives the stream's length in bytes.
 #[inline(always)]
-fn write_stream(packets: &[Packet], stream: usize, words: &Words, bytes: &mut [u8]) -> usize {
-    let (mut recent, mut pending, mut end) = (0u64, 0, 0);
-    let mut put = |bits: u64, length: u8| {
-        recent |= (bits & !0xFF) >> pending;
-        pending += u32::from(length);
-        bytes[end..][..8].copy_from_slice(&recent.to_be_bytes());
-        end += pending as usize / 8;
-        recent <<= pending & 56;
-        pending %= 8;
-    };
-    for packet in packets {
-        let word = |round: usize| words[index(packet[round * STREAMS + stream % STREAMS])];
-        // From the last word to the first, each pushes the others down. Lengths stay in the low byte.
-        let (mut bits, mut sum) = (0u64, 0u64);
-        for word in (0..GROUP).rev().map(word) {
-            bits = bits.wrapping_shr(word as u32) | word;
-            sum = sum.wrapping_add(word);
-        }
-        if sum as u8 <= BitWriter::MOST_BITS as u8 {
-            put(bits, sum as u8);
-        } else {
-            std::hint::cold_path();
-            (0..GROUP).map(word).for_each(|word| put(word, word as u8));
+fn write_stream(
+    packets: &[Packet],
+    stream: usize,
+    words: &Words,
+    bytes: &mut Vec<u8>,
+    start: usize,
+) -> usize {
+    let (mut recent, mut pending, mut end) = (0u64, 0, start);
+    for packets in packets.chunks(PACKETS_AT_ONCE) {
+        let room = end + packets.len() * GROUP * MOST_BYTES_A_WORD + size_of::<u64>();
+        bytes.resize(room.max(bytes.len()), 0);
+        let bytes = &mut bytes[..];
+        let mut put = |bits: u64, length: u8| {
+            recent |= (bits & !0xFF) >> pending;
+            pending += u32::from(length);
+            bytes[end..][..8].copy_from_slice(&recent.to_be_bytes());
+            end += pending as usize / 8;
+            recent <<= pending & 56;
+            pending %= 8;
+        };
+        for packet in packets {
+            let word = |round: usize| words[index(packet[round * STREAMS + stream % STREAMS])];
+            // From the last word to the first, each pushes the others down. Lengths stay in the low byte.
+            let (mut bits, mut sum) = (0u64, 0u64);
+            for word in (0..GROUP).rev().map(word) {
+                bits = bits.wrapping_shr(word as u32) | word;
+                sum = sum.wrapping_add(word);
+            }
+            if sum as u8 <= BitWriter::MOST_BITS as u8 {
+                put(bits, sum as u8);
+            } else {
+                std::hint::cold_path();
+                (0..GROUP).map(word).for_each(|word| put(word, word as u8));
+            }
         }
     }
-    end + usize::from(pending > 0)
+    end + usize::from(pending > 0) - start
 }

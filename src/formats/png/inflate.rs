@@ -9,7 +9,7 @@ use std::ops::Range;
 /// How far back Deflate may refer.
 const WINDOW_BYTES: usize = 1 << 15;
 /// With the window. Small enough to stay in the cache, and large enough to move the window seldom.
-const OUTPUT_BYTES: usize = 1 << 18;
+const OUTPUT_BYTES: usize = 1 << 17;
 const INPUT_BYTES: u64 = 1 << 15;
 pub(super) const BUFFER_BYTES: u64 = OUTPUT_BYTES as u64 + INPUT_BYTES;
 

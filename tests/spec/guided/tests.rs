@@ -121,13 +121,34 @@ fn crowds_of_specks_and_of_near_copies_come_back() {
 
 #[cfg(feature = "parallel")]
 #[test]
-fn the_bytes_do_not_depend_on_the_threads() {
-    let page = letters::page(8700, 600, 24, 10, 9);
-    let [one, three] = [1, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pack(&page, &Options::default().pool(pool.into()))
-    });
-    assert!(one == three);
+fn neither_the_bytes_nor_the_pixels_depend_on_the_threads() {
+    // Several sections; and several bands and buckets in one.
+    for page in [letters::page(8700, 600, 24, 10, 9), letters::page(1500, 1500, 20, 10, 9)] {
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| {
+                let file = pack(&page, &Options::default());
+                assert!(hcimg::decode(&file).unwrap().bitmap == page);
+                file
+            })
+        });
+        assert!(one == three);
+    }
+}
+
+#[test]
+fn only_a_guided_page_is_cut_for_two_threads() {
+    let text = letters::page(1400, 1000, 20, 10, 3);
+    assert_eq!(decode_twice(&pack(&text, &Options::default())).1[0].forms, [GUIDED; 2]);
+    let rings = Bitmap::from_fn(1400, 1000, |x, y| (x * x + y * y).isqrt() % 90 < 4).unwrap();
+    assert!(pack(&rings, &Options::default()) == pack(&rings, &fast(&Options::default())));
+}
+
+#[test]
+fn letters_taller_than_a_sampled_band_are_guided() {
+    let page = letters::page(3000, 2400, 150, 2, 4);
+    let file = pack(&page, &Options::default());
+    assert!(10 * file.len() < 9 * pack(&page, &fast(&Options::default())).len());
 }
 
 #[cfg(feature = "inspect")]

@@ -9,7 +9,7 @@ use crate::codec::best::classes::MAX_SIDE;
 use crate::codec::best::placement::{area_budget, padded_area};
 use crate::codec::best::plane::Plane;
 use crate::codec::best::shape::Shape;
-use crate::codec::glyphs::components::{Component, ComponentFinder, Run};
+use crate::codec::glyphs::components::{Component, ComponentFinder, Run, Traced};
 use crate::codec::lanes::{Lanes, with_lanes};
 use std::sync::Arc;
 
@@ -48,8 +48,9 @@ pub(super) fn marks(bitmap: &Bitmap) -> Vec<Glyph> {
             runs.extend_from_slice(component.runs);
         }
     };
-    let (mut finder, rows) = (ComponentFinder::default(), Rows::of(bitmap));
-    with_lanes!(v => finder.each(v, rows, MAX_SIDE as u32, &mut visit));
+    let mut finder = ComponentFinder::default();
+    let picture = Traced::whole(Rows::of(bitmap));
+    with_lanes!(v => finder.each(v, picture, 0..bitmap.height(), [MAX_SIDE as u32; 2], &mut visit));
 
     let (mut glyphs, mut area_left) = (Vec::new(), area_budget(tile_size));
     for mark in marks {

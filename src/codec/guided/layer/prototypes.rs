@@ -99,7 +99,8 @@ impl Prototypes {
             let sheet = Sheet::arrange(sizes);
             let mut bytes = guide(&sheet, parents, roots);
             if !bytes.is_empty() {
-                pixels::read(v, input, STRIDE, &mut bytes)?;
+                let sequences = pixels::Sequences::read(v, input, STRIDE, bytes.len())?;
+                pixels::draw(v, &sequences, STRIDE, &mut bytes)?;
             }
             Result::Ok(sheet.cut(&bytes))
         };

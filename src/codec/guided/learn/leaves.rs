@@ -3,7 +3,8 @@
 use crate::codec::context::learn::cluster::{Histogram, log2};
 use crate::codec::guided::pixels::exceptions;
 use crate::codec::guided::sequence::symbols::value_bucket;
-use crate::codec::guided::tables::{CLASSES, ORDERS, whole_order};
+use crate::codec::guided::tables::{CLASSES, ORDERS};
+use crate::codec::guided::unfold::whole_order;
 
 /// Enough for all orders to be seeded, and to settle.
 const ORDER_ROUNDS: i32 = 20;

@@ -10,7 +10,8 @@ use super::pixels::encode::Encoder;
 use super::pixels::exceptions;
 use super::sequence::STOCK_CODES;
 use super::sequence::symbols::SYMBOLS;
-use super::tables::{CONTEXTS, LEAF, ORDERS, Tables, subsets};
+use super::tables::{CONTEXTS, ORDERS, Tables};
+use super::unfold::{LEAF, subsets};
 use crate::codec::Rows;
 use crate::codec::lanes::Portable;
 use crate::{Bitmap, Result};
@@ -46,7 +47,8 @@ pub fn learn_guided(scans: &[Bitmap]) -> Result<Vec<u8>> {
     let pages: Vec<_> = samples.iter().flat_map(|sample| &sample.sightings).map(ranked).collect();
     assignment.adapt_classes(&pages);
 
-    let mut bytes = vec![0; STOCK_CODES * SYMBOLS];
+    // Any full codes will do, until the stock is learnt.
+    let mut bytes = vec![SYMBOLS.ilog2() as u8; STOCK_CODES * SYMBOLS];
     bytes.extend(assignment.common);
     for listed in &assignment.listed {
         bytes.push(listed.len() as u8);

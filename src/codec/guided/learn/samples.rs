@@ -7,10 +7,11 @@ use crate::codec::grid::Grid;
 use crate::codec::guided::layer::sheet::STRIDE;
 use crate::codec::guided::layer::{Layer, numbers};
 use crate::codec::guided::pixels::exceptions;
-use crate::codec::guided::pixels::survey::{Survey, context_and_residual};
-use crate::codec::guided::search::search;
+use crate::codec::guided::pixels::survey::{Survey, slot_and_residual};
+use crate::codec::guided::search::{arranged, search};
 use crate::codec::guided::section::Section;
 use crate::codec::guided::sequence::symbols::{self, SYMBOLS};
+use crate::codec::guided::tables::slot_of;
 use crate::codec::lanes::{Pair, Portable};
 use crate::codec::marks::Mark;
 use crate::{Bitmap, Region, Result};
@@ -87,9 +88,8 @@ impl Sample {
     ) -> Result<()> {
         let region = Region { x, y, width: picture.width() - x, height: picture.height() - y };
         let (picture, guide) = (picture.crop(region)?, guide.crop(region)?);
-        let key = |(context, residual)| (context as u32) << 8 | u32::from(residual);
-        let add =
-            |busy: &[Pair]| keys.extend(busy.iter().copied().map(context_and_residual).map(key));
+        let key = |(slot, residual)| (slot_of(slot) as u32) << 8 | u32::from(residual);
+        let add = |busy: &[Pair]| keys.extend(busy.iter().copied().map(slot_and_residual).map(key));
         let mut survey = Box::new(Survey::new());
         survey.run(Portable, Rows::of(&picture), guide.as_bytes(), add);
         for (mark, order) in exceptions::shortened(&survey.exceptions, picture.stride()) {
@@ -106,8 +106,8 @@ pub(super) fn symbol_counts(marks: &[Mark], length: usize) -> [u32; SYMBOLS] {
 /// A page's layer, and the pictures that would be coded: its one tile, and the sheets.
 fn take_apart(page: &Bitmap) -> Result<(Layer, Vec<[Bitmap; 2]>)> {
     let (rows, width, height) = (Rows::of(page), page.width(), page.height());
-    let section =
-        Section::new(search(rows).unwrap_or_default(), Grid::new(width, height, width, height)?);
+    let layer = search(rows).map(|layer| arranged(&layer, height));
+    let section = Section::new(layer.unwrap_or_default(), Grid::new(width, height, width, height)?);
     let bitmaps = |width: u32, [picture, mut guide]: [Vec<u8>; 2]| {
         guide.resize(picture.len(), 0);
         let height = picture.len() as u32 / width.div_ceil(8);

@@ -6,7 +6,9 @@ use crate::base::memory::filled;
 use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS};
 use crate::codec::context::strip::{self, LEFT, RIGHT};
 use crate::codec::guided::sequence;
-use crate::codec::guided::tables::{CLASSES, CONTEXT_BITS, CONTEXTS, Tables, class_and_order};
+use crate::codec::guided::tables::{
+    CLASS_SLOTS, CLASSES, CONTEXT_BITS, CONTEXTS, Tables, class_and_order,
+};
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::Mark;
 use crate::huffman::BitReader;
@@ -22,52 +24,79 @@ const LANES: [u8; WIDTH] = {
     bytes
 };
 
+/// A picture's data with its Huffman codes undone, which needs no guide.
+pub(crate) struct Sequences {
+    exceptions: Vec<Mark>,
+    /// The classes' sequences end to end, and where each starts. The last ends where they all do.
+    values: Vec<u8>,
+    starts: [usize; CLASSES + 1],
+}
+
+impl Sequences {
+    /// For a picture of so many bytes.
+    pub(crate) fn read(
+        v: impl Lanes,
+        input: &mut BitReader<'_>,
+        stride: usize,
+        length: usize,
+    ) -> Result<Self> {
+        /// Few pictures have more, so the sequences seldom move as they grow.
+        const RANKS_A_BYTE: usize = 12;
+        let tables = Tables::built_in();
+        let chunks = length.next_multiple_of(2 * stride);
+        let mut exceptions = Vec::new();
+        v.apart(
+            #[inline(always)]
+            || exceptions::read(input, &mut exceptions, stride, chunks, tables),
+        )?;
+        let mut values = Vec::with_capacity(chunks.min(RANKS_A_BYTE * input.bytes_left()));
+        let mut starts = [0; CLASSES + 1];
+        for end in &mut starts[1..] {
+            v.apart(
+                #[inline(always)]
+                || sequence::read(input, &mut values, chunks, &tables.stock),
+            )?;
+            *end = values.len();
+        }
+        Ok(Self { exceptions, values, starts })
+    }
+}
+
 /// Memory that is kept from tile to tile.
 pub(super) struct Decoder {
     strips: Strips,
-    exceptions: Vec<Mark>,
-    ranks: Ranks,
+    busy: Box<[Pair; COLUMN_SLOTS + WIDTH]>,
+    leaves: Box<[u16; COLUMN_SLOTS]>,
 }
 
-struct Ranks {
-    /// The classes' sequences end to end, and where each has got to.
-    values: Vec<u8>,
-    next: [u32; CLASSES],
-    /// The chunks in hand: each one's column above its context, and then its leaf and column.
-    busy: Box<[Pair; COLUMN_SLOTS + WIDTH]>,
+struct Ranks<'a> {
+    values: &'a [u8],
+    /// Where each class has got to.
+    next: [usize; CLASS_SLOTS],
+    /// The chunks in hand: each one's column above its context's slot, and its leaf.
+    busy: &'a mut [Pair; COLUMN_SLOTS + WIDTH],
+    leaves: &'a mut [u16; COLUMN_SLOTS],
 }
 
 impl Decoder {
     #[inline(never)]
     pub(super) fn new() -> Box<Self> {
-        let ranks = Ranks { values: Vec::new(), next: [0; _], busy: filled([0; 2]) };
-        Box::new(Self { strips: Strips::new(), exceptions: Vec::new(), ranks })
+        Box::new(Self { strips: Strips::new(), busy: filled([0; 2]), leaves: filled(0) })
     }
 
     #[inline(always)]
     pub(super) fn run(
         &mut self,
         v: impl Lanes,
-        input: &mut BitReader<'_>,
+        Sequences { exceptions, values, starts }: &Sequences,
         stride: usize,
         bytes: &mut [u8],
     ) -> Result<()> {
-        let (Self { strips, exceptions, ranks }, tables) = (self, Tables::built_in());
+        let Self { strips, busy, leaves } = self;
+        let tables = Tables::built_in();
         let chunks = bytes.len().next_multiple_of(2 * stride);
-        v.apart(
-            #[inline(always)]
-            || exceptions::read(input, exceptions, stride, chunks, tables),
-        )?;
-        let mut ends = [0; CLASSES];
-        ranks.values.clear();
-        for (next, end) in ranks.next.iter_mut().zip(&mut ends) {
-            *next = ranks.values.len() as u32;
-            v.apart(
-                #[inline(always)]
-                || sequence::read(input, &mut ranks.values, chunks, &tables.stock),
-            )?;
-            *end = ranks.values.len() as u32;
-        }
+        let mut ranks = Ranks { values, next: [0; _], busy, leaves };
+        ranks.next[..CLASSES].copy_from_slice(&starts[..CLASSES]);
 
         let mut window = strips.open(v, bytes, stride);
         let (mut exceptions, mut is_ink_above, mut spare_row) =
@@ -88,14 +117,14 @@ impl Decoder {
             is_ink_above = window.picture[1].join(v, [upper, &mut lower[..stride]]);
             window.picture.swap(0, 1);
         }
-        if ranks.next != ends {
+        if ranks.next[..CLASSES] != starts[1..] {
             return Err(Error::invalid("a tile's ranks do not match its chunks"));
         }
         Ok(())
     }
 }
 
-impl Ranks {
+impl Ranks<'_> {
     /// Decodes one side of a strip.
     #[inline(always)]
     fn side(
@@ -111,7 +140,7 @@ impl Ranks {
         while column < positions.len() {
             let mut forecast = v.splat(0);
             if let Some(contexts) = window.contexts(v, side, column) {
-                let [low, middle, high] = contexts.bytes;
+                let [low, middle, high] = contexts.slots(v);
                 let planes =
                     [low, middle, v.or(high, v.load(&LANES)), v.splat((column / WIDTH) as u8)];
                 let room =
@@ -143,24 +172,22 @@ impl Ranks {
     /// Adds their residuals to the forecasts of the first `count` busy chunks.
     #[inline(always)]
     fn correct(&mut self, count: usize, side: usize, tables: &Tables, chunks: &mut ByteRow) {
-        let (busy, leaves, residuals) = (
-            &mut self.busy[..count],
-            &tables.leaves.as_chunks::<CONTEXTS>().0[side],
-            &*tables.residuals,
-        );
+        let busy = &self.busy[..count];
+        let leaves = &tables.leaves.as_chunks::<CONTEXTS>().0[side];
+        let joined = |[low, high]: Pair| (u32::from(low) | u32::from(high) << 16) as usize;
         // A loop of its own, because the processor overlaps short chains of look-ups best.
-        for chunk in &mut *busy {
-            let both = (u32::from(chunk[0]) | u32::from(chunk[1]) << 16) as usize;
-            *chunk = [leaves[both % CONTEXTS], (both / CONTEXTS) as u16];
+        for (leaf, &chunk) in self.leaves.iter_mut().zip(busy) {
+            *leaf = u16::from_le_bytes(leaves[joined(chunk) % CONTEXTS]);
         }
-        let values = &self.values[..];
-        for &[leaf, column] in &*busy {
-            let ((class, order), column) = (class_and_order(leaf), usize::from(column));
-            let Some(&rank) = values.get(self.next[class] as usize) else {
-                self.next[class] = u32::MAX;
+        let (values, residuals) = (self.values, tables.residuals);
+        for (&leaf, &chunk) in self.leaves.iter().zip(busy) {
+            let (class, order) = class_and_order(leaf);
+            let Some(&rank) = values.get(self.next[class]) else {
+                self.next[class] = usize::MAX;
                 return;
             };
             self.next[class] += 1;
+            let column = joined(chunk) / CONTEXTS;
             chunks.set(column, chunks.get(column) ^ residuals[usize::from(rank)][order]);
         }
     }

@@ -1,11 +1,11 @@
 //! From a picture and its guide to exceptions and sequences of ranks.
 
 use super::exceptions;
-use super::survey::{BATCH, Survey, context_and_residual};
+use super::survey::{BATCH, Survey, slot_and_residual};
 use crate::base::memory::filled;
 use crate::codec::Rows;
 use crate::codec::guided::sequence;
-use crate::codec::guided::tables::{CLASSES, Tables, class_and_order};
+use crate::codec::guided::tables::{CLASS_SLOTS, CLASSES, Tables, class_and_order};
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::Mark;
 use crate::huffman::BitWriter;
@@ -22,7 +22,7 @@ pub(crate) struct Ranks {
     pub(crate) marks: [Vec<Mark>; CLASSES],
     /// Each class has a bin here for its ranks that have not been sifted yet, and knows its end.
     bins: Box<[u8; BIN_SLOTS]>,
-    ends: [u32; CLASSES],
+    ends: [u32; CLASS_SLOTS],
     /// Of the batch in hand.
     leaves: [u16; BATCH],
 }
@@ -85,15 +85,16 @@ impl Encoder {
 impl Ranks {
     #[inline(never)]
     fn extend(&mut self, busy: &[Pair], tables: &Tables) {
-        let (leaves, ranks) = (&*tables.leaves, tables.ranks());
+        let (leaves, ranks) = (tables.leaves, tables.ranks);
         // A loop of its own, because the processor overlaps short chains of look-ups best.
         for (leaf, &chunk) in self.leaves.iter_mut().zip(busy) {
-            *leaf = leaves[context_and_residual(chunk).0];
+            *leaf = u16::from_le_bytes(leaves[slot_and_residual(chunk).0]);
         }
+        let bins = &mut *self.bins;
         for (&leaf, &chunk) in self.leaves.iter().zip(busy) {
-            let ((class, order), residual) = (class_and_order(leaf), context_and_residual(chunk).1);
+            let ((class, order), residual) = (class_and_order(leaf), slot_and_residual(chunk).1);
             let end = self.ends[class];
-            self.bins[end as usize % BIN_SLOTS] = ranks[usize::from(residual)][order];
+            bins[end as usize % BIN_SLOTS] = ranks[usize::from(residual)][order];
             self.ends[class] = end + 1;
         }
     }

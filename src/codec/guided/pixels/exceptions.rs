@@ -45,7 +45,7 @@ pub(crate) fn shortened(exceptions: &[Mark], stride: usize) -> Vec<(Mark, usize)
 }
 
 pub(crate) fn ranked(exceptions: &[Mark], stride: usize, tables: &Tables) -> Vec<Mark> {
-    let ranks = tables.ranks();
+    let ranks = tables.ranks;
     let rank = |(mark, order): (Mark, usize)| {
         Mark::new(mark.position(), ranks[usize::from(mark.value())][order].wrapping_add(1))
     };
@@ -63,7 +63,7 @@ pub(super) fn write(
     sequence::write_values(output, &ranked(exceptions, stride, tables), chunks, &tables.stock);
 }
 
-/// Replaces `exceptions` with those of a tile, and a last one past its end.
+/// Adds to `exceptions` those of a tile, and a last one past its end.
 #[inline(always)]
 pub(super) fn read(
     input: &mut BitReader<'_>,
@@ -73,7 +73,6 @@ pub(super) fn read(
     tables: &Tables,
 ) -> Result<()> {
     let (mut sides, mut last) = (Sides { stride, next: 0 }, 0);
-    exceptions.clear();
     sequence::read_values(
         input,
         chunks,

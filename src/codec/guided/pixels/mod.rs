@@ -16,10 +16,12 @@ use super::tables::Tables;
 use crate::Result;
 use crate::codec::Rows;
 use crate::codec::lanes::Lanes;
-use crate::huffman::{BitReader, BitWriter};
+use crate::huffman::BitWriter;
 use decode::Decoder;
 use encode::Encoder;
 use std::cell::Cell;
+
+pub(super) use decode::Sequences;
 
 // Taken out for use, rather than borrowed in a closure, which would lose the wider instructions.
 thread_local! {
@@ -39,16 +41,16 @@ pub(super) fn write(v: impl Lanes, output: &mut BitWriter, picture: Rows<'_>, gu
 }
 
 /// Replaces the guide in `bytes` with the picture.
-pub(super) fn read(
+pub(super) fn draw(
     v: impl Lanes,
-    input: &mut BitReader<'_>,
+    sequences: &Sequences,
     stride: usize,
     bytes: &mut [u8],
 ) -> Result<()> {
     let mut decoder = DECODER.take().unwrap_or_else(Decoder::new);
     let outcome = v.apart(
         #[inline(always)]
-        || decoder.run(v, input, stride, bytes),
+        || decoder.run(v, sequences, stride, bytes),
     );
     DECODER.set(Some(decoder));
     outcome

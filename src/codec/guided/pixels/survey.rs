@@ -19,9 +19,9 @@ pub(crate) struct Survey {
     pub(crate) exceptions: Vec<Mark>,
 }
 
-/// The context, with the side above it, and the residual of a busy chunk that `Survey::run` gave.
+/// The context's slot, with the side above it, and the residual of a busy chunk that `Survey::run` gave.
 #[inline(always)]
-pub(crate) fn context_and_residual([low, high]: Pair) -> (usize, u8) {
+pub(crate) fn slot_and_residual([low, high]: Pair) -> (usize, u8) {
     let both = u32::from(low) | u32::from(high) << 16;
     (both as usize % (2 * CONTEXTS), (both >> 24) as u8)
 }
@@ -84,7 +84,7 @@ fn sort_side(
             (window.picture[1].0[side].load(v, column, 0), strip::inside(column, positions.len()));
         if let Some(contexts) = window.contexts(v, side, column) {
             residuals = v.xor(residuals, contexts.forecast);
-            let [low, middle, high] = contexts.bytes;
+            let [low, middle, high] = contexts.slots(v);
             let high = v.or(high, v.splat((side as u8) << (CONTEXT_BITS - 16)));
             let room = busy[count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
             count += v.compress([low, middle, high, residuals], contexts.busy & unranked, room);

@@ -3,7 +3,7 @@
 use super::window::Strips;
 use crate::codec::Rows;
 use crate::codec::context::strip::{LEFT, RIGHT};
-use crate::codec::guided::tables::{CONTEXTS, Tables, class_and_order};
+use crate::codec::guided::tables::{CONTEXTS, Tables, class_and_order, slot_of};
 use crate::codec::lanes::{Lanes, Portable, WIDTH};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,10 +43,11 @@ pub(crate) fn each_busy(
             for lane in (0..WIDTH.min(stride - first)).filter(|lane| contexts.busy >> lane & 1 == 1)
             {
                 let context = u32::from_le_bytes([low[lane], middle[lane], high[lane], 0]);
-                let (class, order) =
-                    class_and_order(tables.leaves[side * CONTEXTS + context as usize]);
+                let (class, order) = class_and_order(u16::from_le_bytes(
+                    tables.leaves[side * CONTEXTS + slot_of(context as usize)],
+                ));
                 let pixels = window.picture[1].0[side].get(first + lane);
-                let rank = tables.ranks()[usize::from(pixels ^ forecasts[lane])][order];
+                let rank = tables.ranks[usize::from(pixels ^ forecasts[lane])][order];
                 visit(
                     8 * (first + lane) + 4 * side,
                     2 * index,

@@ -3,6 +3,7 @@
 use crate::base::memory::filled;
 use crate::codec::context::strip::{FIRST_COLUMN, LAST_COLUMN, LEFT, RIGHT, Strip, Surroundings};
 use crate::codec::grid::MAX_TILE_SIDE;
+use crate::codec::guided::tables::SWAPPED_BITS;
 use crate::codec::lanes::Lanes;
 
 const UPPER_ROW: u8 = 0xF0;
@@ -40,6 +41,16 @@ pub(super) struct Contexts<B> {
     pub(super) forecast: B,
     /// Marks the chunks that have a rank.
     pub(super) busy: u32,
+}
+
+impl<B: Copy> Contexts<B> {
+    /// The bytes of the contexts' `slot_of`.
+    #[inline(always)]
+    pub(super) fn slots<L: Lanes<Bytes = B>>(&self, v: L) -> [B; 3] {
+        let [low, middle, high] = self.bytes;
+        let change = v.pick(v.xor(low, high), 0, SWAPPED_BITS);
+        [v.xor(low, change), middle, v.xor(high, change)]
+    }
 }
 
 impl Strips {

@@ -4,8 +4,9 @@
 //! class then votes on its prototype, and those that do not pay for theirs are *dissolved*.
 
 use super::costs;
-use super::glyphs::Glyphs;
 use super::index::Index;
+use super::members::{Links, Members};
+use super::pool::Pooled;
 use super::sketch::{Fit, Sketch, Sketched};
 use super::vote::{Ballot, MOST_VOTES};
 use crate::codec::guided::shape::{Shape, Shapes};
@@ -18,14 +19,20 @@ const JOIN: i32 = 140;
 const JOIN_LONE: i32 = 175;
 /// Below this share, the search for a nearer class stops.
 const GOOD_ENOUGH: i32 = 110;
+/// Above this share, a member of a large class looks for a better one at the end.
+const POOR: i32 = 120;
+/// The share of the wrong pixels in a sample, in 100ths, that the votes of a whole section remove.
+const VOTED_AWAY: i32 = 40;
 /// Where the usual misfit starts, and its bounds.
 const FIRST_MISFIT: i32 = 240;
 const LEAST_MISFIT: i32 = 100;
 const MOST_MISFIT: i32 = 400;
 /// Worse fits are of different letters, and say nothing of the noise.
 const UNRELATED_MISFIT: i32 = 500;
+/// A class votes when it has so many members, and at the end.
+const EARLY_VOTES: [usize; 2] = [3, 9];
 /// Larger classes always pay.
-const MOST_DISSOLVED: i32 = 4;
+const MOST_DISSOLVED: usize = 4;
 
 /// The class that a shape is placed with, and how its prototype fits.
 #[derive(Clone, Copy)]
@@ -34,29 +41,47 @@ pub(super) struct Match {
     pub(super) fit: Fit,
 }
 
-struct Class {
-    prototype: usize,
-    sketch: Sketch,
-    members: Vec<u32>,
+/// Where a shape would go if it left its class.
+struct Alternative {
+    shape: usize,
+    other: Option<Match>,
+    is_better: bool,
 }
 
-pub(super) struct Clustering {
-    /// Every prototype that a class has had.
-    prototypes: Shapes,
-    classes: Vec<Class>,
+struct Class<'a> {
+    /// The prototype is the first member until there is a vote, and then one of the elected shapes.
+    founder: Shape<'a>,
+    elected: Option<usize>,
+    sketch: Sketch,
+    members: Members,
+}
+
+pub(super) struct Clustering<'a> {
+    /// The outcome of every vote.
+    elected: Shapes,
+    classes: Vec<Class<'a>>,
     /// For each shape.
     pub(super) matches: Vec<Option<Match>>,
+    links: Links,
     usual_misfit: i32,
     index: Index,
     ballot: Box<Ballot>,
 }
 
-impl Clustering {
+impl<'a> Class<'a> {
+    #[inline(always)]
+    fn prototype<'b>(&'b self, elected: &'b Shapes) -> Shape<'b> {
+        self.elected.map_or(self.founder, |shape| elected.get(shape))
+    }
+}
+
+impl<'a> Clustering<'a> {
     pub(super) fn new() -> Self {
         Self {
-            prototypes: Shapes::default(),
+            elected: Shapes::default(),
             classes: Vec::new(),
             matches: Vec::new(),
+            links: Links::default(),
             usual_misfit: FIRST_MISFIT,
             index: Index::new(),
             ballot: Box::new(Ballot::new()),
@@ -65,7 +90,7 @@ impl Clustering {
 
     #[inline(always)]
     pub(super) fn prototype(&self, class: usize) -> Shape<'_> {
-        self.prototypes.get(self.classes[class].prototype)
+        self.classes[class].prototype(&self.elected)
     }
 
     pub(super) fn class_count(&self) -> usize {
@@ -73,23 +98,27 @@ impl Clustering {
     }
 
     /// Takes in the shapes that are new since the last call.
-    pub(super) fn gather(&mut self, v: impl Lanes, glyphs: &Glyphs) {
-        for shape in self.matches.len()..glyphs.shapes.len() {
+    pub(super) fn gather(&mut self, v: impl Lanes, glyphs: &[Pooled<'a>]) {
+        for shape in self.matches.len()..glyphs.len() {
             self.matches.push(None);
-            let nearest = self.nearest(v, glyphs, shape, None);
+            let nearest = self.nearest(v, glyphs, shape);
             match nearest.filter(|&found| self.is_near(glyphs, shape, found)) {
                 Some(found) => {
                     self.join(shape, found);
                     // Early votes give later shapes something less noisy to match.
-                    if matches!(self.classes[found.class].members.len(), 3 | 9) {
+                    if EARLY_VOTES.contains(&self.classes[found.class].members.len()) {
                         self.elect(v, glyphs, found.class);
                     }
                 }
                 None => {
-                    let Sketched { shape: pixels, sketch } = glyphs.sketched(shape);
-                    let (class, prototype) = (self.classes.len(), self.prototypes.len());
-                    self.classes.push(Class { prototype, sketch: *sketch, members: Vec::new() });
-                    self.prototypes.push(pixels.width, pixels.rows.iter().copied());
+                    let Sketched { shape: pixels, sketch } = glyphs[shape].glyph;
+                    let class = self.classes.len();
+                    self.classes.push(Class {
+                        founder: pixels,
+                        elected: None,
+                        sketch: *sketch,
+                        members: Members::default(),
+                    });
                     self.index.add(pixels, sketch.zones);
                     self.join(shape, Match { class, fit: Fit::default() });
                 }
@@ -98,8 +127,8 @@ impl Clustering {
     }
 
     /// Whether a shape should join a class. Also learns how noisy the page is.
-    fn is_near(&mut self, glyphs: &Glyphs, shape: usize, found: Match) -> bool {
-        let (sketch, copies) = (&glyphs.sketches[shape], glyphs.copies[shape] as i32);
+    fn is_near(&mut self, glyphs: &[Pooled<'a>], shape: usize, found: Match) -> bool {
+        let (sketch, copies) = (glyphs[shape].glyph.sketch, glyphs[shape].copies as i32);
         if copies > 1 {
             return costs::guided(sketch, found.fit.wrong) < costs::prototype(sketch) / copies;
         }
@@ -113,30 +142,57 @@ impl Clustering {
         100 * misfit < self.usual_misfit * if is_lone { JOIN_LONE } else { JOIN }
     }
 
-    pub(super) fn refine(&mut self, v: impl Lanes, glyphs: &Glyphs) {
+    pub(super) fn refine(&mut self, v: impl Lanes, glyphs: &[Pooled<'a>]) {
         self.elect_all(v, glyphs);
-        let is_small =
-            |&class: &usize| self.classes[class].members.len() <= MOST_DISSOLVED as usize;
+        let is_small = |&class: &usize| self.classes[class].members.len() <= MOST_DISSOLVED;
         let mut small: Vec<usize> = (0..self.classes.len()).filter(is_small).collect();
-        let copies = |&shape: &u32| glyphs.copies[shape as usize];
+        let copies = |shape: usize| glyphs[shape].copies;
         small.sort_by_cached_key(|&class| {
-            self.classes[class].members.iter().map(copies).sum::<u32>()
+            self.links.iter(self.classes[class].members).map(copies).sum::<u32>()
         });
-        small.into_iter().for_each(|class| self.review(v, glyphs, class));
+        let mut others = Vec::new();
+        small.into_iter().for_each(|class| self.review(v, glyphs, class, &mut others));
+        (0..self.classes.len()).for_each(|class| self.rehouse_misfits(v, glyphs, class));
     }
 
-    /// The bits that the classes are expected to save.
-    pub(super) fn saving(&self, glyphs: &Glyphs) -> i64 {
-        let of_member = |&shape: &u32| {
-            let shape = shape as usize;
-            let saving = cost(glyphs, shape, None) - cost(glyphs, shape, self.matches[shape]);
-            i64::from(saving) * i64::from(glyphs.copies[shape])
+    /// Moves a large class's worst members to classes that have come since, or have voted since.
+    /// The lists of members are out of date afterwards.
+    fn rehouse_misfits(&mut self, v: impl Lanes, glyphs: &[Pooled<'a>], class: usize) {
+        let members = self.classes[class].members;
+        if members.len() <= MOST_DISSOLVED {
+            return;
+        }
+        self.index.hide(class);
+        for shape in self.links.iter(members) {
+            if let Some(own) = self.matches[shape]
+                && 100 * misfit(glyphs[shape].glyph.sketch, own.fit) > self.usual_misfit * POOR
+                && let Some(other) = self.nearest(v, glyphs, shape)
+                && other.fit.wrong < own.fit.wrong
+            {
+                self.matches[shape] = Some(other);
+            }
+        }
+        self.index.update(class, self.classes[class].sketch.zones);
+    }
+
+    /// The bits that the glyphs of a sample would save in the whole section. There the classes
+    /// have many more members to share a prototype's cost, and to vote its noise away.
+    pub(super) fn likely_saving(&self, glyphs: &[Pooled<'a>]) -> u64 {
+        let of_class = |class: &Class<'_>| {
+            let mut copies = 0;
+            let mut saving = -i64::from(costs::prototype(&class.sketch));
+            for shape in self.links.iter(class.members) {
+                let sketch = glyphs[shape].glyph.sketch;
+                let wrong = self.matches[shape].map_or(0, |found| found.fit.wrong);
+                let placed = costs::placed(sketch, wrong - wrong * VOTED_AWAY / 100);
+                saving +=
+                    i64::from(costs::unguided(sketch) - placed) * i64::from(glyphs[shape].copies);
+                copies += i64::from(glyphs[shape].copies);
+            }
+            // The first member would save as much as the others.
+            (saving.max(0) * copies).checked_div(copies - 1).unwrap_or(0) as u64
         };
-        let of_class = |class: &Class| {
-            class.members.iter().map(of_member).sum::<i64>()
-                - i64::from(costs::prototype(&class.sketch))
-        };
-        self.classes.iter().map(|class| of_class(class).max(0)).sum::<i64>() / i64::from(costs::BIT)
+        self.classes.iter().map(of_class).sum::<u64>() / costs::BIT as u64
     }
 
     #[inline(always)]
@@ -144,18 +200,12 @@ impl Clustering {
         Sketched { shape: self.prototype(class), sketch: &self.classes[class].sketch }
     }
 
-    fn nearest(
-        &self,
-        v: impl Lanes,
-        glyphs: &Glyphs,
-        shape: usize,
-        except: Option<usize>,
-    ) -> Option<Match> {
+    fn nearest(&self, v: impl Lanes, glyphs: &[Pooled<'a>], shape: usize) -> Option<Match> {
         v.apart(
             #[inline(always)]
             || {
-                let (glyph, mut best) = (glyphs.sketched(shape), None::<Match>);
-                for class in self.index.candidates(glyph.shape, &glyph.sketch.zones, except) {
+                let (glyph, mut best) = (glyphs[shape].glyph, None::<Match>);
+                for class in self.index.candidates(v, glyph.shape, &glyph.sketch.zones) {
                     let fit = glyph.fit(self.sketched(class));
                     if best.is_none_or(|best| fit.wrong < best.fit.wrong) {
                         best = Some(Match { class, fit });
@@ -172,26 +222,30 @@ impl Clustering {
 
     fn join(&mut self, shape: usize, found: Match) {
         self.matches[shape] = Some(found);
-        self.classes[found.class].members.push(shape as u32);
+        self.links.push(&mut self.classes[found.class].members, shape);
     }
 
     /// Brings the prototypes up to date, and fits each to its members.
-    fn elect_all(&mut self, v: impl Lanes, glyphs: &Glyphs) {
+    fn elect_all(&mut self, v: impl Lanes, glyphs: &[Pooled<'a>]) {
         for class in 0..self.classes.len() {
             // Two votes would tie, so the first member stays the prototype.
-            if self.classes[class].members.len() < 3 {
+            let count = self.classes[class].members.len();
+            if count < EARLY_VOTES[0] {
                 continue;
             }
-            self.elect(v, glyphs, class);
+            if !EARLY_VOTES.contains(&count) {
+                self.elect(v, glyphs, class);
+            }
             v.apart(
                 #[inline(always)]
                 || {
-                    let Class { prototype, ref sketch, ref members, .. } = self.classes[class];
-                    let prototype = Sketched { shape: self.prototypes.get(prototype), sketch };
-                    for &shape in members {
-                        let glyph = glyphs.sketched(shape as usize);
+                    let Class { ref sketch, members, .. } = self.classes[class];
+                    let shape = self.classes[class].prototype(&self.elected);
+                    let prototype = Sketched { shape, sketch };
+                    for shape in self.links.iter(members) {
+                        let glyph = glyphs[shape].glyph;
                         let fit = glyph.fit(prototype);
-                        self.matches[shape as usize] =
+                        self.matches[shape] =
                             Some(Match { class, fit: glyph.refit(prototype, fit) });
                     }
                 },
@@ -200,14 +254,14 @@ impl Clustering {
     }
 
     /// Leaves the members' counts of wrong pixels out of date.
-    fn elect(&mut self, v: impl Lanes, glyphs: &Glyphs, class: usize) {
+    fn elect(&mut self, v: impl Lanes, glyphs: &[Pooled<'a>], class: usize) {
         let (number, class) = (class, &mut self.classes[class]);
         let mut votes = Vec::with_capacity(MOST_VOTES);
-        for &shape in class.members.iter().step_by(class.members.len().div_ceil(MOST_VOTES)) {
-            let shape = shape as usize;
+        let step = class.members.len().div_ceil(MOST_VOTES);
+        for shape in self.links.iter(class.members).step_by(step) {
             let offset = self.matches[shape].map_or([0; 2], |found| found.fit.offset);
-            let copies = (glyphs.copies[shape] as usize).min(MOST_VOTES - votes.len());
-            votes.extend(std::iter::repeat_n((glyphs.shapes.get(shape), offset), copies));
+            let copies = (glyphs[shape].copies as usize).min(MOST_VOTES - votes.len());
+            votes.extend(std::iter::repeat_n((glyphs[shape].glyph.shape, offset), copies));
         }
         if votes.len().is_multiple_of(2) {
             votes.push(votes[0]);
@@ -215,17 +269,15 @@ impl Clustering {
         v.apart(
             #[inline(always)]
             || {
-                let height = self.prototypes.get(class.prototype).height();
-                let Some(moved) = self.ballot.elect(height, &votes, &mut self.prototypes) else {
+                let height = class.prototype(&self.elected).height();
+                let Some(moved) = self.ballot.elect(height, &votes, &mut self.elected) else {
                     return;
                 };
-                class.prototype = self.prototypes.len() - 1;
-                class.sketch = Sketch::of(self.prototypes.get(class.prototype));
+                class.elected = Some(self.elected.len() - 1);
+                class.sketch = Sketch::of(class.prototype(&self.elected));
                 self.index.update(number, class.sketch.zones);
-                for &shape in &class.members {
-                    if let Some(Match { fit: Fit { offset, .. }, .. }) =
-                        &mut self.matches[shape as usize]
-                    {
+                for shape in self.links.iter(class.members) {
+                    if let Some(Match { fit: Fit { offset, .. }, .. }) = &mut self.matches[shape] {
                         *offset = [offset[0] + moved[0], offset[1] + moved[1]];
                     }
                 }
@@ -234,24 +286,32 @@ impl Clustering {
     }
 
     /// Moves a class's members to better ones, and dissolves it if it does not pay.
-    fn review(&mut self, v: impl Lanes, glyphs: &Glyphs, class: usize) {
+    /// `others` is working memory.
+    fn review(
+        &mut self,
+        v: impl Lanes,
+        glyphs: &[Pooled<'a>],
+        class: usize,
+        others: &mut Vec<Alternative>,
+    ) {
         let members = std::mem::take(&mut self.classes[class].members);
         let mut gain = -i64::from(costs::prototype(&self.classes[class].sketch));
-        let mut others = Vec::with_capacity(members.len());
-        for shape in members.iter().map(|&shape| shape as usize) {
+        others.clear();
+        self.index.hide(class);
+        for shape in self.links.iter(members) {
             let own = self.matches[shape];
-            let other = self.nearest(v, glyphs, shape, Some(class));
+            let other = self.nearest(v, glyphs, shape);
             let other = other.filter(|_| cost(glyphs, shape, other) < cost(glyphs, shape, None));
             let loss = cost(glyphs, shape, other) - cost(glyphs, shape, own);
-            gain += i64::from(loss.max(0)) * i64::from(glyphs.copies[shape]);
-            others.push((shape, other, loss < 0));
+            gain += i64::from(loss.max(0)) * i64::from(glyphs[shape].copies);
+            others.push(Alternative { shape, other, is_better: loss < 0 });
         }
-        if gain <= 0 {
-            self.index.remove(class);
+        if gain > 0 {
+            self.index.update(class, self.classes[class].sketch.zones);
         }
-        for (shape, other, is_better) in others {
+        for &Alternative { shape, other, is_better } in &*others {
             if gain > 0 && !is_better {
-                self.classes[class].members.push(shape as u32);
+                self.links.push(&mut self.classes[class].members, shape);
                 continue;
             }
             self.matches[shape] = None;
@@ -265,7 +325,7 @@ fn misfit(sketch: &Sketch, fit: Fit) -> i32 {
     1000 * fit.wrong / sketch.outline
 }
 
-fn cost(glyphs: &Glyphs, shape: usize, found: Option<Match>) -> i32 {
-    let sketch = &glyphs.sketches[shape];
+fn cost(glyphs: &[Pooled<'_>], shape: usize, found: Option<Match>) -> i32 {
+    let sketch = glyphs[shape].glyph.sketch;
     found.map_or(costs::unguided(sketch), |found| costs::placed(sketch, found.fit.wrong))
 }

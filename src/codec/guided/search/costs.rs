@@ -6,7 +6,7 @@ use super::sketch::Sketch;
 pub(super) const BIT: i32 = 16;
 
 /// For each side of a pixel on the outline, without a guide and with one; and for a wrong pixel.
-const OUTLINE: i32 = 16;
+const OUTLINE: i32 = 17;
 const GUIDED_OUTLINE: i32 = 6;
 const WRONG_PIXEL: i32 = 22;
 /// In bits: saying where unguided ink starts, a placement, and a prototype's size and number.

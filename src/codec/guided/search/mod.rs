@@ -1,95 +1,119 @@
 //! The encoder's search for repeated glyphs. None of it binds a decoder.
+//!
+//! Threads first take bands of rows, and then buckets of sizes. Both follow from the pixels alone,
+//! so the outcome is the same for any number of threads.
 
+mod band;
+mod buckets;
 mod cluster;
 mod costs;
-mod glyphs;
 mod index;
 mod lines;
+mod members;
 mod parents;
+mod pool;
+mod promise;
+mod seen;
 mod sketch;
 mod vote;
+
+pub(crate) use promise::{estimated_outline, is_promising};
 
 use super::layer::Layer;
 use super::layer::placement::{Allowance, MAX_PROTOTYPES, Placement, Step};
 use super::layer::prototypes::Prototypes;
 use super::shape::Shapes;
+use crate::base::parallel;
 use crate::codec::Rows;
 use crate::codec::lanes::{Lanes, with_lanes};
-use cluster::Clustering;
-use glyphs::Glyphs;
+use band::Band;
+use buckets::Member;
+use cluster::{Clustering, Match};
+use pool::Pool;
 
-/// A sampled band holds a whole line of ordinary text, and so many of them a sixth of the rows.
-const BAND_ROWS: usize = 128;
-const ROWS_A_BAND: usize = 6 * BAND_ROWS;
-/// The search goes ahead if a sample promises to save this share of its bits, in 1000ths.
-const PROMISE: i32 = 40;
-/// Blank paper takes time to search too, so it must also promise a bit for so many pixels.
-const PIXELS_A_BIT: i32 = 1024;
+/// Tall enough that following the glyphs across its foot adds little.
+const BAND_ROWS: u32 = 384;
 
-/// Whether some bands of rows repeat enough glyphs to be worth a search, in a section that takes
-/// `bytes` without one.
-pub(super) fn is_promising(rows: Rows<'_>, bytes: usize) -> bool {
-    let (height, stride) = (rows.height(), rows.stride());
-    let bands = height.div_ceil(ROWS_A_BAND).max(2);
-    let band_rows = BAND_ROWS.min(height);
-    let in_all = (8 * bytes as u64 * PROMISE as u64 / 1000)
-        .max(8 * rows.bytes.len() as u64 / PIXELS_A_BIT as u64);
-    let wanted = in_all * (bands * band_rows).min(height) as u64 / height as u64;
-    let (mut glyphs, mut clustering) = (Glyphs::default(), Clustering::new());
-    // From the middle outwards, since margins are blank.
-    for turn in 0..bands {
-        let band = if turn % 2 == 0 { (bands + turn) / 2 } else { (bands - 1 - turn) / 2 };
-        let top = (height - band_rows) * (2 * band + 1) / (2 * bands);
-        let part = Rows { bytes: &rows.bytes[top * stride..][..band_rows * stride], ..rows };
-        with_lanes!(v => glyphs.find(v, part));
-        with_lanes!(v => clustering.gather(v, &glyphs));
-        // The first bands must do somewhat better than their share, since they may be lucky.
-        let share = wanted * (turn as u64 + 2) / (bands as u64 + 1);
-        if clustering.saving(&glyphs) > share as i64 {
-            return true;
-        }
-    }
-    false
+/// The prototypes and placements for a section, unless no glyph is worth placing. They can guide
+/// its tiles at once, and `arranged` makes them cheap to store.
+pub(super) fn search(rows: Rows<'_>) -> Option<Layer> {
+    let height = rows.height() as u32;
+    let tops = Vec::from_iter((0..height).step_by(BAND_ROWS as usize));
+    let band_count = tops.len();
+    let bands = parallel::map(
+        tops,
+        |top| with_lanes!(v => Band::find(v, rows, top..height.min(top + BAND_ROWS), band_count)),
+    );
+    let buckets = parallel::map(buckets::buckets(&bands), |members| Bucket::of(&bands, members));
+    let layer = place(&bands, &buckets, [rows.width, height]);
+    (!layer.placements.is_empty()).then_some(layer)
 }
 
-/// The layer for a section, unless no glyph is worth placing.
-pub(super) fn search(rows: Rows<'_>) -> Option<Layer> {
-    let mut glyphs = Glyphs::default();
-    with_lanes!(v => glyphs.find(v, rows));
-    let mut clustering = Clustering::new();
-    with_lanes!(v => clustering.gather(v, &glyphs));
-    with_lanes!(v => clustering.refine(v, &glyphs));
-    let section = [rows.width, rows.height() as u32];
-    let (shapes, placements) = place(&glyphs, &clustering, section);
-    let mut placements = lines::reading_order(placements, &shapes, section[1]);
-    let (shapes, uses) = number_by_first_use(&shapes, &mut placements);
-    let parents = with_lanes!(_v => parents::parents(&shapes, &uses));
-    let prototypes = Prototypes { shapes, parents };
-    (!placements.is_empty()).then_some(Layer { is_inverted: false, prototypes, placements })
+/// The same layer as the format wants it: in reading order, and with its variants found.
+pub(super) fn arranged(layer: &Layer, height: u32) -> Layer {
+    let shapes = &layer.prototypes.shapes;
+    let mut placements = lines::reading_order(layer.placements.clone(), shapes, height);
+    let (shapes, uses) = number_by_first_use(shapes, &mut placements);
+    let parents = with_lanes!(v => parents::parents(v, &shapes, &uses));
+    Layer { is_inverted: layer.is_inverted, prototypes: Prototypes { shapes, parents }, placements }
+}
+
+/// The shapes of some sizes, sorted into classes.
+struct Bucket<'a> {
+    matches: Vec<(Member, Match)>,
+    clustering: Clustering<'a>,
+}
+
+impl<'a> Bucket<'a> {
+    fn of(bands: &'a [Band], members: Vec<Member>) -> Self {
+        let mut pool = Pool::new(members.len());
+        let add =
+            |member: &Member| pool.add(&bands[usize::from(member.band)], member.shape as usize);
+        let numbers = Vec::from_iter(members.iter().map(add));
+        let mut clustering = Clustering::new();
+        with_lanes!(v => clustering.gather(v, &pool.shapes));
+        with_lanes!(v => clustering.refine(v, &pool.shapes));
+        let matched = |(member, number): (Member, Option<usize>)| {
+            Some((member, clustering.matches[number?]?))
+        };
+        Self { matches: members.into_iter().zip(numbers).filter_map(matched).collect(), clustering }
+    }
 }
 
 /// The prototypes and placements of as many glyphs as the format has room for.
-fn place(glyphs: &Glyphs, clustering: &Clustering, section: [u32; 2]) -> (Shapes, Vec<Placement>) {
-    let (mut shapes, mut placements) = (Shapes::default(), Vec::with_capacity(glyphs.list.len()));
-    let (mut numbers, mut allowance) =
-        (vec![None; clustering.class_count()], Allowance::of(section));
-    for glyph in &glyphs.list {
-        let Some(found) = clustering.matches[glyph.shape as usize] else { continue };
-        let (shape, number) = (clustering.prototype(found.class), &mut numbers[found.class]);
-        let [x, y] = [0, 1].map(|axis| glyph.corner[axis] + found.fit.offset[axis]);
-        let prototype = number.unwrap_or(shapes.len() as u16);
-        let placement =
-            Placement { x, y, prototype, is_exact: found.fit.wrong == 0, step: Step::Line };
-        let fits =
-            usize::from(prototype) < MAX_PROTOTYPES && placement.touches(shape.size(), section);
-        if fits && allowance.take(shape.size()) {
-            if number.replace(prototype).is_none() {
-                shapes.push(shape.width, shape.rows.iter().copied());
+fn place(bands: &[Band], buckets: &[Bucket<'_>], section: [u32; 2]) -> Layer {
+    let mut matches = Vec::from_iter(bands.iter().map(|band| vec![None; band.shapes.len()]));
+    let mut numbers = Vec::new();
+    for (index, bucket) in buckets.iter().enumerate() {
+        for (member, found) in &bucket.matches {
+            matches[usize::from(member.band)][member.shape as usize] = Some((index, found));
+        }
+        numbers.push(vec![None; bucket.clustering.class_count()]);
+    }
+    let mut shapes = Shapes::default();
+    let mut placements = Vec::with_capacity(bands.iter().map(|band| band.glyphs.len()).sum());
+    let mut allowance = Allowance::of(section);
+    for (band, matches) in bands.iter().zip(matches) {
+        for glyph in &band.glyphs {
+            let Some((bucket, found)) = matches[glyph.shape as usize] else { continue };
+            let shape = buckets[bucket].clustering.prototype(found.class);
+            let number = &mut numbers[bucket][found.class];
+            let [x, y] = [0, 1].map(|axis| glyph.corner[axis] + found.fit.offset[axis]);
+            let prototype = number.unwrap_or(shapes.len() as u16);
+            let placement =
+                Placement { x, y, prototype, is_exact: found.fit.wrong == 0, step: Step::Line };
+            let fits =
+                usize::from(prototype) < MAX_PROTOTYPES && placement.touches(shape.size(), section);
+            if fits && allowance.take(shape.size()) {
+                if number.replace(prototype).is_none() {
+                    shapes.push(shape.width, shape.rows.iter().copied());
+                }
+                placements.push(placement);
             }
-            placements.push(placement);
         }
     }
-    (shapes, placements)
+    let parents = vec![None; shapes.len()];
+    Layer { is_inverted: false, prototypes: Prototypes { shapes, parents }, placements }
 }
 
 /// Gives the prototypes in their new order, and how often each is used.

@@ -4,6 +4,7 @@ use super::index::Index;
 use super::sketch::{Sketch, Sketched};
 use crate::codec::guided::layer::prototypes::Parent;
 use crate::codec::guided::shape::Shapes;
+use crate::codec::lanes::Lanes;
 
 /// A variant has fewer wrong pixels than this share of its outline, in 100ths.
 const VARIANT_WRONG: i32 = 45;
@@ -12,7 +13,7 @@ const NAMING_WRONG: i32 = 6;
 
 /// Each prototype's parent. The most used are the smoothest, so they get to be roots first.
 #[inline(always)]
-pub(super) fn parents(shapes: &Shapes, uses: &[u32]) -> Vec<Option<Parent>> {
+pub(super) fn parents(v: impl Lanes, shapes: &Shapes, uses: &[u32]) -> Vec<Option<Parent>> {
     let mut order: Vec<usize> = (0..shapes.len()).collect();
     order.sort_by_key(|&prototype| std::cmp::Reverse(uses[prototype]));
     let (mut index, mut roots) = (Index::new(), Vec::<(usize, Sketch)>::new());
@@ -24,7 +25,7 @@ pub(super) fn parents(shapes: &Shapes, uses: &[u32]) -> Vec<Option<Parent>> {
             Sketched { shape, sketch: &sketch },
             sketch.outline * VARIANT_WRONG / 100 - NAMING_WRONG,
         );
-        for candidate in index.candidates(shape, &sketch.zones, None) {
+        for candidate in index.candidates(v, shape, &sketch.zones) {
             let (root, sketch) = &roots[candidate];
             let other = Sketched { shape: shapes.get(*root), sketch };
             let fit = own.refit(other, own.fit(other));

@@ -15,7 +15,7 @@ pub(super) struct Sketch {
 
 /// How much of each of 4x4 parts of the box is ink.
 #[derive(Clone, Copy)]
-pub(super) struct Zones([u8; 16]);
+pub(super) struct Zones(pub(super) [u8; 16]);
 
 /// The figure for a zone that is all ink. Rounding can make a zone larger than its share.
 const FULL_ZONE: u32 = 200;
@@ -23,15 +23,6 @@ const FULL_ZONE: u32 = 200;
 impl Zones {
     /// Each of its figures is far above the mean of any real shape's.
     pub(super) const UNLIKE_ANY: Self = Self([u8::MAX; 16]);
-
-    #[inline(always)]
-    pub(super) fn distance(&self, other: &Self) -> u32 {
-        self.0
-            .iter()
-            .zip(&other.0)
-            .map(|(&a, &b)| (i32::from(a) - i32::from(b)).unsigned_abs())
-            .sum()
-    }
 }
 
 /// For each bit of a column's number, the columns that have it.

@@ -7,36 +7,41 @@
 mod lookup;
 pub(crate) mod symbols;
 
+use super::lookup_table::{LookupTable, lookup_table};
 use crate::codec::marks::Mark;
 use crate::huffman::{BitReader, BitWriter, Code, table};
 use crate::{Error, Result};
-use lookup::Lookup;
 use std::sync::OnceLock;
 use symbols::{MEANINGS, SYMBOLS};
 
-pub(crate) const LONGEST_WORD: u8 = 16;
+pub(crate) use super::lookup_table::LONGEST_WORD;
+pub(crate) use super::unfold::STOCK_CODES;
+
 /// The bits that choose a code. Their highest value stands for a table that follows.
-const CHOICE_BITS: u32 = 7;
-pub(crate) const STOCK_CODES: usize = (1 << CHOICE_BITS) - 1;
+const CHOICE_BITS: u32 = (STOCK_CODES + 1).ilog2();
 /// The bits that give the number of bits in a sequence's length.
 const WIDTH_BITS: u32 = 5;
 
-/// The built-in codes. Their tables are made when they are first used.
+/// The built-in codes. Their words are worked out when they are first written.
 pub(crate) struct StockCodes {
-    lengths: Vec<[u8; SYMBOLS]>,
+    lengths: &'static [[u8; SYMBOLS]; STOCK_CODES],
     /// The same lengths, for each symbol in every code.
-    by_symbol: OnceLock<Vec<[u8; STOCK_CODES + 1]>>,
+    by_symbol: &'static [[u8; STOCK_CODES + 1]; SYMBOLS],
     codes: Vec<OnceLock<Code>>,
-    lookups: Vec<OnceLock<Box<Lookup>>>,
+    lookups: &'static [LookupTable; STOCK_CODES],
 }
 
 impl StockCodes {
-    pub(crate) fn new(lengths: &[[u8; SYMBOLS]]) -> Self {
+    pub(crate) fn new(
+        by_symbol: &'static [[u8; STOCK_CODES + 1]; SYMBOLS],
+        lengths: &'static [[u8; SYMBOLS]; STOCK_CODES],
+        lookups: &'static [LookupTable; STOCK_CODES],
+    ) -> Self {
         Self {
-            lengths: lengths.to_vec(),
-            by_symbol: OnceLock::new(),
+            lengths,
+            by_symbol,
             codes: lengths.iter().map(|_| OnceLock::new()).collect(),
-            lookups: lengths.iter().map(|_| OnceLock::new()).collect(),
+            lookups,
         }
     }
 
@@ -48,17 +53,15 @@ impl StockCodes {
     /// The bits that the best of them takes, and its number.
     #[inline(always)]
     fn cheapest(&self, counts: &[u32; SYMBOLS]) -> (u32, usize) {
-        let of_symbol = |symbol: usize| {
-            std::array::from_fn(|choice| self.lengths.get(choice).map_or(0, |code| code[symbol]))
-        };
-        let by_symbol = self.by_symbol.get_or_init(|| (0..SYMBOLS).map(of_symbol).collect());
         let mut costs = [0; STOCK_CODES + 1];
-        for (&count, lengths) in counts.iter().zip(by_symbol).filter(|(count, _)| **count > 0) {
+        for (&count, lengths) in counts.iter().zip(self.by_symbol).filter(|(count, _)| **count > 0)
+        {
             for (cost, &length) in costs.iter_mut().zip(lengths) {
                 *cost += count * u32::from(length);
             }
         }
-        costs.into_iter().zip(0..STOCK_CODES).min().expect("there are codes")
+        let least = costs[..STOCK_CODES].iter().fold(u32::MAX, |least, &cost| least.min(cost));
+        (least, costs.iter().position(|&cost| cost == least).expect("there are codes"))
     }
 }
 
@@ -146,16 +149,14 @@ pub(crate) fn read_values(
     visit: impl FnMut(usize, u8),
 ) -> Result<()> {
     let own;
-    let lookup = match Choice::read(input)? {
-        Choice::Stock(number) => {
-            stock.lookups[number].get_or_init(|| Lookup::new(stock.code(number)))
-        }
+    let table = match Choice::read(input)? {
+        Choice::Stock(number) => &stock.lookups[number],
         Choice::Own(code) => {
-            own = Lookup::new(&code);
+            own = lookup_table(code.lengths());
             &own
         }
     };
-    lookup.read(input, length, visit).then_some(()).ok_or_else(malformed)
+    lookup::read(table, input, length, visit).then_some(()).ok_or_else(malformed)
 }
 
 pub(crate) fn read_length(input: &mut BitReader<'_>) -> usize {

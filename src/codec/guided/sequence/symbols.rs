@@ -1,13 +1,10 @@
 //! A symbol stands for a run of zeros and the value after it, each in one of 16 buckets.
 
+use crate::codec::guided::lookup_table::{BUCKETS, RUN_EXTRA_BITS, VALUE_EXTRA_BITS};
 use crate::codec::marks::Mark;
 
-pub(crate) const SYMBOLS: usize = 256;
-const BUCKETS: usize = 16;
+pub(crate) use crate::codec::guided::lookup_table::SYMBOLS;
 
-/// The last bucket holds any run that a tile has room for.
-const RUN_EXTRA_BITS: [u32; BUCKETS] = [0, 0, 0, 0, 1, 1, 2, 2, 3, 4, 5, 6, 8, 10, 13, 24];
-const VALUE_EXTRA_BITS: [u32; BUCKETS] = [0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 2, 3, 4, 5, 6, 7];
 const FIRST_RUNS: [u32; BUCKETS] = firsts(0, RUN_EXTRA_BITS);
 const FIRST_VALUES: [u32; BUCKETS] = firsts(1, VALUE_EXTRA_BITS);
 
@@ -22,11 +19,15 @@ static VALUE_BUCKETS: [u8; 256] = {
 
 /// What a symbol stands for. Its extra bits, read as one number, hold the run's above the value's.
 #[derive(Clone, Copy)]
+#[repr(align(16))]
 pub(crate) struct Meaning {
     pub(crate) first_run: u16,
     pub(crate) first_value: u8,
     pub(crate) value_bits: u8,
     pub(crate) extra_bits: u8,
+    /// So many low bits are set.
+    pub(super) value_mask: u8,
+    pub(super) extra_mask: u32,
 }
 
 #[cfg(feature = "inspect")]
@@ -38,7 +39,14 @@ impl Meaning {
 }
 
 pub(crate) static MEANINGS: [Meaning; SYMBOLS] = {
-    let blank = Meaning { first_run: 0, first_value: 0, value_bits: 0, extra_bits: 0 };
+    let blank = Meaning {
+        first_run: 0,
+        first_value: 0,
+        value_bits: 0,
+        extra_bits: 0,
+        value_mask: 0,
+        extra_mask: 0,
+    };
     let (mut meanings, mut symbol) = ([blank; SYMBOLS], 0);
     while symbol < SYMBOLS {
         let (run, value) = (symbol % BUCKETS, symbol / BUCKETS);
@@ -47,6 +55,8 @@ pub(crate) static MEANINGS: [Meaning; SYMBOLS] = {
             first_value: FIRST_VALUES[value] as u8,
             value_bits: VALUE_EXTRA_BITS[value] as u8,
             extra_bits: (RUN_EXTRA_BITS[run] + VALUE_EXTRA_BITS[value]) as u8,
+            value_mask: !(u8::MAX << VALUE_EXTRA_BITS[value]),
+            extra_mask: !(u32::MAX << (RUN_EXTRA_BITS[run] + VALUE_EXTRA_BITS[value])),
         };
         symbol += 1;
     }
