@@ -142,6 +142,28 @@ class Bench:
 
         return self.made(f"book{count}.pdf", make)
 
+    def letters(self, count: int) -> Path:
+        """A PDF of one sheet, on which each letter is an image of its own. It has no index."""
+
+        def make(path: Path) -> None:
+            columns, scan = 400, self.scans[0]
+            images, names, content = [], "", ""
+            for n in range(count):
+                x, y = n * 37 % (scan.width - 24), n * 101 % (scan.height - 24)
+                pixels = scan.crop((x, y, x + 24, y + 24)).tobytes()
+                images.append(("/Subtype/Image/ImageMask true/Width 24/Height 24", pixels))
+                names += f"/I{n} {n + 3} 0 R"
+                content += f"q 2.88 0 0 2.88 {n % columns * 3} {n // columns * 3} cm /I{n} Do Q\n"
+            sheet = f"/Contents 2 0 R/Resources<</XObject<<{names}>>>>"
+            with path.open("wb") as file:
+                file.write(f"%PDF-1.7 1 0 obj<</Type/Catalog/Pages<<{sheet}>>>>endobj\n".encode())
+                for number, (entries, data) in enumerate([("", content.encode()), *images], 2):
+                    file.write(f"{number} 0 obj<<{entries}/Length {len(data)}>>stream\n".encode())
+                    file.write(data + b"\nendstream endobj\n")
+                file.write(b"%%EOF\n")
+
+        return self.made(f"letters{count}.pdf", make)
+
     def huge(self) -> Path:
         """A page covered with the scans, less their margins."""
 
@@ -249,6 +271,13 @@ def originals(bench: Bench) -> None:
         bench.report(text, b.megabytes <= size + 200 and b.seconds <= 11 * a.seconds)
 
 
+def sheets(bench: Bench) -> None:
+    sources = [bench.letters(10_000), bench.letters(100_000)]
+    a, b = bench.costs(*(bench.command("convert", it, "-T1", "--format=png") for it in sources))
+    met = b.megabytes <= 10 * a.megabytes and b.seconds <= 13 * a.seconds
+    bench.report(f"convert a sheet of 10,000 images, then 100,000: {a}; then {b}", met)
+
+
 def region(bench: Bench) -> None:
     packed = bench.packed(bench.huge())
     places = [f"--region={n},{n},1000,1000" for n in range(500, HUGE - 1000, 2300)]
@@ -264,7 +293,7 @@ def region(bench: Bench) -> None:
 
 SECTIONS = {
     section.__name__: section
-    for section in (files, pages, huge, budget, threads, tiffcp, originals, region)
+    for section in (files, pages, huge, budget, threads, tiffcp, originals, sheets, region)
 }
 
 
