@@ -1,6 +1,7 @@
 //! `hcimg bench`.
 
 use super::common::{CodingOptions, Common, Inputs};
+use super::damage::with_advice;
 use super::report::{Record, Status};
 use super::run::Run;
 use super::text::shown;
@@ -46,7 +47,9 @@ fn measure(source: &Source, args: &Args, options: &Options) -> Result<Record> {
     let limits = args.common.limits();
     let input = Input::open(&source.path)?;
     let pages: Vec<Page> = match input.kind {
-        Kind::Hci if source.is_named => input.hci(limits).collect::<Result<_>>()?,
+        Kind::Hci if source.is_named => {
+            input.hci(limits).collect::<Result<_>>().map_err(with_advice)?
+        }
         kind if source.is_named
             || matches!(kind, Kind::Image(format) if format != SourceFormat::Pdf) =>
         {

@@ -1,6 +1,7 @@
 //! `hcimg info`.
 
 use super::common::{Common, Inputs};
+use super::damage::with_advice;
 use super::report::{Record, Status};
 use super::run::Run;
 use super::stored_images::{CONVERT, differ_from_sheets};
@@ -76,7 +77,7 @@ fn describe(input: Input, common: &Common, totals: &mut Totals) -> Result<Record
     let mut record = Record::new(Status::Done, "");
     let name = shown(&input.path);
     let mut stream = input.expect_hci()?.seekable()?;
-    let archive = Archive::open(&mut stream, common.limits())?;
+    let archive = Archive::open(&mut stream, common.limits()).map_err(with_advice)?;
     let origins = archive.origins().to_vec();
     let has_other_sheets = differ_from_sheets(&archive).contains(&true);
     drop(archive);

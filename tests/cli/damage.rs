@@ -72,3 +72,27 @@ fn salvage_of_a_sound_file_succeeds_and_of_junk_writes_nothing() {
     s.write("a.hci", book());
     s.ok("unpack --salvage a.hci");
 }
+
+#[test]
+fn every_command_that_meets_damage_names_the_next_step_once() {
+    let s = Scratch::new();
+    let mut in_a_tile = book();
+    in_a_tile[5000] ^= 1;
+    let reading_pixels = [
+        "unpack a.hci",
+        "restore a.hci",
+        "convert a.hci -o a.tif",
+        "explain a.hci",
+        "bench a.hci",
+        "pack -f --best a.hci",
+        "pack --bundle a.hci -o b.hci",
+    ];
+    let cut = book()[..9000].to_vec();
+    for (file, more) in [(in_a_tile, &[][..]), (cut, &["info a.hci", "list a.hci"])] {
+        s.write("a.hci", file);
+        for command in reading_pixels.iter().chain(more) {
+            let said = s.exits(1, command).stderr;
+            assert_eq!(said.matches("`hcimg repair`").count(), 1, "{command}: {said}");
+        }
+    }
+}

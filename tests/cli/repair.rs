@@ -21,7 +21,7 @@ fn without_sector(mut file: Vec<u8>, number: usize) -> Vec<u8> {
 }
 
 #[test]
-fn a_wrong_byte_is_mended_in_place_with_the_file_s_date() {
+fn a_wrong_byte_is_mended_in_place_and_the_date_stays() {
     let s = Scratch::new();
     // The fifth is the version.
     for at in [0, 4, 10, 5000] {

@@ -88,7 +88,7 @@ fn a_wrong_byte_is_mended_wherever_it_is() {
 }
 
 #[test]
-fn every_wrong_value_in_a_record_s_head_is_mended() {
+fn every_wrong_value_in_the_head_of_a_record_is_mended() {
     let sound = pack(&tiff(&[Image::grey()], |_| {}), "a.pdf", &exact()).0;
     let heads = sound.windows(2).enumerate().filter(|(_, marker)| marker == b"\xB7\x1C");
     for at in heads.flat_map(|(start, _)| start..start + 5).chain(0..5) {
@@ -179,7 +179,7 @@ fn a_fix_that_only_fits_the_checksum_is_refused() {
 }
 
 #[test]
-fn long_metadata_is_mended_only_if_a_source_s_hash_or_the_odds_confirm_it() {
+fn long_metadata_is_mended_only_if_a_hash_or_the_odds_confirm_it() {
     let mut described = blobs(40, 40);
     let text: Vec<u8> = noise(20_000).iter().map(|byte| b'a' + byte % 26).collect();
     described.attributes.metadata.push(Field::new("xmp", text));
@@ -248,8 +248,30 @@ fn a_cut_file_is_completed_from_a_copy_and_never_without_one() {
             }
         }
         assert!(repair(&sound[..12], Some(&sound)).is_err());
-        assert!(repair(&[&sound[..], b"more"].concat(), Some(&sound)).is_err());
     }
+}
+
+#[test]
+fn what_follows_the_end_is_dropped_only_if_the_copy_lacks_it_and_it_holds_nothing() {
+    let sound = file(&[blobs(40, 40)], &Options::default());
+    let padded = [&sound[..], &[0; 500]].concat();
+    assert!(repair(&padded, None).is_err());
+    assert_mended(&sound, &padded, Some(&sound), "padding");
+    let joined = [sound.clone(), zeroed(&sound, 0..20)].concat();
+    assert!(repair(&joined, Some(&sound)).is_err());
+}
+
+#[test]
+fn a_file_with_no_record_left_needs_a_copy_that_shares_its_other_bytes() {
+    let [sound, other] = [1, 2].map(|seed| {
+        let mut rng = Rng::with_seed(seed);
+        file(&[Page::new(Bitmap::from_fn(64, 64, |_, _| rng.bool()).unwrap())], &Options::default())
+    });
+    assert_eq!(sound.len(), other.len());
+    let hurt = zeroed(&zeroed(&sound, 0..100), 400..sound.len());
+    assert_mended(&sound, &hurt, Some(&sound), "both ends");
+    assert!(repair(&hurt, Some(&other)).is_err());
+    assert_mended(&sound, &vec![0; sound.len()], Some(&sound), "a wiped file");
 }
 
 #[test]

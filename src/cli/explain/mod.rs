@@ -8,6 +8,7 @@ mod terminal;
 mod words;
 
 use super::common::{CodingOptions, Common};
+use super::damage::with_advice;
 use super::report::{Record, Status};
 use super::run::Run;
 use super::save::save;
@@ -63,7 +64,8 @@ pub(super) fn run(args: &Args) -> Result<bool> {
 fn explain(args: &Args, options: Options, sources: &Sources) -> Result<Record> {
     let (input, limits) = (Input::open(&args.input)?, args.common.limits());
     if input.kind == Kind::Hci {
-        return show(args, sources, inspect::pages(input.hci(limits)));
+        let pages = inspect::pages(input.hci(limits));
+        return show(args, sources, pages.map(|page| page.map_err(with_advice)));
     }
     let mut writer = Writer::new(Vec::new(), options)?;
     for source in input.image(args.coding.reading(limits))? {

@@ -137,7 +137,8 @@ impl Leftovers {
                     };
                     let name = self.free_name(&name, first_number);
                     for (page, number) in pages.zip(1..) {
-                        let (number, content) = (Some(number), Content::Pages(format));
+                        let number = Some(number);
+                        let content = Content::Pages(format);
                         files.add_page(
                             page?,
                             Address { name: name.clone(), number, content, ..own },

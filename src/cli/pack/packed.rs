@@ -6,6 +6,7 @@ use super::repacking::{Treatment, treatment, without_recipe};
 use super::scan::{Consumer, Scan, look_through};
 use crate::batch::input::Input;
 use crate::batch::page_names::name_page;
+use crate::cli::damage::with_advice;
 use crate::cli::text::escaped;
 use crate::original::{Archive, Keep, Label, Origin, Part, take_apart};
 use crate::{Attributes, Page, Result};
@@ -20,13 +21,13 @@ pub(super) fn read(
     scan: &mut Scan,
     consume: Consumer,
 ) -> Result<()> {
-    let mut archive = input.archive(packer.limits())?;
+    let mut archive = input.archive(packer.limits()).map_err(with_advice)?;
     let edits = packer.args.edits().keeps_pages_only();
     scan.is_exact = !archive.origins().is_empty();
     for index in 0..archive.origins().len() {
         let origin = archive.origins()[index].clone();
         let wanted = treatment(&origin, edits, packer.args.coding.best);
-        let given = pass_on(packer, &mut archive, index, wanted, consume)?;
+        let given = pass_on(packer, &mut archive, index, wanted, consume).map_err(with_advice)?;
         let keeps_recipe = matches!(given, Treatment::Whole | Treatment::Afresh);
         scan.is_exact &= keeps_recipe && origin.recipe.is_some();
         if edits && keeps_recipe {

@@ -8,41 +8,71 @@ use super::records;
 use super::span::Copies;
 use crate::container::record::MARKER;
 use crate::{Error, Result};
+use std::ops::Range;
 
-/// A file that was cut must end with so many bytes that the copy has in the same place.
-const SHARED_TAIL: usize = 32;
+/// So many bytes in the same place show that the two have something in common.
+const SHARED_BYTES: usize = 32;
+/// Bytes that are looked through at a time.
+const WINDOW: usize = 1 << 16;
 
 pub(super) fn stranger() -> Error {
     Error::invalid("the copy is of another file, or of another version of this one")
 }
 
 pub(super) fn check(copies: &Copies, draft: &Draft) -> Result<()> {
-    if has_other_records(copies, draft)? {
-        return Err(stranger());
+    for range in draft.doubts.iter().flat_map(|doubt| &doubt.fix().borrowed) {
+        let would_overwrite = |start, record: &[u8]| Ok(!agrees(draft, start, record)?);
+        if has_record(copies, range.clone(), would_overwrite)? {
+            return Err(stranger());
+        }
     }
     let length = copies.file.length();
-    if length == draft.length {
-        return Ok(());
-    }
-    let Some(start) = length.checked_sub(SHARED_TAIL as u64) else {
-        return Err(Error::invalid("too little of it is left to tell whose copy that is"));
+    let is_kin = match length.checked_sub(SHARED_BYTES as u64) {
+        _ if length == draft.length => shares_bytes_or_is_blank(copies, draft)?,
+        Some(tail) => agrees(draft, tail, &copies.own(tail, SHARED_BYTES)?)?,
+        None => {
+            return Err(Error::invalid(
+                "too little is left to tell whose copy that is; if you know, put the copy in its place",
+            ));
+        }
     };
-    if agrees(draft, start, &copies.own(start, SHARED_TAIL)?)? { Ok(()) } else { Err(stranger()) }
+    if is_kin { Ok(()) } else { Err(stranger()) }
 }
 
-/// Whether the draft would overwrite a sound record.
-fn has_other_records(copies: &Copies, draft: &Draft) -> Result<bool> {
-    for range in draft.doubts.iter().flat_map(|doubt| &doubt.fix().borrowed) {
-        let bytes = copies.own(range.start, (range.end - range.start) as usize + 1)?;
-        for (start, _) in (range.start..).zip(bytes.windows(2)).filter(|(_, two)| *two == MARKER) {
+/// Whether a sound record that `counts` starts in this part of the file.
+pub(super) fn has_record(
+    copies: &Copies,
+    range: Range<u64>,
+    counts: impl Fn(u64, &[u8]) -> Result<bool>,
+) -> Result<bool> {
+    for first in range.clone().step_by(WINDOW) {
+        let length = (range.end - first).min(WINDOW as u64) as usize;
+        let bytes = copies.own(first, length + MARKER.len() - 1)?;
+        let pairs = (first..).zip(bytes.windows(MARKER.len()));
+        for (start, _) in pairs.filter(|(_, pair)| *pair == MARKER) {
             if let Some(record) = records::sound(copies, start)?
-                && !agrees(draft, start, &record)?
+                && counts(start, &record)?
             {
                 return Ok(true);
             }
         }
     }
     Ok(false)
+}
+
+/// A file that was wiped has only its length to be known by, and nothing to lose.
+fn shares_bytes_or_is_blank(copies: &Copies, draft: &Draft) -> Result<bool> {
+    let mut is_blank = true;
+    for start in (0..draft.length).step_by(SHARED_BYTES) {
+        let bytes = copies.own(start, SHARED_BYTES)?;
+        if bytes.iter().any(|&byte| byte != bytes[0]) {
+            is_blank = false;
+            if bytes.len() == SHARED_BYTES && agrees(draft, start, &bytes)? {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(is_blank)
 }
 
 fn agrees(draft: &Draft, start: u64, bytes: &[u8]) -> Result<bool> {

@@ -70,8 +70,23 @@ impl Walk<'_, '_> {
             // A file that was cut goes on for as long as its copy does.
             if self.position == length || self.position == self.copies.length() {
                 return Ok(());
+            } else if self.is_rest_stray()? {
+                // The copy has nothing there, and that is what is taken from it.
+                let nothing = self.position..self.position;
+                let fix = Fix { borrowed: vec![nothing], written: None };
+                self.doubts.push(Doubt::new(self.position..length, vec![fix]));
+                return Ok(());
             }
         }
+    }
+
+    /// Whether the copy ends here, and what follows in the file has no trace of a joined one.
+    fn is_rest_stray(&self) -> Result<bool> {
+        let rest = self.position..self.copies.file.length();
+        Ok(self.has_own_ends
+            && self.position == self.copies.copy.length()
+            && self.copies.own(self.position, MAGIC.len())? != MAGIC
+            && !kinship::has_record(self.copies, rest, |_, _| Ok(true))?)
     }
 
     fn one_file(&mut self) -> Result<()> {

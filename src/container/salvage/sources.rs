@@ -252,7 +252,7 @@ impl Listing<'_, '_> {
         if self.sources[place].last_page.is_none() {
             let lost_before = match number {
                 _ if !is_after_gap => 0,
-                None if page.name.is_empty() => u32::MAX,
+                None if page.name.is_empty() => index,
                 number => number.map_or(0, |number| number.saturating_sub(1)),
             };
             let first = index.saturating_sub(lost_before).max(self.next_page);
