@@ -87,6 +87,22 @@ impl Damage {
         None
     }
 
+    /// Checks the sources whose bytes are sound, and notes any that fails all the same.
+    pub(super) fn verify(&mut self, archive: &mut Archive) -> Result<()> {
+        for index in 0..archive.origins().len() {
+            match archive.origins()[index].hurt.is_none().then(|| archive.verify(index)) {
+                Some(Err(error @ Error::Invalid(_))) => _ = self.note::<()>(Err(error)),
+                other => other.unwrap_or(Ok(()))?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether more than tiles is lost, so that a whole source might be.
+    pub(super) fn has_gaps(&self) -> bool {
+        self.json.iter().any(|loss| loss.get("tile").is_none())
+    }
+
     fn add(&mut self, line: String, json: Value) {
         self.lines.push(line);
         self.json.push(json);

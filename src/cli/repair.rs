@@ -13,7 +13,7 @@ use crate::batch::staging::Staged;
 use crate::container::repair::Draft;
 use crate::formats::ReadOptions;
 use crate::repair::mended;
-use crate::{Error, Result};
+use crate::{Error, Limits, Reader, Result, salvage};
 use clap::ValueHint;
 use serde_json::json;
 use std::fs::File;
@@ -29,7 +29,8 @@ Examples:
 /// Mend damaged files in place
 ///
 /// Either a file is again exactly what was written, with its date and permissions, or it is left
-/// untouched. Its own checksums can mend one wrong byte in each record and tile. Wider damage needs
+/// untouched. Its own checksums can mend one wrong byte in each record and tile, but in metadata of
+/// over 16 kB perhaps only one bit. Wider damage needs
 /// a copy, which may be damaged in other places.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -85,12 +86,15 @@ fn repair(args: &Args, source: &Source, run: &Run, executor: &Executor) -> Resul
     let readable = copy.as_ref().and_then(|copy| copy.as_ref().ok());
     let mut draft = match mended(&file, readable, limits, Some(tempfile::tempfile)) {
         Ok(draft) => draft,
-        Err(Error::Invalid(cause)) => return Ok(refusal(&cause, copy.as_ref())),
+        Err(Error::Invalid(cause)) => return Ok(refusal(&cause, copy.as_ref(), limits)),
         Err(other) => return Err(other),
     };
-    let record = record(&draft, args.dry_run);
+    let mut record = record(&draft, args.dry_run);
     if record.status == Status::Done && !args.dry_run {
         let target = followed(&source.path)?;
+        if has_other_names(&target) {
+            record.warnings.push("its other hard links are still damaged".into());
+        }
         let mut staged = Staged::new(folder_of(&target), true)?;
         let mut output = staged.output(&target);
         io::copy(&mut draft, &mut output)?;
@@ -102,6 +106,16 @@ fn repair(args: &Args, source: &Source, run: &Run, executor: &Executor) -> Resul
         executor.mend(&target, seen, staged, bytes)?;
     }
     Ok(record)
+}
+
+#[cfg(unix)]
+fn has_other_names(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| std::os::unix::fs::MetadataExt::nlink(&metadata) > 1)
+}
+
+#[cfg(not(unix))]
+fn has_other_names(_: &Path) -> bool {
+    false
 }
 
 fn open_copy(from: &Path, source: &Source) -> Result<SharedInput<'static>> {
@@ -124,13 +138,22 @@ fn record(draft: &Draft, is_dry_run: bool) -> Record {
     let places = counted(spans.len() as u64, "place");
     let mut record = Record::new(Status::Done, format!("{verb} in {places}, {means}"));
     record.json = json!({"mended": spans, "used_copy": draft.borrows(), "dry_run": is_dry_run});
+    record.json["version_confirmed"] = draft.has_own_ends.into();
+    if !draft.has_own_ends {
+        record.warnings.push("its end comes from the copy, so it cannot be confirmed that the copy is of the same version".into());
+    }
     record
 }
 
-fn refusal(cause: &str, copy: Option<&Result<SharedInput>>) -> Record {
+fn refusal(cause: &str, copy: Option<&Result<SharedInput>>, limits: Limits) -> Record {
     const SALVAGE: &str = "`hcimg restore --salvage` writes what is left";
     let advice = match copy {
         None => format!("name another copy with --from, or else {SALVAGE}"),
+        Some(Ok(copy)) if salvage::is_sound(Reader::seekable(copy.clone()).limits(limits)) => {
+            format!(
+                "the copy is sound, so if it is the right one, use it instead; or else {SALVAGE}"
+            )
+        }
         Some(Ok(_)) => SALVAGE.into(),
         Some(Err(unread)) => format!("{unread}; {SALVAGE}"),
     };

@@ -5,7 +5,7 @@ use super::report::{Record, Report, Status};
 use crate::batch::budget::{self, Budget, Share};
 use crate::batch::destination::Destination;
 use crate::batch::input::{Bytes, Input, Kind};
-use crate::batch::paths::{cannot, is_dash};
+use crate::batch::paths::{cannot, has_hci_extension, is_dash};
 use crate::batch::schedule::{self, lock};
 use crate::batch::sources::{Entry, Source, Sources};
 use crate::formats::{self, ReadOptions, Survey};
@@ -61,7 +61,12 @@ impl<'a> Run<'a> {
 
     /// Opens a file, unless it was only met in a folder or a list and is no `.hci`.
     pub(super) fn open_hci(&self, source: &Source) -> Result<Option<Input>> {
-        let input = Input::open(&source.path)?;
+        let mut input = Input::open(&source.path)?;
+        // Damage can give an `.hci` the start of any other file.
+        if matches!(input.kind, Kind::Image(_) | Kind::Unread(_)) && has_hci_extension(&source.path)
+        {
+            input.kind = Kind::Hci;
+        }
         if input.kind == Kind::Hci {
             let mut barren = lock(&self.barren);
             source.path.ancestors().for_each(|folder| _ = barren.remove(folder));

@@ -116,13 +116,16 @@ impl Diagnosis<'_> {
                 continue;
             }
             let path = name_of(&catalogue.path(index));
-            let loses_bytes = origin.was_exact() && !has_lost_only_its_name(origin);
+            let loses_bytes = origin.was_exact() && !keeps_contents(origin);
             lines.push(format!("{} is damaged: {}", escaped(&path), self.loss(origin)));
             let mut object = json!({"exact_bytes_lost": loses_bytes && !self.is_repairable});
             set_bytes(&mut object, "path", &path);
             hurt.push(object);
         }
         let mut record = Record::new(Status::Failed, "");
+        if damage.has_gaps() && !self.is_repairable && origins.iter().any(Origin::is_bundled) {
+            lines.push("any source that lay wholly within the damage is lost, name and all".into());
+        }
         damage.fail(&mut record, &self.sequel(origins.len(), origins.len() - hurt.len()));
         record.warnings.extend(lines);
         record.json["damaged_sources"] = hurt.into();
@@ -134,9 +137,9 @@ impl Diagnosis<'_> {
         match (self.is_repairable, origin.was_exact()) {
             (true, true) => "repair brings back its exact bytes",
             (true, false) => "repair brings back its pages",
-            _ if has_lost_only_its_name(origin) => "its name is lost, but not its contents",
+            _ if keeps_contents(origin) => "its name or hash is lost, but not its contents",
             (false, true) => "its exact bytes are lost, unless there is another copy",
-            (false, false) => "some of its pixels may be lost, unless there is another copy",
+            (false, false) => "some of it may be lost, unless there is another copy",
         }
     }
 
@@ -155,6 +158,6 @@ impl Diagnosis<'_> {
     }
 }
 
-fn has_lost_only_its_name(origin: &Origin) -> bool {
-    origin.hurt.as_ref().is_some_and(|hurt| !hurt.lacks_pages && !hurt.lacks_recipe)
+fn keeps_contents(origin: &Origin) -> bool {
+    origin.hurt.as_ref().is_some_and(|hurt| hurt.keeps_contents())
 }

@@ -13,7 +13,7 @@ pub(super) const PIXELS_A_THREAD: u64 = 1 << 25;
 /// Turns pages `P` into results `T`. Whatever else `E` comes between the pages keeps its place.
 pub(super) struct Batches<P, T, E> {
     /// What was read to learn that a batch had ended.
-    held: Option<Result<P, E>>,
+    held: VecDeque<Result<P, E>>,
     /// The rest of a batch's only group. With no other to work on meanwhile, its pages are done
     /// as they are asked for, and the first need not wait for the last.
     lone_group: Option<(std::vec::IntoIter<P>, GroupState)>,
@@ -22,7 +22,7 @@ pub(super) struct Batches<P, T, E> {
 
 impl<P, T, E> Default for Batches<P, T, E> {
     fn default() -> Self {
-        Self { held: None, lone_group: None, ready: VecDeque::new() }
+        Self { held: VecDeque::new(), lone_group: None, ready: VecDeque::new() }
     }
 }
 
@@ -65,7 +65,7 @@ impl<P: Borrow<PackedPage> + Send, T: Send, E: Send> Batches<P, T, E> {
     ) -> (Vec<Vec<P>>, Option<E>) {
         let (mut groups, mut pixels) = (Vec::new(), 0);
         while groups.len() < threads && pixels < PIXELS_A_THREAD * threads as u64 {
-            let group = match self.held.take().or_else(|| pages.next()) {
+            let group = match self.held.pop_front().or_else(|| pages.next()) {
                 Some(Ok(first)) => self.complete_group(first, pages),
                 Some(Err(interruption)) => return (groups, Some(interruption)),
                 None => break,
@@ -92,8 +92,10 @@ impl<P: Borrow<PackedPage> + Send, T: Send, E: Send> Batches<P, T, E> {
                 Some(Ok(page)) if page.borrow().membership == Membership::ContinuesGroup => {
                     group.push(page)
                 }
+                // Damage between two pages does not harm their model. It is reported after them.
+                Some(Err(interruption)) => self.held.push_back(Err(interruption)),
                 other => {
-                    self.held = other;
+                    self.held.extend(other);
                     break;
                 }
             }

@@ -1,5 +1,6 @@
 //! What a source in a damaged file has lost.
 
+use super::origin::Recipe;
 use std::ops::Range;
 
 /// A part of a recipe, by where it lies in the file.
@@ -24,4 +25,17 @@ pub(crate) struct Hurt {
     /// It was to come back byte for byte.
     pub was_exact: bool,
     pub recipe: Vec<Stretch>,
+    /// The seal after those. Beyond a lost stretch, it may be another source's.
+    pub seal: Option<Recipe>,
+}
+
+impl Hurt {
+    pub(crate) fn has_sound_sections(&self) -> bool {
+        self.recipe.iter().all(|stretch| matches!(stretch, Stretch::Sound(_)))
+    }
+
+    /// Whether only its origin or its seal is lost.
+    pub(crate) fn keeps_contents(&self) -> bool {
+        !self.lacks_pages && self.has_sound_sections() && self.was_exact != self.recipe.is_empty()
+    }
 }

@@ -7,6 +7,7 @@ use super::page_cursor::PageCursor;
 use super::part::Part;
 use super::section::Section;
 use super::shared_input::SharedInput;
+use crate::container::hurt::Hurt;
 use crate::container::listing::{self, Unlabelled};
 use crate::container::{origin, verbatim};
 use crate::{Error, Limits, Page, Reader, Result, Writer};
@@ -117,6 +118,18 @@ impl<'a> Archive<'a> {
             Some(_) => self.restore_showing(index, std::io::sink(), visit),
             None => pages.clone().try_for_each(|at| visit(&self.page(at)?)),
         }
+    }
+
+    /// Checks the source at this index. If it fails, it counts as damaged from then on.
+    pub(crate) fn verify(&mut self, index: usize) -> Result<()> {
+        let outcome = self.check(index, |_| Ok(()));
+        if let (Err(Error::Invalid(_)), origin) = (&outcome, &mut self.origins[index]) {
+            let was_exact = origin.recipe.is_some();
+            let hurt =
+                Hurt { lacks_pages: true, lacks_recipe: was_exact, was_exact, ..Hurt::default() };
+            origin.hurt.get_or_insert(Box::new(hurt));
+        }
+        outcome
     }
 
     /// Gives the parts of the source at this index as they are stored.

@@ -13,7 +13,8 @@ use std::io::{self, Cursor, Read, Seek};
 ///
 /// From its own checksums, one wrong byte can be mended in each of its records and tiles. Wider
 /// damage and a lost end need a `copy` of the same file, which may be damaged in other places.
-/// The result has been decoded in full, within the `limits`.
+/// If the file has lost its end, nothing can show whether the copy is of an earlier or later version
+/// that starts alike, and the result is the copy's. It has been decoded in full, within the `limits`.
 ///
 /// What cannot be mended is an [`Error::Invalid`]; [`salvage`](crate::salvage) reads what is left.
 ///

@@ -84,7 +84,20 @@ fn a_folder_is_mended_from_its_mirror() {
     s.exits(2, "repair in --from mirror/x/cut.hci");
     s.piped(2, "repair -", &book(1));
     let ran = s.exits(1, "repair in --from mirror").says("cannot read the copy");
+    let ran = ran.says("cut.hci: its end comes from the copy");
     ran.says("2 repaired, 1 not damaged, 1 skipped, 1 failed");
     assert!(s.read("in/x/cut.hci") == book(1) && s.read("in/byte.hci") == book(2));
     assert!(s.read("in/alone.hci") == without_sector(book(3), 0));
+}
+
+#[test]
+fn a_file_that_starts_like_an_image_or_is_empty_is_not_passed_over() {
+    let s = Scratch::new();
+    s.write("in/a.hci", [&b"II*\0\x08\0\0\0"[..], &book(1)[8..]].concat());
+    s.write("mirror/a.hci", book(1));
+    s.exits(1, "test in").says("damaged");
+    s.ok("repair in --from mirror");
+    assert!(s.read("in/a.hci") == book(1));
+    s.write("in/a.hci", "");
+    s.exits(1, "repair in --from mirror").says("the copy is sound");
 }

@@ -36,6 +36,7 @@ fn records(file: &[u8], kind: u8) -> Vec<usize> {
 
 const PAGE: u8 = 1;
 const SECTION: u8 = 4;
+const SEAL: u8 = 5;
 
 /// The pixels of a file in any format.
 fn bitmaps(s: &Scratch, name: &str) -> Vec<Bitmap> {
@@ -194,5 +195,75 @@ fn noise_is_lost_only_where_it_is_hit() {
         let left = s.read(&format!("{case}/a.damaged.zip"));
         let changed = left.iter().zip(&source).filter(|(a, b)| a != b).count();
         assert!(left.len() == source.len() && changed <= 4096, "{changed}");
+    }
+}
+
+#[test]
+fn damage_between_the_pages_of_a_group_spares_them() {
+    let s = Scratch::new();
+    s.write("in/a.tif", document(Format::Tiff, 0..1));
+    s.write("in/b.bin", noise(1, 3000));
+    s.write("in/c.tif", document(Format::Tiff, 1..2));
+    s.ok("pack --all --best --bundle in -o all.hci");
+    let sound = s.read("all.hci");
+    s.write("all.hci", zeroed(&sound, records(&sound, SECTION)[1] + 1000, 100));
+    s.exits(1, "restore all.hci -o out");
+    assert_eq!(s.files("out"), "a.tif c.tif");
+    s.exits(1, "restore --salvage -f all.hci --only b.bin -o out/b.bin");
+    s.exits(1, "restore --salvage -f all.hci -o out");
+    assert_eq!(s.files("out"), "a.tif b.damaged.2.bin b.damaged.bin c.tif");
+}
+
+#[test]
+fn what_lies_beyond_a_gap_is_not_taken_for_the_source_before_it() {
+    let s = Scratch::new();
+    ["a", "b", "c"].into_iter().for_each(|name| s.write(format!("in/{name}.txt"), name.repeat(9)));
+    s.ok("pack --all --bundle in -o all.hci");
+    let sound = s.read("all.hci");
+    let sections = records(&sound, SECTION);
+    s.write("all.hci", zeroed(&sound, sections[0], sections[1] - sections[0]));
+    assert!(!s.exits(1, "list --sha256 all.hci").text().contains("a.txt"));
+    s.exits(1, "restore --salvage all.hci -o out");
+    assert_eq!(s.files("out"), "c.txt page.damaged");
+    assert_eq!(s.read("out/page.damaged"), s.read("in/b.txt"));
+
+    s.write("x.tif", document(Format::Tiff, 0..2));
+    s.write("y.tif", document(Format::Tiff, 2..4));
+    s.ok("pack --strip x.tif y.tif");
+    let joined = [s.read("x.hci"), s.read("y.hci")].concat();
+    let pages = records(&joined, PAGE);
+    s.write("joined.hci", zeroed(&joined, pages[1], pages[3] - pages[1]));
+    s.exits(1, "restore joined.hci -o joined/").says("x.tif is damaged");
+    assert_eq!(s.files("joined"), "");
+}
+
+#[test]
+fn a_source_that_fails_its_hash_does_not_stop_the_others() {
+    let s = Scratch::new();
+    ["a", "b"].into_iter().for_each(|name| s.write(format!("in/{name}.txt"), name));
+    s.ok("pack --all --bundle in -o all.hci");
+    let mut file = s.read("all.hci");
+    // Adding the checksum's polynomial to the first seal's hash leaves every checksum as it was.
+    let hash = records(&file, SEAL)[0] + 10;
+    file[hash..]
+        .iter_mut()
+        .zip([0x41, 0x06, 0x71, 0xDB, 0x01])
+        .for_each(|(byte, bits)| *byte ^= bits);
+    s.write("all.hci", file);
+    s.exits(1, "restore all.hci -o out").says("a.txt is damaged");
+    assert_eq!(s.files("out"), "b.txt");
+}
+
+#[test]
+fn a_tiff_that_loses_only_its_origin_or_seal_keeps_its_bytes() {
+    let s = Scratch::new();
+    s.write("in/a.tif", [document(Format::Tiff, 0..2), b"more".to_vec()].concat());
+    s.ok("pack in/a.tif -o sound.hci");
+    let sound = s.read("sound.hci");
+    for start in [0, records(&sound, SEAL)[0]] {
+        s.write("a.hci", zeroed(&sound, start, 12));
+        s.exits(1, "test a.hci").says("but not its contents");
+        s.exits(1, &format!("restore --salvage a.hci -o {start}/"));
+        assert_eq!(s.read(&format!("{start}/a.damaged.tif")), s.read("in/a.tif"));
     }
 }

@@ -271,7 +271,7 @@ fn a_file_with_no_record_left_needs_a_copy_that_shares_its_other_bytes() {
     let hurt = zeroed(&zeroed(&sound, 0..100), 400..sound.len());
     assert_mended(&sound, &hurt, Some(&sound), "both ends");
     assert!(repair(&hurt, Some(&other)).is_err());
-    assert_mended(&sound, &vec![0; sound.len()], Some(&sound), "a wiped file");
+    assert!(repair(&vec![0; sound.len()], Some(&sound)).is_err());
 }
 
 #[test]
@@ -288,6 +288,9 @@ fn a_copy_of_another_file_or_version_is_never_mixed_in() {
         of(&[("a.pbm", 50), ("x.pbm", 60)]),
         of(&[("a.pbm", 51), ("b.pbm", 60)]),
     ];
+    for length in others[0].len() - 10..sound.len() {
+        assert!(repair(&sound[..length], Some(&others[0])).is_err(), "a cut at {length}");
+    }
     for (kind, other) in others.iter().enumerate() {
         for at in 0..sound.len() {
             let what = format!("damage at {at} with copy {kind}");

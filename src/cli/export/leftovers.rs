@@ -9,7 +9,7 @@ use super::pages::IncomingPages;
 use super::stream;
 use crate::Result;
 use crate::batch::page_names::{Content, name_of};
-use crate::batch::paths::{format_of, with_suffix, without_extension};
+use crate::batch::paths::{exists, format_of, with_suffix, without_extension};
 use crate::batch::restored_names::{Catalogue, own_format};
 use crate::cli::damage::{ADVICE, Damage};
 use crate::cli::report::Record;
@@ -37,13 +37,14 @@ enum Leftover {
 /// What is worth writing of a hurt source, the most useful first.
 fn worth_writing(origin: &Origin) -> &'static [Leftover] {
     use Leftover::{Pages, Remnant};
-    let lacks_recipe = origin.hurt.as_ref().is_some_and(|hurt| hurt.lacks_recipe);
-    let may_carry_images = origin.recipe.is_none_or(|recipe| recipe.carried_images > 0);
+    let Some(hurt) = &origin.hurt else { return &[] };
+    let keeps_contents = hurt.keeps_contents();
+    let may_carry_images = hurt.seal.is_none_or(|seal| seal.carried_images > 0);
     match origin.format {
         _ if !origin.was_exact() => &[Pages],
-        _ if origin.pages.is_empty() => &[Remnant],
+        _ if origin.pages.is_empty() || keeps_contents => &[Remnant],
         // The sheets that showed some of its pages may be lost with the recipe.
-        Some(SourceFormat::Pdf) if lacks_recipe => &[Remnant, Pages],
+        Some(SourceFormat::Pdf) if hurt.lacks_recipe => &[Remnant, Pages],
         Some(SourceFormat::Pdf) => &[Remnant],
         // Programs that read other formats give up at the first wrong offset.
         _ if may_carry_images => &[Pages, Remnant],
@@ -116,12 +117,19 @@ impl Leftovers {
         own: Address,
     ) -> Result<()> {
         // A name that the user typed stays as it is, unless it is the source's own.
-        let first_number = u32::from(self.taken.contains(&own.name));
+        let is_own = self.taken.contains(&own.name)
+            || self.sources[&index].path.file_name() == own.name.file_name();
+        let first_number = u32::from(is_own);
+        let folder = files.naming.path().to_owned();
         for &leftover in worth_writing(origin) {
             let name = match leftover {
                 Leftover::Remnant => {
                     let Some(mut bytes) = remnant(salvage, origin)? else { continue };
-                    let name = self.free_name(&own.name, first_number);
+                    let name = match origin.format.filter(|_| origin.name.is_empty() && is_own) {
+                        Some(format) => own.name.with_extension(format.extension()),
+                        None => own.name.clone(),
+                    };
+                    let name = self.free_name(&folder, &name, first_number);
                     files.add_bytes(Address { name: name.clone(), ..own }, &mut bytes)?;
                     name
                 }
@@ -135,7 +143,7 @@ impl Leftovers {
                         Some(named) if named == format => own.name.clone(),
                         _ => own.name.with_extension(format.extension()),
                     };
-                    let name = self.free_name(&name, first_number);
+                    let name = self.free_name(&folder, &name, first_number);
                     for (page, number) in pages.zip(1..) {
                         let number = Some(number);
                         let content = Content::Pages(format);
@@ -148,14 +156,16 @@ impl Leftovers {
                 }
             };
             let source = self.sources.get_mut(&index).expect("it is among the hurt");
-            source.written.push((leftover, files.naming.path().join(name)));
+            source.written.push((leftover, folder.join(name)));
         }
         Ok(())
     }
 
-    fn free_name(&mut self, name: &Path, first_number: u32) -> PathBuf {
-        let mut names = (first_number..).map(|number| damaged_name(name, number));
-        names.find(|name| self.taken.insert(name.clone())).expect("the numbers do not run out")
+    /// What an earlier salvage wrote may be the only copy of something, so its name is passed over.
+    fn free_name(&mut self, folder: &Path, name: &Path, first_number: u32) -> PathBuf {
+        let names = (first_number..).map(|number| damaged_name(name, number));
+        let mut free = names.filter(|other| other == name || !exists(&folder.join(other)));
+        free.find(|name| self.taken.insert(name.clone())).expect("the numbers do not run out")
     }
 
     /// A stream takes only the most useful of what is left.

@@ -108,7 +108,8 @@ fn decoded<'a>(
     reader: Reader<impl Read + Send + 'a>,
     notes: &'a Notes,
 ) -> IncomingPages<'a> {
-    if exporter.request.verb.salvages() {
+    // `restore` must never give a hatched page its source's name.
+    if exporter.request.verb.salvages() && !exporter.restores() {
         let pages = salvage::pages(reader).filter_map(|found| lock(&notes.damage).note(found));
         return Box::new(pages.map(|(index, page)| Ok(Incoming::Decoded(index, page))));
     }

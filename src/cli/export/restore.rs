@@ -30,21 +30,26 @@ pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Resu
     let run = |archive, salvage| Job::new(exporter, source, archive, stamp).run(salvage);
     let sound = || archive_in(file.clone(), exporter.limits()).map_err(with_advice);
     let damaged = || {
-        let (archive, salvage, damage) = open_damaged(&file, exporter.limits())?;
+        let (mut archive, salvage, mut damage) = open_damaged(&file, exporter.limits())?;
+        damage.verify(&mut archive)?;
         (!damage.is_empty()).then(|| run(archive, Some((salvage, damage)))).transpose()
     };
-    if exporter.request.verb.salvages() {
+    let salvages = exporter.request.verb.salvages();
+    let is_stream = matches!(exporter.destination, Destination::Stream(_));
+    if salvages && is_stream {
         return damaged()?.map_or_else(|| run(sound()?, None), Ok);
     }
     let outcome = match sound() {
         // What has gone into a stream cannot be taken back, so there is no second try.
-        Ok(archive) if matches!(exporter.destination, Destination::Stream(_)) => {
+        Ok(archive) if is_stream => {
             return run(archive, None);
         }
         archive => archive.and_then(|archive| run(archive, None)),
     };
     match outcome {
         Err(error @ Error::Invalid(_)) => damaged()?.ok_or(error),
+        // Damage to the version looks like a newer release.
+        Err(error @ Error::Unsupported(_)) if salvages => damaged()?.ok_or(error),
         outcome => outcome,
     }
 }

@@ -34,6 +34,8 @@ pub(crate) struct Draft<'a> {
     pub(super) doubts: Vec<Doubt>,
     pub(super) length: u64,
     pub(super) position: u64,
+    /// If not, the end came from the copy, which may be of another version of the file.
+    pub(crate) has_own_ends: bool,
 }
 
 impl Draft<'_> {

@@ -21,22 +21,19 @@ pub(super) fn stranger() -> Error {
 
 pub(super) fn check(copies: &Copies, draft: &Draft) -> Result<()> {
     for range in draft.doubts.iter().flat_map(|doubt| &doubt.fix().borrowed) {
-        let would_overwrite = |start, record: &[u8]| Ok(!agrees(draft, start, record)?);
+        let would_overwrite = |start, record: &[u8]| Ok(differences(draft, start, record)? > 0);
         if has_record(copies, range.clone(), would_overwrite)? {
             return Err(stranger());
         }
     }
     let length = copies.file.length();
     let is_kin = match length.checked_sub(SHARED_BYTES as u64) {
-        _ if length == draft.length => shares_bytes_or_is_blank(copies, draft)?,
-        Some(tail) => agrees(draft, tail, &copies.own(tail, SHARED_BYTES)?)?,
-        None => {
-            return Err(Error::invalid(
-                "too little is left to tell whose copy that is; if you know, put the copy in its place",
-            ));
-        }
+        _ if length == draft.length => shares_bytes(copies, draft)?,
+        Some(tail) => differences(draft, tail, &copies.own(tail, SHARED_BYTES)?)? <= 1,
+        None => false,
     };
-    if is_kin { Ok(()) } else { Err(stranger()) }
+    let unproven = || Error::invalid("what is left of it does not show the copy to be its own");
+    if is_kin { Ok(()) } else { Err(unproven()) }
 }
 
 /// Whether a sound record that `counts` starts in this part of the file.
@@ -60,23 +57,19 @@ pub(super) fn has_record(
     Ok(false)
 }
 
-/// A file that was wiped has only its length to be known by, and nothing to lose.
-fn shares_bytes_or_is_blank(copies: &Copies, draft: &Draft) -> Result<bool> {
-    let mut is_blank = true;
+fn shares_bytes(copies: &Copies, draft: &Draft) -> Result<bool> {
     for start in (0..draft.length).step_by(SHARED_BYTES) {
         let bytes = copies.own(start, SHARED_BYTES)?;
-        if bytes.iter().any(|&byte| byte != bytes[0]) {
-            is_blank = false;
-            if bytes.len() == SHARED_BYTES && agrees(draft, start, &bytes)? {
-                return Ok(true);
-            }
+        let is_telling = bytes.len() == SHARED_BYTES && bytes.iter().any(|&byte| byte != bytes[0]);
+        if is_telling && differences(draft, start, &bytes)? == 0 {
+            return Ok(true);
         }
     }
-    Ok(is_blank)
+    Ok(false)
 }
 
-fn agrees(draft: &Draft, start: u64, bytes: &[u8]) -> Result<bool> {
+fn differences(draft: &Draft, start: u64, bytes: &[u8]) -> Result<usize> {
     let mut mended = vec![0; bytes.len()];
     draft.read_at(start, &mut mended)?;
-    Ok(mended == bytes)
+    Ok(mended.iter().zip(bytes).filter(|(a, b)| a != b).count())
 }

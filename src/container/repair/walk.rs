@@ -8,7 +8,7 @@ use super::tiles::{self, Choices};
 use crate::base::shared_input::SharedInput;
 use crate::container::fields::malformed;
 use crate::container::page_record::PageRecord;
-use crate::container::record::{CHECKSUM_BYTES, Chain, Frame};
+use crate::container::record::{CHECKSUM_BYTES, Chain, EXACT_ORIGIN, Frame, MARKER, ORIGIN, PAGE};
 use crate::container::record_kinds::Record;
 use crate::container::version::{FILE_START, MAGIC, newer};
 use crate::{Error, Limits, Result};
@@ -34,7 +34,8 @@ pub(crate) fn draft<'a>(
     };
     walk.joined_files()?;
     let Walk { position: length, doubts, choices, is_disputed, has_own_ends, .. } = walk;
-    let mut draft = Draft { file: file.clone(), copy: copy.clone(), doubts, length, position: 0 };
+    let mut draft =
+        Draft { file: file.clone(), copy: copy.clone(), doubts, length, position: 0, has_own_ends };
     if !has_own_ends {
         if is_disputed {
             return Err(kinship::stranger());
@@ -56,7 +57,7 @@ struct Walk<'a, 'b> {
     choices: BTreeMap<u32, Choices>,
     /// Where a record was given a new checksum. If the walk then fails, that is the likely cause.
     first_summed_afresh: Option<u64>,
-    /// A record was taken from the copy, though its own checksum points to other contents.
+    /// A record was taken from the copy, though the file's own bytes point to another.
     is_disputed: bool,
     /// The file itself has confirmed every chain so far.
     has_own_ends: bool,
@@ -150,12 +151,14 @@ impl Walk<'_, '_> {
                 None => error,
             });
         }
-        let stands_at = |end: u64| {
-            let start = end.saturating_sub(record.len() as u64);
-            self.copies.own(start, record.len()).map(|found| found == record)
-        };
+        // A longer version of the file goes on here with another source or page.
+        let found = self.copies.own(self.position - record.len() as u64, MARKER.len() + 1)?;
+        self.is_disputed |=
+            matches!(found.strip_prefix(&MARKER), Some([PAGE | EXACT_ORIGIN | ORIGIN]));
         // If bytes were dropped on the way, the record comes early.
-        self.has_own_ends &= stands_at(self.position.min(self.copies.file.length()))?;
+        let end = self.position.min(self.copies.file.length());
+        let start = end.saturating_sub(record.len() as u64);
+        self.has_own_ends &= self.copies.own(start, record.len())? == record;
         Ok(())
     }
 

@@ -111,9 +111,12 @@ impl Source {
     }
 
     fn finish(self) -> Listed {
-        let Self { listed, mut hurt, is_sealed, may_lack_pages, .. } = self;
-        let is_whole = hurt.recipe.iter().all(|stretch| matches!(stretch, Stretch::Sound(_)));
-        hurt.lacks_recipe = hurt.was_exact && !(is_whole && is_sealed);
+        let Self { mut listed, mut hurt, is_sealed, may_lack_pages, .. } = self;
+        hurt.lacks_recipe = hurt.was_exact && !(hurt.has_sound_sections() && is_sealed);
+        hurt.seal = listed.recipe;
+        if hurt.recipe.iter().any(|stretch| matches!(stretch, Stretch::Lost(_))) {
+            listed.recipe = None;
+        }
         hurt.lacks_pages |= may_lack_pages;
         let is_hurt = hurt.lacks_start || hurt.lacks_pages || hurt.lacks_recipe;
         Listed { hurt: is_hurt.then(|| Box::new(hurt)), ..listed }
@@ -241,7 +244,10 @@ impl Listing<'_, '_> {
     ) -> Result<()> {
         self.arrive_at(bytes.clone())?;
         let is_after_gap = self.gap.is_some();
-        if !self.current().is_some_and(|source| source.takes_page(&page, is_after_gap)) {
+        if let Some(source) = self.current().filter(|it| it.takes_page(&page, is_after_gap)) {
+            // Nothing proves that it is not a page of another source, with the index that was due.
+            source.hurt.lacks_pages |= is_after_gap;
+        } else {
             let source = self.open(bytes.start);
             source.listed.label = label_of(&page);
             // A page in a bundle repeats all that its source's label says.

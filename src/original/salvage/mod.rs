@@ -8,11 +8,13 @@ mod remnant;
 
 pub(crate) use confirm::confirm;
 
-use super::held::Spool;
+use super::assemble::Assembler;
+use super::held::{Held, Spool};
 use super::section::Section;
 use super::{Archive, Origin};
 use crate::base::shared_input::SharedInput;
-use crate::container::hurt::Hurt;
+use crate::container::hurt::{Hurt, Stretch};
+use crate::container::listing::Listed;
 use crate::container::salvage::sources::{Inventory, inventory};
 use crate::formats::{self, SourceFormat};
 use crate::salvage::Finding;
@@ -60,7 +62,13 @@ pub(crate) fn open<'a>(
     spool: Option<Spool>,
 ) -> Result<(Archive<'a>, Salvage<'a>)> {
     let Inventory { sources, losses } = inventory(&input, limits, Section::ends_recipe)?;
-    let mut origins: Vec<Origin> = sources.into_iter().map(Origin::from).collect();
+    let mut origins = Vec::new();
+    for mut listed in sources {
+        let nameless = split_off_whole_recipe(&input, &mut listed)?;
+        let is_vacant = nameless.is_some() && !listed.has_origin && listed.pages.is_empty();
+        origins
+            .extend((!is_vacant).then_some(listed).into_iter().chain(nameless).map(Origin::from));
+    }
     for origin in &mut origins {
         if let Some(hurt) = origin.hurt.as_ref().filter(|hurt| hurt.lacks_start) {
             origin.format = format_of_recipe(&input, hurt)?;
@@ -72,6 +80,33 @@ pub(crate) fn open<'a>(
     let archive = Archive::of(input.clone(), limits, origins, pages).spooling(spool);
     let remnants = Remnants { input: input.clone(), cursor: cursor(), limits, spool };
     Ok((archive, Salvage { losses, remnants, pages: cursor() }))
+}
+
+/// If the sections after a gap give the hash in their seal all by themselves, they are the whole
+/// recipe of another source, whose origin is lost.
+fn split_off_whole_recipe(input: &SharedInput, listed: &mut Listed) -> Result<Option<Listed>> {
+    let Some(hurt) = &mut listed.hurt else { return Ok(None) };
+    let gap = hurt.recipe.iter().rposition(|stretch| matches!(stretch, Stretch::Lost(_)));
+    let (Some(gap), Some(seal)) = (gap, hurt.seal) else { return Ok(None) };
+    let mut assembler = Assembler::new(seal, std::iter::empty(), Held::default(), io::sink());
+    for stretch in &hurt.recipe[gap + 1..] {
+        if assembler.follow(&read_section(input, stretch)?).is_err() {
+            return Ok(None);
+        }
+    }
+    if assembler.finish().is_err() {
+        return Ok(None);
+    }
+    let recipe = hurt.recipe.split_off(gap + 1);
+    let own = Hurt {
+        lacks_start: true,
+        was_exact: true,
+        recipe,
+        seal: hurt.seal.take(),
+        ..Hurt::default()
+    };
+    let pages = listed.pages.end..listed.pages.end;
+    Ok(Some(Listed { pages, recipe: Some(seal), hurt: Some(Box::new(own)), ..Listed::default() }))
 }
 
 fn format_of_recipe(input: &SharedInput, hurt: &Hurt) -> Result<Option<SourceFormat>> {

@@ -39,7 +39,7 @@ impl Remnants<'_> {
     ) -> Result<Option<S>> {
         let mut remnant = scratch()?;
         let (length, flaws) = self.follow(origin, hurt, &mut remnant)?;
-        let missing = origin.recipe.and_then(|recipe| recipe.length.checked_sub(length));
+        let missing = hurt.seal.and_then(|seal| seal.length.checked_sub(length));
         let missing = missing.filter(|&missing| missing / MOST_PADDING <= self.input.length());
         let mut is_empty = length == 0;
         if let (Some(missing @ 1..), Some(&place)) = (missing, flaws.last()) {
@@ -53,7 +53,8 @@ impl Remnants<'_> {
             io::copy(&mut zeros.chain(loose).chain(remnant), &mut padded)?;
             remnant = padded;
         }
-        let has_right_offsets = !hurt.lacks_recipe && flaws.len() <= 1 && missing.is_some();
+        let has_right_offsets =
+            hurt.keeps_contents() || !hurt.lacks_recipe && flaws.len() <= 1 && missing.is_some();
         if origin.format == Some(SourceFormat::Pdf) && !has_right_offsets {
             is_empty |= !reindex(&mut remnant)? && !origin.pages.is_empty();
         }
