@@ -182,10 +182,8 @@ fn holds_all_of(old: &SourceDigest, new: &SourceDigest) -> bool {
         && (new.stamp == Stamp::default() || old.stamp == new.stamp)
         && match new.original {
             None => has_same_pages,
-            Some(_) => {
-                has_same_original(old, new)
-                    && (has_same_pages || old.pages.len() != new.pages.len())
-            }
+            // The pages of the same bytes may differ from one method or release to another.
+            Some(_) => has_same_original(old, new),
         }
 }
 

@@ -77,6 +77,7 @@ fn a_file_of_one_source_is_judged_by_all_that_it_holds() {
         (tiff(1), tiff(2), PLAIN, "same"),
         (pdf(1), pdf(2), PLAIN, ""),
         (pdf(1), restoring(1, true, lone("a.tif", &[])), PLAIN, "same removable covered"),
+        (pdf(1), titled(pdf(1)), PLAIN, "same removable covered"),
         (tiff(1), a(), STRIP, "same removable covered"),
         (pdf(1), a(), STRIP, ""),
         (text(1), text(1), EXACT, "same removable covered"),

@@ -41,13 +41,13 @@ pub(super) fn pack_each(packer: &Packer) {
         packer.run.mirror_folders(&packer.destination, |_| true);
     }
     let clashes = Clashes::new(packer.run.sources.named(), competitors);
-    packer.run.in_parallel(|source| {
-        Ok(match clashes.alone(source, || pack(packer, source, &clashes)) {
-            Ok(Taken::Read((scan, receipt))) => record(packer, &scan, &receipt),
-            Ok(Taken::Skipped(why)) => why.record(),
-            Err(error) => failure(packer, error),
-        })
-    });
+    // Making the record removes the source, which must happen before a namesake touches the output.
+    let pack_and_conclude = |source: &Source| match pack(packer, source, &clashes) {
+        Ok(Taken::Read((scan, receipt))) => record(packer, &scan, &receipt),
+        Ok(Taken::Skipped(why)) => why.record(),
+        Err(error) => failure(packer, error),
+    };
+    packer.run.in_parallel(|source| Ok(clashes.alone(source, || pack_and_conclude(source))));
 }
 
 /// The record of a source that could not be packed.
