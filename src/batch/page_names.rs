@@ -141,10 +141,11 @@ pub(crate) fn distinct_paths(outputs: &[Wanted]) -> Vec<PathBuf> {
         let named = move |tag: &str| {
             ending_in(&stem, &[suffix.as_bytes(), tag.as_bytes(), &extension].concat())
         };
-        paths[i] = named("");
-        if !taken.insert(folded(paths[i].as_os_str())) {
+        let plain = named("");
+        if !taken.insert(folded(plain.as_os_str())) {
             repeated.push((i, named));
         }
+        paths[i] = plain;
     }
     // These come last, so that a source that is really called `a~2.png` keeps its name.
     for (i, named) in repeated {

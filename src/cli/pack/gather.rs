@@ -22,7 +22,7 @@ pub(super) fn gather<Tag: Send>(
 ) -> Result<()> {
     let run = &packer.run;
     let bundle = FileId::at(target);
-    let mut next_batch = || -> Result<Vec<(Tag, Source, Result<Taken<Member>>)>> {
+    let mut next_batch = || -> Result<Vec<_>> {
         let mut batch = Vec::new();
         let mut need = 0u64;
         // The batch before is still being written, and the last source may overshoot.
