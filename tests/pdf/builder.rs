@@ -106,8 +106,9 @@ pub fn ascii85(data: &[u8]) -> Vec<u8> {
 /// Binary digits, among any blanks, as bytes.
 pub fn from_binary(text: &str) -> Vec<u8> {
     let digits: Vec<u8> = text.bytes().filter(u8::is_ascii_digit).collect();
-    let byte =
-        |digits: &[u8]| digits.iter().zip(0..).map(|(digit, at)| (digit & 1) << (7 - at)).sum();
+    let byte = |digits: &[u8]| {
+        digits.iter().zip(0..).map(|(digit, at)| (digit & 1) << (7 - at)).sum::<u8>()
+    };
     digits.chunks(8).map(byte).collect()
 }
 
