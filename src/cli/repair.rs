@@ -30,7 +30,7 @@ Examples:
 ///
 /// Either a file is again exactly what was written, with its date and permissions, or it is left
 /// untouched. Its own checksums can mend one wrong byte in each record and tile, but in metadata of
-/// over 16 kB perhaps only one bit. Wider damage needs
+/// over 64 kB perhaps only one bit. Wider damage needs
 /// a copy, which may be damaged in other places.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

@@ -181,7 +181,7 @@ fn a_fix_that_only_fits_the_checksum_is_refused() {
 #[test]
 fn long_metadata_is_mended_only_if_a_hash_or_the_odds_confirm_it() {
     let mut described = blobs(40, 40);
-    let text: Vec<u8> = noise(20_000).iter().map(|byte| b'a' + byte % 26).collect();
+    let text: Vec<u8> = noise(70_000).iter().map(|byte| b'a' + byte % 26).collect();
     described.attributes.metadata.push(Field::new("xmp", text));
     let source = written_as(Format::Tiff, std::slice::from_ref(&described));
     let restorable = pack(&source, "a.tif", &PackOptions::default()).0;
@@ -334,5 +334,22 @@ fn a_damaged_file_lists_the_source_that_each_byte_belongs_to() {
             exact += usize::from(is_restored);
         }
         assert!(origins.len() == 2 && exact >= 1, "{at}");
+    }
+}
+
+#[test]
+fn a_wrong_byte_is_mended_in_as_much_metadata_as_editors_leave() {
+    let mut described = blobs(40, 40);
+    let fields = [Field::new("xmp", noise(7000)), Field::new("tiff:34377", noise(30_000))];
+    described.attributes.metadata.extend(fields);
+    let sound = file(&[described], &Options::default());
+    let mut rng = Rng::with_seed(7);
+    for at in (0..sound.len()).step_by(499) {
+        assert_mended(
+            &sound,
+            &scrambled(&sound, at..at + 1, &mut rng),
+            None,
+            &format!("byte {at}"),
+        );
     }
 }

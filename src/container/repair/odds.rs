@@ -6,8 +6,8 @@ use super::syndrome::Burst;
 use crate::Attributes;
 
 /// Where nothing else can confirm a fix, it must be the only one of at most so many that fits.
-/// That allows any one byte in 16 kB, or any one bit in 512 kB.
-const MOST_UNCONFIRMED: u64 = 1 << 22;
+/// That allows any one byte in 64 kB, as much as editors leave in a scan, or any one bit in 2 MB.
+const MOST_UNCONFIRMED: u64 = 1 << 24;
 /// Where something can, each fix that fits by accident costs a decoding. This allows 8 of them.
 const MOST_CONFIRMED: u64 = 8 << 32;
 
