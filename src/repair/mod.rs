@@ -20,13 +20,13 @@ use std::io::{self, Cursor, Read, Seek};
 ///
 /// ```
 /// # use hcimg::{Bitmap, Limits, Options, Page};
-/// # let page = Page::new(Bitmap::from_fn(640, 480, |x, y| x * y % 7 == 0)?);
+/// # let page = Page::new(Bitmap::from_fn(640, 480, |x, y| (x * x + y * y * y) % 97 < 30)?);
 /// let sound = hcimg::encode(&page, &Options::default())?;
 /// let mut damaged = sound.clone();
 /// damaged[100] ^= 0x5A;
 /// assert_eq!(hcimg::repair(&damaged, None, Limits::default())?, sound);
 ///
-/// damaged.truncate(200);
+/// damaged.truncate(sound.len() / 2);
 /// assert!(hcimg::repair(&damaged, None, Limits::default()).is_err());
 /// assert_eq!(hcimg::repair(&damaged, Some(&sound), Limits::default())?, sound);
 /// # Ok::<(), hcimg::Error>(())
