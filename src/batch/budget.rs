@@ -30,7 +30,8 @@ const TIMES_CARRIED: u64 = 14;
 
 /// About the most memory that work on a file takes, apart from its coded bytes.
 pub(crate) fn need(file: Survey, is_best: bool) -> u64 {
-    let (threads, page) = (rayon::current_num_threads() as u64, file.peak_bytes);
+    let threads = rayon::current_num_threads() as u64;
+    let page = file.peak_bytes;
     let ahead = threads * if is_best { BYTES_A_THREAD } else { ROWS_A_THREAD };
     // One page is read while the one before it is written.
     let pages =
@@ -121,7 +122,8 @@ mod tests {
 
     #[test]
     fn shares_never_pass_the_budget_and_an_oversized_one_runs_alone() {
-        let (budget, in_use) = (Budget::new(Some(10)), AtomicU64::new(0));
+        let budget = Budget::new(Some(10));
+        let in_use = AtomicU64::new(0);
         let work = |bytes: u64| {
             let _share = budget.take(bytes);
             let others = in_use.fetch_add(bytes, SeqCst);

@@ -1,12 +1,12 @@
 //! A new file, or a description of one, as a command offers it to the executor.
 
 use super::comparison::{Comparison, Standard, compare};
-use super::holdings::Holdings;
+use super::date_and_mode::DateAndMode;
+use super::file_digest::FileDigest;
 use super::identity::Snapshot;
 use super::input::{Input, Kind};
 use super::plan::Occupant;
 use super::staging::Staged;
-use super::stamp::Stamp;
 use crate::{Error, Limits, Result};
 use std::io::{self, BufRead};
 use std::path::Path;
@@ -18,14 +18,14 @@ pub(crate) struct Candidate {
     bytes: Option<u64>,
     standard: Standard,
     /// What was put into it. Without this, it is read when that matters.
-    holdings: Option<Holdings>,
+    file_digest: Option<FileDigest>,
     /// The date that an exact output has.
-    stamp: Option<Stamp>,
+    date_and_mode: Option<DateAndMode>,
     predecessor: Option<(Snapshot, Occupant)>,
     /// Tells, from its first bytes, an earlier output of the same kind that can be made again.
     supersedes: fn(&[u8]) -> bool,
     /// What was found out about the file in the way, while it is unchanged.
-    known: Option<(Snapshot, Holdings)>,
+    known: Option<(Snapshot, FileDigest)>,
     comparison: Option<(Snapshot, Comparison)>,
 }
 
@@ -36,13 +36,13 @@ impl Candidate {
     }
 
     /// It can only be found up to date, or refused.
-    pub(crate) fn described(holdings: Option<Holdings>, standard: Standard) -> Self {
+    pub(crate) fn described(file_digest: Option<FileDigest>, standard: Standard) -> Self {
         Self {
             staged: None,
             bytes: None,
             standard,
-            holdings,
-            stamp: None,
+            file_digest,
+            date_and_mode: None,
             predecessor: None,
             supersedes: |_| false,
             known: None,
@@ -50,12 +50,12 @@ impl Candidate {
         }
     }
 
-    pub(crate) fn holding(self, holdings: Option<Holdings>) -> Self {
-        Self { holdings, ..self }
+    pub(crate) fn holding(self, file_digest: Option<FileDigest>) -> Self {
+        Self { file_digest, ..self }
     }
 
-    pub(crate) fn dated(self, stamp: Option<Stamp>) -> Self {
-        Self { stamp, ..self }
+    pub(crate) fn dated(self, date_and_mode: Option<DateAndMode>) -> Self {
+        Self { date_and_mode, ..self }
     }
 
     /// Says that it is a new version of this very `.hci`.
@@ -74,7 +74,7 @@ impl Candidate {
     }
 
     /// Spares reading the file in the way again.
-    pub(crate) fn knowing(self, known: Option<(Snapshot, Holdings)>) -> Self {
+    pub(crate) fn knowing(self, known: Option<(Snapshot, FileDigest)>) -> Self {
         Self { known, ..self }
     }
 
@@ -97,11 +97,12 @@ impl Candidate {
     /// Reads the file back, and fails unless it holds what was put into it.
     pub(super) fn verify(&self, limits: Limits) -> Result<()> {
         let Some(staged) = &self.staged else { return Ok(()) };
-        let expected = self.holdings.as_ref().map_or(&[][..], |holdings| &holdings.sources);
+        let expected =
+            self.file_digest.as_ref().map_or(&[][..], |file_digest| &file_digest.sources);
         let decodes = |index: usize| expected.get(index).is_none_or(|it| it.undecoded.is_none());
-        let read = || Holdings::of_archive(&mut staged.read_back()?.archive(limits)?, decodes);
+        let read = || FileDigest::of_archive(&mut staged.read_back()?.archive(limits)?, decodes);
         let fault = match read() {
-            Ok(found) if Some(&found) == self.holdings.as_ref() => return Ok(()),
+            Ok(found) if Some(&found) == self.file_digest.as_ref() => return Ok(()),
             Ok(_) => "its pages differ".into(),
             Err(error) => error.to_string(),
         };
@@ -126,7 +127,8 @@ impl Candidate {
         limits: Limits,
     ) -> Result<Comparison> {
         let mut old = Input::open(target)?;
-        let has_same_date = self.stamp.zip(old.stamp).is_none_or(|(a, b)| a.same_time(&b));
+        let has_same_date =
+            self.date_and_mode.zip(old.date_and_mode).is_none_or(|(a, b)| a.same_time(&b));
         let is_packed = matches!(self.standard, Standard::Packed(_));
         let mut comparison = if self.has_bytes_of(&mut old)? {
             Comparison::IDENTICAL
@@ -140,14 +142,19 @@ impl Candidate {
             Comparison::unlike(if is_packed { "is not an .hci file" } else { "is an .hci file" })
         } else {
             let before = match self.known.take().filter(|(then, _)| *then == seen) {
-                Some((_, holdings)) => holdings,
-                None => Holdings::read(old, limits)?,
+                Some((_, file_digest)) => file_digest,
+                None => FileDigest::read(old, limits)?,
             };
-            if self.holdings.is_none() {
-                let read = |staged: &Staged| Holdings::read(staged.read_back().ok()?, limits).ok();
-                self.holdings = self.staged.as_ref().and_then(read);
+            if self.file_digest.is_none() {
+                let read =
+                    |staged: &Staged| FileDigest::read(staged.read_back().ok()?, limits).ok();
+                self.file_digest = self.staged.as_ref().and_then(read);
             }
-            compare(&before, self.holdings.as_ref().unwrap_or(&Holdings::default()), self.standard)
+            compare(
+                &before,
+                self.file_digest.as_ref().unwrap_or(&FileDigest::default()),
+                self.standard,
+            )
         };
         comparison.is_exact &= has_same_date;
         Ok(comparison)
@@ -164,7 +171,8 @@ impl Candidate {
 
 fn are_equal(a: &mut impl BufRead, b: &mut impl BufRead) -> io::Result<bool> {
     loop {
-        let (next_a, next_b) = (a.fill_buf()?, b.fill_buf()?);
+        let next_a = a.fill_buf()?;
+        let next_b = b.fill_buf()?;
         let length = next_a.len().min(next_b.len());
         if length == 0 || next_a[..length] != next_b[..length] {
             return Ok(next_a.is_empty() && next_b.is_empty());

@@ -130,7 +130,8 @@ fn claims(path: &Path) -> impl Iterator<Item = u64> + use<> {
         folded(name).hash(&mut hasher);
         hasher.finish()
     };
-    let (stem, whole) = (hash(without_extension(path).as_os_str()), hash(path.as_os_str()));
+    let stem = hash(without_extension(path).as_os_str());
+    let whole = hash(path.as_os_str());
     std::iter::once(stem).chain((whole != stem).then_some(whole))
 }
 

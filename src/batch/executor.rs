@@ -56,7 +56,7 @@ pub(crate) struct Executor<'a> {
 }
 
 /// What was done with a candidate. Only the executor makes one.
-pub(crate) struct Receipt {
+pub(crate) struct SavedOutput {
     pub path: PathBuf,
     pub action: Action,
     pub bytes: u64,
@@ -70,14 +70,15 @@ pub(crate) struct Receipt {
     is_synced: OnceLock<()>,
 }
 
-impl Receipt {
+impl SavedOutput {
     /// For a pipe or a device, or a file that was left as it is. Nothing is removed on its word.
     pub(crate) fn unverified(path: &Path, action: Action, bytes: u64) -> Self {
         Self::new(path, action, bytes, None)
     }
 
     fn new(path: &Path, action: Action, bytes: u64, output: Option<Snapshot>) -> Self {
-        let (path, is_synced) = (path.into(), OnceLock::new());
+        let path = path.into();
+        let is_synced = OnceLock::new();
         Self {
             path,
             action,
@@ -92,7 +93,7 @@ impl Receipt {
 }
 
 /// A source as it was when it was read.
-pub(crate) struct Spent<'a> {
+pub(crate) struct SourceAsRead<'a> {
     pub path: &'a Path,
     pub snapshot: Option<Snapshot>,
     pub shortfall: Shortfall,
@@ -123,20 +124,20 @@ impl<'a> Executor<'a> {
     }
 
     /// Gives the candidate its name, or finds that the file of that name will do.
-    pub(crate) fn publish(&self, target: &Path, mut candidate: Candidate) -> Result<Receipt> {
+    pub(crate) fn publish(&self, target: &Path, mut candidate: Candidate) -> Result<SavedOutput> {
         let Settings { is_dry_run, verifies, removes, limits, .. } = self.settings;
         if verifies || removes || candidate.predecessor().is_some() {
             candidate.verify(limits)?;
         }
         for _ in 0..MOST_LOOKS {
             let (action, occupant) = self.decide(target, &mut candidate)?;
-            let receipt = match action {
+            let saved = match action {
                 Action::UpToDate => self.accept(target, occupant, &mut candidate),
                 _ if is_dry_run => Some(self.pretend(target, action, candidate.bytes())),
                 _ => self.write(target, action, occupant, &mut candidate)?,
             };
-            if let Some(receipt) = receipt {
-                return Ok(receipt);
+            if let Some(saved) = saved {
+                return Ok(saved);
             }
         }
         Err(cannot("write", target, io::Error::other("something else keeps changing it")))
@@ -238,7 +239,7 @@ impl<'a> Executor<'a> {
         target: &Path,
         seen: Option<Snapshot>,
         candidate: &mut Candidate,
-    ) -> Option<Receipt> {
+    ) -> Option<SavedOutput> {
         if !self.settings.is_dry_run {
             leftovers::sweep(folder_of(target));
         }
@@ -248,18 +249,18 @@ impl<'a> Executor<'a> {
         drop(outputs);
         let Comparison { is_exact, has_originals, .. } =
             candidate.compare(target, seen, self.settings.limits);
-        Some(Receipt {
+        Some(SavedOutput {
             is_exact,
             has_originals,
-            ..Receipt::new(target, Action::UpToDate, seen.bytes, Some(seen))
+            ..SavedOutput::new(target, Action::UpToDate, seen.bytes, Some(seen))
         })
     }
 
-    fn pretend(&self, target: &Path, action: Action, bytes: u64) -> Receipt {
+    fn pretend(&self, target: &Path, action: Action, bytes: u64) -> SavedOutput {
         lock(&self.pretended).insert(spelling(target));
         let mut backups = (1..).map(|number| numbered_backup(target, number));
         let backup = backups.find(|name| !exists(name)).filter(|_| action == Action::SetAside);
-        Receipt { backup, ..Receipt::new(target, action, bytes, None) }
+        SavedOutput { backup, ..SavedOutput::new(target, action, bytes, None) }
     }
 
     fn is_pretended(&self, target: &Path) -> bool {
@@ -273,7 +274,7 @@ impl<'a> Executor<'a> {
         action: Action,
         seen: Option<Snapshot>,
         candidate: &mut Candidate,
-    ) -> Result<Option<Receipt>> {
+    ) -> Result<Option<SavedOutput>> {
         // Until a file is on the disk, a power cut may leave an empty one in its place.
         let is_own = candidate.predecessor().is_some_and(|(made_from, _)| Some(made_from) == seen);
         let is_sole_copy =
@@ -285,16 +286,16 @@ impl<'a> Executor<'a> {
         }
         let output = Snapshot::at(staged.path());
         lock(&self.outputs).extend(output.map(|output| output.id));
-        let mut receipt = Receipt::new(target, action, bytes, output);
-        let is_done = match receipt.action {
+        let mut saved = SavedOutput::new(target, action, bytes, output);
+        let is_done = match saved.action {
             Action::Write => staged.take_free_name(target)?,
-            _ => self.displace(staged, seen, is_own, &mut receipt)?,
+            _ => self.displace(staged, seen, is_own, &mut saved)?,
         };
         if is_done && is_sole_copy {
             staging::sync_name(target)?;
-            _ = receipt.is_synced.set(());
+            _ = saved.is_synced.set(());
         }
-        Ok(is_done.then_some(receipt))
+        Ok(is_done.then_some(saved))
     }
 
     fn displace(
@@ -302,9 +303,9 @@ impl<'a> Executor<'a> {
         staged: &mut Staged,
         seen: Option<Snapshot>,
         is_own: bool,
-        receipt: &mut Receipt,
+        saved: &mut SavedOutput,
     ) -> Result<bool> {
-        let target = &*receipt.path.clone();
+        let target = &*saved.path.clone();
         // Other processes take the same lock, so that only one acts on what all of them saw.
         let _reserved = seen.and_then(|_| sharing::reserve(target));
         let mut outputs = lock(&self.outputs);
@@ -312,7 +313,7 @@ impl<'a> Executor<'a> {
         if is_accepted || Snapshot::at(target) != seen {
             return Ok(false);
         }
-        if receipt.action != Action::SetAside {
+        if saved.action != Action::SetAside {
             return staged.replace(target).map(|()| true);
         }
         let backup = set_aside(target)?;
@@ -321,45 +322,44 @@ impl<'a> Executor<'a> {
         if named.is_err() {
             _ = rename_unless_taken(&backup, target);
         }
-        receipt.backup = Some(backup);
+        saved.backup = Some(backup);
         named
     }
 
     /// Removes a source, if that is the verdict.
-    pub(crate) fn remove(&self, source: Spent<'_>, receipt: &Receipt) -> Result<Verdict> {
+    pub(crate) fn remove(&self, source: SourceAsRead<'_>, saved: &SavedOutput) -> Result<Verdict> {
         let Settings { is_dry_run, removes, .. } = self.settings;
         assert!(removes, "a source is removed only on the word of a verified output");
-        let is_real = !is_dry_run || receipt.action == Action::UpToDate;
+        let is_real = !is_dry_run || saved.action == Action::UpToDate;
         let missing_attributes = match source {
-            Spent { is_stripped: true, .. } => Vec::new(),
-            Spent { is_bundled: true, path, .. } => extended_attributes::missing(path, None),
-            Spent { path, .. } if is_real => {
-                extended_attributes::missing(path, Some(&receipt.path))
+            SourceAsRead { is_stripped: true, .. } => Vec::new(),
+            SourceAsRead { is_bundled: true, path, .. } => extended_attributes::missing(path, None),
+            SourceAsRead { path, .. } if is_real => {
+                extended_attributes::missing(path, Some(&saved.path))
             }
             _ => Vec::new(),
         };
-        if !is_dry_run && receipt.is_synced.get().is_none() {
-            staging::sync_file(&receipt.path)
-                .map_err(|error| cannot("sync", &receipt.path, error))?;
-            staging::sync_name(&receipt.path)?;
-            _ = receipt.is_synced.set(());
+        if !is_dry_run && saved.is_synced.get().is_none() {
+            staging::sync_file(&saved.path).map_err(|error| cannot("sync", &saved.path, error))?;
+            staging::sync_name(&saved.path)?;
+            _ = saved.is_synced.set(());
         }
 
         let is_file = source.path.symlink_metadata().map(|own| own.is_file());
-        let relied_on = sharing::rely_on(&receipt.path);
+        let relied_on = sharing::rely_on(&saved.path);
         let claim = matches!(is_file, Ok(true)).then(|| sharing::claim(source.path));
         // Held to the end, so that no other thread accepts this very file as its output.
         let outputs = lock(&self.outputs);
         let now = Snapshot::at(source.path);
-        let output = Snapshot::at(&receipt.path);
+        let output = Snapshot::at(&saved.path);
         let is_same = |other: Snapshot| now.is_some_and(|now| now.id == other.id);
         let verdict = plan::verdict(&Removal {
             shortfall: source.shortfall,
             is_an_output: output.is_some_and(is_same)
                 || now.is_some_and(|now| outputs.contains(&now.id)),
-            is_output_inexact: !receipt.is_exact,
+            is_output_inexact: !saved.is_exact,
             is_output_gone: is_real
-                && (relied_on.is_none() || output.is_none() || output != receipt.output),
+                && (relied_on.is_none() || output.is_none() || output != saved.output),
             is_gone: !exists(source.path),
             is_linked_to: source.is_linked_to,
             is_link_or_pipe: matches!(is_file, Ok(false)),

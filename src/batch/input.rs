@@ -1,8 +1,8 @@
 //! Opening a file or a pipe, and telling what it holds.
 
+use super::date_and_mode::DateAndMode;
 use super::identity::Snapshot;
 use super::paths::{cannot, has_hci_extension, is_dash};
-use super::stamp::Stamp;
 use crate::base::shared_input::SharedInput;
 use crate::container::MAGIC;
 use crate::formats::{self, Pages, ReadOptions, SourceFormat};
@@ -43,7 +43,7 @@ pub(crate) struct Input {
     pub kind: Kind,
     /// Both are `None` for a pipe or a device.
     pub snapshot: Option<Snapshot>,
-    pub stamp: Option<Stamp>,
+    pub date_and_mode: Option<DateAndMode>,
     stream: Bytes,
 }
 
@@ -81,19 +81,20 @@ impl Input {
             return Self::new(Stream::pipe(file)?, path, None, None);
         }
         file.rewind()?;
-        let (snapshot, stamp) = (Snapshot::of(path, &metadata), Stamp::of(&metadata));
-        Self::new(Stream::File(file), path, Some(snapshot), Some(stamp))
+        let snapshot = Snapshot::of(path, &metadata);
+        let date_and_mode = DateAndMode::of(&metadata);
+        Self::new(Stream::File(file), path, Some(snapshot), Some(date_and_mode))
     }
 
     fn new(
         stream: Stream,
         path: &Path,
         snapshot: Option<Snapshot>,
-        stamp: Option<Stamp>,
+        date_and_mode: Option<DateAndMode>,
     ) -> Result<Self> {
         let mut stream = BufReader::with_capacity(BUFFER_BYTES, stream);
         let kind = kind_of(stream.fill_buf()?, path);
-        Ok(Self { path: path.into(), kind, snapshot, stamp, stream })
+        Ok(Self { path: path.into(), kind, snapshot, date_and_mode, stream })
     }
 
     pub(crate) fn size(&self) -> Option<u64> {

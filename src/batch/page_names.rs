@@ -1,7 +1,7 @@
 //! The names of bundled pages, and the safe paths that they are unpacked to.
 
+use super::date_and_mode::DateAndMode;
 use super::paths::{cannot, folded, format_of, from_bytes, without_extension};
-use super::stamp::Stamp;
 use crate::container::file_fields::{is_of_file, number_field};
 use crate::formats::Format;
 use crate::{Field, Page, Result};
@@ -25,7 +25,7 @@ pub(crate) fn name_page(page: &mut Page, name: &[u8], fields: &[Field], number: 
     let attributes = &mut page.attributes;
     attributes.name = name.into();
     attributes.metadata.retain(|field| !is_of_file(field));
-    attributes.metadata.extend(Stamp::default().with_fields(fields).fields());
+    attributes.metadata.extend(DateAndMode::default().with_fields(fields).fields());
     attributes.metadata.extend(number.map(number_field));
 }
 

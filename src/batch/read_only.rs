@@ -15,7 +15,8 @@ pub(super) fn overriding(path: &Path, work: impl Fn() -> io::Result<()>) -> io::
     let Some(metadata) = path.symlink_metadata().ok().filter(|own| own.is_file()) else {
         return Err(refusal);
     };
-    let (id, mut writable) = (FileId::of(path, &metadata), metadata.permissions());
+    let id = FileId::of(path, &metadata);
+    let mut writable = metadata.permissions();
     #[allow(clippy::permissions_set_readonly_false, reason = "only Windows gets here")]
     writable.set_readonly(false);
     if writable == metadata.permissions() || fs::set_permissions(path, writable).is_err() {

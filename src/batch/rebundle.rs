@@ -8,7 +8,7 @@
 //!    of pages has been broken up.
 
 use super::comparison::{Packing, covers, stands_for};
-use super::holdings::SourceDigest;
+use super::file_digest::SourceDigest;
 use crate::Method;
 use crate::container::listing::Coding;
 use std::collections::HashMap;
@@ -218,7 +218,7 @@ enum Fate {
 mod tests {
     use super::Step::*;
     use super::*;
-    use crate::batch::holdings::examples::bundled;
+    use crate::batch::file_digest::examples::bundled;
 
     /// Each word is a source of one page: its name, then a digit for its picture.
     fn digests(words: &str) -> Vec<SourceDigest> {

@@ -9,7 +9,7 @@ pub(super) fn before_stopping<T: 'static>(tidy: fn() -> T) -> Receiver<()> {
     use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
     use signal_hook::{iterator::Signals, low_level::emulate_default_handler};
     // Caught, a write past `ulimit -f` fails like any other instead of killing the process.
-    _ = signal_hook::flag::register(SIGXFSZ, Default::default());
+    _ = signal_hook::flag::register(SIGXFSZ, std::sync::Arc::default());
     // The thread takes the signals itself: without a thread, they must stay fatal.
     let (starting, started) = channel();
     _ = std::thread::Builder::new().stack_size(1 << 16).spawn(move || {

@@ -1,10 +1,10 @@
 //! Files written under temporary names, and renamed only when whole.
 
+use super::date_and_mode::DateAndMode;
 use super::input::Input;
 use super::output::Output;
 use super::paths::{cannot, exists, folder_of, with_suffix};
 use super::schedule::lock;
-use super::stamp::Stamp;
 use super::{extended_attributes, leftovers, read_only};
 use crate::Result;
 use std::collections::BTreeSet;
@@ -26,7 +26,7 @@ pub(crate) struct Staged {
 
 impl Staged {
     /// Starts a file in `folder`, making the folder if need be. A private one is for its owner
-    /// alone until it is stamped.
+    /// alone until it gets its permissions.
     pub(crate) fn new(folder: &Path, is_private: bool) -> Result<Self> {
         leftovers::sweep(folder);
         let failure = |error| cannot("write in the folder", folder, error);
@@ -48,7 +48,8 @@ impl Staged {
         let path = with_suffix(&self.path, &format!(".{number}"));
         let file = leftovers::create(&path, is_private)
             .map_err(|error| cannot("write in the folder", folder_of(&path), error))?;
-        let (writing, locked) = (Some(Arc::new(file)), self.locked.clone());
+        let writing = Some(Arc::new(file));
+        let locked = self.locked.clone();
         Ok(Self { path, writing, locked, is_first: false, is_named: false })
     }
 
@@ -62,13 +63,13 @@ impl Staged {
         self.writing.iter().for_each(|file| extended_attributes::copy(source, file));
     }
 
-    /// Stamps and closes the file, after its writer has finished. A network file system may report
+    /// Dates and closes the file, after its writer has finished. A network file system may report
     /// a failed write only now.
-    pub(crate) fn close(&mut self, stamp: Option<Stamp>, name: &Path) -> Result<()> {
+    pub(crate) fn close(&mut self, date_and_mode: Option<DateAndMode>, name: &Path) -> Result<()> {
         let Some(file) = self.writing.take() else { return Ok(()) };
         let file = Arc::into_inner(file).expect("the writer has finished");
-        if let Some(stamp) = stamp {
-            stamp.apply(&file);
+        if let Some(date_and_mode) = date_and_mode {
+            date_and_mode.apply(&file);
         }
         close(file).map_err(|error| cannot("write", name, error))
     }

@@ -61,7 +61,9 @@ fn measure(source: &Source, args: &Args, options: &Options) -> Result<Record> {
         kind => return Ok(Record::not_an_image(kind)),
     };
 
-    let (mut pack_seconds, mut unpack_seconds, mut bytes) = (f64::MAX, f64::MAX, 0);
+    let mut pack_seconds = f64::MAX;
+    let mut unpack_seconds = f64::MAX;
+    let mut bytes = 0;
     for _ in 0..RUNS {
         let packed = match pages.as_slice() {
             [page] => timed(&mut pack_seconds, || encode(page, options))?,

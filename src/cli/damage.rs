@@ -62,7 +62,8 @@ impl Damage {
         match finding {
             Ok(Finding::Page { index, page, lost }) => {
                 for tile in lost {
-                    let (page, number) = (u64::from(index) + 1, tile.index as u64 + 1);
+                    let page = u64::from(index) + 1;
+                    let number = tile.index as u64 + 1;
                     let Region { x, y, width, height } = tile.region;
                     self.add(
                         format!("page {page}, {tile}"),

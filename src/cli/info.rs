@@ -61,12 +61,13 @@ struct Totals {
 
 impl Totals {
     fn line(&self) -> String {
-        let (files, pages) = (counted(self.files, "file"), counted(self.pages, "page"));
+        let files = counted(self.files, "file");
+        let pages = counted(self.pages, "page");
         let ratio = self.raw_bytes as f64 / self.bytes.max(1) as f64;
         let mut line = format!("total: {files}, {pages}, {} bytes, {ratio:.1}:1", self.bytes);
         if self.originals > 0 {
-            let (originals, bytes) =
-                (counted(self.originals, "original"), size(self.original_bytes));
+            let originals = counted(self.originals, "original");
+            let bytes = size(self.original_bytes);
             line += &format!("; restores {originals} of {bytes} byte for byte");
         }
         line + "\n"
@@ -86,7 +87,8 @@ fn describe(input: Input, common: &Common, totals: &mut Totals) -> Result<Record
     if !common.quiet {
         record.listing.extend(origins.iter().filter_map(origin_line));
     }
-    let (mut pages, mut raw) = (0u32, 0);
+    let mut pages = 0u32;
+    let mut raw = 0;
     let mut details = Vec::new();
     for header in Reader::seekable(stream).limits(common.limits()).headers() {
         let header = header?;
@@ -209,7 +211,8 @@ fn text_of(field: &Field) -> Option<&str> {
 
 fn detail_lines(header: &Header) -> impl Iterator<Item = String> {
     let Header { tile_width, tile_height, attributes, .. } = header;
-    let (ink, paper) = (color(attributes.ink), color(attributes.paper));
+    let ink = color(attributes.ink);
+    let paper = color(attributes.paper);
     let fields = attributes.metadata.iter().map(|field| {
         let plain = || Some((field.key.clone(), text_of(field)?.to_owned()));
         match show_tiff_field(field).or_else(plain) {
@@ -230,7 +233,8 @@ fn page_json(header: &Header) -> Value {
         let mut object =
             json!({"key": field.key, "bytes": field.value.len(), "text": text_of(field)});
         if let Some((name, value)) = show_tiff_field(field) {
-            (object["tag"], object["value"]) = (name.into(), value.into());
+            object["tag"] = name.into();
+            object["value"] = value.into();
         }
         object
     };

@@ -42,7 +42,8 @@ pub(super) fn manual(program: Command) -> Result<bool> {
     examples(&program, &mut page)?;
     for command in program.get_subcommands() {
         writeln!(page, ".SH \"HCIMG {}\"", command.get_name().to_uppercase())?;
-        let (man, mut sections) = (Man::new(command.clone()), Vec::new());
+        let man = Man::new(command.clone());
+        let mut sections = Vec::new();
         man.render_synopsis_section(&mut sections)?;
         man.render_description_section(&mut sections)?;
         man.render_options_section(&mut sections)?;

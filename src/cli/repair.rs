@@ -79,7 +79,7 @@ fn repair(args: &Args, source: &Source, run: &Run, executor: &Executor) -> Resul
     let task = Task::reading(ReadOptions::default().limits(limits));
     let _share = run.admit(&mut input, task)?;
     let seen = input.snapshot.ok_or_else(|| Error::invalid("not a regular file"))?;
-    let stamp = input.stamp;
+    let date_and_mode = input.date_and_mode;
     let file = input.shared()?;
 
     let copy = args.from.as_deref().map(|from| open_copy(from, source));
@@ -102,7 +102,7 @@ fn repair(args: &Args, source: &Source, run: &Run, executor: &Executor) -> Resul
         // Windows does not let an open file be replaced.
         drop((draft, file, copy));
         staged.inherit(&target);
-        staged.close(stamp, &target)?;
+        staged.close(date_and_mode, &target)?;
         executor.mend(&target, seen, staged, bytes)?;
     }
     Ok(record)

@@ -3,7 +3,7 @@
 use super::common::Common;
 use super::progress::Progress;
 use super::text::{self, counted, escaped, shown};
-use crate::batch::executor::Receipt;
+use crate::batch::executor::SavedOutput;
 use crate::batch::input::Kind;
 use crate::batch::schedule::lock;
 use crate::batch::sources::Sources;
@@ -84,9 +84,10 @@ impl Record {
     }
 
     /// Warns if the file that had the output's name was set aside.
-    pub(super) fn note_backup(&mut self, receipt: &Receipt, is_dry_run: bool) {
-        let Some(backup) = &receipt.backup else { return };
-        let (output, kept) = (receipt.path.display(), backup.display());
+    pub(super) fn note_backup(&mut self, saved: &SavedOutput, is_dry_run: bool) {
+        let Some(backup) = &saved.backup else { return };
+        let output = saved.path.display();
+        let kept = backup.display();
         let is = if is_dry_run { "would be" } else { "is" };
         self.warnings.push(format!(
             "the earlier {output} holds something that the new one lacks, and {is} kept as {kept}"

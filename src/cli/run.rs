@@ -160,7 +160,8 @@ impl<'a> Run<'a> {
         if !has_company && !self.report.progress.counts_pages() {
             return Ok(0);
         }
-        let (kind, path) = (input.kind, input.path.clone());
+        let kind = input.kind;
+        let path = input.path.clone();
         let look = |bytes: &mut Bytes| match kind {
             Kind::Hci => survey_hci(bytes, task.reading),
             _ => {
@@ -178,7 +179,8 @@ impl<'a> Run<'a> {
 
 /// Also says whether any page is coded by `--best`.
 fn survey_hci(bytes: &mut Bytes, reading: ReadOptions) -> (Survey, bool) {
-    let (mut survey, mut is_best) = (Survey::default(), false);
+    let mut survey = Survey::default();
+    let mut is_best = false;
     for header in Reader::seekable(bytes).limits(reading.limits).headers().flatten() {
         survey.pages += 1;
         survey.peak_bytes =

@@ -87,9 +87,10 @@ fn try_form(
     else {
         return;
     };
-    let (width, height) =
-        (u32::from(width) * u32::from(scale % 2 + 1) + 1, u32::from(height / 2) + 1);
-    let (across, down) = (u32::from(scale / 2 % 4) + 1, u32::from(scale / 8 % 4) + 1);
+    let width = u32::from(width) * u32::from(scale % 2 + 1) + 1;
+    let height = u32::from(height / 2) + 1;
+    let across = u32::from(scale / 2 % 4) + 1;
+    let down = u32::from(scale / 8 % 4) + 1;
     let ink = |x: u32, y: u32| {
         let bit = (y / down * width.div_ceil(across) + x / across) as usize;
         rest.get(bit / 8).is_some_and(|byte| byte >> (bit % 8) & 1 == 1) != (scale >= 224)

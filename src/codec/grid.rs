@@ -124,7 +124,8 @@ impl Grid {
 
     /// The section that a tile is in, and its number there.
     pub(crate) fn section_of(&self, index: usize) -> (usize, usize) {
-        let (tile, sections) = (self.tile(index), self.sections());
+        let tile = self.tile(index);
+        let sections = self.sections();
         let section = sections.tile_at(tile.x, tile.y);
         let Region { x, y, .. } = sections.tile(section);
         (section, self.section_grid(section).tile_at(tile.x - x, tile.y - y))

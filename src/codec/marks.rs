@@ -79,16 +79,20 @@ impl Steps {
     #[inline(always)]
     fn one_for_each(marks: &[Mark]) -> Self {
         let count = marks.len();
-        let (mut steps, mut values) = (vec![0; count], vec![0; count]);
-        let (mut extras, mut repeats) = (vec![0; count], vec![0; count + 2 * WIDTH]);
+        let mut steps = vec![0; count];
+        let mut values = vec![0; count];
+        let mut extras = vec![0; count];
+        let mut repeats = vec![0; count + 2 * WIDTH];
         if let Some(first) = marks.first() {
             (steps[0], extras[0]) = split_gap(first.position() as u32);
             values[0] = first.value();
         }
         for at in 1..count {
-            let (last, mark) = (marks[at - 1], marks[at]);
+            let last = marks[at - 1];
+            let mark = marks[at];
             (steps[at], extras[at]) = split_gap((mark.0 >> 8) - (last.0 >> 8) - 1);
-            (values[at], repeats[at]) = (mark.value(), u8::from(mark == last.moved(1)));
+            values[at] = mark.value();
+            repeats[at] = u8::from(mark == last.moved(1));
         }
         Self { steps, values, extras, repeats }
     }
@@ -98,7 +102,9 @@ impl Steps {
     fn join_repeats(&mut self, v: impl Lanes) -> BitWriter {
         let count = self.steps.len();
         let mut extras = BitWriter::with_capacity(count);
-        let (mut start, mut step_count, mut value_count) = (0, 0, 0);
+        let mut start = 0;
+        let mut step_count = 0;
+        let mut value_count = 0;
         while start < count {
             let end = self.next_run(v, start).min(count);
             let (pairs, odd) = self.extras[start..end].as_chunks();
@@ -110,7 +116,8 @@ impl Steps {
             extras.put((odd >> 8).into(), odd & 0xFF);
             self.steps.copy_within(start..end, step_count);
             self.values.copy_within(start..end, value_count);
-            (step_count, value_count) = (step_count + end - start, value_count + end - start);
+            step_count = step_count + end - start;
+            value_count = value_count + end - start;
 
             let repeats = self.repeats[end..].iter().take_while(|&&flag| flag != 0).count();
             if repeats > 0 {
@@ -162,7 +169,8 @@ pub(crate) fn read(
             || block::read(input, alphabet, length),
         )
     };
-    let (steps, values) = (read_block(STEPS)?, read_block(256)?);
+    let steps = read_block(STEPS)?;
+    let values = read_block(256)?;
     marks.clear();
     *input = v
         .apart(
@@ -187,7 +195,8 @@ fn put_together<'a>(
     let mut next = 0u64;
     for (index, singles) in steps.split(|&step| step == REPEAT).enumerate() {
         if index > 0 {
-            let (repeats, last) = (LEAST_REPEATS + extras.get_number(length).ok()?, *marks.last()?);
+            let repeats = LEAST_REPEATS + extras.get_number(length).ok()?;
+            let last = *marks.last()?;
             next = Some(next + repeats as u64).filter(|&end| end <= length as u64)?;
             marks.extend((1..repeats + 1).map(|steps| last.moved(steps)));
         }
@@ -207,7 +216,8 @@ fn put_together<'a>(
 
 /// For each step, its first gap and its extra bits.
 static GAPS: [(u32, u32); 256] = {
-    let (mut gaps, mut step) = ([(0, 0); 256], 0);
+    let mut gaps = [(0, 0); 256];
+    let mut step = 0;
     while step < REPEAT {
         gaps[step as usize] = (buckets::first(step), buckets::extra_bits(step));
         step += 1;
@@ -241,7 +251,8 @@ mod tests {
             list.join_repeats(Portable);
             assert_eq!(list.steps.len(), before + repeats.min(1));
 
-            let (mut output, mut back) = (BitWriter::default(), Vec::new());
+            let mut output = BitWriter::default();
+            let mut back = Vec::new();
             write(Portable, &mut output, &marks);
             read(Portable, &mut BitReader::new(&output.finish()), &mut back, 1000).unwrap();
             assert!(back[..back.len() - 1] == marks);

@@ -6,11 +6,13 @@ use fastrand::Rng;
 
 /// What each operation gives on seeded bytes.
 fn operations(v: impl Lanes) -> Vec<String> {
-    let (mut rng, mut results) = (Rng::with_seed(1), Vec::new());
+    let mut rng = Rng::with_seed(1);
+    let mut results = Vec::new();
     for _ in 0..300 {
         let thin = rng.u8(..);
         let planes = [(); 4].map(|()| v.load(&std::array::from_fn(|_| rng.u8(..) & thin)));
-        let ([a, b, ..], shift) = (planes, rng.i32(0..8));
+        let [a, b, ..] = planes;
+        let shift = rng.i32(0..8);
         let picks = [v.pick(a, shift, thin << shift), v.pick(a, -shift, thin >> shift)];
         for bytes in [
             v.and(a, b),
@@ -26,7 +28,8 @@ fn operations(v: impl Lanes) -> Vec<String> {
             v.store(bytes, &mut stored);
             results.push(format!("{stored:?} {}", v.nonzero(bytes)));
         }
-        let (mut pairs, mut selected) = ([[0; 2]; WIDTH], [[0; 2]; 8]);
+        let mut pairs = [[0; 2]; WIDTH];
+        let mut selected = [[0; 2]; 8];
         let count = v.compress(planes, v.nonzero(b), &mut pairs);
         results.push(format!("{:?}", &pairs[..count]));
         let count = v.select(

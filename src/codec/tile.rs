@@ -104,7 +104,8 @@ pub(crate) fn decode(
     bytes: &mut [u8],
     decode_shared: impl FnOnce(&mut [u8]) -> Result<()>,
 ) -> Result<()> {
-    let (data, stride) = (&tile.data[..], width.div_ceil(8) as usize);
+    let data = &tile.data[..];
+    let stride = width.div_ceil(8) as usize;
     match tile.form {
         Form::Paper => return Ok(()),
         Form::Ink => bytes.fill(0xFF),

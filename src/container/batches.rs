@@ -63,7 +63,8 @@ impl<P: Borrow<PackedPage> + Send, T: Send, E: Send> Batches<P, T, E> {
         pages: &mut impl Iterator<Item = Result<P, E>>,
         threads: usize,
     ) -> (Vec<Vec<P>>, Option<E>) {
-        let (mut groups, mut pixels) = (Vec::new(), 0);
+        let mut groups = Vec::new();
+        let mut pixels = 0;
         while groups.len() < threads && pixels < PIXELS_A_THREAD * threads as u64 {
             let group = match self.held.pop_front().or_else(|| pages.next()) {
                 Some(Ok(first)) => self.complete_group(first, pages),

@@ -6,7 +6,8 @@ use super::record::{self, Chain};
 use crate::Limits;
 
 pub(crate) fn with_checksums(mut input: &[u8], limits: Limits) -> Vec<u8> {
-    let (mut output, mut chain) = (Vec::new(), Chain::new());
+    let mut output = Vec::new();
+    let mut chain = Chain::new();
     while let [first, rest @ ..] = input {
         let mut fields = Fields(input.strip_prefix(&record::MARKER).unwrap_or_default());
         let (Ok(kind), Ok(contents), Ok(_)) = (fields.byte(), fields.string(), fields.word())
@@ -37,7 +38,8 @@ pub(crate) fn with_checksums(mut input: &[u8], limits: Limits) -> Vec<u8> {
 /// Tile entries end the record, so they are found from its end.
 fn mend_tiles(contents: &mut [u8], data: &[u8], limits: Limits) -> Option<()> {
     let record = PageRecord::read(contents, limits).ok()?;
-    let (mut data, mut end) = (data.get(..record.data_length() as usize)?, contents.len());
+    let mut data = data.get(..record.data_length() as usize)?;
+    let mut end = contents.len();
     let layers = record.layers.iter().map(|(_, entry)| (entry, 4));
     for (tile, checksums) in record.tiles.iter().map(|entry| (entry, 8)).chain(layers).rev() {
         if !tile.form.is_solid() {

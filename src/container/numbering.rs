@@ -45,7 +45,8 @@ pub(super) struct Numbering {
 
 impl Numbering {
     pub(super) fn start_file(&mut self) {
-        (self.next_in_file, self.group_pages) = (0, 0);
+        self.next_in_file = 0;
+        self.group_pages = 0;
     }
 
     pub(super) fn next_index(&self) -> u32 {
@@ -57,9 +58,12 @@ impl Numbering {
         if index == self.next_in_file {
             return Ok(None);
         }
-        let (first, count) = (self.next_in_input, index.saturating_sub(self.next_in_file));
+        let first = self.next_in_input;
+        let count = index.saturating_sub(self.next_in_file);
         limits.check_page_count(u64::from(first) + u64::from(count))?;
-        (self.next_in_file, self.next_in_input, self.group_pages) = (index, first + count, 0);
+        self.next_in_file = index;
+        self.next_in_input = first + count;
+        self.group_pages = 0;
         Ok(Some(if count == 0 { Jump::Back } else { Jump::Over { first, count } }))
     }
 
@@ -67,7 +71,8 @@ impl Numbering {
     pub(super) fn count(&mut self, page: &PageRecord, limits: Limits) -> Result<(u32, Membership)> {
         let index = self.next_in_input;
         limits.check_page_count(u64::from(index.max(page.index)) + 1)?;
-        (self.next_in_input, self.next_in_file) = (index + 1, page.index + 1);
+        self.next_in_input = index + 1;
+        self.next_in_file = page.index + 1;
 
         let membership = match page.place_in_group {
             0 => Membership::StartsGroup,
@@ -75,7 +80,8 @@ impl Numbering {
             _ => Membership::Orphan,
         };
         if membership != Membership::ContinuesGroup {
-            (self.group_pages, self.group_pixels) = (0, 0);
+            self.group_pages = 0;
+            self.group_pixels = 0;
         }
         self.group_pixels += page.enlargement.page().pixels();
         if membership == Membership::ContinuesGroup && self.group_pixels > MAX_GROUP_PIXELS {

@@ -25,9 +25,10 @@ pub(crate) struct Label {
 
 impl Label {
     fn to_bytes(&self) -> Result<Vec<u8>> {
-        let (name, metadata) = (self.name.clone(), self.fields.clone());
-        let (named, mut bytes) =
-            (Attributes { name, metadata, ..Attributes::default() }, Vec::new());
+        let name = self.name.clone();
+        let metadata = self.fields.clone();
+        let named = Attributes { name, metadata, ..Attributes::default() };
+        let mut bytes = Vec::new();
         attributes::check(&named)?;
         put_string(&mut bytes, &self.format);
         attributes::write(&mut bytes, &named);
@@ -36,7 +37,8 @@ impl Label {
 
     pub(super) fn read(contents: &[u8]) -> Result<Self> {
         let mut fields = Fields(contents);
-        let (format, named) = (fields.string()?.to_vec(), attributes::read(&mut fields)?);
+        let format = fields.string()?.to_vec();
+        let named = attributes::read(&mut fields)?;
         fields.finish().map(|()| Self { name: named.name, format, fields: named.metadata })
     }
 }

@@ -69,7 +69,8 @@ impl PackedPage {
         (index, membership): (u32, Membership),
         request: &Request,
     ) -> Result<(Self, impl Iterator<Item = TileAhead> + use<>)> {
-        let (shares_model, data_length) = (record.shares_model(), record.data_length());
+        let shares_model = record.shares_model();
+        let data_length = record.data_length();
         let PageRecord {
             method,
             place_in_group,

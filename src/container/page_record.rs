@@ -101,21 +101,25 @@ pub(super) fn write(
 impl PageRecord {
     pub(super) fn read(contents: &[u8], limits: Limits) -> Result<Self> {
         let mut fields = Fields(contents);
-        let (model, method) = (fields.byte()?, fields.byte()?);
+        let model = fields.byte()?;
+        let method = fields.byte()?;
         if model != MODEL {
             return Err(newer(format_args!("model {model}")));
         }
         let method = *METHODS
             .get(usize::from(method))
             .ok_or_else(|| newer(format_args!("method {method}")))?;
-        let (index, place_in_group) = (fields.number()?, fields.number()?);
+        let index = fields.number()?;
+        let place_in_group = fields.number()?;
         let is_best = method == Method::Best;
         if place_in_group > index || place_in_group >= if is_best { MAX_GROUP_PAGES } else { 1 } {
             return Err(malformed());
         }
-        let (width, height) = (fields.number()?, fields.number()?);
+        let width = fields.number()?;
+        let height = fields.number()?;
         limits.check_size(width, height)?;
-        let (tile_width, tile_height) = (fields.number()?, fields.number()?);
+        let tile_width = fields.number()?;
+        let tile_height = fields.number()?;
         let flags = fields.byte()?;
         let attributes = attributes::read_flagged(&mut fields, flags & !enlargement::FLAG)?;
         let (enlargement, key) = match flags & enlargement::FLAG {
@@ -125,7 +129,8 @@ impl PageRecord {
         let Enlargement { columns, rows } = &enlargement;
         let grid = Grid::new(columns.stored_lines(), rows.stored_lines(), tile_width, tile_height)?;
 
-        let (mut tiles, mut sections) = (Vec::new(), BTreeSet::new());
+        let mut tiles = Vec::new();
+        let mut sections = BTreeSet::new();
         for index in 0..grid.tile_count() {
             let form = fields.byte()?;
             let form =
@@ -148,7 +153,8 @@ impl PageRecord {
         }
         let mut layers = Vec::new();
         for section in sections {
-            let (length, data_crc) = (fields.number()?, fields.word()?);
+            let length = fields.number()?;
+            let data_crc = fields.word()?;
             if length > stored_length(grid.sections().tile(section)) {
                 return Err(malformed());
             }

@@ -31,8 +31,8 @@ impl Request {
             return Ok(None);
         }
         let Region { x, y, width, height } = self.region.unwrap_or(page);
-        let (width, height) =
-            (width.min(page.width.saturating_sub(x)), height.min(page.height.saturating_sub(y)));
+        let width = width.min(page.width.saturating_sub(x));
+        let height = height.min(page.height.saturating_sub(y));
         if width == 0 || height == 0 {
             return Err(Error::Usage(format!(
                 "the region holds no pixel of page {}, which is {}x{}",

@@ -40,8 +40,8 @@ impl<R: Read> Scanner<R> {
             };
             let position = self.input.position();
             let frame = record::peek(&mut self.input)?.map_err(|flaw| flaw.at(position))?;
-            let (record, length) =
-                (Record::parse(&frame, self.request.limits)?, frame.bytes.len() as u64);
+            let record = Record::parse(&frame, self.request.limits)?;
+            let length = frame.bytes.len() as u64;
             if let Some(watch) = &mut self.watch {
                 watch(&frame, &record, position)?;
             }

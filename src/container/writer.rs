@@ -132,7 +132,8 @@ impl<W: Write> Writer<W> {
     }
 
     fn check(&self, page: &Page) -> Result<()> {
-        let (width, height) = (page.bitmap.width(), page.bitmap.height());
+        let width = page.bitmap.width();
+        let height = page.bitmap.height();
         self.options.limits.check_page_count(u64::from(self.pages_given()) + 1)?;
         self.options.limits.check_size(width, height)?;
         Grid::usual(width, height, self.options.tile)?;

@@ -203,7 +203,8 @@ impl Canvas {
         }
         let values = self.sorter.values();
         let levels = [self.layout.gray_level(&values[0])?, self.layout.gray_level(&values[1])?];
-        let (width, height) = (self.bitmap.width(), self.bitmap.height());
+        let width = self.bitmap.width();
+        let height = self.bitmap.height();
         let mut grays = zeroed(u64::from(width) * u64::from(height))?;
         for (y, row) in (0..).zip(grays.chunks_exact_mut(width as usize)) {
             for (group, byte) in row.chunks_mut(8).zip(self.bitmap.row(y)) {
@@ -239,7 +240,8 @@ impl Canvas {
         }
         let mut page = canonical_page(self.bitmap, colors);
         clear(&mut page.bitmap, &self.missing);
-        let (paper, ink) = (page.attributes.paper, page.attributes.ink);
+        let paper = page.attributes.paper;
+        let ink = page.attributes.ink;
         if self.is_packed && colors[0] != colors[1] && (colors[0] == ink || colors[1] == paper) {
             self.streams.iter_mut().for_each(|stream| stream.is_inverted ^= true);
         }

@@ -21,7 +21,8 @@ pub(super) fn keep(mut block: Vec<u8>, notes: &mut Notes) -> Result<()> {
 
 fn resolution(block: &[u8]) -> Option<Resolution> {
     let (mut file, first) = TiffFile::open(ByteReader::new(Cursor::new(block)).ok()?).ok()?;
-    let (directory, mut notes) = (file.directory(first).ok()?, Notes::default());
+    let directory = file.directory(first).ok()?;
+    let mut notes = Notes::default();
     geometry::keep(&mut file, &directory, &mut notes);
     notes.resolution
 }

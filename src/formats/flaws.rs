@@ -34,7 +34,8 @@ impl Flaws {
         }
         self.has_sound_row |= coverage.has_sound_row();
         if coverage.rows_found < region.height {
-            let (y, height) = (region.y + coverage.rows_found, region.height - coverage.rows_found);
+            let y = region.y + coverage.rows_found;
+            let height = region.height - coverage.rows_found;
             self.missing.push(Region { y, height, ..region });
         }
         let allowed = match padding {

@@ -34,7 +34,8 @@ pub(super) fn canvas_bytes(
     /// A row as it is stored, the one above, and the row spread to whole bytes.
     const ROWS_HELD: u64 = 3;
     check_size(width, height, options)?;
-    let (width, height) = (u64::from(width), u64::from(height));
+    let width = u64::from(width);
+    let height = u64::from(height);
     let rows = ROWS_HELD * (width * u64::from(bits_per_pixel)).div_ceil(8);
     let grays = if bits_per_pixel > 1 && options.threshold.is_some() { width * height } else { 0 };
     Ok((width.div_ceil(8) * height + rows).saturating_add(grays))

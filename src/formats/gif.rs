@@ -31,7 +31,8 @@ struct GifFrame {
 
 pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<SourcePage> {
     let header = input.array::<13>()?;
-    let (width, height) = (number(&header[6..]), number(&header[8..]));
+    let width = number(&header[6..]);
+    let height = number(&header[8..]);
     let mut notes = Notes::default();
     if header[12] != 0 {
         notes.resolution = resolution::from_whole(64, u32::from(header[12]) + 15, Unit::Aspect);
@@ -87,7 +88,8 @@ pub(super) fn peak_bytes(mut input: ByteReader, options: ReadOptions) -> Result<
 }
 
 fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Result<GifFrame> {
-    let (mut found, mut transparent) = (None, None::<usize>);
+    let mut found = None;
+    let mut transparent = None::<usize>;
     loop {
         match input.array()? {
             [b';'] => return found.ok_or_else(damaged),
@@ -105,7 +107,8 @@ fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Re
                     return Err(damaged());
                 };
                 let place = [0, 2, 4, 6].map(|at| number(&header[at..]));
-                let (is_interlaced, data) = (header[8] & 0x40 != 0, blocks(input)?);
+                let is_interlaced = header[8] & 0x40 != 0;
+                let data = blocks(input)?;
                 found = Some(GifFrame { place, is_interlaced, palette, code_size, data });
             }
             [b'!'] => match (input.array()?, &blocks(input)?[..]) {

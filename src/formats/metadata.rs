@@ -113,7 +113,8 @@ impl Notes {
 
     /// Records whatever is left of the source, unless it is a little padding.
     pub fn skip_trailing(&mut self, input: &mut ByteReader) -> Result<()> {
-        let (start, bytes) = (input.position(), input.remaining());
+        let start = input.position();
+        let bytes = input.remaining();
         let is_image = identify(&input.look_ahead(SIGNATURE_BYTES)?, "").is_some();
         let is_blank = input.skip_zeros(bytes)?;
         if !is_blank || bytes > LARGEST_BLOCK {

@@ -23,7 +23,8 @@ pub(super) fn read(
     format: SourceFormat,
     options: ReadOptions,
 ) -> Result<SourcePage> {
-    let (name, explain) = (format.name(), |error| explain(error, format));
+    let name = format.name();
+    let explain = |error| explain(error, format);
     refuse_several_pictures(&input.look_ahead(HEADER_BYTES)?, format)?;
     let mut decoder = open(input, format, options)?;
     let mut notes = Notes::default();
@@ -46,7 +47,8 @@ pub(super) fn read(
     layout.maximum.take_if(|_| depth == 32);
 
     // Decoders abort if their own buffers cannot be had, so ask for those too.
-    let ((width, height), length) = (decoder.dimensions(), decoder.total_bytes());
+    let (width, height) = decoder.dimensions();
+    let length = decoder.total_bytes();
     drop(zeroed(length.saturating_mul(COPIES_HELD))?);
     let mut pixels = zeroed(length)?;
     decoder.read_image(&mut pixels).map_err(explain)?;
@@ -59,7 +61,8 @@ pub(super) fn peak_bytes(
     options: ReadOptions,
 ) -> Result<u64> {
     let decoder = open(input, format, options)?;
-    let ((width, height), depth) = (decoder.dimensions(), decoder.color_type().bits_per_pixel());
+    let (width, height) = decoder.dimensions();
+    let depth = decoder.color_type().bits_per_pixel();
     let canvas = canvas_bytes(width, height, depth.into(), options)?;
     Ok(decoder.total_bytes().saturating_mul(COPIES_HELD).saturating_add(canvas))
 }
@@ -97,7 +100,8 @@ fn open<'a>(
     };
     let decoder = ImageReader::with_format(input, theirs).into_decoder();
     let decoder = decoder.map_err(|error| explain(error, format))?;
-    let ((width, height), length) = (decoder.dimensions(), decoder.total_bytes());
+    let (width, height) = decoder.dimensions();
+    let length = decoder.total_bytes();
     check_size(width, height, options)?;
     if length > options.most_sample_bytes() {
         return Err(Error::Limit(format!(

@@ -19,7 +19,8 @@ pub fn read<'a>(
 ) -> Result<Pages<'a>> {
     let (input, format) = open(input, name.as_ref())?;
     let reader = reader(input, format, options).map_err(|error| on_page(1, error))?;
-    let (reader, notes) = (Some(reader), Notes::default());
+    let reader = Some(reader);
+    let notes = Notes::default();
     Ok(Pages { reader, format, options, notes, met: 0, passed_over: 0, first_refusal: None })
 }
 

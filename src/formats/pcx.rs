@@ -95,8 +95,11 @@ impl PcxHeader {
         input.go_to(start)?;
         let bytes: [u8; HEADER_BYTES] = input.array()?;
         let side = |first, last| (number(&bytes, last) + 1).saturating_sub(number(&bytes, first));
-        let (width, height, plane_bytes) = (side(4, 8), side(6, 10), number(&bytes, 66) as usize);
-        let (depth, planes) = (usize::from(bytes[3]), usize::from(bytes[65]));
+        let width = side(4, 8);
+        let height = side(6, 10);
+        let plane_bytes = number(&bytes, 66) as usize;
+        let depth = usize::from(bytes[3]);
+        let planes = usize::from(bytes[65]);
         if !has_signature(&bytes) || plane_bytes * 8 < width as usize * depth {
             return Err(Error::invalid("the PCX header is damaged"));
         }

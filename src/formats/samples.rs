@@ -91,7 +91,9 @@ impl SampleLayout {
 
     /// Fills `spread` with packed samples, giving each whole bytes of its own.
     pub fn spread(&self, packed: &[u8], spread: &mut [u8]) {
-        let (mut bytes, mut window, mut held) = (packed.iter(), 0u32, 0);
+        let mut bytes = packed.iter();
+        let mut window = 0u32;
+        let mut held = 0;
         for sample in spread.chunks_exact_mut(self.depth.div_ceil(8)) {
             while held < self.depth {
                 window = window << 8 | u32::from(bytes.next().copied().unwrap_or(0));
@@ -122,7 +124,8 @@ impl SampleLayout {
             ColorModel::InvertedGray => gray(!next()?).0,
             ColorModel::Rgb => [next()?, next()?, next()?, u16::MAX],
             ColorModel::Cmyk => {
-                let (inks, light) = ([next()?, next()?, next()?], u32::from(!next()?));
+                let inks = [next()?, next()?, next()?];
+                let light = u32::from(!next()?);
                 let [red, green, blue] = inks.map(|ink| (u32::from(!ink) * light / 0xFFFF) as u16);
                 [red, green, blue, u16::MAX]
             }

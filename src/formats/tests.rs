@@ -44,7 +44,8 @@ fn values(stream: &Stream, file: &[u8]) -> Vec<Vec<u64>> {
     let parts = stream.extents.iter().flat_map(|e| &file[e.start as usize..e.end as usize]);
     let data = parts.map(|&byte| if stream.is_reversed { byte.reverse_bits() } else { byte });
     let data = stream.wrappers.iter().fold(data.collect(), |data: Vec<u8>, &w| unwrap(w, &data));
-    let (width, height) = (stream.region.width as usize, stream.region.height as usize);
+    let width = stream.region.width as usize;
+    let height = stream.region.height as usize;
     let unpack = |row: &[u8], depth: usize| -> Vec<u64> {
         let bit = |at: usize| u64::from(row[at / 8] >> (7 - at % 8) & 1);
         (0..width).map(|x| (x * depth..(x + 1) * depth).fold(0, |v, at| v << 1 | bit(at))).collect()
@@ -62,8 +63,10 @@ fn values(stream: &Stream, file: &[u8]) -> Vec<Vec<u64>> {
             rows.chunks(width.div_ceil(8)).map(|row| unpack(row, 1)).collect()
         }
         Coding::Rows { bits_per_pixel, row_bytes, is_bottom_up, has_png_filters } => {
-            let (depth, start) = (bits_per_pixel as usize, usize::from(has_png_filters));
-            let (mut above, mut rows) = (vec![0; row_bytes as usize], Vec::new());
+            let depth = bits_per_pixel as usize;
+            let start = usize::from(has_png_filters);
+            let mut above = vec![0; row_bytes as usize];
+            let mut rows = Vec::new();
             for line in data.chunks(start + row_bytes as usize) {
                 let mut row = line[start..].to_vec();
                 if has_png_filters {
@@ -83,7 +86,9 @@ fn streams_give_every_pixel_of_the_page() {
     let mut with_streams = 0;
     for (path, file) in [fixtures("plain"), fixtures("colored")].concat() {
         let SourcePage { page, streams, .. } = first_page(&path, &file);
-        let (bitmap, mut seen, mut count) = (page.bitmap, [None; 2], 0);
+        let bitmap = page.bitmap;
+        let mut seen = [None; 2];
+        let mut count = 0;
         for stream in &streams {
             let is_deep = matches!(stream.coding, Coding::Rows { bits_per_pixel: 2.., .. });
             let rows = values(stream, &file);

@@ -28,7 +28,8 @@ impl Threshold {
             Self::Otsu => otsu(grays),
             Self::Sauvola => return sauvola(grays, bitmap),
         };
-        let (width, stride) = (bitmap.width() as usize, bitmap.stride());
+        let width = bitmap.width() as usize;
+        let stride = bitmap.stride();
         in_bands(bitmap, |top, bits| {
             let rows = bits.chunks_mut(stride).zip(grays[top * width..].chunks(width));
             rows.for_each(|(bits, row)| pack(row, bits, |_, gray| gray < level));
@@ -58,7 +59,9 @@ fn otsu(grays: &[u8]) -> u8 {
     grays.iter().for_each(|&gray| counts[usize::from(gray)] += 1);
     let total = grays.len() as u64;
     let total_sum: u64 = (0..).zip(counts).map(|(level, count)| level * count).sum();
-    let (mut dark, mut dark_sum, mut best) = (0, 0, (0, 128));
+    let mut dark = 0;
+    let mut dark_sum = 0;
+    let mut best = (0, 128);
     for level in 1..=255u8 {
         dark += counts[usize::from(level - 1)];
         dark_sum += counts[usize::from(level - 1)] * u64::from(level - 1);
@@ -76,14 +79,16 @@ fn otsu(grays: &[u8]) -> u8 {
 
 /// Ink is at or below `mean * (1 + k * (deviation / 128 - 1))`, with k = 0.2.
 fn sauvola(grays: &[u8], bitmap: &mut Bitmap) {
-    let (width, height) = (bitmap.width() as usize, bitmap.height() as usize);
+    let width = bitmap.width() as usize;
+    let height = bitmap.height() as usize;
     // The window is about a line of text high on a whole page, whatever its resolution.
     let radius = (width.min(height) / 80).clamp(15, 127);
     let stride = bitmap.stride();
     let row = |y: usize| &grays[y * width..][..width];
     in_bands(bitmap, |band_top, bits| {
         let first = band_top.saturating_sub(radius);
-        let (mut top, mut bottom) = (first, first);
+        let mut top = first;
+        let mut bottom = first;
         let mut columns = vec![Moments::default(); width];
         for (y, bits) in (band_top..).zip(bits.chunks_mut(stride)) {
             while bottom < height.min(y + radius + 1) {

@@ -87,7 +87,8 @@ fn write_stream(output: &mut BitWriter, symbols: &[u8], words: &[Word; 256]) {
     // A local writer stays in registers.
     let mut writer = std::mem::take(output);
     let mut put = |group: &[u8]| {
-        let (mut bits, mut length) = (0, 0);
+        let mut bits = 0;
+        let mut length = 0;
         for &symbol in group {
             let word = words[usize::from(symbol)];
             bits = bits << word.length | u64::from(word.bits);
@@ -126,7 +127,8 @@ fn read_four_streams(
         starts[stream + 1] = starts[stream] + sizes[stream];
     }
     let (front, back) = symbols.split_at_mut(2 * quarter);
-    let ((a, b), (c, d)) = (front.split_at_mut(quarter), back.split_at_mut(quarter));
+    let (a, b) = front.split_at_mut(quarter);
+    let (c, d) = back.split_at_mut(quarter);
     let mut streams = [a, b, c, d];
 
     let mut positions = starts;

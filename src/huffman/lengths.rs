@@ -30,7 +30,8 @@ fn huffman(weights: &[u64]) -> Vec<u8> {
     let mut nodes = vec![u64::MAX; 2 * leaves + 1];
     nodes[..leaves].copy_from_slice(weights);
     let mut parents = vec![0u32; 2 * leaves];
-    let (mut leaf, mut merged) = (0, leaves + 1);
+    let mut leaf = 0;
+    let mut merged = leaves + 1;
     for parent in leaves + 1..2 * leaves {
         let mut sum = 0;
         for _ in 0..2 {

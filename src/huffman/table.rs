@@ -13,7 +13,8 @@ const WHOLE_TREE: u32 = 1 << 31;
 
 pub(crate) fn write(output: &mut BitWriter, code: &Code) {
     let lengths = code.lengths();
-    let (mut symbol, mut previous) = (0, FIRST_LENGTH);
+    let mut symbol = 0;
+    let mut previous = FIRST_LENGTH;
     let mut room = WHOLE_TREE;
     while room > 0 && symbol < lengths.len() {
         let unused = lengths[symbol..].iter().take_while(|&&length| length == 0).count();
@@ -28,14 +29,16 @@ pub(crate) fn write(output: &mut BitWriter, code: &Code) {
             // Changes of 0, +1, -1, +2, ... take 1, 2, 3, 4, ... bits.
             output.put(1, (2 * change).max(1 - 2 * change) as u32);
             room -= WHOLE_TREE >> length;
-            (symbol, previous) = (symbol + 1, length);
+            symbol = symbol + 1;
+            previous = length;
         }
     }
 }
 
 pub(crate) fn read(input: &mut BitReader<'_>, symbols: usize, limit: u8) -> Result<Code> {
     let mut lengths = vec![0; symbols];
-    let (mut symbol, mut previous) = (0, FIRST_LENGTH);
+    let mut symbol = 0;
+    let mut previous = FIRST_LENGTH;
     let mut room = i64::from(WHOLE_TREE);
     while room > 0 && symbol < symbols {
         let least_unused = usize::from(symbol > 0);
@@ -53,7 +56,8 @@ pub(crate) fn read(input: &mut BitReader<'_>, symbols: usize, limit: u8) -> Resu
             }
             lengths[symbol] = length as u8;
             room -= i64::from(WHOLE_TREE >> length);
-            (symbol, previous) = (symbol + 1, length as u8);
+            symbol = symbol + 1;
+            previous = length as u8;
         }
     }
     Code::from_lengths(lengths)

@@ -19,7 +19,8 @@ impl TryFrom<&Page> for DynamicImage {
     type Error = Error;
 
     fn try_from(page: &Page) -> Result<Self> {
-        let (width, height) = (page.bitmap.width(), page.bitmap.height());
+        let width = page.bitmap.width();
+        let height = page.bitmap.height();
         let fill = |buffer: &mut [u8]| expand(page, buffer);
         let decoder = PageDecoder::new(width, height, page.attributes.clone(), fill);
         // `image` aborts if it cannot have its buffer, so ask first.

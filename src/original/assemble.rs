@@ -68,7 +68,8 @@ impl<P: Iterator<Item = Result<Page>>, W: Write> Assembler<P, W> {
     }
 
     pub fn follow(&mut self, section: &Section) -> Result<()> {
-        let (mut steps, mut carried) = (Fields(&section.steps), Fields(&section.carried));
+        let mut steps = Fields(&section.steps);
+        let mut carried = Fields(&section.carried);
         let mut batch = Batch::default();
         while !steps.0.is_empty() {
             let action = match Step::read(&mut steps)? {
@@ -126,7 +127,8 @@ impl<P: Iterator<Item = Result<Page>>, W: Write> Assembler<P, W> {
     }
 
     fn add_streams(&mut self, count: u32, first: Recoding, batch: &mut Batch) -> Result<()> {
-        let (weight, recoding) = (first.weight(), Arc::new(first));
+        let weight = first.weight();
+        let recoding = Arc::new(first);
         for place in 0..count {
             let (page, allowance) = self.page.as_mut().ok_or_else(malformed)?;
             allowance.spend(weight)?;

@@ -1,7 +1,7 @@
 //! Works out how a stream was coded, by coding it again and comparing.
 
 use super::bounds::{most_bytes, weight};
-use super::coder::{Coder, Window};
+use super::coder::{Coder, StreamPixels};
 use super::filter::{self, AesCbc, Ascii85, Departures, Filter, Lzw, PackBits, PngRows, Rc4, Zlib};
 use super::step::Recoding;
 use crate::Bitmap;
@@ -22,8 +22,9 @@ const MAX_STEP_BYTES: usize = 1 << 20;
 /// source has at that stage.
 pub(super) fn deduce(stream: &Stream, page: &Bitmap, data: &[u8]) -> Option<(Recoding, usize)> {
     let Stream { region, is_inverted, .. } = *stream;
-    let window = Window::new(page, region, is_inverted)?;
-    let (most, mut length) = (most_bytes(weight(region.width, region.height, 0)), data.len());
+    let pixels = StreamPixels::new(page, region, is_inverted)?;
+    let most = most_bytes(weight(region.width, region.height, 0));
+    let mut length = data.len();
 
     let mut inner = Cow::Borrowed(data);
     if stream.is_reversed {
@@ -34,7 +35,8 @@ pub(super) fn deduce(stream: &Stream, page: &Bitmap, data: &[u8]) -> Option<(Rec
         let contents = unwrap(wrapper, &inner, most)?;
         layers.push((wrapper, std::mem::replace(&mut inner, contents.into())));
     }
-    let (mut row_length, mut png_rows) = (None, None);
+    let mut row_length = None;
+    let mut png_rows = None;
     if let Coding::Rows { bits_per_pixel, row_bytes, has_png_filters, .. } = stream.coding {
         row_length = u32::try_from(row_bytes).ok();
         if has_png_filters {
@@ -44,7 +46,7 @@ pub(super) fn deduce(stream: &Stream, page: &Bitmap, data: &[u8]) -> Option<(Rec
 
     let rows = png_rows.as_ref().map_or(&*inner, |(_, rows)| rows);
     let (coder, mending) =
-        closest(Coder::candidates(&stream.coding, window, rows, most), rows, most)?;
+        closest(Coder::candidates(&stream.coding, pixels, rows, most), rows, most)?;
     let mut filters = Vec::from_iter(mending);
     let mut add = |(filter, mending): (Filter, Option<Filter>)| {
         filters.extend([filter].into_iter().chain(mending));
@@ -130,7 +132,8 @@ fn closest<T>(
             None => misses.push((candidate, made)),
         }
     }
-    let (mut best, mut budget) = (None, wanted.len() / 3 + SPARE_DEPARTURE_BYTES);
+    let mut best = None;
+    let mut budget = wanted.len() / 3 + SPARE_DEPARTURE_BYTES;
     for (candidate, made) in misses {
         if let Some(departures) = Departures::between(&made, wanted, budget) {
             budget = departures.cost().saturating_sub(1);

@@ -31,7 +31,8 @@ pub fn recipe(input: &[u8]) {
         }
         let section = Section { steps: input.to_vec(), carried: input.repeat(8) };
         writer.write_section(&section_forms::stored(&section.body()))?;
-        let (length, sha256) = (1 << 20, [0; 32]);
+        let length = 1 << 20;
+        let sha256 = [0; 32];
         let recipe =
             Recipe { length, sha256, carried_images: 0, holds_more: false, packed_bytes: 0 };
         writer.write_seal(Some(recipe))?;
@@ -45,7 +46,8 @@ pub fn take_apart(source: &[u8]) {
     use_one_thread();
     let keep = [Keep::Exact, Keep::Auto, Keep::All][source.len() % 3];
     let options = PackOptions::default().coding(Options::default().limits(limits())).keep(keep);
-    let (mut file, mut back) = (Vec::new(), Vec::new());
+    let mut file = Vec::new();
+    let mut back = Vec::new();
     let Ok(summary) = pack(Cursor::new(source), "", &mut file, &options) else { return };
     assert!(summary.recipe.is_some() || keep == Keep::Auto);
     if summary.recipe.is_some() {

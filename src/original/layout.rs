@@ -182,7 +182,8 @@ impl<'a> Layout<'a> {
 
     /// Has a claimed range written from its page, or else leaves it to be carried.
     fn place(&mut self, range: Range<u64>, claim: &Claim) -> Result<()> {
-        let (run, length) = (claim.run, range.end - range.start);
+        let run = claim.run;
+        let length = range.end - range.start;
         if self.left.runs[run].state == State::Waiting {
             self.turn_to(self.left.runs[run].page);
             if length == self.left.runs[run].length {
@@ -223,12 +224,14 @@ impl<'a> Layout<'a> {
         self.add(&Step::Hold);
         self.add_run(run, State::Held { number: self.holdings, left: length });
         self.add(&Step::Resume);
-        (self.holdings, self.held_bytes) = (self.holdings + 1, held_bytes);
+        self.holdings = self.holdings + 1;
+        self.held_bytes = held_bytes;
     }
 
     /// Reads bytes that a page gives back, for the hash.
     fn pass(&mut self, length: u64, checksum: u32) -> Result<()> {
-        let (mut found, mut part) = (crc32fast::Hasher::new(), Vec::new());
+        let mut found = crc32fast::Hasher::new();
+        let mut part = Vec::new();
         let end = self.position + length;
         for start in (self.position..end).step_by(READ_BYTES) {
             part.clear();

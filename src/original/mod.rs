@@ -42,7 +42,7 @@ mod pieces;
 pub(crate) mod salvage;
 mod section;
 mod section_forms;
-mod sieve;
+mod source_reader;
 mod step;
 mod summary;
 mod take_apart;

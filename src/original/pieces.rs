@@ -109,7 +109,8 @@ fn bands(stream: &Stream) -> Vec<Stream> {
     else {
         return vec![stream.clone()];
     };
-    let (rows, region) = (BAND_BYTES.div_ceil((*row_bytes).max(1)) as u32, stream.region);
+    let rows = BAND_BYTES.div_ceil((*row_bytes).max(1)) as u32;
+    let region = stream.region;
     let offset = |row: u32| whole.start.saturating_add(row_bytes.saturating_mul(row.into()));
     let band = |done: u32| {
         let height = rows.min(region.height - done);
@@ -122,7 +123,8 @@ fn bands(stream: &Stream) -> Vec<Stream> {
 }
 
 fn recode(stream: &Stream, page: &SourcePage, input: &SharedInput) -> Result<Option<Piece>> {
-    let (bitmap, Region { width, height, .. }) = (&page.page.bitmap, stream.region);
+    let bitmap = &page.page.bitmap;
+    let Region { width, height, .. } = stream.region;
     let weight = weight(width, height, 0);
     if stream_length(stream) > most_bytes(weight) as u64
         || Allowance::of(bitmap).spend(weight).is_err()

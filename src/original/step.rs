@@ -1,7 +1,7 @@
 //! The steps of a recipe. Taken in order, they write the source from its first byte to its last.
 
 use super::bounds::{most_bytes, weight};
-use super::coder::{Coder, Window};
+use super::coder::{Coder, StreamPixels};
 use super::filter::{self, Filter};
 use super::lists::tagged;
 use crate::container::fields::{Fields, malformed, put_number, put_string};
@@ -124,9 +124,9 @@ impl Recoding {
 
     /// The stream for a region of this one's size. `weight` must be this one's.
     pub fn run(&self, page: &Bitmap, region: Region, weight: u64) -> Result<Vec<u8>> {
-        let window = Window::new(page, region, self.is_inverted).ok_or_else(malformed)?;
+        let pixels = StreamPixels::new(page, region, self.is_inverted).ok_or_else(malformed)?;
         let most = most_bytes(weight);
-        filter::run_all(&self.filters, self.coder.run(window, most)?, most)
+        filter::run_all(&self.filters, self.coder.run(pixels, most)?, most)
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -144,7 +144,8 @@ impl Recoding {
     }
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
-        let (x, y) = (fields.number()?, fields.number()?);
+        let x = fields.number()?;
+        let y = fields.number()?;
         let region = Region { x, y, width: fields.number()?, height: fields.number()? };
         let is_inverted = match fields.byte()? {
             flag @ ..=1 => flag == 1,

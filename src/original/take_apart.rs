@@ -4,7 +4,7 @@ use super::layout::Layout;
 use super::options::{Keep, PackOptions};
 use super::part::Part;
 use super::shared_input::SharedInput;
-use super::sieve::{Aim, Sieve};
+use super::source_reader::{Aim, SourceReader};
 use super::summary::Summary;
 use crate::base::parallel;
 use crate::container::origin::{Label, Recipe, framed_length};
@@ -24,7 +24,8 @@ pub(crate) fn take_apart<'a>(
     options: &PackOptions,
 ) -> Result<Parts<'a>> {
     use SourceFormat::{Bmp, Other, Pam, Pbm, Pdf, Pgm, Ppm, Tiff};
-    let (input, mut start) = (SharedInput::new(input)?, Vec::new());
+    let input = SharedInput::new(input)?;
+    let mut start = Vec::new();
     input.append(0..input.length().min(bytes_to_identify(name) as u64), &mut start)?;
     let format = identify(&start, name)
         .or((options.keep == Keep::All).then_some(Other))
@@ -37,34 +38,35 @@ pub(crate) fn take_apart<'a>(
         (keep, _) => keep,
     };
     let open = |aim| {
-        let mut sieve = Sieve::open(&input, (name, format), options.reading, &options.coding, aim)?;
-        while sieve.ready.is_empty() && !sieve.has_ended() {
-            sieve.advance_by(1)?;
+        let mut reader =
+            SourceReader::open(&input, (name, format), options.reading, &options.coding, aim)?;
+        while reader.ready.is_empty() && !reader.has_ended() {
+            reader.advance_by(1)?;
         }
-        Ok::<_, Error>(sieve)
+        Ok::<_, Error>(reader)
     };
     let mut aim = match keep {
         Keep::Pages => Aim::Pages,
         Keep::Auto | Keep::Exact => Aim::Recipe,
         Keep::All => Aim::RecipeOfAnything,
     };
-    let mut sieve = open(aim)?;
+    let mut reader = open(aim)?;
     // The origin must say whether a recipe may follow. If the first page gives no reason for one,
     // the others are tried before any is written.
-    if keep == Keep::Auto && !deserves_recipe(&sieve) {
-        while !sieve.has_ended() && !sieve.falls_short() {
-            sieve.advance()?;
-            sieve.ready.truncate(1);
+    if keep == Keep::Auto && !deserves_recipe(&reader) {
+        while !reader.has_ended() && !reader.falls_short() {
+            reader.advance()?;
+            reader.ready.truncate(1);
         }
-        if !deserves_recipe(&sieve) {
+        if !deserves_recipe(&reader) {
             aim = Aim::Pages;
         }
-        if sieve.summary.pages > 1 {
-            drop(sieve);
-            sieve = open(aim)?;
+        if reader.summary.pages > 1 {
+            drop(reader);
+            reader = open(aim)?;
         }
     }
-    if sieve.ready.is_empty() && !sieve.is_document() && keep != Keep::All {
+    if reader.ready.is_empty() && !reader.is_document() && keep != Keep::All {
         return Err(Error::invalid("it holds no pages"));
     }
     let is_exact = aim != Aim::Pages;
@@ -79,13 +81,13 @@ pub(crate) fn take_apart<'a>(
         is_exact,
         insists: matches!(keep, Keep::Exact | Keep::All),
         ready: [Part::Origin { label, is_exact }].into(),
-        sieve,
+        reader,
         stage: Stage::Pages,
     })
 }
 
-fn deserves_recipe(sieve: &Sieve) -> bool {
-    sieve.falls_short() || sieve.is_recoded()
+fn deserves_recipe(reader: &SourceReader) -> bool {
+    reader.falls_short() || reader.is_recoded()
 }
 
 /// The parts of one source. Nothing follows an error.
@@ -96,7 +98,7 @@ pub(crate) struct Parts<'a> {
     is_exact: bool,
     /// A recipe is wanted even if it saves nothing.
     insists: bool,
-    sieve: Sieve<'a>,
+    reader: SourceReader<'a>,
     stage: Stage<'a>,
     ready: VecDeque<Part>,
 }
@@ -110,7 +112,7 @@ enum Stage<'a> {
 impl<'a> Parts<'a> {
     /// Complete once the parts have ended. From the start, it shows whether there is any page.
     pub fn summary(&self) -> &Summary {
-        &self.sieve.summary
+        &self.reader.summary
     }
 
     pub fn has_pages(&self) -> bool {
@@ -127,18 +129,18 @@ impl<'a> Parts<'a> {
     }
 
     fn advance_pages(&mut self) -> Result<Stage<'a>> {
-        let sieve = &mut self.sieve;
-        if !sieve.ready.is_empty() {
-            self.ready.extend(sieve.ready.drain(..).map(Part::Page));
-        } else if !sieve.has_ended() {
-            sieve.advance()?;
-        } else if self.is_exact && (self.insists || deserves_recipe(sieve)) {
-            let claims = std::mem::take(&mut sieve.claims);
+        let reader = &mut self.reader;
+        if !reader.ready.is_empty() {
+            self.ready.extend(reader.ready.drain(..).map(Part::Page));
+        } else if !reader.has_ended() {
+            reader.advance()?;
+        } else if self.is_exact && (self.insists || deserves_recipe(reader)) {
+            let claims = std::mem::take(&mut reader.claims);
             let layout =
                 Layout::new(self.input.clone(), claims, self.coding.method != Method::Fast);
             return Ok(Stage::Recipe { layout: Box::new(layout), packed_bytes: 0 });
         } else {
-            sieve.summary.recoded_bytes = 0;
+            reader.summary.recoded_bytes = 0;
             self.ready.push_back(if self.is_exact { Part::Seal(None) } else { Part::End });
             return Ok(Stage::Done);
         }
@@ -154,7 +156,7 @@ impl<'a> Parts<'a> {
         let sections = sections.take(SECTIONS_AT_ONCE).collect::<Result<Vec<_>>>()?;
         if sections.is_empty() {
             let recipe = self.recipe(layout.sha256(), packed_bytes);
-            self.sieve.summary.recipe = Some(recipe);
+            self.reader.summary.recipe = Some(recipe);
             self.ready.push_back(Part::Seal(Some(recipe)));
             return Ok(Stage::Done);
         }
@@ -170,12 +172,13 @@ impl<'a> Parts<'a> {
     }
 
     fn recipe(&self, sha256: [u8; 32], packed_bytes: u64) -> Recipe {
-        let sieve = &self.sieve;
-        let holds_more = sieve.is_document()
-            || sieve.falls_short()
-            || !sieve.summary.unstored.is_empty()
+        let reader = &self.reader;
+        let holds_more = reader.is_document()
+            || reader.falls_short()
+            || !reader.summary.unstored.is_empty()
             || !self.has_pages();
-        let (length, carried_images) = (self.input.length(), sieve.carried_images);
+        let length = self.input.length();
+        let carried_images = reader.carried_images;
         Recipe { length, sha256, carried_images, holds_more, packed_bytes }
     }
 }

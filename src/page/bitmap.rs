@@ -145,7 +145,8 @@ impl Bitmap {
     /// Copies a region out of packed rows.
     pub(crate) fn crop_rows(bytes: &[u8], stride: usize, region: Region) -> Result<Self> {
         let mut part = Self::new(region.width, region.height)?;
-        let (first, shift) = (region.x as usize / 8, region.x % 8);
+        let first = region.x as usize / 8;
+        let shift = region.x % 8;
         for y in 0..region.height {
             let source = &bytes[(region.y + y) as usize * stride..][first..stride];
             let target = part.row_mut(y);
@@ -170,7 +171,8 @@ impl fmt::Debug for Bitmap {
 
 /// Clears the bits of packed rows that are not pixels.
 pub(crate) fn clear_padding(bytes: &mut [u8], width: u32) {
-    let (stride, mask) = (width.div_ceil(8) as usize, last_byte_mask(width));
+    let stride = width.div_ceil(8) as usize;
+    let mask = last_byte_mask(width);
     if mask != 0xFF {
         // Blank rows may lie in memory that the system has not had to supply yet.
         let last_bytes = bytes.chunks_exact_mut(stride).map(|row| &mut row[stride - 1]);

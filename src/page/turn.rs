@@ -62,7 +62,8 @@ impl Bitmap {
 }
 
 fn mirror(bitmap: &mut Bitmap) {
-    let (stride, padding) = (bitmap.stride(), bitmap.width().wrapping_neg() % 8);
+    let stride = bitmap.stride();
+    let padding = bitmap.width().wrapping_neg() % 8;
     bitmap.bytes_mut().chunks_mut(stride).for_each(|row| {
         row.reverse();
         for i in 0..stride {
@@ -84,7 +85,8 @@ fn transposed(source: &Bitmap) -> Result<Bitmap> {
     /// Source bytes taken from each row at a time: a cache line.
     const COLUMNS: usize = 64;
     let mut target = Bitmap::new(source.height(), source.width())?;
-    let (stride, source_stride) = (target.stride(), source.stride());
+    let stride = target.stride();
+    let source_stride = source.stride();
     target.bytes_mut().chunks_mut(stride * 8 * COLUMNS).enumerate().for_each(|(band, rows)| {
         for (x, source_rows) in source.as_bytes().chunks(source_stride * 8).enumerate() {
             for (column, rows) in (band * COLUMNS..).zip(rows.chunks_mut(stride * 8)) {

@@ -55,7 +55,8 @@ pub(crate) fn canonical_page(mut bitmap: Bitmap, [mut paper, mut ink]: [Color; 2
         }
     }
     let mut page = Page::new(bitmap);
-    (page.attributes.paper, page.attributes.ink) = (paper, ink);
+    page.attributes.paper = paper;
+    page.attributes.ink = ink;
     page
 }
 
@@ -92,7 +93,8 @@ impl Sorter {
     }
 
     fn pack(&self, pixels: &[u8], bits: &mut [u8]) -> bool {
-        let (first, second) = (&self.values[0], &self.values[self.values.len() - 1]);
+        let first = &self.values[0];
+        let second = &self.values[self.values.len() - 1];
         // A constant size turns each comparison into a single instruction.
         match self.pixel_bytes {
             1 => pack(1, pixels, first, second, bits),
@@ -106,7 +108,8 @@ impl Sorter {
 
 #[inline(always)]
 fn pack(size: usize, pixels: &[u8], first: &[u8], second: &[u8], bits: &mut [u8]) -> bool {
-    let (first, second) = (&first[..size], &second[..size]);
+    let first = &first[..size];
+    let second = &second[..size];
     let blank = first.repeat(8);
     let mut known = true;
     for (group, byte) in pixels.chunks(8 * size).zip(bits) {

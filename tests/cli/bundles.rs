@@ -73,7 +73,8 @@ fn a_bundle_needs_an_image_and_spares_its_inputs() {
 fn hostile_names_stay_inside_and_lose_no_page() {
     let s = Scratch::new();
     let absolute = s.path("absolute.png").display().to_string();
-    let (long, deep) = ("é".repeat(400), "d/".repeat(3000) + "x");
+    let long = "é".repeat(400);
+    let deep = "d/".repeat(3000) + "x";
     let names = [
         "../up.png",
         "a/../../../up.png",

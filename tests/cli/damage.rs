@@ -31,7 +31,8 @@ fn damage_at_the_very_end_leaves_no_pages() {
 #[test]
 fn a_hurt_tile_is_named_and_the_rest_salvaged() {
     let s = Scratch::new();
-    let (mut book, third) = (book(), noise(3));
+    let mut book = book();
+    let third = noise(3);
     let place = book.windows(32).position(|bytes| bytes == third.row(100)).unwrap();
     book[place] ^= 1;
     s.write("a.hci", book);

@@ -3,7 +3,9 @@ use hcimg::{Bitmap, Options, Page};
 
 #[test]
 fn the_parts_add_up_to_each_tile_in_every_form() {
-    let (s, mut forms, mut rng) = (Scratch::new(), Vec::new(), fastrand::Rng::with_seed(1));
+    let s = Scratch::new();
+    let mut forms = Vec::new();
+    let mut rng = fastrand::Rng::with_seed(1);
     let ink = |x: u32, y: u32| match y / 200 {
         0 => false,
         1 => rng.bool(),

@@ -128,7 +128,8 @@ fn lists_are_read_however_they_were_saved() {
 
 #[test]
 fn listed_paths_outside_the_current_folder_stay_inside_the_output() {
-    let (s, elsewhere) = (Scratch::new(), Scratch::new());
+    let s = Scratch::new();
+    let elsewhere = Scratch::new();
     elsewhere.image("a.png", 1);
     let climbing =
         std::path::Path::new("..").join(elsewhere.path("").file_name().unwrap()).join("a.png");

@@ -4,7 +4,10 @@ use crate::support::*;
 use sha2::{Digest, Sha256};
 
 fn manifest(s: &Scratch, folder: &str) -> String {
-    let line = |(name, bytes)| format!("{:x}  {name}\n", Sha256::digest(bytes));
+    let line = |(name, bytes)| {
+        let hash = String::from_iter(Sha256::digest(bytes).iter().map(|it| format!("{it:02x}")));
+        format!("{hash}  {name}\n")
+    };
     s.contents(folder).into_iter().map(line).collect()
 }
 

@@ -135,7 +135,8 @@ fn best_shrinks_packed_files_in_place_only_by_force() {
     s.image("in/b.png", 2);
     s.ok("pack --bundle in -o out/all.hci --dpi 300");
     s.set_modified("out/all.hci", long_ago(0));
-    let (quick, pages) = (s.read("out/all.hci"), s.pages("out/all.hci"));
+    let quick = s.read("out/all.hci");
+    let pages = s.pages("out/all.hci");
 
     s.exits(1, "pack --best out/all.hci").says("-f");
     s.ok("pack --best -q out").says("add -f to shrink");

@@ -146,7 +146,8 @@ fn damage_anywhere_restores_to_an_error_and_spares_the_pages() {
     let s = Scratch::new();
     s.write("a.pdf", signed_pdf(&[1]));
     s.ok("pack --rm a.pdf");
-    let (packed, mut salvaged) = (s.read("a.hci"), 0);
+    let packed = s.read("a.hci");
+    let mut salvaged = 0;
     for place in (5..packed.len()).step_by(packed.len() / 12) {
         let mut hurt = packed.clone();
         hurt[place] ^= 4;

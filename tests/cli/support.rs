@@ -148,7 +148,8 @@ impl Scratch {
 
     /// Saves `picture(seed)` in the format that the name implies, with the `image` crate.
     pub fn image(&self, name: impl AsRef<Path>, seed: u64) {
-        let (path, bitmap) = (self.path(name), picture(seed));
+        let path = self.path(name);
+        let bitmap = picture(seed);
         if path.extension().is_some_and(|extension| extension == "pbm") {
             return self.write(path, pbm([bitmap]));
         }

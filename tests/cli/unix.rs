@@ -242,7 +242,8 @@ fn a_path_too_long_to_write_stops_the_whole_bundle() {
 fn all_keeps_odd_names_and_permissions_and_warns_of_what_has_no_bytes() {
     for (packing, archive) in [("-o out", "out"), ("--bundle -o all.hci", "all.hci")] {
         let s = Scratch::new();
-        let (long, deep) = ("n".repeat(255), "d/".repeat(40) + "x");
+        let long = "n".repeat(255);
+        let deep = "d/".repeat(40) + "x";
         for name in ["a\\b.tif", "a_b.tif", "...", "new\nline", "c.txt.~1~", "c.txt", &long, &deep]
         {
             s.write(format!("in/{name}"), name);

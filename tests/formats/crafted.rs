@@ -106,7 +106,8 @@ pub fn lzw(bytes: &[u8]) -> Vec<u8> {
 
 /// A BMP of one row of 16 or 32 bits a pixel. Without masks, it has the usual ones.
 pub fn deep_bmp(depth: u32, masks: &[u32], pixels: &[u32]) -> Vec<u8> {
-    let (start, kind) = (54 + 4 * masks.len() as u32, [0, 3, 6][masks.len().saturating_sub(2)]);
+    let start = 54 + 4 * masks.len() as u32;
+    let kind = [0, 3, 6][masks.len().saturating_sub(2)];
     let header = [0, 0, start, 40, pixels.len() as u32, 1, depth << 16 | 1, kind, 0, 0, 0, 0, 0];
     let mut bytes = b"BM".to_vec();
     bytes.extend(header.iter().chain(masks).flat_map(|word| word.to_le_bytes()));
@@ -117,7 +118,8 @@ pub fn deep_bmp(depth: u32, masks: &[u32], pixels: &[u32]) -> Vec<u8> {
 /// A GIF whose picture, of indices into white and black, has this left, top, width and height.
 pub fn gif(screen: [u16; 2], place: [u16; 4], indices: &[u8]) -> Vec<u8> {
     let data = weezl::encode::Encoder::new(weezl::BitOrder::Lsb, 2).encode(indices).unwrap();
-    let (screen, place) = (screen.map(u16::to_le_bytes), place.map(u16::to_le_bytes));
+    let screen = screen.map(u16::to_le_bytes);
+    let place = place.map(u16::to_le_bytes);
     let start = [b"GIF89a", screen.as_flattened(), b"\x80\0\0\xFF\xFF\xFF\0\0\0,"].concat();
     [&start, place.as_flattened(), &[0, 2, data.len() as u8], &data, b"\0;"].concat()
 }
@@ -141,7 +143,8 @@ pub fn png_header(width: u32, height: u32) -> Vec<u8> {
 
 /// A BMP of 5x2 pixels in run lengths, with white and then black as its palette.
 pub fn run_length_bmp(depth: u32, codes: &[u8]) -> Vec<u8> {
-    let (length, compression) = (codes.len() as u32, 8 / depth);
+    let length = codes.len() as u32;
+    let compression = 8 / depth;
     let header = [62 + length, 0, 62, 40, 5, 2, depth << 16 | 1, compression, length, 0, 0, 2, 0];
     let palette = [0xFF, 0xFF, 0xFF, 0, 0, 0, 0, 0];
     [b"BM", header.map(u32::to_le_bytes).as_flattened(), &palette, codes].concat()

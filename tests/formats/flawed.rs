@@ -42,7 +42,10 @@ fn passing_over() -> ReadOptions {
 
 #[test]
 fn a_bad_group_3_line_costs_only_itself() {
-    let (short, long, invalid, empty) = ("0111 10", "0111 10 1000 11", "0111 000000001 1", "");
+    let short = "0111 10";
+    let long = "0111 10 1000 11";
+    let invalid = "0111 000000001 1";
+    let empty = "";
     for (bad, row) in [(short, ROW), (long, ROW), (invalid, 0), (empty, 0), ("0111 000101", 0x3F)] {
         let digits = format!("{END} {RUNS} {END} {bad} {END} {RUNS}");
         assert_reads(Tiff::fax(8, 3, 3, &digits), &[ROW, row, ROW], &guess("row 1"));
@@ -127,8 +130,10 @@ fn a_byte_count_may_be_too_small() {
 #[test]
 fn a_last_pointer_may_lead_nowhere() {
     let sound = Tiff::join(&[page(), page()]);
-    let (body, first) = (&sound[..sound.len() - 4], &sound[4..8]);
-    let (past_the_end, into_the_strip) = (9999u32.to_le_bytes(), 100u32.to_le_bytes());
+    let body = &sound[..sound.len() - 4];
+    let first = &sound[4..8];
+    let past_the_end = 9999u32.to_le_bytes();
+    let into_the_strip = 100u32.to_le_bytes();
     for pointer in [&past_the_end[..], &[0xFF; 4], &into_the_strip, first, &[]] {
         let found = read(&[body, pointer].concat());
         assert_eq!(found.bitmaps(), [picture(), picture()]);
@@ -172,7 +177,8 @@ fn pages_that_are_wrongly_marked_as_thumbnails_stay() {
 
 #[test]
 fn other_pages_are_passed_over_only_on_request() {
-    let (old_jpeg, bad_jpeg) = (gray(4, 4).with(COMPRESSION, 6), gray(4, 4).with(COMPRESSION, 7));
+    let old_jpeg = gray(4, 4).with(COMPRESSION, 6);
+    let bad_jpeg = gray(4, 4).with(COMPRESSION, 7);
     for other in [gray(4, 4), old_jpeg, bad_jpeg] {
         let file = Tiff::join(&[other.clone(), page(), other.clone()]);
         assert!(read_with(&file, ReadOptions::default()).is_err());

@@ -153,7 +153,8 @@ fn empty_tags_and_zeros_are_no_loss() {
 fn a_png_may_give_its_resolution_in_exif() {
     let exif = Tiff::new(1, 1, 1, &[]).with(282, 200).with(283, 100).bytes();
     let dpi = |before: &[(&str, &[u8])], exif: &[u8]| {
-        let (header, data) = (png_header(1, 1), zlib(&[0, 0]));
+        let header = png_header(1, 1);
+        let data = zlib(&[0, 0]);
         let chunks = [&[("IHDR", &header[..])], before, &[("eXIf", exif), ("IDAT", &data)]];
         read(&png(&chunks.concat())).pages[0].attributes.resolution.unwrap().dpi().unwrap()
     };

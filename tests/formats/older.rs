@@ -57,7 +57,8 @@ fn a_pcx_run_may_cross_rows_and_a_stock_palette_is_ignored() {
 
 #[test]
 fn dcx_has_many_pages() {
-    let (bits, mut colorful) = (fixture("pcx/black-1.pcx"), fixture("pcx/rgb.pcx"));
+    let bits = fixture("pcx/black-1.pcx");
+    let mut colorful = fixture("pcx/rgb.pcx");
     let file = dcx(&[&fixture("pcx/palette-8.pcx"), &bits, &colorful]);
     let found = read(&file);
     assert_eq!((found.bitmaps(), found.warnings), (vec![picture(); 3], String::new()));
@@ -80,7 +81,8 @@ fn imagemagick_s_negatives_are_put_right_with_a_warning() {
     );
 
     // A PCX alone, or a page with another header, means what its palette says.
-    let (mut negative, first) = (picture(), 4100);
+    let mut negative = picture();
+    let first = 4100;
     negative.invert();
     let second = first + (file.len() - first) / 2;
     assert_eq!(read(&file[second..]).outcome(), (negative.as_bytes(), ""));

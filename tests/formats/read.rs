@@ -106,7 +106,8 @@ const TWO_ROWS: &str = "001 0111 10 1  1 1 1";
 
 #[test]
 fn tiff_tags_may_be_missing_or_careless() {
-    let (x_resolution, y_resolution) = (282, 283);
+    let x_resolution = 282;
+    let y_resolution = 283;
     let bare = Tiff::fax(8, 2, 4, TWO_ROWS);
     for tiff in [
         bare.clone(),

@@ -50,7 +50,8 @@ fn a_cut_file_gives_an_error_or_the_exact_pixels() {
 
 #[test]
 fn a_flipped_bit_in_a_png_gives_an_error_or_the_exact_pixels() {
-    let (s, sound) = (Scratch::new(), fixture("plain/1-bit.png"));
+    let s = Scratch::new();
+    let sound = fixture("plain/1-bit.png");
     for at in 0..sound.len() {
         let mut bytes = sound.clone();
         bytes[at] ^= 1 << (at % 8);
@@ -153,7 +154,8 @@ fn bmp_fields_of_ten_bits_are_not_rounded_into_two_colours() {
 
 #[test]
 fn tiles_that_share_their_data_past_the_limit() {
-    let (side, tiles) = (1 << 16, 1 << 14);
+    let side = 1 << 16;
+    let tiles = 1 << 14;
     let data = zlib(&vec![0; 512 * 512 * 2]);
     let tiff = Tiff::new(side, side, 8, &data).with(BITS_PER_SAMPLE, 16);
     let tiff = tiff.with(TILE_WIDTH, 512).with(TILE_HEIGHT, 512);
@@ -223,7 +225,8 @@ fn metadata_past_the_limit() {
 fn random_damage_never_panics() {
     let mut random = fastrand::Rng::with_seed(7);
     let limited = ReadOptions::default().limits(hcimg::Limits::default().max_pixels(1 << 18));
-    let (mut read_anyway, mut refused) = (0, 0);
+    let mut read_anyway = 0;
+    let mut refused = 0;
     for folder in ["", "plain", "colored", "pcx", "jpeg"] {
         let files = fs::read_dir(fixture_path(folder)).unwrap().map(|file| file.unwrap().path());
         let mut files: Vec<_> = files.filter(|path| path.is_file()).collect();

@@ -9,7 +9,8 @@ const TWO_MORE: &str = "page 1: data for 2 more rows after row 1 is left out";
 
 #[test]
 fn tiff_rows_in_every_coding() {
-    let (rows, end) = ([1u8, 2, 3, 4], "000000000001");
+    let rows = [1u8, 2, 3, 4];
+    let end = "000000000001";
     let grays: Vec<u8> =
         rows.iter().flat_map(|row| (0..8).rev().map(move |i| !row >> i & 1)).collect();
     for tiff in [

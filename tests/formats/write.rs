@@ -15,7 +15,8 @@ fn assert_shows(file: &[u8], page: &Page) {
 
 /// Runs of random lengths, in rows that often follow the one above.
 fn random_page(random: &mut fastrand::Rng, width: u32, height: u32) -> Page {
-    let (run, mut is_ink) = (1 << random.u32(1..13), random.bool());
+    let run = 1 << random.u32(1..13);
+    let mut is_ink = random.bool();
     let mut row = vec![false; width as usize];
     let mut is_fresh = true;
     let pixel = |x: u32, _| {

@@ -71,8 +71,10 @@ fn headers_and_regions_are_in_the_pages_own_pixels() {
     assert_eq!((header.width, header.height), (300, 400));
     let mut rng = Rng::with_seed(3);
     for _ in 0..200 {
-        let (x, y) = (rng.u32(..300), rng.u32(..400));
-        let (width, height) = (rng.u32(1..=300 - x), rng.u32(1..=400 - y));
+        let x = rng.u32(..300);
+        let y = rng.u32(..400);
+        let width = rng.u32(1..=300 - x);
+        let height = rng.u32(1..=400 - y);
         let part = Reader::new(&bytes[..]).region(Region { x, y, width, height }).next().unwrap();
         let expected = Bitmap::from_fn(width, height, |i, j| whole.bitmap.get(x + i, y + j));
         assert!(part.unwrap().bitmap == expected.unwrap());

@@ -23,7 +23,8 @@ fn record(kind: u8, contents: &[u8]) -> Vec<u8> {
 
 /// A whole file of these page records, each followed by its data.
 fn forge(pages: &[(Vec<u8>, &[u8])]) -> Vec<u8> {
-    let (mut file, mut chain) = (b"\x89HCI\x01".to_vec(), b"\x89HCI\x01".to_vec());
+    let mut file = b"\x89HCI\x01".to_vec();
+    let mut chain = b"\x89HCI\x01".to_vec();
     for (contents, data) in pages {
         file.extend(record(1, contents));
         chain.extend(file.last_chunk::<4>().unwrap());
@@ -110,7 +111,8 @@ fn impossible_repeats_are_refused() {
 #[test]
 fn the_pixel_checksum_guards_the_repeats() {
     let bytes = encode(&enlarged(&page(2, 80, 81), 100, 150), &Options::default()).unwrap();
-    let (mut contents, rest) = (bytes[9..][..bytes[8].into()].to_vec(), &bytes[9..]);
+    let mut contents = bytes[9..][..bytes[8].into()].to_vec();
+    let rest = &bytes[9..];
     let data = &rest[contents.len() + 4..][..10 * 81];
     assert!(forge(&[(contents.clone(), data)]) == bytes);
     // No column repeats, and every third row from row 1 does. From row 2, as many would.

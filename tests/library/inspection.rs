@@ -25,8 +25,10 @@ fn accounts_have_the_pixels_and_add_up_to_the_pages() {
 
 /// Whether the leaf's chunk stands among its neighbours at some chunk's place in the bitmap.
 fn occurs(leaf: &Leaf, bitmap: &Bitmap) -> bool {
-    let (width, height) = (leaf.chunk.width() as i32, leaf.chunk.height() as i32);
-    let (columns, rows) = (0..bitmap.width() as i32, 0..bitmap.height() as i32);
+    let width = leaf.chunk.width() as i32;
+    let height = leaf.chunk.height() as i32;
+    let columns = 0..bitmap.width() as i32;
+    let rows = 0..bitmap.height() as i32;
     let at = |x, y| columns.contains(&x) && rows.contains(&y) && bitmap.get(x as u32, y as u32);
     let is_here = |x: i32, y: i32| {
         let mut own = (0..width * height).map(|index| (index % width, index / width));
@@ -61,7 +63,8 @@ fn leaves_differ_and_show_what_is_on_the_page() {
 fn a_later_page_of_a_group_has_its_glyphs_where_they_stand() {
     // Rings of 9x13 pixels, and a solid block in every fifth place.
     let ink = |x: u32, y: u32| {
-        let (i, j) = (x % 20, y % 20);
+        let i = x % 20;
+        let j = y % 20;
         i < 9 && j < 13 && (x / 20 % 5 == 4 || !(2..7).contains(&i) || !(2..11).contains(&j))
     };
     let page = Page::new(Bitmap::from_fn(400, 200, ink).unwrap());

@@ -7,10 +7,13 @@ pub const METHODS: [Method; 4] = [Method::Auto, Method::Plain, Method::Context, 
 pub const KINDS: usize = 10;
 
 pub fn pattern(kind: usize, rng: &mut Rng, width: u32, height: u32) -> Bitmap {
-    let (a, b, seed) = (rng.u32(1..12), rng.u32(1..12), rng.u32(..));
+    let a = rng.u32(1..12);
+    let b = rng.u32(1..12);
+    let seed = rng.u32(..);
     let hash = |x: u32, y: u32| Rng::with_seed(u64::from(x ^ seed) << 32 | u64::from(y)).u8(..);
     let blobs = |x: u32, y: u32| {
-        let (dx, dy) = ((x % 16).abs_diff(8), (y % 16).abs_diff(8));
+        let dx = (x % 16).abs_diff(8);
+        let dy = (y % 16).abs_diff(8);
         dx * dx + dy * dy + 20 < u32::from(hash(x / 16, y / 16) / 4)
     };
     let ink = |x: u32, y: u32| match kind {
@@ -51,7 +54,8 @@ pub fn parts(file: &[u8]) -> Vec<&[u8]> {
 /// The page scaled to so many percent each way, by repeating columns and rows.
 pub fn enlarged(page: &Page, across: u32, down: u32) -> Page {
     let small = &page.bitmap;
-    let (width, height) = (small.width() * across / 100, small.height() * down / 100);
+    let width = small.width() * across / 100;
+    let height = small.height() * down / 100;
     let ink = |x: u32, y: u32| small.get(x * 100 / across, y * 100 / down);
     Page::new(Bitmap::from_fn(width, height, ink).unwrap())
 }

@@ -7,13 +7,16 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 #[test]
 fn any_region_is_that_part_of_the_page() {
-    let (mut rng, whole) = (Rng::with_seed(4), page(7, 203, 150));
+    let mut rng = Rng::with_seed(4);
+    let whole = page(7, 203, 150);
     for round in 0..200 {
         let method = METHODS[if round < 5 { 3 } else { round % 3 }];
         let options = Options::default().method(method).tile(rng.u32(9..250), rng.u32(9..200));
         let bytes = hcimg::encode(&whole, &options).unwrap();
-        let (x, y, width, height) =
-            (rng.u32(..203), rng.u32(..150), rng.u32(1..250), rng.u32(1..200));
+        let x = rng.u32(..203);
+        let y = rng.u32(..150);
+        let width = rng.u32(1..250);
+        let height = rng.u32(1..200);
         let part = Reader::new(&bytes[..]).region(Region { x, y, width, height }).next().unwrap();
         let expected = Bitmap::from_fn(width.min(203 - x), height.min(150 - y), |i, j| {
             whole.bitmap.get(x + i, y + j)

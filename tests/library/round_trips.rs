@@ -17,7 +17,9 @@ fn any_page_comes_back_under_any_method_and_tile_size() {
             let most = [3, 20, 70, 300][rng.usize(..4)];
             rng.u32(1..=most)
         };
-        let (width, height, tile) = (side(), side(), (side(), side()));
+        let width = side();
+        let height = side();
+        let tile = (side(), side());
         let page = Page::new(pattern(round % KINDS, &mut rng, width, height));
         // The slowest method gets a smaller share.
         let method = if rng.u8(..) < 16 { Method::Best } else { METHODS[rng.usize(..3)] };

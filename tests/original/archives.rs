@@ -61,7 +61,8 @@ fn origins_cover_every_page_of_joined_files() {
             ("", None, 6..7, false),
         ]
     );
-    let (recipe, source) = (archive.origins()[1].recipe.unwrap(), &sources()[1].1);
+    let recipe = archive.origins()[1].recipe.unwrap();
+    let source = &sources()[1].1;
     assert_eq!(
         (recipe.length, recipe.sha256),
         (source.len() as u64, Sha256::digest(source).into())
@@ -71,7 +72,8 @@ fn origins_cover_every_page_of_joined_files() {
 
 #[test]
 fn sources_that_share_a_group_are_restored_in_any_order() {
-    let (file, sources) = (bundle(&best()), sources());
+    let file = bundle(&best());
+    let sources = sources();
     let mut archive = open(&file);
     for index in [1, 4, 5, 5, 1] {
         let mut back = Vec::new();
@@ -84,7 +86,8 @@ fn sources_that_share_a_group_are_restored_in_any_order() {
 #[test]
 fn copying_under_another_method_is_like_packing_with_it() {
     let file = bundle(&Options::default());
-    let (mut archive, mut writer) = (open(&file), Writer::new(Vec::new(), best()).unwrap());
+    let mut archive = open(&file);
+    let mut writer = Writer::new(Vec::new(), best()).unwrap();
     (0..archive.origins().len()).for_each(|index| archive.copy(index, &mut writer).unwrap());
     assert!(writer.finish().unwrap() == bundle(&best()));
 }

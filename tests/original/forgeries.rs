@@ -83,7 +83,9 @@ fn only_the_sealed_bytes_are_accepted() {
 #[test]
 fn records_must_come_in_order_and_sections_be_bounded() {
     let page = forge::page_records(&[blobs(8, 8)]).remove(0);
-    let (origin, steps, end) = (exact_origin(), section(&[0]), seal(0, &[]));
+    let origin = exact_origin();
+    let steps = section(&[0]);
+    let end = seal(0, &[]);
     let attempt = |records: &[&Vec<u8>]| {
         restore(&forge::file(&Vec::from_iter(records.iter().copied().cloned())))
     };

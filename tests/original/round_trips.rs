@@ -129,7 +129,8 @@ fn a_bad_fax_line_costs_only_itself() {
 #[test]
 fn a_recipe_is_left_out_where_it_would_store_the_pages_twice() {
     let bitmap = blobs(200, 100).bitmap;
-    let (plain, odd) = (Image::uncompressed(&bitmap, 100), Image::irreproducible(&bitmap));
+    let plain = Image::uncompressed(&bitmap, 100);
+    let odd = Image::irreproducible(&bitmap);
     for images in [[odd.clone(), odd.clone()], [plain, odd]] {
         let source = tiff(&images, |_| ());
         let (file, summary) = pack(&source, "a.tif", &usual());

@@ -46,7 +46,8 @@ pub struct Image {
 impl Image {
     pub fn uncompressed(bitmap: &Bitmap, strip_rows: u32) -> Self {
         let strips = bitmap.as_bytes().chunks(bitmap.stride() * strip_rows as usize);
-        let (size, strips) = ((bitmap.width(), bitmap.height()), strips.map(Vec::from).collect());
+        let size = (bitmap.width(), bitmap.height());
+        let strips = strips.map(Vec::from).collect();
         Self { size, depth: 1, compression: 1, strips, strip_rows }
     }
 

@@ -36,7 +36,8 @@ impl Builder {
 
     /// An image of the bitmap's size.
     pub fn coded(&mut self, bitmap: &Bitmap, entries: &str, data: &[u8]) -> usize {
-        let (width, height) = (bitmap.width(), bitmap.height());
+        let width = bitmap.width();
+        let height = bitmap.height();
         self.stream(&format!("/Subtype/Image/Width {width}/Height {height}{entries}"), data)
     }
 
@@ -68,7 +69,8 @@ impl Builder {
              /ExtGState<</Multiply<</BM/Multiply>>/Faint<</ca .1>>>>>>{inherited}>>"
         );
         let first = [&b"<</Type/Catalog/Pages 2 0 R>>"[..], list.as_bytes()];
-        let (mut file, size) = (b"%PDF-1.7\n".to_vec(), self.next_number());
+        let mut file = b"%PDF-1.7\n".to_vec();
+        let size = self.next_number();
         let mut table = format!("xref\n0 {size}\n0000000000 65535 f \n");
         for (number, body) in
             (1..).zip(first.into_iter().chain(self.objects.iter().map(|o| &o[..])))

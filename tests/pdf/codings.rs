@@ -35,7 +35,9 @@ fn png_filtered(bitmap: &Bitmap) -> Vec<u8> {
     };
     let row = |y: u32| {
         let residue = move |x| {
-            let (left, up, corner) = (at(x - 1, y), at(x, y - 1), at(x - 1, y - 1));
+            let left = at(x - 1, y);
+            let up = at(x, y - 1);
+            let corner = at(x - 1, y - 1);
             let paeth =
                 [left, up, corner].into_iter().min_by_key(|v| (left + up - corner - v).abs());
             (at(x, y) - [0, left, up, (left + up) / 2, paeth.unwrap()][y as usize % 5]) as u8
@@ -86,8 +88,10 @@ fn black_is_1_and_decode_each_invert_fax_data() {
 
 #[test]
 fn pages_have_the_colours_that_are_shown() {
-    let (black, white) = ([0, 0, 0, 255], [255; 4]);
-    let (blue, cream) = ([0, 0, 255, 255], [255, 255, 204, 255]);
+    let black = [0, 0, 0, 255];
+    let white = [255; 4];
+    let blue = [0, 0, 255, 255];
+    let cream = [255, 255, 204, 255];
     let one_bit = |space: &str| format!("/BitsPerComponent 1/ColorSpace{space}");
     let stencil = || "/ImageMask true".to_owned();
     for (entries, paint, of_zero, of_one) in [
@@ -230,7 +234,8 @@ fn colours_are_worked_out_or_else_warned_of() {
 fn every_fixture_is_restored_and_all_but_symbols_are_recoded() {
     use hcimg::original::{PackOptions, pack, restore};
     for (name, pdf) in fixtures() {
-        let (mut packed, mut back) = (Vec::new(), Vec::new());
+        let mut packed = Vec::new();
+        let mut back = Vec::new();
         let summary =
             pack(Cursor::new(&pdf), "a.pdf", &mut packed, &PackOptions::default()).unwrap();
         restore(Cursor::new(&packed), &mut back).unwrap();

@@ -159,7 +159,8 @@ fn forms_that_multiply_run_out_of_budget() {
 #[test]
 fn bombs_are_not_expanded() {
     // Each run-length filter multiplies these bytes by 64, to 8 TB in all.
-    let (filters, bomb) = (format!("/Filter[{}]", "/RunLengthDecode".repeat(7)), [129; 2]);
+    let filters = format!("/Filter[{}]", "/RunLengthDecode".repeat(7));
+    let bomb = [129; 2];
     let mut pdf = Builder::default();
     let image = pdf.coded(&picture(), &format!("{GRAY}{filters}"), &bomb);
     assert_eq!(read(&pdf.show(image).finish()).warnings.len(), 1);

@@ -71,7 +71,8 @@ fn strips_and_tiles_become_one_page() {
     let tiles = [[0, 0, 61, 64], [61, 0, 39, 64], [0, 64, 61, 26], [61, 64, 39, 26]];
     let reversed = |[a, b, c, d]: [[u32; 4]; 4]| [d, c, b, a];
     for regions in [strips, reversed(strips), tiles, reversed(tiles)] {
-        let (mut pdf, mut content) = (Builder::default(), String::new());
+        let mut pdf = Builder::default();
+        let mut content = String::new();
         for region @ [left, top, width, height] in regions {
             let image = pdf.image(&part(&whole, region), GRAY);
             let [a, d, x, y] =
@@ -88,7 +89,8 @@ fn strips_and_tiles_become_one_page() {
 
 #[test]
 fn a_shared_strip_is_in_each_page_that_has_it() {
-    let (mut pdf, whole) = (Builder::default(), noise(64, 96, 6));
+    let mut pdf = Builder::default();
+    let whole = noise(64, 96, 6);
     let [a, b, c] = [0, 32, 64].map(|top| pdf.image(&part(&whole, [0, top, 64, 32]), GRAY));
     for (upper, lower) in [(a, b), (b, c)] {
         pdf.sheet("", format!("/X{upper} Do 1 0 0 1 0 -1 cm /X{lower} Do"));
@@ -150,8 +152,10 @@ fn an_image_that_no_sheet_draws_is_only_for_recipes() {
 fn an_update_replaces_an_object() {
     let mut pdf = Builder::default();
     let [old, new] = [1, 2].map(|seed| pdf.image(&noise(40, 40, seed), GRAY));
-    let (content, mut pdf) = (pdf.next_number(), pdf.show(old).finish());
-    let (previous, start) = (position(&pdf, "xref"), pdf.len());
+    let content = pdf.next_number();
+    let mut pdf = pdf.show(old).finish();
+    let previous = position(&pdf, "xref");
+    let start = pdf.len();
     let object = format!("{content} 0 obj<</Length 6>>stream\n/X{new} Do\nendstream endobj\n");
     let table = format!("xref\n{content} 1\n{start:010} 00000 n \n");
     let trailer = format!("trailer<</Root 1 0 R/Prev {previous}>>startxref\n");

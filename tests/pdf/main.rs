@@ -60,14 +60,16 @@ struct Outcome {
 
 fn read_with(pdf: &[u8], options: ReadOptions) -> Result<Outcome> {
     let mut reader = formats::read(Cursor::new(pdf), "a.pdf", options)?;
-    let (mut pages, mut warnings) = (Vec::new(), Vec::new());
+    let mut pages = Vec::new();
+    let mut warnings = Vec::new();
     for read in &mut reader {
         let read = read?;
         pages.push(read.page);
         warnings.extend(read.warnings);
     }
     warnings.extend_from_slice(reader.warnings());
-    let (unstored, passed_over) = (reader.unstored().to_vec(), reader.passed_over());
+    let unstored = reader.unstored().to_vec();
+    let passed_over = reader.passed_over();
     Ok(Outcome { pages, warnings, unstored, passed_over })
 }
 

@@ -9,7 +9,8 @@ use hcimg::{Method, Options};
 /// The summary and the packed file, which has been seen to give the PDF back.
 pub fn packed(pdf: &[u8], method: Method) -> (Summary, Vec<u8>) {
     let options = PackOptions::default().coding(Options::default().method(method));
-    let (mut packed, mut back) = (Vec::new(), Vec::new());
+    let mut packed = Vec::new();
+    let mut back = Vec::new();
     let summary = pack(Cursor::new(pdf), "a.pdf", &mut packed, &options).unwrap();
     restore(Cursor::new(&packed), &mut back).unwrap();
     assert!(back == pdf);

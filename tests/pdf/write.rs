@@ -32,8 +32,8 @@ fn numbers_after(pdf: &[u8], key: &str) -> Vec<Vec<f64>> {
 #[test]
 fn what_is_written_is_read_back() {
     let mut described = at_dpi(picture(), [[204, 1], [39116, 100]]);
-    (described.attributes.ink, described.attributes.paper) =
-        (Color::from_rgba8([20, 40, 160, 255]), Color::from_rgba8([255, 255, 255, 0]));
+    described.attributes.ink = Color::from_rgba8([20, 40, 160, 255]);
+    described.attributes.paper = Color::from_rgba8([255, 255, 255, 0]);
     described.attributes.metadata = vec![
         Field::new("icc", [&[0; 16][..], b"RGB ", &[1; 108]].concat()),
         Field::new("xmp", "<x:xmpmeta/>"),
@@ -53,7 +53,8 @@ fn what_is_written_is_read_back() {
 #[test]
 fn jbig2_is_smaller_than_group_4() {
     let page = [Page::new(noise(400, 400, 2))];
-    let (group4, jbig2) = (write(&page, false).0, write(&page, true).0);
+    let group4 = write(&page, false).0;
+    let jbig2 = write(&page, true).0;
     position(&jbig2, "/JBIG2Decode");
     assert!(jbig2.len() < group4.len() * 3 / 4);
 }
@@ -74,7 +75,9 @@ fn long_sides_are_cut_and_joined_again() {
 
 #[test]
 fn sheets_keep_to_the_limits_of_pdf() {
-    let (finest, coarsest, usual) = ([u32::MAX, 1], [1, u32::MAX], [300, 1]);
+    let finest = [u32::MAX, 1];
+    let coarsest = [1, u32::MAX];
+    let usual = [300, 1];
     for (resolution, warning) in [
         ([usual, usual], None),
         ([[1, 1000], [1, 1000]], None),

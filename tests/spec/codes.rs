@@ -10,11 +10,14 @@ pub type Marks = HashMap<usize, usize>;
 /// The code of these lengths, each with its symbol.
 pub fn canonical(mut given: Vec<(usize, usize)>) -> Table {
     given.sort_unstable();
-    let (mut table, mut word, mut last) = (Table::new(), 0, 0);
+    let mut table = Table::new();
+    let mut word = 0;
+    let mut last = 0;
     for (length, symbol) in given {
         word <<= length - last;
         table.insert((length, word), symbol);
-        (word, last) = (word + 1, length);
+        word = word + 1;
+        last = length;
     }
     table
 }
@@ -58,7 +61,10 @@ impl<'a> Bits<'a> {
 
     pub fn table(&mut self, size: usize, limit: i64) -> Option<Table> {
         const ONE: u64 = 1 << 20;
-        let (mut symbol, mut length, mut sum, mut given) = (0, 2, 0, Vec::new());
+        let mut symbol = 0;
+        let mut length = 2;
+        let mut sum = 0;
+        let mut given = Vec::new();
         while symbol < size && sum < ONE {
             symbol += self.number()? + usize::from(symbol > 0);
             if symbol == size {
@@ -69,7 +75,8 @@ impl<'a> Bits<'a> {
                 length += if n % 2 == 0 { n / 2 } else { -(n - 1) / 2 };
                 must(symbol < size && (1..=limit).contains(&length))?;
                 given.push((length as usize, symbol));
-                (sum, symbol) = (sum + (ONE >> length), symbol + 1);
+                sum = sum + (ONE >> length);
+                symbol = symbol + 1;
             }
         }
         if let [(1, lone)] = given[..] {
@@ -93,7 +100,8 @@ impl<'a> Bits<'a> {
     }
 
     fn block(&mut self, size: usize) -> Option<Vec<usize>> {
-        let (count, mut symbols) = (self.number()?, Vec::new());
+        let count = self.number()?;
+        let mut symbols = Vec::new();
         if count > 0 {
             let table = self.table(size, 11)?;
             let parts = if count >= 512 && table.len() > 1 { 3 } else { 0 };
@@ -113,13 +121,17 @@ impl<'a> Bits<'a> {
     }
 
     pub fn marks(&mut self, n: usize) -> Option<Marks> {
-        let (steps, mut values) = (self.block(93)?, self.block(256)?.into_iter());
-        let (mut marks, mut next, mut value) = (Marks::new(), 0, None);
+        let steps = self.block(93)?;
+        let mut values = self.block(256)?.into_iter();
+        let mut marks = Marks::new();
+        let mut next = 0;
+        let mut value = None;
         for step in steps {
             let count = if step == 92 {
                 self.number()? + 2
             } else {
-                (next, value) = (next + self.bucket(step)?, values.next());
+                next = next + self.bucket(step)?;
+                value = values.next();
                 1
             };
             must(next + count <= n)?;
@@ -130,18 +142,21 @@ impl<'a> Bits<'a> {
     }
 
     pub fn ranks(mut self, k: usize, n: usize) -> Option<Vec<Sequence<'a>>> {
-        let (mut tables, mut heads) = (vec![None], Vec::new());
+        let mut tables = vec![None];
+        let mut heads = Vec::new();
         for _ in 1..8 {
             tables.push(if self.value(1)? == 1 { Some(self.table(28, 15)?) } else { None });
         }
         for _ in 0..k {
-            let (misses, mut lengths) = (self.marks(n)?, vec![0]);
+            let misses = self.marks(n)?;
+            let mut lengths = vec![0];
             for stream in 0..4 {
                 lengths.push(lengths[stream] + signed(self.number()?));
             }
             heads.push((misses, lengths));
         }
-        let (mut rest, mut sequences) = (&self.data[self.at.div_ceil(8)..], Vec::new());
+        let mut rest = &self.data[self.at.div_ceil(8)..];
+        let mut sequences = Vec::new();
         for (misses, lengths) in heads {
             let streams =
                 lengths[1..].iter().map(|&length| rest.split_off(..length as usize).map(Bits::new));

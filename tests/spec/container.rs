@@ -57,15 +57,19 @@ pub fn decode(file: &[u8]) -> Option<(Vec<Page>, Vec<u8>)> {
 }
 
 pub fn records(file: &[u8]) -> Option<(Vec<Page>, Records)> {
-    let (mut input, mut pages, mut records) = (Bytes(file), Vec::new(), Vec::new());
+    let mut input = Bytes(file);
+    let mut pages = Vec::new();
+    let mut records = Vec::new();
     while records.is_empty() || !input.0.is_empty() {
         let mut chain = input.take(5)?.to_vec();
         must(chain == b"\x89HCI\x01")?;
-        let (first, mut group) = (pages.len(), Group::default());
+        let first = pages.len();
+        let mut group = Group::default();
         loop {
             let record = input.0;
             must(input.take(2)? == [0xB7, 0x1C])?;
-            let (kind, mut contents) = (input.byte()?, Bytes(input.string()?));
+            let kind = input.byte()?;
+            let mut contents = Bytes(input.string()?);
             let checksum = crc32fast::hash(&record[..record.len() - input.0.len()]);
             must(input.word()? == checksum)?;
             records.push((kind, contents.0.to_vec()));
@@ -95,7 +99,8 @@ struct Group {
 }
 
 fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -> Option<Page> {
-    let (model, method) = (record.byte()?, record.byte()?);
+    let model = record.byte()?;
+    let method = record.byte()?;
     must(model == 1 && method <= 3 && record.varint()? == index)?;
     match record.varint()? {
         0 => *group = Group::default(),
@@ -113,7 +118,8 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
     let [width, height] = enlargement.stored_size();
     must((1..=width).contains(&tile_width) && (1..=height).contains(&tile_height))?;
     let checksum_of = |tile: &Picture| XxHash3_64::oneshot(&tile.packed()) as u32 ^ enlargement.key;
-    let (mut picture, mut forms) = (Picture::new(width, height), Vec::new());
+    let mut picture = Picture::new(width, height);
+    let mut forms = Vec::new();
     let [across, down] = guided::section_size([width, height], [tile_width, tile_height]);
     // The guided tiles wait for their layers, by the top and left of their sections.
     let mut sections = BTreeMap::<_, Vec<_>>::new();
@@ -151,7 +157,8 @@ fn page(record: &mut Bytes, data: &mut Bytes, index: usize, group: &mut Group) -
     }
     for ((top, left), tiles) in sections {
         must(tile_width >= width.min(256) && tile_height >= height.min(256))?;
-        let (across, down) = (across.min(width - left), down.min(height - top));
+        let across = across.min(width - left);
+        let down = down.min(height - top);
         let bytes = data.take(record.varint()?)?;
         must(record.word()? == crc32fast::hash(bytes) && bytes.len() <= across.div_ceil(8) * down)?;
         let layer = guided::layer(bytes, across as i64, down as i64)?;
@@ -178,10 +185,8 @@ fn attributes(record: &mut Bytes, flags: u8) -> Option<(String, Fields)> {
         words += &format!("colours {:?}; ", Vec::from_iter(channels));
     }
     if flags & 2 != 0 {
-        let (unit, parts) = (
-            record.byte()?,
-            [record.varint()?, record.varint()?, record.varint()?, record.varint()?],
-        );
+        let unit = record.byte()?;
+        let parts = [record.varint()?, record.varint()?, record.varint()?, record.varint()?];
         must(unit < 4 && !parts.contains(&0))?;
         words += &format!("unit {unit} {parts:?}; ");
     }
@@ -193,7 +198,8 @@ fn attributes(record: &mut Bytes, flags: u8) -> Option<(String, Fields)> {
     }
     let mut fields = Vec::new();
     for _ in 0..if flags & 16 != 0 { record.varint()? } else { 0 } {
-        let (key, value) = (record.string()?, record.string()?);
+        let key = record.string()?;
+        let value = record.string()?;
         words += &format!("{}={}; ", str::from_utf8(key).ok()?, value.escape_ascii());
         fields.push((key.to_vec(), value.to_vec()));
     }

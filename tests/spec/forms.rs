@@ -6,7 +6,8 @@ use crate::picture::{Picture, must};
 pub const MODEL: &[u8] = include_bytes!("../../src/codec/context/model.bin");
 
 pub fn decode(form: u8, data: &[u8], tile: &mut Picture) -> Option<()> {
-    let (stride, height) = ((tile.width as usize).div_ceil(8), tile.height as usize);
+    let stride = (tile.width as usize).div_ceil(8);
+    let height = tile.height as usize;
     let bytes = match form {
         2 => data.to_vec(),
         3 => return plain(Bits::new(data), tile),
@@ -40,7 +41,8 @@ const DIAGRAMS: [[&str; 4]; 2] =
 const NEAREST: [&[usize]; 2] = [&[0, 1, 2, 3, 8, 9, 10], &[0, 2, 3, 4, 5, 7, 8, 9, 10]];
 
 fn context(mut bits: Bits, stride: usize, strips: usize) -> Option<Picture> {
-    let (n, invert) = (strips * stride, bits.value(1)?);
+    let n = strips * stride;
+    let invert = bits.value(1)?;
     let exceptions = [bits.marks(n)?, bits.marks(n)?];
     let mut sequences = bits.ranks(2, n)?;
     let mut wide = Picture::new(8 * stride, 2 * strips);
@@ -48,7 +50,9 @@ fn context(mut bits: Bits, stride: usize, strips: usize) -> Option<Picture> {
         let (states, rest) = MODEL[side * MODEL.len() / 2..].split_at(65536);
         let (classes, orders) = rest.split_at(256);
         for column in 0..stride {
-            let (x, y, mut context) = ((8 * column + 4 * side) as i64, 2 * strip as i64, 0);
+            let x = (8 * column + 4 * side) as i64;
+            let y = 2 * strip as i64;
+            let mut context = 0;
             for (j, row) in (-2..).zip(DIAGRAMS[side]) {
                 for (i, bit) in (-2..).zip(row.chars()) {
                     context |=
@@ -73,7 +77,8 @@ fn context(mut bits: Bits, stride: usize, strips: usize) -> Option<Picture> {
 }
 
 fn periodic(mut bits: Bits, stride: usize, height: usize) -> Option<Vec<u8>> {
-    let (period, mut states) = (bits.value(8)?, vec![(0, vec![0; 256]); 256]);
+    let period = bits.value(8)?;
+    let mut states = vec![(0, vec![0; 256]); 256];
     let mut flips: Vec<usize> = (0..256).collect();
     flips.sort_by_key(|&flip| (flip.count_ones(), flip));
     for (state, (class, order)) in states.iter_mut().enumerate() {
@@ -90,7 +95,8 @@ fn periodic(mut bits: Bits, stride: usize, height: usize) -> Option<Vec<u8>> {
         }
     }
     must(period > 0 && states[0].0 == 0)?;
-    let (mut sequence, mut bytes) = (bits.ranks(1, stride * height)?.pop()?, Vec::<u8>::new());
+    let mut sequence = bits.ranks(1, stride * height)?.pop()?;
+    let mut bytes = Vec::<u8>::new();
     for at in 0..stride * height {
         let (class, order) =
             &states[at.checked_sub(period * stride).map_or(0, |above| bytes[above].into())];

@@ -19,10 +19,14 @@ use sha2::{Digest, Sha256};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 /// Decodes a file both ways. Gives its pages as PBM, and what the second decoder saw.
 fn decode_twice(file: &[u8]) -> (Vec<u8>, Vec<container::Page>, Vec<u8>) {
-    let (theirs, (ours, kinds)) =
-        (hcimg::decode_all(file).unwrap(), container::decode(file).unwrap());
+    let theirs = hcimg::decode_all(file).unwrap();
+    let (ours, kinds) = container::decode(file).unwrap();
     assert_eq!(theirs.len(), ours.len());
     let mut pbm = Vec::new();
     for (page, container::Page { picture, .. }) in theirs.iter().zip(&ours) {
@@ -46,7 +50,8 @@ fn the_decoders_agree_on_generated_files() {
     let mut rng = fastrand::Rng::with_seed(1);
     for round in 0..160 {
         let mut page = || pages::page(rng.usize(..pages::KINDS), rng.u32(1..130), rng.u32(1..90));
-        let (group, method) = ([page(), page()], pages::METHODS[round % 4]);
+        let group = [page(), page()];
+        let method = pages::METHODS[round % 4];
         let options = Options::default().method(method).chunk_bits(rng.u8(1..=16));
         decode_twice(&pages::file(&group, &options.tile(rng.u32(20..200), rng.u32(20..200))));
     }
@@ -54,7 +59,8 @@ fn the_decoders_agree_on_generated_files() {
 
 #[test]
 fn golden_files_give_their_pixels_and_cover_every_form_and_record() {
-    let (mut forms, mut records) = (BTreeSet::new(), BTreeSet::new());
+    let mut forms = BTreeSet::new();
+    let mut records = BTreeSet::new();
     for path in golden("").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         if path.extension().is_some_and(|extension| extension == "hci") {
             let (pbm, pages, kinds) = decode_twice(&std::fs::read(&path).unwrap());
@@ -102,7 +108,7 @@ fn unassigned_numbers_mean_a_newer_hcimg() {
 
 #[test]
 fn the_built_in_tables_never_change() {
-    let hashes = [forms::MODEL, best::PRIORS].map(|bytes| format!("{:x}", Sha256::digest(bytes)));
+    let hashes = [forms::MODEL, best::PRIORS].map(sha256);
     assert_eq!(
         hashes,
         [

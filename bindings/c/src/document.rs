@@ -71,13 +71,15 @@ impl Document {
         if index >= count {
             return Err(missing());
         }
-        let (is_in_order, onward) = (self.next.take() == Some(index), self.onward.take());
+        let is_in_order = self.next.take() == Some(index);
+        let onward = self.onward.take();
         let mut reader = match onward {
             Some(onward) if is_in_order => onward,
             _ => self.reader(index..if is_in_order { count } else { index + 1 }),
         };
         let page = reader.next().ok_or_else(missing)??;
-        (self.next, self.onward) = (Some(index + 1), is_in_order.then_some(reader));
+        self.next = Some(index + 1);
+        self.onward = is_in_order.then_some(reader);
         Ok(Page(page))
     }
 }

@@ -174,7 +174,8 @@ pub extern "C" fn hcimg_page_set_colors(
 ) -> Status {
     attempt(|| {
         let attributes = &mut given(page, "page")?.0.attributes;
-        (attributes.paper, attributes.ink) = (paper.into(), ink.into());
+        attributes.paper = paper.into();
+        attributes.ink = ink.into();
         Ok(())
     })
 }

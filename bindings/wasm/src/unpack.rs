@@ -22,7 +22,8 @@ enum FindingKind {
 
 /// A reader of the pages from some index on.
 fn take_reader() -> Result<Reader<Source>> {
-    let (limits, first) = (take_limits()?, take_u32("the index", 0)?);
+    let limits = take_limits()?;
+    let first = take_u32("the index", 0)?;
     Ok(Reader::seekable(Source::default()).limits(limits).select(move |index| index >= first))
 }
 
@@ -51,8 +52,10 @@ extern "C" fn start_salvaged_pages() -> u32 {
 #[unsafe(no_mangle)]
 extern "C" fn decode_region() -> u32 {
     status_of(|| {
-        let (limits, wanted) = (take_limits()?, take_u32("the index", 0)?);
-        let (x, y) = (take_u32("x", 0)?, take_u32("y", 0)?);
+        let limits = take_limits()?;
+        let wanted = take_u32("the index", 0)?;
+        let x = take_u32("x", 0)?;
+        let y = take_u32("y", 0)?;
         let region = Region { x, y, width: take_u32("width", 1)?, height: take_u32("height", 1)? };
         let reader = Reader::seekable(Source::default()).limits(limits).region(region);
         let page = reader.select(move |index| index == wanted).next();

@@ -48,9 +48,12 @@ pub(crate) fn take_limits() -> Result<Limits> {
 pub(crate) fn take_page() -> Result<Page> {
     let mut page = Page::new(take_bitmap()?);
     let attributes = &mut page.attributes;
-    (attributes.paper, attributes.ink) = (take_color()?, take_color()?);
+    attributes.paper = take_color()?;
+    attributes.ink = take_color()?;
     if take_flag() {
-        let (x, y, unit) = (take_ratio()?, take_ratio()?, take_choice("the unit", &UNITS)?);
+        let x = take_ratio()?;
+        let y = take_ratio()?;
+        let unit = take_choice("the unit", &UNITS)?;
         attributes.resolution = Some(Resolution { x, y, unit });
     }
     attributes.orientation = take_orientation()?;
@@ -62,7 +65,8 @@ pub(crate) fn take_page() -> Result<Page> {
 }
 
 pub(crate) fn take_bitmap() -> Result<Bitmap> {
-    let (width, height) = (take_u32("width", 1)?, take_u32("height", 1)?);
+    let width = take_u32("width", 1)?;
+    let height = take_u32("height", 1)?;
     Bitmap::from_bytes(width, height, take_bytes())
 }
 

@@ -62,7 +62,8 @@ impl Vectors {
         fn shuffle(a: Vector, places: Vector) -> Vector { vqtbl1q_u8(a, places) }
         fn zip_8(a: Vector, b: Vector) -> [Vector; 2] { [vzip1q_u8(a, b), vzip2q_u8(a, b)] }
         fn zip_16(a: Vector, b: Vector) -> [Vector; 2] {
-            let (a, b) = (vreinterpretq_u16_u8(a), vreinterpretq_u16_u8(b));
+            let a = vreinterpretq_u16_u8(a);
+            let b = vreinterpretq_u16_u8(b);
             [vreinterpretq_u8_u16(vzip1q_u16(a, b)), vreinterpretq_u8_u16(vzip2q_u16(a, b))]
         }
         fn add_16(a: Vector, b: Vector) -> Vector {
@@ -81,7 +82,8 @@ impl Vectors {
         }
         /// Adds the products of 16-bit lanes to some of the 32-bit lanes of `sums`.
         fn add_products(sums: Vector, a: Vector, b: Vector) -> Vector {
-            let (a, b) = (vreinterpretq_s16_u8(a), vreinterpretq_s16_u8(b));
+            let a = vreinterpretq_s16_u8(a);
+            let b = vreinterpretq_s16_u8(b);
             let sums = vmlal_s16(vreinterpretq_s32_u8(sums), vget_low_s16(a), vget_low_s16(b));
             vreinterpretq_u8_s32(vmlal_high_s16(sums, a, b))
         }

@@ -1,7 +1,7 @@
-//! Setting what a file holds beside what would replace it. Pure functions of [`Holdings`].
+//! Setting what a file holds beside what would replace it. Pure functions of [`FileDigest`].
 
-use super::holdings::{Holdings, PageDigest, SourceDigest};
-use super::stamp::Stamp;
+use super::date_and_mode::DateAndMode;
+use super::file_digest::{FileDigest, PageDigest, SourceDigest};
 use std::collections::{HashMap, HashSet, VecDeque};
 
 /// How an old file stands to a new one.
@@ -70,7 +70,7 @@ pub(crate) struct Packing {
     pub is_bundle: bool,
 }
 
-pub(crate) fn compare(old: &Holdings, new: &Holdings, standard: Standard) -> Comparison {
+pub(crate) fn compare(old: &FileDigest, new: &FileDigest, standard: Standard) -> Comparison {
     let edits = match standard {
         Standard::Packed(packing) => packing.edits,
         Standard::Bytes | Standard::Pictures => Edits::default(),
@@ -179,7 +179,7 @@ fn holds_all_of(old: &SourceDigest, new: &SourceDigest) -> bool {
         old.pages.len() == new.pages.len() && old.pages.iter().zip(&new.pages).all(is_same);
     let names = old.origin_name.as_ref().zip(new.origin_name.as_ref());
     names.is_none_or(|(old, new)| old == new)
-        && (new.stamp == Stamp::default() || old.stamp == new.stamp)
+        && (new.date_and_mode == DateAndMode::default() || old.date_and_mode == new.date_and_mode)
         && match new.original {
             None => has_same_pages,
             // The pages of the same bytes may differ from one method or release to another.

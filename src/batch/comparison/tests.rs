@@ -1,6 +1,6 @@
 use super::*;
-use crate::batch::holdings::Original;
-use crate::batch::holdings::examples::{bundled, lone};
+use crate::batch::file_digest::Original;
+use crate::batch::file_digest::examples::{bundled, lone};
 use crate::{Field, Resolution};
 
 const PLAIN: Packing = Packing {
@@ -13,10 +13,10 @@ const DPI: Packing = Packing { edits: Edits { strips: false, sets_dpi: true }, .
 const EXACT: Packing = Packing { needs_originals: true, ..PLAIN };
 const BUNDLE: Packing = Packing { is_bundle: true, ..PLAIN };
 
-fn holding(sources: &[SourceDigest]) -> Holdings {
-    let mut holdings = Holdings::default();
-    holdings.sources = sources.to_vec();
-    holdings
+fn holding(sources: &[SourceDigest]) -> FileDigest {
+    let mut file_digest = FileDigest::default();
+    file_digest.sources = sources.to_vec();
+    file_digest
 }
 
 /// Up to date; the source may be removed; the old file may be replaced without a backup.
@@ -48,8 +48,8 @@ fn titled(mut digest: SourceDigest) -> SourceDigest {
 }
 
 fn dated(seconds: &str, digest: SourceDigest) -> SourceDigest {
-    let stamp = Stamp::default().with_fields(&[Field::new("file:modified", seconds)]);
-    SourceDigest { stamp, ..digest }
+    let date_and_mode = DateAndMode::default().with_fields(&[Field::new("file:modified", seconds)]);
+    SourceDigest { date_and_mode, ..digest }
 }
 
 #[test]

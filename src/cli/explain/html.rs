@@ -40,7 +40,8 @@ impl WebPage {
 
     /// `count` is the number of pages in the file.
     pub(super) fn finish(self, name: &str, count: u32) -> String {
-        let (name, pages) = (script_text(&name.into()), self.pages.join(","));
+        let name = script_text(&name.into());
+        let pages = self.pages.join(",");
         format!(
             "{}<script type=\"application/json\" id=\"data\">\
              {{\"name\":{name},\"count\":{count},\"pages\":[{pages}]}}</script>\n\
@@ -57,7 +58,8 @@ fn script_text(value: &Value) -> String {
 }
 
 fn page(page: &PageAccount) -> Result<Value> {
-    let (header, heat) = (page.header(), page.heat_map()?);
+    let header = page.header();
+    let heat = page.heat_map()?;
     let tiles = largest::tiles(page, MOST_TILES).into_iter().enumerate();
     let tiles = tiles
         .map(|(place, index)| Ok(tile(index, &page.tile(index)?, place < MOST_TILES_WITH_TREES)));
@@ -145,7 +147,8 @@ fn leaf(leaf: &Leaf) -> Value {
 /// In base 64.
 fn png(bitmap: &Bitmap, longest_side: u32) -> Result<String> {
     let step = bitmap.width().max(bitmap.height()).div_ceil(longest_side);
-    let (width, height) = (bitmap.width().div_ceil(step), bitmap.height().div_ceil(step));
+    let width = bitmap.width().div_ceil(step);
+    let height = bitmap.height().div_ceil(step);
     let shown = match step {
         1 => bitmap.clone(),
         _ => Bitmap::from_fn(width, height, |x, y| bitmap.get(x * step, y * step))?,

@@ -9,7 +9,8 @@ use std::io::Write;
 /// Writes one entry of the list of pages. It holds no text from the file.
 /// Even after an error, what was written is a whole value.
 pub(super) fn page(output: &mut impl Write, page: &PageAccount) -> crate::Result<()> {
-    let (number, bytes) = (page.header().index + 1, page.header().packed_bytes);
+    let number = page.header().index + 1;
+    let bytes = page.header().packed_bytes;
     write!(
         output,
         r#"{{"page":{number},"bytes":{bytes},"enlarged_from":{},"bits":{},"tiles":["#,

@@ -62,7 +62,8 @@ pub(super) fn run(args: &Args) -> Result<bool> {
 }
 
 fn explain(args: &Args, options: Options, sources: &Sources) -> Result<Record> {
-    let (input, limits) = (Input::open(&args.input)?, args.common.limits());
+    let input = Input::open(&args.input)?;
+    let limits = args.common.limits();
     if input.kind == Kind::Hci {
         let pages = inspect::pages(input.hci(limits));
         return show(args, sources, pages.map(|page| page.map_err(with_advice)));
@@ -79,7 +80,8 @@ fn show(
     sources: &Sources,
     mut pages: impl Iterator<Item = Result<PageAccount>>,
 ) -> Result<Record> {
-    let (name, mut count) = (shown(&args.input), 0);
+    let name = shown(&args.input);
+    let mut count = 0;
     let mut record = Record::new(Status::Done, "");
     if let Some(path) = &args.output {
         let mut document = html::WebPage::default();

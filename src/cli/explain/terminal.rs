@@ -21,7 +21,8 @@ pub(super) fn page(
     verbose: bool,
 ) -> Result<()> {
     let Header { index, width, height, packed_bytes, ref attributes, .. } = *page.header();
-    let (own_name, tile_count) = (escaped(&attributes.name), page.tile_sizes().len());
+    let own_name = escaped(&attributes.name);
+    let tile_count = page.tile_sizes().len();
     writeln!(
         output,
         "{name}, page {}{}{own_name}: {width}x{height}, {packed_bytes} bytes, {:.3} bits a pixel, {}",
@@ -124,7 +125,8 @@ fn leaf_drawing(rows: &[Vec<Cell>]) -> Vec<String> {
     let first = chunk_rows[0].iter().take_while(|cell| !is_coded(cell)).count();
     let end = first + chunk_rows[0].iter().filter(|cell| is_coded(cell)).count();
     let line = |pair: &[Vec<Cell>]| {
-        let (upper, lower) = (&pair[0], &pair[pair.len() - 1]);
+        let upper = &pair[0];
+        let lower = &pair[pair.len() - 1];
         let mut line: Vec<char> = upper
             .iter()
             .zip(lower)
@@ -164,7 +166,8 @@ fn glyph_classes(output: &mut impl Write, classes: &[GlyphClass]) -> io::Result<
 
 /// A large glyph is shrunk to fit.
 fn glyph_drawing(shape: &Bitmap) -> Vec<String> {
-    let (width, height) = (shape.width(), shape.height());
+    let width = shape.width();
+    let height = shape.height();
     let step = width.max(height).div_ceil(GLYPH_SIDE);
     // Thin strokes survive if a third of a square's pixels is enough.
     let is_ink = |left: u32, top: u32| {

@@ -27,7 +27,8 @@ impl Contents {
         mut input: Input,
         has_own_files: impl FnOnce(&[Origin]) -> bool,
     ) -> Result<Self> {
-        let (wish, limits) = (exporter.wish(), exporter.limits());
+        let wish = exporter.wish();
+        let limits = exporter.limits();
         if wish.converts && input.kind != Kind::Hci {
             return Ok(Self::Image(input));
         } else if wish.salvages {

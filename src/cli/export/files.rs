@@ -5,14 +5,14 @@ use super::incoming::Incoming;
 use super::names::{Naming, numbered};
 use crate::batch::candidate::Candidate;
 use crate::batch::comparison::Standard;
-use crate::batch::executor::Receipt;
+use crate::batch::date_and_mode::DateAndMode;
+use crate::batch::executor::SavedOutput;
 use crate::batch::output::Output;
 use crate::batch::page_names::{Content, Wanted, check_folders, distinct_paths, number_suffix};
 use crate::batch::paths::exists;
 use crate::batch::plan::Action;
 use crate::batch::sources::Source;
 use crate::batch::staging::Staged;
-use crate::batch::stamp::Stamp;
 use crate::cli::damage::with_advice;
 use crate::cli::report::{Record, Status};
 use crate::cli::text::{counted, set_paths};
@@ -32,12 +32,16 @@ pub(super) struct Address {
     /// A page's number. In a folder, it counts within a source, and a lone page may have none.
     pub number: Option<u32>,
     pub content: Content,
-    pub stamp: Option<Stamp>,
+    pub date_and_mode: Option<DateAndMode>,
 }
 
-/// The stamp of a file from an `.hci` that has `outer`, where `fields` may say better.
-pub(super) fn stamp_within(outer: Option<Stamp>, fields: &[Field]) -> Option<Stamp> {
-    Some(outer.unwrap_or_default().with_fields(fields)).filter(|stamp| *stamp != Stamp::default())
+/// The date and mode of a file from an `.hci` that has `outer`, where `fields` may say better.
+pub(super) fn date_and_mode_within(
+    outer: Option<DateAndMode>,
+    fields: &[Field],
+) -> Option<DateAndMode> {
+    Some(outer.unwrap_or_default().with_fields(fields))
+        .filter(|date_and_mode| *date_and_mode != DateAndMode::default())
 }
 
 struct OutputFile {
@@ -135,7 +139,7 @@ impl<'a> Files<'a> {
         self.finish_writer()?;
         let name = self.shown_name(&address);
         let is_dry_run = self.exporter.is_dry_run();
-        let is_private = address.stamp.is_some() || is_dry_run;
+        let is_private = address.date_and_mode.is_some() || is_dry_run;
         let staged = match self.first_staged.and_then(|first| self.files[first].staged.as_ref()) {
             _ if is_dry_run && !exists(&name) => None,
             Some(first) => Some(first.another(self.files.len(), is_private)?),
@@ -170,11 +174,11 @@ impl<'a> Files<'a> {
         let OutputFile { staged, address, bytes } = &mut self.files[last];
         *bytes = output.finish()?;
         let Some(staged) = staged else { return Ok(()) };
-        if self.naming.root().is_none() && address.stamp.is_some() {
+        if self.naming.root().is_none() && address.date_and_mode.is_some() {
             staged.inherit(&self.source.path);
         }
         // A dry run's copy lies where others could read it.
-        staged.close(address.stamp.filter(|_| !self.exporter.is_dry_run()), &name)
+        staged.close(address.date_and_mode.filter(|_| !self.exporter.is_dry_run()), &name)
     }
 
     /// Names the files, if none of their names is in the way. `total` counts the input's pages.
@@ -201,20 +205,21 @@ impl<'a> Files<'a> {
             executor.foresee(target, &mut candidate)?;
             offers.push((target, candidate));
         }
-        let mut receipts: Vec<Receipt> = Vec::new();
+        let mut saved_outputs: Vec<SavedOutput> = Vec::new();
         // Backwards, since the first file's lock vouches for the others until they are named.
         for (target, candidate) in offers.into_iter().rev() {
             check_way(target, !is_dry_run)?;
-            receipts.push(executor.publish(target, candidate)?);
+            saved_outputs.push(executor.publish(target, candidate)?);
         }
 
-        let (first, last) = (targets[0].display(), targets[targets.len() - 1].display());
+        let first = targets[0].display();
+        let last = targets[targets.len() - 1].display();
         let (place, verb) = match self.naming.root() {
             _ if targets.len() == 1 => (first.to_string(), "is"),
             Some(root) => (root.display().to_string(), "is"),
             None => (format!("{first} ... {last}"), "are"),
         };
-        let mut record = if receipts.iter().all(|receipt| receipt.action == Action::UpToDate) {
+        let mut record = if saved_outputs.iter().all(|saved| saved.action == Action::UpToDate) {
             Record::new(Status::UpToDate, format!("{place} {verb} up to date"))
         } else {
             let what = if is_exact || self.exporter.restores() && self.naming.root().is_some() {
@@ -230,7 +235,7 @@ impl<'a> Files<'a> {
         record.json = json!({"pages": self.pages, "bytes": bytes, "exact": is_exact});
         set_paths(&mut record.json, "outputs", &targets);
         record.warnings = self.warnings;
-        receipts.iter().rev().for_each(|receipt| record.note_backup(receipt, is_dry_run));
+        saved_outputs.iter().rev().for_each(|saved| record.note_backup(saved, is_dry_run));
         if is_dry_run {
             record.json["dry_run"] = true.into();
         }

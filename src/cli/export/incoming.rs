@@ -74,7 +74,8 @@ impl LargePage {
     ) -> Result<()> {
         let grid = self.0.grid;
         let rows = (BAND_PIXELS / grid.width).max(1).next_multiple_of(grid.tile_height);
-        let (due_and_early, consume) = (Mutex::new((0, HashMap::new())), Mutex::new(consume));
+        let due_and_early = Mutex::new((0, HashMap::new()));
+        let consume = Mutex::new(consume);
         let queue = || due_and_early.lock().unwrap_or_else(PoisonError::into_inner);
         (0..grid.height).step_by(rows as usize).par_bridge().try_for_each(|mut top| {
             let height = rows.min(grid.height - top);
@@ -87,7 +88,8 @@ impl LargePage {
                 consume.lock().unwrap_or_else(PoisonError::into_inner)(&band, top)?;
                 top += band.bitmap.height();
                 let (due, early) = &mut *queue();
-                (*due, next) = (top, early.remove(&top));
+                *due = top;
+                next = early.remove(&top);
             }
             Ok(())
         })

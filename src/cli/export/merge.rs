@@ -6,11 +6,11 @@ use super::files::{Address, Files};
 use super::names::Naming;
 use super::notes::Notes;
 use super::pages;
+use crate::batch::date_and_mode::DateAndMode;
 use crate::batch::input::Input;
 use crate::batch::page_names::Content;
 use crate::batch::schedule::overlapped;
 use crate::batch::sources::{Entry, Source};
-use crate::batch::stamp::Stamp;
 use crate::cli::report::Record;
 use crate::cli::run::guarded;
 use crate::{Error, Result};
@@ -18,12 +18,14 @@ use std::path::PathBuf;
 
 /// Writes nothing if any input fails, since a document with a gap would pass for a whole one.
 pub(super) fn export_all(exporter: &Exporter) -> Result<()> {
-    let (run, output) = (&exporter.run, exporter.request.outputs.path());
+    let run = &exporter.run;
+    let output = exporter.request.outputs.path();
     let path = output.map(PathBuf::from).unwrap_or_default();
     let whole = Source { path: PathBuf::new(), relative: PathBuf::new(), is_named: true };
     let files = Files::new(exporter, &whole, Naming::Plain(path.clone()));
-    let mut merged = Merged { files, pages: 0, stamp: None };
-    let (mut members, mut has_failed) = (Vec::new(), false);
+    let mut merged = Merged { files, pages: 0, date_and_mode: None };
+    let mut members = Vec::new();
+    let mut has_failed = false;
     for entry in run.sources.walk() {
         has_failed |= matches!(entry, Entry::Unreadable(..));
         let Some(source) = run.file_of(entry) else { continue };
@@ -52,8 +54,8 @@ pub(super) fn export_all(exporter: &Exporter) -> Result<()> {
     let mut shared = merged.files.publish(merged.pages)?;
     for (input, pages, notes) in members {
         let mut record = Record::new(shared.status, shared.message.clone());
-        (record.json, record.warnings) =
-            (shared.json.clone(), std::mem::take(&mut shared.warnings));
+        record.json = shared.json.clone();
+        record.warnings = std::mem::take(&mut shared.warnings);
         record.json["pages"] = pages.into();
         notes.add_to(&mut record);
         run.report.add(&input, record);
@@ -64,12 +66,13 @@ pub(super) fn export_all(exporter: &Exporter) -> Result<()> {
 struct Merged<'a> {
     files: Files<'a>,
     pages: u32,
-    stamp: Option<Stamp>,
+    date_and_mode: Option<DateAndMode>,
 }
 
 impl Merged<'_> {
     fn add(&mut self, exporter: &Exporter, input: Input) -> Result<Notes> {
-        self.stamp = Stamp::shared(self.stamp.into_iter().chain(input.stamp));
+        self.date_and_mode =
+            DateAndMode::shared(self.date_and_mode.into_iter().chain(input.date_and_mode));
         let contents = Contents::open(exporter, input, |_| false)?;
         let notes = Notes::default();
         let format = exporter.usual_format();
@@ -80,7 +83,7 @@ impl Merged<'_> {
                 name: PathBuf::new(),
                 number: Some(self.pages),
                 content: Content::Pages(format),
-                stamp: self.stamp,
+                date_and_mode: self.date_and_mode,
             };
             self.files.add_page(incoming, address)
         })?;

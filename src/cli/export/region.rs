@@ -17,15 +17,17 @@ pub(super) fn stored(upright: Region, header: &Header) -> Result<Region> {
 
 /// The smallest region that holds both.
 pub(super) fn union(a: Region, b: Region) -> Region {
-    let (x, y) = (a.x.min(b.x), a.y.min(b.y));
-    let (right, bottom) =
-        ((a.x + a.width).max(b.x + b.width), (a.y + a.height).max(b.y + b.height));
+    let x = a.x.min(b.x);
+    let y = a.y.min(b.y);
+    let right = (a.x + a.width).max(b.x + b.width);
+    let bottom = (a.y + a.height).max(b.y + b.height);
     Region { x, y, width: right - x, height: bottom - y }
 }
 
 /// Cuts `part` from a page of which the region `decoded` was read.
 pub(super) fn cut(mut page: Page, decoded: Region, part: Option<Region>) -> Result<Page> {
-    let (width, height) = (page.bitmap.width(), page.bitmap.height());
+    let width = page.bitmap.width();
+    let height = page.bitmap.height();
     let part = part.map(|part| Region { x: part.x - decoded.x, y: part.y - decoded.y, ..part });
     let part = part
         .filter(|part| part.x + part.width <= width && part.y + part.height <= height)

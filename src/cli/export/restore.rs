@@ -2,12 +2,13 @@
 
 use super::delivery::shown_name;
 use super::exporter::Exporter;
-use super::files::{Address, Files, stamp_within};
+use super::files::{Address, Files, date_and_mode_within};
 use super::leftovers::{self, Leftovers};
 use super::names::Naming;
 use super::notes::Notes;
 use super::pages::{self, IncomingPages};
 use super::stream;
+use crate::batch::date_and_mode::DateAndMode;
 use crate::batch::destination::Destination;
 use crate::batch::input::{Input, archive_in};
 use crate::batch::page_names::{Content, safe_path};
@@ -15,7 +16,6 @@ use crate::batch::paths::format_of;
 use crate::batch::restored_names::{Catalogue, Restored, folder_of_bundle, is_lone, own_format};
 use crate::batch::schedule::overlapped;
 use crate::batch::sources::Source;
-use crate::batch::stamp::Stamp;
 use crate::cli::damage::{Damage, open_damaged, with_advice};
 use crate::cli::report::{Record, Status};
 use crate::formats::SourceFormat;
@@ -25,9 +25,9 @@ use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
 pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Result<Record> {
-    let stamp = input.stamp;
+    let date_and_mode = input.date_and_mode;
     let file = input.expect_hci()?.shared()?;
-    let run = |archive, salvage| Job::new(exporter, source, archive, stamp).run(salvage);
+    let run = |archive, salvage| Job::new(exporter, source, archive, date_and_mode).run(salvage);
     let sound = || archive_in(file.clone(), exporter.limits()).map_err(with_advice);
     let damaged = || {
         let (mut archive, salvage, mut damage) = open_damaged(&file, exporter.limits())?;
@@ -71,7 +71,7 @@ struct Job<'a> {
     /// Those of which only the name was kept.
     empty: Vec<usize>,
     /// That of the `.hci`.
-    stamp: Option<Stamp>,
+    date_and_mode: Option<DateAndMode>,
     notes: Notes,
 }
 
@@ -80,7 +80,7 @@ impl<'a> Job<'a> {
         exporter: &'a Exporter,
         source: &'a Source,
         archive: Archive<'static>,
-        stamp: Option<Stamp>,
+        date_and_mode: Option<DateAndMode>,
     ) -> Self {
         let origins = archive.origins();
         let catalogue = Catalogue::new(source, exporter.run.sources.is_one_file(), origins);
@@ -91,7 +91,7 @@ impl<'a> Job<'a> {
             |&at: &usize| origins[at].recipe.is_some() || !origins[at].pages.is_empty();
         let (chosen, empty) = intact.into_iter().partition(has_contents);
         let notes = Notes::default();
-        Self { exporter, source, archive, catalogue, chosen, hurt, empty, stamp, notes }
+        Self { exporter, source, archive, catalogue, chosen, hurt, empty, date_and_mode, notes }
     }
 
     /// `damaged` is `None` unless the file is known to be.
@@ -200,12 +200,12 @@ impl<'a> Job<'a> {
     }
 
     fn add_pages(&self, files: &mut Files, pages: IncomingPages) -> Result<()> {
-        let Self { exporter, catalogue, notes, stamp, .. } = self;
+        let Self { exporter, catalogue, notes, date_and_mode, .. } = self;
         let origins = self.archive.origins();
         overlapped(pages, |incoming| {
             let index = origins.partition_point(|origin| origin.pages.end <= incoming.index());
             let page = incoming.index() - origins[index].pages.start;
-            let address = address(&origins[index], &catalogue.sources[index], page, *stamp);
+            let address = address(&origins[index], &catalogue.sources[index], page, *date_and_mode);
             if let Content::Pages(format) = address.content {
                 notes.note_losses(exporter, format, incoming.attributes());
             }
@@ -214,7 +214,12 @@ impl<'a> Job<'a> {
     }
 
     fn address(&self, index: usize, page: u32) -> Address {
-        address(&self.archive.origins()[index], &self.catalogue.sources[index], page, self.stamp)
+        address(
+            &self.archive.origins()[index],
+            &self.catalogue.sources[index],
+            page,
+            self.date_and_mode,
+        )
     }
 
     /// If `-o` names the file for the one source, this enters that name in the catalogue.
@@ -278,13 +283,18 @@ impl<'a> Job<'a> {
 }
 
 /// `page` counts within the source, from 0.
-fn address(origin: &Origin, restored: &Restored, page: u32, stamp: Option<Stamp>) -> Address {
+fn address(
+    origin: &Origin,
+    restored: &Restored,
+    page: u32,
+    date_and_mode: Option<DateAndMode>,
+) -> Address {
     let Restored { content, files, .. } = restored;
     Address {
         name: files.get(page as usize).unwrap_or(&files[0]).clone(),
         number: Some(page + 1),
         content: *content,
-        stamp: stamp_within(stamp, &origin.fields),
+        date_and_mode: date_and_mode_within(date_and_mode, &origin.fields),
     }
 }
 

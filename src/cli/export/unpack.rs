@@ -3,18 +3,18 @@
 use super::contents::{Contents, Listed};
 use super::delivery::{Delivery, shown_name};
 use super::exporter::Exporter;
-use super::files::{Address, Files, stamp_within};
+use super::files::{Address, Files, date_and_mode_within};
 use super::incoming::Incoming;
 use super::names::Naming;
 use super::notes::Notes;
 use super::{pages, restore, stream};
+use crate::batch::date_and_mode::DateAndMode;
 use crate::batch::destination::Destination;
 use crate::batch::input::Input;
 use crate::batch::page_names::{Content, name_of, safe_path};
 use crate::batch::restored_names::{Catalogue, is_lone, own_name};
 use crate::batch::schedule::{lock, overlapped};
 use crate::batch::sources::Source;
-use crate::batch::stamp::Stamp;
 use crate::cli::report::{Record, Status};
 use crate::cli::text::escaped;
 use crate::container::file_fields::number_in_source;
@@ -29,8 +29,13 @@ use std::path::PathBuf;
 const SHOWN_BYTES: usize = 256;
 
 pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Result<Record> {
-    let mut job =
-        Job { exporter, source, own_name: None, stamp: input.stamp, notes: Notes::default() };
+    let mut job = Job {
+        exporter,
+        source,
+        own_name: None,
+        date_and_mode: input.date_and_mode,
+        notes: Notes::default(),
+    };
     let has_own_files = |origins: &[Origin]| {
         origins.len() == 1
             || origins.iter().all(Origin::is_bundled)
@@ -39,7 +44,7 @@ pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Resu
     let mut contents = Contents::open(exporter, input, has_own_files)?;
     let lone = contents.origins().first().filter(|_| is_lone(contents.origins())).cloned();
     if let Some(origin) = &lone {
-        job.stamp = stamp_within(job.stamp, &origin.fields);
+        job.date_and_mode = date_and_mode_within(job.date_and_mode, &origin.fields);
         job.own_name = own_name(&source.path, origin);
     }
     if let Contents::Listed(listed) = &mut contents
@@ -77,7 +82,7 @@ struct Job<'a> {
     /// That of the input's one source, if it is known.
     own_name: Option<PathBuf>,
     /// For outputs that have none of their own.
-    stamp: Option<Stamp>,
+    date_and_mode: Option<DateAndMode>,
     notes: Notes,
 }
 
@@ -140,7 +145,8 @@ impl<'a> Job<'a> {
 
     fn add_page(&self, files: &mut Option<Files<'a>>, incoming: Incoming) -> Result<()> {
         let Self { exporter, source, .. } = *self;
-        let (attributes, format) = (incoming.attributes(), exporter.usual_format());
+        let attributes = incoming.attributes();
+        let format = exporter.usual_format();
         self.notes.note_losses(exporter, format, attributes);
         let files = files.get_or_insert_with(|| {
             let naming = match attributes.name.is_empty() {
@@ -176,14 +182,24 @@ impl<'a> Job<'a> {
         content: Content,
     ) -> Address {
         if name.is_empty() || matches!(files.naming, Naming::Plain(_)) {
-            return Address { name: PathBuf::from("page"), number, content, stamp: self.stamp };
+            return Address {
+                name: PathBuf::from("page"),
+                number,
+                content,
+                date_and_mode: self.date_and_mode,
+            };
         }
         let safe = safe_path(name);
         if name_of(&safe) != name {
             let shown = escaped(&name[..name.len().min(SHOWN_BYTES)]);
             self.notes.warn([format!("a page has the unsafe name {shown}; it was changed")]);
         }
-        Address { name: safe, number, content, stamp: stamp_within(self.stamp, fields) }
+        Address {
+            name: safe,
+            number,
+            content,
+            date_and_mode: date_and_mode_within(self.date_and_mode, fields),
+        }
     }
 
     /// People expect the file that they packed, and `unpack` gives PNG.

@@ -11,14 +11,14 @@ use super::scan::Scan;
 use super::unchanged::Index;
 use crate::batch::candidate::Candidate;
 use crate::batch::comparison::Standard;
-use crate::batch::executor::Receipt;
-use crate::batch::holdings::{Holdings, SourceDigest};
+use crate::batch::date_and_mode::DateAndMode;
+use crate::batch::executor::SavedOutput;
+use crate::batch::file_digest::{FileDigest, SourceDigest};
 use crate::batch::identity::Snapshot;
 use crate::batch::input::Input;
 use crate::batch::paths::followed;
 use crate::batch::rebundle::{self, Offer, Step};
 use crate::batch::sources::Source;
-use crate::batch::stamp::Stamp;
 use crate::container::listing::Coding;
 use crate::original::{Archive, Origin};
 use crate::{Method, Options, Result};
@@ -37,8 +37,8 @@ enum Arrival {
 struct Earlier {
     archive: Archive<'static>,
     snapshot: Snapshot,
-    stamp: Option<Stamp>,
-    holdings: Holdings,
+    date_and_mode: Option<DateAndMode>,
+    file_digest: FileDigest,
     codings: Vec<Option<Coding>>,
 }
 
@@ -49,7 +49,7 @@ pub(super) fn bundle_again(packer: &Packer, target: &Path) -> Result<Bundled> {
     if arrivals.is_empty() && !(packer.args.rm && earlier.is_some()) {
         return Err(no_image());
     }
-    let (receipt, steps) = match earlier {
+    let (saved, steps) = match earlier {
         Some(earlier) => earlier.extend(packer, target, &mut arrivals)?,
         None => {
             (replace(packer, target, &mut arrivals)?, (0..arrivals.len()).map(Step::Add).collect())
@@ -63,7 +63,7 @@ pub(super) fn bundle_again(packer: &Packer, target: &Path) -> Result<Bundled> {
             sources[index].1 = Standing::Packed;
         }
     }
-    Ok(Bundled { receipt, sources })
+    Ok(Bundled { saved, sources })
 }
 
 /// Looks at every source, in order.
@@ -78,7 +78,7 @@ fn arrivals(packer: &Packer, target: &Path, origins: &[Origin]) -> Result<Vec<Ar
     let mut arrivals: Vec<Option<Arrival>> = sources.par_iter().map(look).collect();
     let unread = arrivals.iter_mut().zip(sources).filter(|(arrival, _)| arrival.is_none());
     gather(packer, target, unread, |arrival, mut member| {
-        let digests = member.holdings(packer)?.sources;
+        let digests = member.file_digest(packer)?.sources;
         *arrival = Some(Arrival::Read(Box::new(member), digests));
         Ok(())
     })?;
@@ -86,45 +86,47 @@ fn arrivals(packer: &Packer, target: &Path, origins: &[Origin]) -> Result<Vec<Ar
 }
 
 /// Writes a new bundle, where the file in the way is no sound one.
-fn replace(packer: &Packer, target: &Path, arrivals: &mut [Arrival]) -> Result<Receipt> {
+fn replace(packer: &Packer, target: &Path, arrivals: &mut [Arrival]) -> Result<SavedOutput> {
     if !packer.executor.may_write(target) {
         return packer.executor.publish(target, description(packer, arrivals));
     }
     let mut file = NewFile::bundle(packer, target, packer.options.clone());
     arrivals.iter_mut().try_for_each(|arrival| arrival.add_to(packer, &mut file))?;
-    file.publish(shared_stamp(arrivals, None), None, |candidate| candidate)
+    file.publish(shared_date_and_mode(arrivals, None), None, |candidate| candidate)
 }
 
 /// A candidate that can only be found up to date, or refused.
 fn description(packer: &Packer, arrivals: &[Arrival]) -> Candidate {
-    let mut holdings = Holdings::default();
-    holdings.sources = arrivals.iter().flat_map(Arrival::digests).cloned().collect();
-    Candidate::described(Some(holdings), Standard::Packed(packer.args.packing()))
+    let mut file_digest = FileDigest::default();
+    file_digest.sources = arrivals.iter().flat_map(Arrival::digests).cloned().collect();
+    Candidate::described(Some(file_digest), Standard::Packed(packer.args.packing()))
 }
 
-fn shared_stamp(arrivals: &[Arrival], earlier: Option<Stamp>) -> Option<Stamp> {
-    Stamp::shared(arrivals.iter().filter_map(|arrival| arrival.scan().stamp).chain(earlier))
+fn shared_date_and_mode(arrivals: &[Arrival], earlier: Option<DateAndMode>) -> Option<DateAndMode> {
+    DateAndMode::shared(
+        arrivals.iter().filter_map(|arrival| arrival.scan().date_and_mode).chain(earlier),
+    )
 }
 
 impl Earlier {
     fn open(packer: &Packer, path: &Path) -> Option<Self> {
         let input = path.is_file().then(|| Input::open(path))?.ok()?;
         let snapshot = input.snapshot?;
-        let stamp = input.stamp;
+        let date_and_mode = input.date_and_mode;
         let mut archive = input.archive(packer.limits()).ok()?;
         archive.origins().iter().find(|origin| origin.is_bundled())?;
-        let holdings = Holdings::of_archive(&mut archive, |_| false).ok()?;
+        let file_digest = FileDigest::of_archive(&mut archive, |_| false).ok()?;
         let codings = archive.origins().iter().map(|origin| origin.coding).collect();
-        Some(Self { archive, snapshot, stamp, holdings, codings })
+        Some(Self { archive, snapshot, date_and_mode, file_digest, codings })
     }
 
     fn facts(&self) -> rebundle::Earlier<'_> {
-        rebundle::Earlier { digests: &self.holdings.sources, codings: &self.codings }
+        rebundle::Earlier { digests: &self.file_digest.sources, codings: &self.codings }
     }
 
     fn decode(&mut self, index: usize) -> Result<()> {
-        if self.holdings.sources[index].undecoded.is_some() {
-            self.holdings.sources[index] = SourceDigest::decoded(&mut self.archive, index)?;
+        if self.file_digest.sources[index].undecoded.is_some() {
+            self.file_digest.sources[index] = SourceDigest::decoded(&mut self.archive, index)?;
         }
         Ok(())
     }
@@ -134,30 +136,30 @@ impl Earlier {
         packer: &Packer,
         target: &Path,
         arrivals: &mut [Arrival],
-    ) -> Result<(Receipt, Vec<Step>)> {
+    ) -> Result<(SavedOutput, Vec<Step>)> {
         let args = packer.args;
         let names: HashSet<&[u8]> =
             arrivals.iter().flat_map(Arrival::digests).map(|digest| &*digest.name).collect();
         for index in 0..self.codings.len() {
-            if names.contains(&*self.holdings.sources[index].name) {
+            if names.contains(&*self.file_digest.sources[index].name) {
                 self.decode(index)?;
             }
         }
         let offers: Vec<Offer> = arrivals.iter().map(Arrival::offer).collect();
         let steps = self.facts().steps(&offers, args.packing(), args.rm, args.demand());
         if self.facts().is_unchanged_by(&steps) || !packer.executor.may_write(target) {
-            let known = Some((self.snapshot, self.holdings));
+            let known = Some((self.snapshot, self.file_digest));
             let candidate = description(packer, arrivals).knowing(known);
             return Ok((packer.executor.publish(target, candidate)?, Vec::new()));
         }
         self.warn_of_namesakes(&steps, arrivals);
-        let receipt = self.write(packer, &followed(target)?, &steps, arrivals)?;
-        Ok((receipt, steps))
+        let saved = self.write(packer, &followed(target)?, &steps, arrivals)?;
+        Ok((saved, steps))
     }
 
     fn warn_of_namesakes(&self, steps: &[Step], arrivals: &mut [Arrival]) {
         let kept = steps.iter().filter_map(|step| match *step {
-            Step::Copy(index) | Step::Recode(index) => Some(&*self.holdings.sources[index].name),
+            Step::Copy(index) | Step::Recode(index) => Some(&*self.file_digest.sources[index].name),
             Step::Add(_) => None,
         });
         let kept: HashSet<&[u8]> = kept.collect();
@@ -178,7 +180,7 @@ impl Earlier {
         target: &Path,
         steps: &[Step],
         arrivals: &mut [Arrival],
-    ) -> Result<Receipt> {
+    ) -> Result<SavedOutput> {
         let options = self.options(packer);
         let shrinks = packer.args.coding.best;
         let mut file = NewFile::bundle(packer, target, options);
@@ -186,7 +188,7 @@ impl Earlier {
             match step {
                 Step::Add(index) => arrivals[index].add_to(packer, &mut file)?,
                 Step::Copy(index) => {
-                    file.copy(&self.archive, index, &self.holdings.sources[index])?
+                    file.copy(&self.archive, index, &self.file_digest.sources[index])?
                 }
                 Step::Recode(index) => {
                     self.decode(index)?;
@@ -196,11 +198,11 @@ impl Earlier {
                 }
             }
         }
-        let Self { archive, snapshot, stamp, holdings, .. } = self;
+        let Self { archive, snapshot, date_and_mode, file_digest, .. } = self;
         // Windows cannot replace a file that is open.
         drop(archive);
-        file.publish(shared_stamp(arrivals, stamp), Some(target), |candidate| {
-            candidate.extending(snapshot).knowing(Some((snapshot, holdings)))
+        file.publish(shared_date_and_mode(arrivals, date_and_mode), Some(target), |candidate| {
+            candidate.extending(snapshot).knowing(Some((snapshot, file_digest)))
         })
     }
 

@@ -92,7 +92,8 @@ impl Args {
             && !is_spelt_as_folder(path)
             && !sources.named().iter().any(|input| same_file(input, path))
         {
-            let (path, format) = (path.display(), format.name());
+            let path = path.display();
+            let format = format.name();
             return usage(format!(
                 "pack writes .hci files, and {path} is named as a {format} file; `hcimg convert` writes other formats"
             ));
@@ -101,7 +102,9 @@ impl Args {
     }
 
     pub(super) fn settings(&self) -> Settings {
-        let (is_dry_run, verifies, removes) = (self.dry_run, self.verify, self.rm);
+        let is_dry_run = self.dry_run;
+        let verifies = self.verify;
+        let removes = self.rm;
         Settings { is_dry_run, verifies, removes, ..self.outputs.settings(&self.common) }
     }
 

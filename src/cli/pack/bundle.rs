@@ -5,10 +5,10 @@ use super::gather::gather;
 use super::new_file::NewFile;
 use super::outcome::{Bundled, Standing, conclude, no_image, summary, warn_of_output};
 use super::packer::Packer;
+use crate::batch::date_and_mode::DateAndMode;
 use crate::batch::destination::Destination;
 use crate::batch::paths::{exists, is_empty_folder, with_suffix, without_extension};
 use crate::batch::plan::Action;
-use crate::batch::stamp::Stamp;
 use crate::cli::report::{Record, Status};
 use crate::cli::text::escaped;
 use crate::{Error, Result};
@@ -48,21 +48,21 @@ pub(super) fn pack(packer: &Packer) -> Result<()> {
     Ok(())
 }
 
-fn report(packer: &Packer, Bundled { receipt, sources }: &Bundled) {
+fn report(packer: &Packer, Bundled { saved, sources }: &Bundled) {
     let report = &packer.run.report;
     let is_all_new = sources.iter().all(|(_, standing)| *standing == Standing::Packed);
-    if is_all_new && !matches!(receipt.action, Action::UpToDate | Action::Append) {
-        report.count_bytes(sources.iter().filter_map(|(scan, _)| scan.size()).sum(), receipt.bytes);
+    if is_all_new && !matches!(saved.action, Action::UpToDate | Action::Append) {
+        report.count_bytes(sources.iter().filter_map(|(scan, _)| scan.size()).sum(), saved.bytes);
     }
     for (index, (scan, standing)) in sources.iter().enumerate() {
         let action = match standing {
-            Standing::Packed => &receipt.action,
+            Standing::Packed => &saved.action,
             Standing::Held => &Action::UpToDate,
         };
-        let message = summary(packer, action, &receipt.path, "");
-        let mut record = conclude(packer, scan, receipt, action, message);
+        let message = summary(packer, action, &saved.path, "");
+        let mut record = conclude(packer, scan, saved, action, message);
         if index == 0 {
-            warn_of_output(packer, receipt, &mut record);
+            warn_of_output(packer, saved, &mut record);
         }
         report.add(&scan.path, record);
     }
@@ -97,6 +97,7 @@ fn bundle_anew(packer: &Packer, target: &Path) -> Result<Bundled> {
     if sources.is_empty() {
         return Err(no_image());
     }
-    let stamp = Stamp::shared(sources.iter().filter_map(|(scan, _)| scan.stamp));
-    Ok(Bundled { receipt: file.publish(stamp, None, |candidate| candidate)?, sources })
+    let date_and_mode =
+        DateAndMode::shared(sources.iter().filter_map(|(scan, _)| scan.date_and_mode));
+    Ok(Bundled { saved: file.publish(date_and_mode, None, |candidate| candidate)?, sources })
 }

@@ -11,26 +11,27 @@ use super::scan::{self, Scan, Taken};
 use crate::batch::candidate::Candidate;
 use crate::batch::clashes::{Clashes, Competitors};
 use crate::batch::comparison::{Standard, compare};
+use crate::batch::date_and_mode::DateAndMode;
 use crate::batch::destination::Destination;
-use crate::batch::executor::Receipt;
-use crate::batch::holdings::Holdings;
+use crate::batch::executor::SavedOutput;
+use crate::batch::file_digest::FileDigest;
 use crate::batch::identity::FileId;
 use crate::batch::input::{Input, Kind};
 use crate::batch::paths::{backup_number, exists, followed, has_hci_extension};
 use crate::batch::plan::Action;
 use crate::batch::restored_names::{is_lone, own_name};
 use crate::batch::sources::Source;
-use crate::batch::stamp::Stamp;
 use crate::cli::damage::{check, with_advice};
 use crate::cli::report::Record;
 use crate::cli::text::{counted, size};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
-type Packed = Taken<(Scan, Receipt)>;
+type Packed = Taken<(Scan, SavedOutput)>;
 
 pub(super) fn pack_each(packer: &Packer) {
-    let (args, policy) = (packer.args, packer.policy);
+    let args = packer.args;
+    let policy = packer.policy;
     let competitors = Competitors {
         // Beside its image, an .hci is that image's output. Only in a mirror do the two compete.
         hci: !policy.is_in_place && (policy.shrinks || policy.takes_all),
@@ -43,7 +44,7 @@ pub(super) fn pack_each(packer: &Packer) {
     let clashes = Clashes::new(packer.run.sources.named(), competitors);
     // Making the record removes the source, which must happen before a namesake touches the output.
     let pack_and_conclude = |source: &Source| match pack(packer, source, &clashes) {
-        Ok(Taken::Read((scan, receipt))) => record(packer, &scan, &receipt),
+        Ok(Taken::Read((scan, saved))) => record(packer, &scan, &saved),
         Ok(Taken::Skipped(why)) => why.record(),
         Err(error) => failure(packer, error),
     };
@@ -74,8 +75,9 @@ fn pack(packer: &Packer, source: &Source, clashes: &Clashes) -> Result<Packed> {
         write(packer, source, input, &target, |candidate| candidate.dated(date))
     } else {
         Ok(match describe(packer, source, input)? {
-            Taken::Read((scan, holdings)) => {
-                let candidate = Candidate::described(Some(holdings), standard(packer)).dated(date);
+            Taken::Read((scan, file_digest)) => {
+                let candidate =
+                    Candidate::described(Some(file_digest), standard(packer)).dated(date);
                 Taken::Read((scan, packer.executor.publish(&target, candidate)?))
             }
             Taken::Skipped(why) => Taken::Skipped(why),
@@ -83,33 +85,33 @@ fn pack(packer: &Packer, source: &Source, clashes: &Clashes) -> Result<Packed> {
     }
 }
 
-/// The source's stamp, unless its date is kept inside the `.hci`, whose own date then means nothing.
-fn date_outside(packer: &Packer, input: &Input) -> Option<Stamp> {
+/// The source's date and mode, unless they are kept inside the `.hci`, whose own mean nothing then.
+fn date_outside(packer: &Packer, input: &Input) -> Option<DateAndMode> {
     input
-        .stamp
+        .date_and_mode
         .filter(|_| !packer.args.all || input.kind == Kind::Hci && packer.policy.has_one_input)
 }
 
-fn record(packer: &Packer, scan: &Scan, receipt: &Receipt) -> Record {
+fn record(packer: &Packer, scan: &Scan, saved: &SavedOutput) -> Record {
     let what = match scan.pages {
         0 => " it whole".into(),
         pages => format!(" {}", counted(pages, "page")),
     };
-    let mut message = summary(packer, &receipt.action, &receipt.path, &what);
+    let mut message = summary(packer, &saved.action, &saved.path, &what);
     let is_plain_pipe = packer.destination.is_standard_output()
         && !packer.args.common.verbose
         && !packer.args.dry_run;
     match scan.size() {
-        _ if receipt.action == Action::UpToDate => {}
+        _ if saved.action == Action::UpToDate => {}
         _ if is_plain_pipe => message.clear(),
         Some(before) => {
-            packer.run.report.count_bytes(before, receipt.bytes);
-            message += &format!("; {}", packer.run.report.saving(before, receipt.bytes));
+            packer.run.report.count_bytes(before, saved.bytes);
+            message += &format!("; {}", packer.run.report.saving(before, saved.bytes));
         }
-        None => message += &format!("; {}", size(receipt.bytes)),
+        None => message += &format!("; {}", size(saved.bytes)),
     }
-    let mut record = conclude(packer, scan, receipt, &receipt.action, message);
-    warn_of_output(packer, receipt, &mut record);
+    let mut record = conclude(packer, scan, saved, &saved.action, message);
+    warn_of_output(packer, saved, &mut record);
     record
 }
 
@@ -167,18 +169,19 @@ fn is_packed_in(packer: &Packer, source: &Source, output: &Path) -> Result<bool>
         return Ok(false);
     };
     let old = Input::open(output)?.expect_hci()?;
-    let has_same_date = scan.stamp.zip(old.stamp).is_some_and(|(a, b)| a.same_time(&b));
-    let comparison = compare(&Holdings::read(old, packer.limits())?, &new, standard(packer));
+    let has_same_date =
+        scan.date_and_mode.zip(old.date_and_mode).is_some_and(|(a, b)| a.same_time(&b));
+    let comparison = compare(&FileDigest::read(old, packer.limits())?, &new, standard(packer));
     // Equal pixels will do only while nothing is replaced or removed: it may be the namesake's.
     let is_harmless = !packer.args.outputs.force && !packer.args.rm;
     Ok(comparison.difference.is_none() && (is_harmless || comparison.is_exact && has_same_date))
 }
 
 /// What packing a source would store.
-fn describe(packer: &Packer, source: &Source, input: Input) -> Result<Taken<(Scan, Holdings)>> {
-    let mut holdings = Holdings::default();
-    let scan = scan::read(packer, source, input, &mut |part| holdings.add(&part))?;
-    Ok(scan.map(|scan| (scan, holdings)))
+fn describe(packer: &Packer, source: &Source, input: Input) -> Result<Taken<(Scan, FileDigest)>> {
+    let mut file_digest = FileDigest::default();
+    let scan = scan::read(packer, source, input, &mut |part| file_digest.add(&part))?;
+    Ok(scan.map(|scan| (scan, file_digest)))
 }
 
 /// `describe` adds what the executor should know of the new file.
@@ -189,14 +192,15 @@ fn write(
     target: &Path,
     describe: impl FnOnce(Candidate) -> Candidate,
 ) -> Result<Packed> {
-    let mut file = NewFile::new(packer, target, packer.options.clone(), input.stamp.is_some());
+    let mut file =
+        NewFile::new(packer, target, packer.options.clone(), input.date_and_mode.is_some());
     let scan = match scan::read(packer, source, input, &mut |part| file.add(part))? {
         Taken::Read(scan) => scan,
         Taken::Skipped(why) => return Ok(Taken::Skipped(why)),
     };
     let model = scan.snapshot.map(|_| &*scan.path);
-    let receipt = file.publish(scan.stamp, model, describe)?;
-    Ok(Taken::Read((scan, receipt)))
+    let saved = file.publish(scan.date_and_mode, model, describe)?;
+    Ok(Taken::Read((scan, saved)))
 }
 
 /// Packs an `.hci` afresh in its own place, unless that has been done.
@@ -227,7 +231,7 @@ fn repack(packer: &Packer, source: &Source, input: Input, target: &Path) -> Resu
             let checked =
                 check(&mut input.seekable()?, packer.limits(), progress).map_err(with_advice)?;
             let scan = Scan { pages: checked.pages(), is_exact: checked.is_exact(), ..scan };
-            Ok(Taken::Read((scan, Receipt::unverified(target, Action::UpToDate, itself.bytes))))
+            Ok(Taken::Read((scan, SavedOutput::unverified(target, Action::UpToDate, itself.bytes))))
         }
         InPlace::Spare => Ok(Taken::Skipped(Skip::Backup)),
         InPlace::Refuse => Err(Error::invalid(

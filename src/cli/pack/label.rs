@@ -1,10 +1,10 @@
 //! What an `.hci` says of a source's file: its path, date and permissions.
 
 use crate::Field;
+use crate::batch::date_and_mode::DateAndMode;
 use crate::batch::page_names::name_of;
 use crate::batch::paths::{format_of, is_dash, with_suffix, without_extension};
 use crate::batch::restored_names::{folder_of_bundle, own_name};
-use crate::batch::stamp::Stamp;
 use crate::original::Origin;
 use std::path::Path;
 
@@ -28,14 +28,14 @@ pub(super) fn path_from_hci(relative: &Path, origin: &Origin) -> Vec<u8> {
     })
 }
 
-/// The fields in a bundle of a source from a file with this stamp. What the source says of itself
-/// comes first.
-pub(super) fn fields_in_bundle(stamp: Option<Stamp>, origin: &Origin) -> Vec<Field> {
+/// The fields in a bundle of a source from a file with this date and mode. What the source says
+/// of itself comes first.
+pub(super) fn fields_in_bundle(date_and_mode: Option<DateAndMode>, origin: &Origin) -> Vec<Field> {
     if origin.is_bundled() && origin.label().is_some() {
         return origin.fields.clone();
     }
     let fields: Vec<Field> =
-        stamp.unwrap_or_default().with_fields(&origin.fields).fields().collect();
+        date_and_mode.unwrap_or_default().with_fields(&origin.fields).fields().collect();
     // A pipe has no date, and only a label with fields is known to be in a bundle.
     if fields.is_empty() { vec![Field::new("file:piped", "")] } else { fields }
 }

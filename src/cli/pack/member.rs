@@ -5,7 +5,7 @@ use super::label::{FINGERPRINT, fields_in_bundle, path_from_hci};
 use super::packer::Packer;
 use super::scan::{self, Consumer, Scan, Taken};
 use super::unchanged::fingerprint;
-use crate::batch::holdings::Holdings;
+use crate::batch::file_digest::FileDigest;
 use crate::batch::input::{Input, archive_in};
 use crate::batch::page_names::{name_of, name_page};
 use crate::batch::sources::Source;
@@ -45,10 +45,10 @@ impl Member {
     }
 
     /// What the bundle would hold of it.
-    pub(super) fn holdings(&mut self, packer: &Packer) -> Result<Holdings> {
-        let mut holdings = Holdings::default();
-        self.pass_on(packer, &mut |part| holdings.add(&part))?;
-        Ok(holdings)
+    pub(super) fn file_digest(&mut self, packer: &Packer) -> Result<FileDigest> {
+        let mut file_digest = FileDigest::default();
+        self.pass_on(packer, &mut |part| file_digest.add(&part))?;
+        Ok(file_digest)
     }
 
     /// Gives its parts, with its name and date on them.
@@ -101,7 +101,7 @@ impl Member {
             Intake::Repack => path_from_hci(&self.source.relative, origin),
             _ => name_of(&self.source.relative),
         };
-        let mut fields = fields_in_bundle(self.scan.stamp, origin);
+        let mut fields = fields_in_bundle(self.scan.date_and_mode, origin);
         fields.extend(self.fingerprint.clone());
         Label { name, fields, ..origin.label().unwrap_or_default() }
     }

@@ -3,13 +3,13 @@
 use super::packer::Packer;
 use crate::batch::candidate::Candidate;
 use crate::batch::comparison::Standard;
-use crate::batch::executor::Receipt;
-use crate::batch::holdings::{Holdings, SourceDigest};
+use crate::batch::date_and_mode::DateAndMode;
+use crate::batch::executor::SavedOutput;
+use crate::batch::file_digest::{FileDigest, SourceDigest};
 use crate::batch::output::Output;
 use crate::batch::paths::{exists, folder_of};
 use crate::batch::plan::Action;
 use crate::batch::staging::Staged;
-use crate::batch::stamp::Stamp;
 use crate::original::{Archive, Part};
 use crate::{Options, Result, Writer};
 use std::path::Path;
@@ -23,7 +23,7 @@ pub(super) struct NewFile<'a> {
     writer: Option<Writer<Output>>,
     staged: Option<Staged>,
     /// Kept only if it will be needed, since the digests take time.
-    holdings: Option<Holdings>,
+    file_digest: Option<FileDigest>,
 }
 
 impl<'a> NewFile<'a> {
@@ -34,9 +34,9 @@ impl<'a> NewFile<'a> {
         is_private: bool,
     ) -> Self {
         let settings = packer.args.settings();
-        let holdings =
-            (settings.verifies || settings.removes || exists(target)).then(Holdings::default);
-        Self { packer, target, options, is_private, writer: None, staged: None, holdings }
+        let file_digest =
+            (settings.verifies || settings.removes || exists(target)).then(FileDigest::default);
+        Self { packer, target, options, is_private, writer: None, staged: None, file_digest }
     }
 
     /// A bundle is private until all its sources, and so the right permissions, are known.
@@ -53,15 +53,15 @@ impl<'a> NewFile<'a> {
         index: usize,
         digest: &SourceDigest,
     ) -> Result<()> {
-        if let Some(holdings) = &mut self.holdings {
-            holdings.sources.push(digest.clone());
+        if let Some(file_digest) = &mut self.file_digest {
+            file_digest.sources.push(digest.clone());
         }
         archive.copy_verbatim(index, self.writer()?)
     }
 
     pub(super) fn add(&mut self, part: Part) -> Result<()> {
-        if let Some(holdings) = &mut self.holdings {
-            holdings.add(&part)?;
+        if let Some(file_digest) = &mut self.file_digest {
+            file_digest.add(&part)?;
         }
         part.write_to(self.writer()?)
     }
@@ -86,21 +86,21 @@ impl<'a> NewFile<'a> {
     /// should know of it.
     pub(super) fn publish(
         mut self,
-        stamp: Option<Stamp>,
+        date_and_mode: Option<DateAndMode>,
         model: Option<&Path>,
         describe: impl FnOnce(Candidate) -> Candidate,
-    ) -> Result<Receipt> {
+    ) -> Result<SavedOutput> {
         self.writer()?;
-        let Self { packer, target, writer, mut staged, holdings, .. } = self;
+        let Self { packer, target, writer, mut staged, file_digest, .. } = self;
         let bytes = writer.expect("it has been started").finish()?.finish()?;
         if packer.writes_a_stream() {
-            return Ok(Receipt::unverified(target, Action::Write, bytes));
+            return Ok(SavedOutput::unverified(target, Action::Write, bytes));
         }
         if let Some(staged) = &mut staged {
             model.into_iter().for_each(|model| staged.inherit(model));
-            staged.close(stamp, target)?;
+            staged.close(date_and_mode, target)?;
         }
         let candidate = Candidate::made(staged, bytes, Standard::Packed(packer.args.packing()));
-        packer.executor.publish(target, describe(candidate.holding(holdings)))
+        packer.executor.publish(target, describe(candidate.holding(file_digest)))
     }
 }

@@ -4,7 +4,7 @@ use super::packer::Packer;
 use super::repacking::Shrunk;
 use super::scan::Scan;
 use crate::Error;
-use crate::batch::executor::{Receipt, Spent};
+use crate::batch::executor::{SavedOutput, SourceAsRead};
 use crate::batch::plan::{Action, Shortfall, Verdict};
 use crate::cli::report::{Record, Status, THRESHOLDED};
 use crate::cli::text::set_bytes;
@@ -12,7 +12,7 @@ use std::path::Path;
 
 /// A bundle, and the sources of this run that are in it.
 pub(super) struct Bundled {
-    pub receipt: Receipt,
+    pub saved: SavedOutput,
     pub sources: Vec<(Scan, Standing)>,
 }
 
@@ -32,24 +32,25 @@ pub(super) fn no_image() -> Error {
 pub(super) fn conclude(
     packer: &Packer,
     scan: &Scan,
-    receipt: &Receipt,
+    saved: &SavedOutput,
     action: &Action,
     message: String,
 ) -> Record {
     let args = packer.args;
     let status = if *action == Action::UpToDate { Status::UpToDate } else { Status::Done };
     let mut record = Record::new(status, message);
-    set_bytes(&mut record.json, "output", receipt.path.as_os_str().as_encoded_bytes());
+    set_bytes(&mut record.json, "output", saved.path.as_os_str().as_encoded_bytes());
     record.json["action"] = action.name().into();
     record.json["pages"] = scan.pages.into();
     record.json["input_bytes"] = scan.size().into();
-    record.json["bytes"] = receipt.bytes.into();
-    record.json["exact"] = (scan.is_exact && receipt.has_originals).into();
+    record.json["bytes"] = saved.bytes.into();
+    record.json["exact"] = (scan.is_exact && saved.has_originals).into();
     record.json["thresholded"] = scan.is_thresholded.into();
     record.json["unstored"] = scan.unstored.clone().into();
     record.json["removed"] = false.into();
     if args.dry_run {
-        (record.json["dry_run"], record.json["would_remove"]) = (true.into(), false.into());
+        record.json["dry_run"] = true.into();
+        record.json["would_remove"] = false.into();
     }
     record.warnings.clone_from(&scan.warnings);
     record.warnings.extend(scan.is_thresholded.then(|| THRESHOLDED.into()));
@@ -59,7 +60,7 @@ pub(super) fn conclude(
     }
     let unstored = if args.strip { Vec::new() } else { scan.unstored.clone() };
     if args.rm {
-        remove(packer, scan, unstored, receipt, &mut record);
+        remove(packer, scan, unstored, saved, &mut record);
     } else if !unstored.is_empty() && (args.common.verbose || scan.has_doubts) {
         record.warnings.push(format!("not stored: {}", unstored.join(", ")));
     }
@@ -70,11 +71,11 @@ fn remove(
     packer: &Packer,
     scan: &Scan,
     unstored: Vec<String>,
-    receipt: &Receipt,
+    saved: &SavedOutput,
     record: &mut Record,
 ) {
     let args = packer.args;
-    let source = Spent {
+    let source = SourceAsRead {
         path: &scan.path,
         snapshot: scan.snapshot,
         shortfall: Shortfall {
@@ -86,7 +87,7 @@ fn remove(
         is_bundled: args.bundle,
         is_linked_to: scan.snapshot.is_some_and(|it| packer.linked.contains(&it.id)),
     };
-    match packer.executor.remove(source, receipt) {
+    match packer.executor.remove(source, saved) {
         Ok(Verdict::Keep(reason)) => record.warnings.push(format!("kept, since {reason}")),
         Ok(Verdict::GoneAlready) => record.message += "; another run has removed the source",
         Ok(Verdict::Remove) if args.dry_run => {
@@ -107,19 +108,19 @@ fn remove(
 }
 
 /// Adds the warnings that concern the output rather than one of its sources.
-pub(super) fn warn_of_output(packer: &Packer, receipt: &Receipt, record: &mut Record) {
-    record.note_backup(receipt, packer.args.dry_run);
+pub(super) fn warn_of_output(packer: &Packer, saved: &SavedOutput, record: &mut Record) {
+    record.note_backup(saved, packer.args.dry_run);
     let args = packer.args;
-    if receipt.action != Action::UpToDate || args.outputs.force {
+    if saved.action != Action::UpToDate || args.outputs.force {
         return;
     }
-    let output = receipt.path.display();
-    let shrunk = || packer.archive_at(&receipt.path).map(|archive| Shrunk::of(archive.origins()));
+    let output = saved.path.display();
+    let shrunk = || packer.archive_at(&saved.path).map(|archive| Shrunk::of(archive.origins()));
     if args.coding.best && shrunk() == Some(Shrunk::NotAtAll) {
         record.warnings.push(format!("{output} is not coded by --best; add -f to shrink it"));
     }
     // With --rm, the reason for keeping the source says as much.
-    if args.all && !args.rm && !receipt.is_exact {
+    if args.all && !args.rm && !saved.is_exact {
         record.warnings.push(format!(
             "{output} does not hold the present date and permissions; add -f to store them"
         ));

@@ -3,11 +3,11 @@
 use super::intake::{Intake, Skip};
 use super::packed;
 use super::packer::Packer;
+use crate::batch::date_and_mode::DateAndMode;
 use crate::batch::identity::Snapshot;
 use crate::batch::input::{Bytes, Input};
 use crate::batch::schedule::overlapped;
 use crate::batch::sources::Source;
-use crate::batch::stamp::Stamp;
 use crate::container::file_fields::ALONE;
 use crate::formats::{self, SourceFormat, SourcePage};
 use crate::original::{Part, take_apart};
@@ -22,7 +22,7 @@ pub(super) type Consumer<'a> = &'a mut (dyn FnMut(Part) -> Result<()> + Send);
 pub(super) struct Scan {
     pub path: PathBuf,
     pub snapshot: Option<Snapshot>,
-    pub stamp: Option<Stamp>,
+    pub date_and_mode: Option<DateAndMode>,
     pub pages: u32,
     /// All of it can be restored byte for byte.
     pub is_exact: bool,
@@ -55,7 +55,7 @@ impl Scan {
         Self {
             path: input.path.clone(),
             snapshot: input.snapshot,
-            stamp: input.stamp,
+            date_and_mode: input.date_and_mode,
             ..Self::default()
         }
     }
@@ -122,11 +122,11 @@ fn read_file(
             Skip::PdfWithoutGain
         }));
     }
-    let stamp = scan.stamp.filter(|_| args.all && !args.bundle);
+    let date_and_mode = scan.date_and_mode.filter(|_| args.all && !args.bundle);
     overlapped(&mut parts, |mut part| {
-        match (&mut part, stamp) {
-            (Part::Origin { label, .. }, Some(stamp)) => {
-                label.fields = stamp.fields().chain([Field::new(ALONE, "")]).collect()
+        match (&mut part, date_and_mode) {
+            (Part::Origin { label, .. }, Some(date_and_mode)) => {
+                label.fields = date_and_mode.fields().chain([Field::new(ALONE, "")]).collect()
             }
             (Part::Page(page), _) => args.edit(page),
             _ => {}

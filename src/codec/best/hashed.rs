@@ -44,7 +44,8 @@ impl HashedCounts {
     /// Claims the slots of some hashes, and returns the counts of each as a network's feature.
     #[inline(always)]
     pub fn find<const N: usize>(&mut self, hashes: &[u64; N]) -> [u8; N] {
-        let (slots, mut features) = (&mut *self.0, [0; N]);
+        let slots = &mut *self.0;
+        let mut features = [0; N];
         for (feature, &hash) in features.iter_mut().zip(hashes) {
             let fresh = (hash >> (Slot::BITS - SLOT_BITS)) as Slot & CHECK;
             let slot = &mut slots[slot_index(hash)];
@@ -57,7 +58,8 @@ impl HashedCounts {
     /// Counts a bit in the slots that were found for it.
     #[inline(always)]
     pub fn add<const N: usize>(&mut self, hashes: &[u64; N], bit: bool) {
-        let (slots, one) = (&mut *self.0, 1 << (8 * u32::from(bit)));
+        let slots = &mut *self.0;
+        let one = 1 << (8 * u32::from(bit));
         for &hash in hashes {
             let slot = &mut slots[slot_index(hash)];
             if !*slot & (one * 0xFF) == 0 {

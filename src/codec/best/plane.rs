@@ -116,7 +116,8 @@ impl Plane {
     pub fn rows_up<const N: usize>(&self, x: i32, y: i32) -> [u16; N] {
         let left = &self.words[self.index(x, y)..];
         let right: &[u16; N] = left[self.stride..].first_chunk().expect("rows within the margins");
-        let (mut rows, shift) = ([0; N], x & (WORD - 1));
+        let mut rows = [0; N];
+        let shift = x & (WORD - 1);
         for ((row, left), right) in rows.iter_mut().zip(&left[..N]).zip(right) {
             *row = left >> shift | right << 1 << (WORD - 1 - shift);
         }
@@ -126,7 +127,8 @@ impl Plane {
 
     #[inline(always)]
     fn change(&mut self, x: i32, y: i32, bits: u16, how: impl Fn(u16, u16) -> u16) {
-        let (index, both) = (self.index(x, y), u32::from(bits) << (x & (WORD - 1)));
+        let index = self.index(x, y);
+        let both = u32::from(bits) << (x & (WORD - 1));
         for (index, bits) in [(index, both as u16), (index + self.stride, (both >> WORD) as u16)] {
             self.words[index] = how(self.words[index], bits);
         }

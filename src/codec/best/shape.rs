@@ -80,7 +80,8 @@ impl Shape {
     /// row that is left out is blank.
     #[inline(always)]
     pub fn column(&self, x: i32, from: i32, to: i32) -> (i32, impl Iterator<Item = u32>) {
-        let (from, to) = (from.max(0), to.min(self.height));
+        let from = from.max(0);
+        let to = to.min(self.height);
         let mut words: &[u64] = &[];
         if from < to && (-32..self.width).contains(&x) {
             let start = ((x >> 5) + 1) * self.height;

@@ -4,7 +4,9 @@ use super::coder::{CERTAIN, Coder};
 
 /// For each count, the last of 16 `starts` that it reaches: a scale of logarithms in four bits.
 pub(super) const fn level_table<const COUNTS: usize>(starts: [usize; 16]) -> [u8; COUNTS] {
-    let (mut levels, mut count, mut level) = ([0; COUNTS], 0, 0);
+    let mut levels = [0; COUNTS];
+    let mut count = 0;
+    let mut level = 0;
     while count < COUNTS {
         if level < 15 && count == starts[level + 1] {
             level += 1;

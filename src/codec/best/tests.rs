@@ -46,7 +46,8 @@ fn varied_pages() -> Vec<Bitmap> {
 
 /// Codes the pages as a group, checks that they come back, and returns their data.
 fn round_trip(pages: &[Bitmap]) -> Vec<Vec<u8>> {
-    let (mut encoder, mut decoder) = (GroupCoder::new(), GroupCoder::new());
+    let mut encoder = GroupCoder::new();
+    let mut decoder = GroupCoder::new();
     let mut planner = Planner::default();
     let code = |page: &Bitmap| {
         let data = encoder.encode(&planner.plan(page));
@@ -97,7 +98,9 @@ fn the_kernels_agree_when_every_sum_overflows() {
     let mut row = || kernels::Row(std::array::from_fn(|_| rng.i16(..)));
     let tables: [kernels::Table; 5] = std::array::from_fn(|_| std::array::from_fn(|_| row()));
     let [fast, portable] = [Kernels::detect(), Kernels::PORTABLE].map(|kernels| {
-        let (mut tables, mut carry, mut rng) = (tables, kernels::Row::ZERO, Rng::with_seed(7));
+        let mut tables = tables;
+        let mut carry = kernels::Row::ZERO;
+        let mut rng = Rng::with_seed(7);
         let mut dots = Vec::new();
         for _ in 0..2000 {
             let input = std::array::from_fn(|_| rng.u8(..));

@@ -14,7 +14,8 @@ const CACHE_LINE: usize = 64;
 
 /// Each lane's own number.
 const COUNTING: [u8; WIDTH] = {
-    let (mut bytes, mut lane) = ([0; WIDTH], 0);
+    let mut bytes = [0; WIDTH];
+    let mut lane = 0;
     while lane < WIDTH {
         bytes[lane] = lane as u8;
         lane += 1;
@@ -64,7 +65,8 @@ impl Decoder {
             marks::read(v, &mut input, exceptions, chunks_a_side)?;
         }
         let codes = ClassCodes::read(&mut input)?;
-        let (mut sides, mut length) = (Vec::new(), 0);
+        let mut sides = Vec::new();
+        let mut length = 0;
         for (side, misses) in self.misses.iter_mut().enumerate() {
             let ranks = RankReader::read(v, &mut input, misses, chunks_a_side, &mut length)?;
             sides.push(Side {
@@ -121,7 +123,8 @@ impl Side<'_> {
         strip: &mut Strip,
         span: std::ops::Range<usize>,
     ) {
-        let (stride, mut busy) = (span.len(), 0);
+        let stride = span.len();
+        let mut busy = 0;
         let listed = &mut *pass.chunks;
         let mut column = 0;
         while column < stride {
@@ -138,7 +141,8 @@ impl Side<'_> {
             column += WIDTH;
         }
 
-        let (chunks, tables) = (&mut strip.0[side], self.tables);
+        let chunks = &mut strip.0[side];
+        let tables = self.tables;
         let codebook = Codebook { streams, codes, classes: &self.classes, orders: tables.orders() };
         self.ranks.decode(v, codebook, pass, busy, move |context| tables.state(context), chunks);
         let mut exceptions = self.exceptions;

@@ -140,8 +140,8 @@ impl Strip {
             let before = v.pick(below.0[LEFT].load(v, column, 0), 0, LAST_COLUMN);
             v.or(above, v.or(before, v.pick(below.0[LEFT].load(v, column, 1), 0, FIRST_COLUMN)))
         };
-        let (color, [near_low, near_high]) =
-            (v.spread_bit(high, COLOR_BIT), NEAREST[side].to_le_bytes());
+        let color = v.spread_bit(high, COLOR_BIT);
+        let [near_low, near_high] = NEAREST[side].to_le_bytes();
         let contrast =
             v.or(v.pick(v.xor(high, color), 0, near_high), v.pick(v.xor(low, color), 0, near_low));
         Surroundings { high, low, color, busy: v.nonzero(contrast) }

@@ -80,9 +80,11 @@ impl Survey {
         };
 
         let mut pairs = rows.pairs();
-        let (mut blocks, mut fills) = (0, [Fill::default(); 2]);
+        let mut blocks = 0;
+        let mut fills = [Fill::default(); 2];
         let [mut above, mut strip, mut ahead] = strips.each_mut();
-        let (mut is_ink_above, mut has_ink) = (false, false);
+        let mut is_ink_above = false;
+        let mut has_ink = false;
         for index in 0..pairs.len() + 1 {
             let is_ink_ahead = match pairs.next() {
                 Some(pair) => ahead.split(v, pair, flip),
@@ -111,7 +113,8 @@ impl Survey {
                 column += WIDTH;
             }
             [above, strip, ahead] = [strip, ahead, above];
-            (is_ink_above, has_ink) = (has_ink, is_ink_ahead);
+            is_ink_above = has_ink;
+            has_ink = is_ink_ahead;
         }
         flush(batches, fills);
     }
@@ -144,7 +147,8 @@ impl Batch {
             room,
         );
 
-        let (slot, values) = (fill.exception_blocks % BLOCKS, v.xor(chunks, around.color));
+        let slot = fill.exception_blocks % BLOCKS;
+        let values = v.xor(chunks, around.color);
         let mask = v.nonzero(values) & !around.busy;
         v.store(values, &mut self.values[slot]);
         self.masks[slot] = (block.position as u64) << 32 | u64::from(mask);
@@ -157,7 +161,8 @@ impl Batch {
         let count: u32 = self.masks[..blocks].iter().map(|&mask| (mask as u32).count_ones()).sum();
         let known = exceptions.len();
         exceptions.resize(known + count as usize, Mark::default());
-        let (mut block, mut rest) = (0, self.masks[0]);
+        let mut block = 0;
+        let mut rest = self.masks[0];
         for exception in &mut exceptions[known..] {
             let offset = rest.trailing_zeros() as usize;
             let value = self.values[block % BLOCKS][offset % WIDTH];

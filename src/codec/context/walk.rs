@@ -27,7 +27,8 @@ pub(crate) fn each_rank(
     flip: u8,
     mut visit: impl FnMut(usize, usize, (u16, u8), Symbol),
 ) {
-    let (v, stride) = (Portable, rows.stride());
+    let v = Portable;
+    let stride = rows.stride();
     let lanes = v.load(&std::array::from_fn(|lane| lane as u8));
     let mut strips = Box::new([Strip::new(), Strip::new()]);
     let [mut above, mut current] = strips.each_mut();
@@ -39,8 +40,8 @@ pub(crate) fn each_rank(
             let planes = [around.low, around.high, lanes, current.0[side].load(v, column, 0)];
             let count = v.compress(planes, around.busy & strip::inside(column, stride), &mut pairs);
             for &[context, lane_and_chunk] in &pairs[..count] {
-                let ([lane, chunk], state) =
-                    (lane_and_chunk.to_le_bytes(), SideTables::of(side).state(context));
+                let [lane, chunk] = lane_and_chunk.to_le_bytes();
+                let state = SideTables::of(side).state(context);
                 let symbol = SideTables::symbols(side)[usize::from(chunk)][usize::from(state)];
                 let on_page = (context ^ u16::from_le_bytes([flip; 2]), chunk ^ flip);
                 visit(side, index * stride + column + usize::from(lane), on_page, symbol);

@@ -180,7 +180,8 @@ impl ComponentFinder {
                 last: (end - 1) as u16,
             }));
             links.resize(runs.len(), 0);
-            let (links, words_above) = (&mut links[..], &above.words[..]);
+            let links = &mut links[..];
+            let words_above = &above.words[..];
             for (run, &[start, end]) in (first_here..).zip(pairs) {
                 let touched = runs_touching(words_above, start, end);
                 let touched = first_above + touched.start..first_above + touched.end;
@@ -199,7 +200,8 @@ impl ComponentFinder {
     /// Numbers the components, and sorts the runs by that number.
     fn sort_runs(&mut self) {
         let Self { runs, links, sorted, ends, .. } = self;
-        let (links, mut count) = (&mut links[..], 0);
+        let links = &mut links[..];
+        let mut count = 0;
         for run in 0..links.len() {
             let link = links[run] as usize;
             links[run] = std::hint::select_unpredictable(link == run, count, links[link]);
@@ -244,7 +246,9 @@ fn join(links: &mut [u32], a: usize, b: usize) {
     };
     let roots = [root(a), root(b)];
     let first = roots[0].min(roots[1]) as u32;
-    (links[roots[0]], links[roots[1]], links[a]) = (first, first, first);
+    links[roots[0]] = first;
+    links[roots[1]] = first;
+    links[a] = first;
 }
 
 /// The pixels of a row that differ from the one on their left.
@@ -268,15 +272,19 @@ impl Edges {
     #[inline(always)]
     fn find(&mut self, row: &[[u8; 8]]) -> &[u32] {
         // Slices, unlike the vectors, stay in registers.
-        let (words, with_edges) = (&mut self.words[..row.len()], &mut self.words_with_edges[..]);
+        let words = &mut self.words[..row.len()];
+        let with_edges = &mut self.words_with_edges[..];
         let columns = &mut self.columns[..];
-        let (mut before, mut count, mut listed) = (0, 0, 0);
+        let mut before = 0;
+        let mut count = 0;
+        let mut listed = 0;
         for (index, pixels) in row.iter().copied().map(u64::from_be_bytes).enumerate() {
             let edges = pixels ^ (pixels >> 1 | before << 63);
             words[index] = (edges, count);
             with_edges[listed] = index as u32;
             listed += usize::from(edges != 0);
-            (before, count) = (pixels, count + edges.count_ones());
+            before = pixels;
+            count = count + edges.count_ones();
         }
 
         for &index in &with_edges[..listed] {
@@ -301,8 +309,8 @@ impl Edges {
 /// next. Counting edges finds them without a search.
 #[inline(always)]
 fn runs_touching(words: &[(u64, u32)], start: u32, end: u32) -> Range<usize> {
-    let ((first, before_first), (last, before_last)) =
-        (words[start as usize / 64], words[end as usize / 64]);
+    let (first, before_first) = words[start as usize / 64];
+    let (last, before_last) = words[end as usize / 64];
     let before_start = before_first + (first >> 1 >> (63 - start % 64)).count_ones();
     let up_to_end = before_last + (last >> (63 - end % 64)).count_ones();
     before_start as usize / 2..(up_to_end as usize + 1) >> 1
@@ -318,9 +326,12 @@ mod tests {
 
     /// Each component's pixels in reading order, by flooding.
     fn flooded(mut page: Bitmap, max_side: u32) -> Vec<Pixels> {
-        let (width, height, mut found) = (page.width(), page.height(), Vec::new());
+        let width = page.width();
+        let height = page.height();
+        let mut found = Vec::new();
         for seed in (0..height).flat_map(|y| (0..width).map(move |x| (y, x))) {
-            let (mut pixels, mut stack) = (Vec::new(), vec![seed]);
+            let mut pixels = Vec::new();
+            let mut stack = vec![seed];
             while let Some((y, x)) = stack.pop() {
                 if x < width && y < height && page.get(x, y) {
                     page.set(x, y, false);
@@ -364,7 +375,8 @@ mod tests {
     fn runs_give_the_components_that_flooding_does() {
         let mut rng = fastrand::Rng::with_seed(1);
         for width in [1, 7, 63, 64, 65, 128, 200].repeat(8) {
-            let (ink, max_side) = (rng.u8(..150), rng.u32(1..80));
+            let ink = rng.u8(..150);
+            let max_side = rng.u32(1..80);
             let page = Bitmap::from_fn(width, 40, |_, y| y % 17 < 15 && rng.u8(..) < ink).unwrap();
             assert_eq!(from_runs(&page, max_side, rng.u32(1..60)), flooded(page, max_side));
         }

@@ -41,6 +41,7 @@ fn decode_with(v: impl Lanes, data: &[u8], page: &Bitmap) -> Option<Vec<u8>> {
 }
 
 fn section(layer: Layer, page: &Bitmap) -> Section {
-    let (width, height) = (page.width(), page.height());
+    let width = page.width();
+    let height = page.height();
     Section::new(layer, Grid::new(width, height, width, height).expect("the page is small"))
 }

@@ -55,7 +55,8 @@ impl Section {
 
     /// What is coded of a tile, and its guide. The rows must be inverted already if the layer is.
     pub(crate) fn picture_and_guide(&self, tile: usize, rows: Rows<'_>) -> [Vec<u8>; 2] {
-        let (mut picture, mut guide) = (rows.bytes.to_vec(), Vec::new());
+        let mut picture = rows.bytes.to_vec();
+        let mut guide = Vec::new();
         self.flip_exact(tile, &mut picture);
         if !self.tiles[tile][0].is_empty() {
             guide = vec![0; picture.len()];
@@ -65,8 +66,8 @@ impl Section {
     }
 
     pub(super) fn encode(&self, v: impl Lanes, tile: usize, rows: Rows<'_>) -> Vec<u8> {
-        let ([picture, guide], mut output) =
-            (self.picture_and_guide(tile, rows), BitWriter::default());
+        let [picture, guide] = self.picture_and_guide(tile, rows);
+        let mut output = BitWriter::default();
         pixels::write(v, &mut output, Rows { bytes: &picture, ..rows }, &guide);
         output.finish()
     }

@@ -18,7 +18,8 @@ use fastrand::Rng;
 
 /// Anything that the format allows, and no encoder would choose.
 fn random_layer(rng: &mut Rng, [width, height]: [u32; 2], count: usize) -> Layer {
-    let (mut layer, mut roots) = (Layer::default(), 0);
+    let mut layer = Layer::default();
+    let mut roots = 0;
     for _ in 0..count {
         let known = layer.prototypes.shapes.len();
         let prototype = rng.usize(..=known);
@@ -107,7 +108,8 @@ fn layers_are_read_up_to_each_limit_and_refused_past_it() {
 
 #[test]
 fn changed_layers_and_tiles_never_panic_and_are_mostly_refused() {
-    let (mut rng, size @ [width, height]) = (Rng::with_seed(2), [200, 100]);
+    let mut rng = Rng::with_seed(2);
+    let size @ [width, height] = [200, 100];
     let grid = Grid::new(width, height, width, height).unwrap();
     let page = Bitmap::from_fn(width, height, |x, y| (x * x + y * y).isqrt() % 23 < 4).unwrap();
     let section = Section::new(random_layer(&mut rng, size, 20), grid);
@@ -128,7 +130,8 @@ fn changed_layers_and_tiles_never_panic_and_are_mostly_refused() {
 
 #[test]
 fn a_picture_cannot_claim_more_ranks_than_it_has_chunks() {
-    let (mut output, stock) = (BitWriter::default(), &Tables::built_in().stock);
+    let mut output = BitWriter::default();
+    let stock = &Tables::built_in().stock;
     sequence::write_values(&mut output, &[], 16, stock);
     sequence::write(&mut output, &[], (1 << 24) - 1, stock);
     let outcome = pixels::Sequences::read(Portable, &mut BitReader::new(&output.finish()), 4, 16);
@@ -138,7 +141,8 @@ fn a_picture_cannot_claim_more_ranks_than_it_has_chunks() {
 #[test]
 fn every_run_and_value_of_a_sequence_comes_back() {
     let runs = (0..300).chain([1415, 1416, 9607, 9608, 9 << 20]);
-    let (stock, mut next) = (&Tables::built_in().stock, 0);
+    let stock = &Tables::built_in().stock;
+    let mut next = 0;
     let mark = |(index, run): (usize, usize)| {
         next += run + 1;
         (next - 1, index as u8)
@@ -146,7 +150,8 @@ fn every_run_and_value_of_a_sequence_comes_back() {
     let values: Vec<(usize, u8)> = runs.enumerate().map(mark).collect();
     let marks: Vec<Mark> =
         values.iter().map(|&(position, value)| Mark::new(position, value)).collect();
-    let (mut output, mut read) = (BitWriter::default(), Vec::new());
+    let mut output = BitWriter::default();
+    let mut read = Vec::new();
     sequence::write_values(&mut output, &marks, next, stock);
     let data = output.finish();
     sequence::read_values(&mut BitReader::new(&data), next, stock, |at, value| {

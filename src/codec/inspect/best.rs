@@ -26,7 +26,8 @@ pub(crate) struct TileTrace {
 
 impl TileTrace {
     pub(super) fn fill(&self, tile: &mut TileAccount, spend: Spend<'_>) {
-        let (side, columns) = (self.side as usize, tile.region.width.div_ceil(self.side) as usize);
+        let side = self.side as usize;
+        let columns = tile.region.width.div_ceil(self.side) as usize;
         for (at, &bits) in self.bits.iter().enumerate() {
             for part in 0..PARTS_A_SIDE * PARTS_A_SIDE {
                 let x = at % columns * side + part % PARTS_A_SIDE * side / PARTS_A_SIDE;

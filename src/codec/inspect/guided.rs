@@ -37,7 +37,8 @@ impl LayerAccounts {
             let region = grid.sections().tile(number);
             let (layer, bits) = Layer::read(Portable, data, [region.width, region.height])?;
             let section = Section::new(layer, grid.section_grid(number));
-            let (prototype_bits, placement_bits) = (bits as u64, (8 * data.len() - bits) as u64);
+            let prototype_bits = bits as u64;
+            let placement_bits = (8 * data.len() - bits) as u64;
             Ok((number, LayerAccount { section, region, prototype_bits, placement_bits }))
         };
         Ok(Self { grid, layers: layers.iter().map(account).collect::<Result<_>>()? })
@@ -57,7 +58,8 @@ impl LayerAccounts {
     pub(super) fn classes(&self) -> Result<Vec<GlyphClass>> {
         let mut classes = Vec::new();
         for account in self.layers.values() {
-            let (layer, first) = (&account.section.layer, classes.len());
+            let layer = &account.section.layer;
+            let first = classes.len();
             for shape in layer.prototypes.shapes.iter() {
                 let is_ink = |x: u32, y: u32| shape.rows[y as usize] << x >> 63 == 1;
                 let shape = Bitmap::from_fn(shape.width, shape.height(), is_ink)?;
@@ -65,7 +67,8 @@ impl LayerAccounts {
             }
             for placement in &layer.placements {
                 let Region { x, y, width, height } = account.box_of(placement);
-                let (x, y) = (account.region.x + x, account.region.y + y);
+                let x = account.region.x + x;
+                let y = account.region.y + y;
                 classes[first + usize::from(placement.prototype)].placements.push(Region {
                     x,
                     y,
@@ -129,10 +132,11 @@ impl LayerAccount {
 
     /// Of the glyphs that start in a tile.
     fn counts(&self, tile: usize) -> GlyphCounts {
-        let (mut counts, mut used) = (GlyphCounts { glyphs: 0, new_classes: 0, copies: 0 }, 0);
+        let mut counts = GlyphCounts { glyphs: 0, new_classes: 0, copies: 0 };
+        let mut used = 0;
         for placement in &self.section.layer.placements {
-            let (is_new, Region { x, y, .. }) =
-                (placement.prototype == used, self.box_of(placement));
+            let is_new = placement.prototype == used;
+            let Region { x, y, .. } = self.box_of(placement);
             used += u16::from(is_new);
             if self.section.grid.tile_at(x, y) == tile {
                 counts.glyphs += 1;
@@ -148,8 +152,9 @@ type Codes = [Option<Choice>; CLASSES];
 
 /// Each class's code, and the tile's bits by part. Charges the exceptions to their places.
 fn read_codes(data: &[u8], rows: Rows<'_>, spend: Spend<'_>) -> Result<(Codes, [(Part, u64); 3])> {
-    let (mut input, stride, stock) =
-        (BitReader::new(data), rows.stride(), &Tables::built_in().stock);
+    let mut input = BitReader::new(data);
+    let stride = rows.stride();
+    let stock = &Tables::built_in().stock;
     let mut exceptions = Vec::new();
     sequence::read_values(&mut input, 2 * rows.pairs().len() * stride, stock, |at, _| {
         exceptions.push(at)
@@ -163,7 +168,8 @@ fn read_codes(data: &[u8], rows: Rows<'_>, spend: Spend<'_>) -> Result<(Codes, [
             exception_bits as f32 / exceptions.len() as f32,
         );
     }
-    let (mut codes, mut symbol_bits) = (Codes::default(), 0);
+    let mut codes = Codes::default();
+    let mut symbol_bits = 0;
     for code in &mut codes {
         let length = sequence::read_length(&mut input);
         if length > 0 {
@@ -208,7 +214,8 @@ fn describe_ranks(
             );
         }
     });
-    let (mut counts, mut commonest) = (vec![[0; SYMBOLS]; CLASSES], vec![[None; SYMBOLS]; CLASSES]);
+    let mut counts = vec![[0; SYMBOLS]; CLASSES];
+    let mut commonest = vec![[None; SYMBOLS]; CLASSES];
     for ((symbol, chunk), count) in seen {
         counts[chunk.class][usize::from(symbol)] += count;
         let kept = &mut commonest[chunk.class][usize::from(symbol)];

@@ -28,7 +28,8 @@ impl HeatMap {
 
     /// Charges the square in which a place starts.
     pub(super) fn add(&mut self, place: Region, bits: f32) {
-        let (x, y) = (place.x as usize, place.y as usize);
+        let x = place.x as usize;
+        let y = place.y as usize;
         let side = self.side as usize;
         self.bits[y / side * self.columns + x / side] += bits;
     }

@@ -58,7 +58,8 @@ pub(super) fn context(
     tile: &mut TileAccount,
     spend: Spend<'_>,
 ) -> Result<()> {
-    let (mut input, stride) = (BitReader::new(data), rows.stride());
+    let mut input = BitReader::new(data);
+    let stride = rows.stride();
     let flip = (input.get(1) as u8).wrapping_neg();
     let chunks = rows.height().div_ceil(2) * stride;
     let place = |side: usize, at: usize| (at % stride * 8 + 4 * side, at / stride * 2);
@@ -90,10 +91,11 @@ pub(super) fn periodic(
     tile: &mut TileAccount,
     spend: Spend<'_>,
 ) -> Result<()> {
-    let (mut input, stride) = (BitReader::new(data), rows.stride());
+    let mut input = BitReader::new(data);
+    let stride = rows.stride();
     let (period, ranking) = periodic::read_ranking(&mut input)?;
-    let (order_bits, symbols) =
-        (input.position(), ranks::symbols(&ranking.orders, &ranking.classes));
+    let order_bits = input.position();
+    let symbols = ranks::symbols(&ranking.orders, &ranking.classes);
     let mut ranks = RankAccount::read(&mut input, 1, rows.bytes.len())?;
     for (at, &chunk) in rows.bytes.iter().enumerate() {
         let state = at.checked_sub(period * stride).map_or(0, |above| rows.bytes[above]);

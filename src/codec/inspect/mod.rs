@@ -123,7 +123,8 @@ impl DecodedPage {
 
 /// The shape gets the repeats that it has where it first stands.
 fn enlarge_class(class: &mut GlyphClass, enlargement: &Enlargement, grid: Grid) -> Result<()> {
-    let (width, height) = (class.shape.width(), class.shape.height());
+    let width = class.shape.width();
+    let height = class.shape.height();
     if let Some(&Region { x, y, .. }) = class.placements.first()
         && x + width <= grid.width
         && y + height <= grid.height

@@ -13,7 +13,8 @@ use std::collections::HashMap;
 
 /// The marks, and the mean bits of one.
 pub(super) fn read_marks(input: &mut BitReader<'_>, length: usize) -> Result<(Vec<Mark>, f32)> {
-    let (start, mut list) = (input.position(), Vec::new());
+    let start = input.position();
+    let mut list = Vec::new();
     marks::read(Portable, input, &mut list, length)?;
     list.pop();
     let each = (input.position() - start) as f32 / list.len().max(1) as f32;
@@ -43,7 +44,8 @@ pub(super) struct RankAccount {
 
 impl RankAccount {
     pub(super) fn read(input: &mut BitReader<'_>, sequences: usize, length: usize) -> Result<Self> {
-        let (mut ranks, start) = (Self::default(), input.position());
+        let mut ranks = Self::default();
+        let start = input.position();
         for code in &mut ranks.codes[1..] {
             if input.get(1) == 1 {
                 *code = Some(table::read(input, BUCKETS, LONGEST_BUCKET_WORD)?);
@@ -70,7 +72,8 @@ impl RankAccount {
         spend: Spend<'_>,
     ) {
         let (bucket, extra) = buckets::split(rank.into());
-        let (class, bucket) = (usize::from(class), usize::from(bucket));
+        let class = usize::from(class);
+        let bucket = usize::from(bucket);
         match &self.codes[class] {
             Some(code) => {
                 *self.seen[class][bucket].entry(ranked).or_default() += 1;

@@ -10,10 +10,12 @@ static BIT_PLACES: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut byte = 0;
     while byte < 256 {
-        let (mut rest, mut count) = (byte, 0);
+        let mut rest = byte;
+        let mut count = 0;
         while rest != 0 {
             table[byte][count] = rest.trailing_zeros() as u8;
-            (rest, count) = (rest & (rest - 1), count + 1);
+            rest = rest & (rest - 1);
+            count = count + 1;
         }
         byte += 1;
     }
@@ -56,10 +58,14 @@ impl Lanes for Avx2 {
         // SAFETY: `self` proves AVX2.
         unsafe {
             // Unpacking works within halves, so each result holds four lanes of either half.
-            let (ab, cd) = (_mm256_unpacklo_epi8(a, b), _mm256_unpacklo_epi8(c, d));
-            let (first, second) = (_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd));
-            let (ab, cd) = (_mm256_unpackhi_epi8(a, b), _mm256_unpackhi_epi8(c, d));
-            let (third, fourth) = (_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd));
+            let ab = _mm256_unpacklo_epi8(a, b);
+            let cd = _mm256_unpacklo_epi8(c, d);
+            let first = _mm256_unpacklo_epi16(ab, cd);
+            let second = _mm256_unpackhi_epi16(ab, cd);
+            let ab = _mm256_unpackhi_epi8(a, b);
+            let cd = _mm256_unpackhi_epi8(c, d);
+            let third = _mm256_unpacklo_epi16(ab, cd);
+            let fourth = _mm256_unpackhi_epi16(ab, cd);
             let eights = [
                 _mm256_permute2x128_si256::<0x20>(first, second),
                 _mm256_permute2x128_si256::<0x20>(third, fourth),

@@ -9,7 +9,8 @@ static PAIR_PLACES: [[u8; 16]; 16] = {
     let mut table = [[0; 16]; 16];
     let mut set = 0;
     while set < 16 {
-        let (mut place, mut count) = (0, 0);
+        let mut place = 0;
+        let mut count = 0;
         while place < 16 {
             if set >> (place / 4) & 1 != 0 {
                 table[set][count] = place as u8;
@@ -58,7 +59,8 @@ impl Lanes for Vectors {
     ) -> usize {
         let mut count = 0;
         for half in 0..2 {
-            let (ab, cd) = (self.zip_8(a[half], b[half]), self.zip_8(c[half], d[half]));
+            let ab = self.zip_8(a[half], b[half]);
+            let cd = self.zip_8(c[half], d[half]);
             for quarter in 0..2 {
                 let [low, high] = self.zip_16(ab[quarter], cd[quarter]);
                 let marks = mask >> (16 * half + 8 * quarter);

@@ -56,7 +56,8 @@ pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]
     let mut input = BitReader::new(data);
     let (period, ranking) = read_ranking(&mut input)?;
     let codes = ClassCodes::read(&mut input)?;
-    let (mut misses, mut length) = (Vec::new(), 0);
+    let mut misses = Vec::new();
+    let mut length = 0;
     let mut ranks = RankReader::read(v, &mut input, &mut misses, bytes.len(), &mut length)?;
     let streams = &BitReader::new(input.finish(length)?);
     let codebook = Codebook {
@@ -66,7 +67,8 @@ pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]
         orders: &ranking.orders,
     };
 
-    let (mut pass, mut row) = (Pass::new(), ByteRow::new());
+    let mut pass = Pass::new();
+    let mut row = ByteRow::new();
     for start in (0..bytes.len()).step_by(stride) {
         let above = start.checked_sub(period * stride);
         for (column, chunk) in pass.chunks[..stride].iter_mut().enumerate() {
@@ -79,7 +81,8 @@ pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]
 }
 
 pub(super) fn read_ranking(input: &mut BitReader<'_>) -> Result<(usize, Ranking)> {
-    let (period, mut ranking) = (input.get(8) as usize, Ranking::new());
+    let period = input.get(8) as usize;
+    let mut ranking = Ranking::new();
     for state in 0..=255 {
         if input.get(1) == 1 {
             let class = input.get(CLASS_BITS) as u8;

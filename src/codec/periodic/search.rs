@@ -58,13 +58,16 @@ fn log2(number: u32) -> u32 {
 /// The period at which rows change least, unless even those changes would take `to_beat` bytes.
 #[inline(always)]
 fn steadiest_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) -> Option<u8> {
-    let (stride, height) = (rows.stride(), rows.height());
+    let stride = rows.stride();
+    let height = rows.height();
     let longest = LONGEST_PERIOD_TRIED.min(height / 2);
     let every = ((height - longest) / ROWS_SAMPLED) | 1;
     let blocks = stride.div_ceil(WIDTH);
-    let (mut best, mut least_bits) = (None, to_beat * 8 / every * blocks * WIDTH / stride);
+    let mut best = None;
+    let mut least_bits = to_beat * 8 / every * blocks * WIDTH / stride;
     'periods: for period in 1..=longest {
-        let (mut bits, bits_a_change) = (0, (SHORT_PERIOD_BITS / period).max(BITS_A_CHANGE));
+        let mut bits = 0;
+        let bits_a_change = (SHORT_PERIOD_BITS / period).max(BITS_A_CHANGE);
         for start in (longest * stride..rows.bytes.len()).step_by(every * stride) {
             // Whole vectors are compared, even if they run on into the next row.
             let [row, above] =
@@ -77,7 +80,8 @@ fn steadiest_period(v: impl Lanes, rows: Rows<'_>, to_beat: usize) -> Option<u8>
                 continue 'periods;
             }
         }
-        (best, least_bits) = (Some(period as u8), bits);
+        best = Some(period as u8);
+        least_bits = bits;
     }
     best
 }

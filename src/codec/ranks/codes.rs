@@ -45,8 +45,8 @@ impl ClassCodes {
         let code = table::read(input, BUCKETS, LONGEST_BUCKET_WORD)?;
         let fast = &mut self.fast[class << FAST_BITS..][..1 << FAST_BITS];
         for (place, (bucket, word)) in code.in_order().enumerate() {
-            let (bucket, start) =
-                (bucket as u8, (u64::from(word.bits) << 32 >> word.length) as u32);
+            let bucket = bucket as u8;
+            let start = (u64::from(word.bits) << 32 >> word.length) as u32;
             let length = word.length + buckets::extra_bits(bucket);
             if place > 0 {
                 self.starts[class][place] = start - 1;
@@ -77,7 +77,8 @@ impl ClassCodes {
     /// The entry for the word at the top of `bits`, if the fast one is marked `LONG`.
     #[inline(always)]
     pub(super) fn long_entry(&self, class_start: u16, bits: u64) -> Entry {
-        let (class, top) = (usize::from(class_start >> FAST_BITS), (bits >> 32) as u32);
+        let class = usize::from(class_start >> FAST_BITS);
+        let top = (bits >> 32) as u32;
         let mut place = usize::from(self.fast_entry(class_start, bits) >> 8);
         while top > self.starts[class][place + 1] {
             place += 1;

@@ -87,11 +87,14 @@ impl<'a> RankReader<'a> {
         offset: &mut usize,
     ) -> Result<Self> {
         marks::read(v, input, misses, most)?;
-        let (mut positions, mut ends, mut length) = ([0; STREAMS], [0; STREAMS], 0usize);
+        let mut positions = [0; STREAMS];
+        let mut ends = [0; STREAMS];
+        let mut length = 0usize;
         for stream in 0..STREAMS {
             let next = length.checked_add_signed(input.get_signed()? as isize);
             length = next.filter(|&length| length < STREAM_BYTES_LIMIT).ok_or_else(wrong_length)?;
-            (positions[stream], ends[stream]) = (8 * *offset, 8 * (*offset + length));
+            positions[stream] = 8 * *offset;
+            ends[stream] = 8 * (*offset + length);
             *offset += length;
         }
         Ok(Self { misses, sparse_count: 0, positions, ends, rank_count: 0 })
@@ -123,7 +126,8 @@ impl<'a> RankReader<'a> {
                 let sparse_count = self.read_words(v, codebook, groups, sparse, row);
                 self.rank_count += count;
 
-                let (first, mut misses) = (self.sparse_count, self.misses);
+                let first = self.sparse_count;
+                let mut misses = self.misses;
                 let end = first + sparse_count - (padded - count);
                 while let [miss, rest @ ..] = misses
                     && miss.position() < end
@@ -135,7 +139,8 @@ impl<'a> RankReader<'a> {
                     );
                     misses = rest;
                 }
-                (self.sparse_count, self.misses) = (end, misses);
+                self.sparse_count = end;
+                self.misses = misses;
             },
         );
     }
@@ -156,8 +161,10 @@ impl<'a> RankReader<'a> {
         let mut starts = [0, 1, 2, 3].map(|place| self.positions[(first + place) % STREAMS]);
         let streams = codebook.streams.clone();
         for groups in groups.chunks(GROUPS_PER_LOAD) {
-            let (mut a, mut b) = (Window::at(&streams, starts[0]), Window::at(&streams, starts[1]));
-            let (mut c, mut d) = (Window::at(&streams, starts[2]), Window::at(&streams, starts[3]));
+            let mut a = NextBits::at(&streams, starts[0]);
+            let mut b = NextBits::at(&streams, starts[1]);
+            let mut c = NextBits::at(&streams, starts[2]);
+            let mut d = NextBits::at(&streams, starts[3]);
             for group in groups {
                 let room =
                     sparse[sparse_count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
@@ -169,8 +176,8 @@ impl<'a> RankReader<'a> {
                     d.read(codebook, &mut starts[3], &round[3], row);
                 }
             }
-            for (start, window) in starts.iter_mut().zip([a, b, c, d]) {
-                *start += window.used();
+            for (start, next_bits) in starts.iter_mut().zip([a, b, c, d]) {
+                *start += next_bits.used();
             }
         }
         for (place, start) in starts.into_iter().enumerate() {
@@ -188,9 +195,9 @@ impl<'a> RankReader<'a> {
 
 /// A stream's next bits. A marker below them moves up with each word, and so counts the bits used.
 #[derive(Clone, Copy)]
-struct Window(u64);
+struct NextBits(u64);
 
-impl Window {
+impl NextBits {
     #[inline(always)]
     fn at(streams: &BitReader<'_>, start: usize) -> Self {
         Self(streams.peek_at(start) | 1)
@@ -201,7 +208,7 @@ impl Window {
         self.0.trailing_zeros() as usize
     }
 
-    /// `start` is where the window was loaded from.
+    /// `start` is where these bits were loaded from.
     #[inline(always)]
     fn read(
         &mut self,
@@ -210,7 +217,8 @@ impl Window {
         chunk: &InState,
         row: &mut ByteRow,
     ) {
-        let (class_start, state) = (chunk[0], chunk[0] as u8);
+        let class_start = chunk[0];
+        let state = chunk[0] as u8;
         let mut entry = codebook.codes.fast_entry(class_start, self.0);
         if entry & LONG == 0 {
             self.0 = self.0.wrapping_shl(entry.into());
@@ -220,7 +228,7 @@ impl Window {
         row.set(chunk[1].into(), codebook.orders[usize::from(entry >> 8)][usize::from(state)]);
     }
 
-    /// Gives a fresh window too, since a long word uses more than its share of this one.
+    /// Gives fresh bits too, since a long word uses more than its share of these.
     #[cold]
     #[inline(never)]
     fn read_long(

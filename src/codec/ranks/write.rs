@@ -74,11 +74,13 @@ impl RankWriter {
     fn find_misses(&mut self, v: impl Lanes) {
         /// In a mask of a packet's bytes, those that hold classes. Ranks lie between them.
         const CLASS_BYTES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
-        let (mut misses, mut sparse_count) = (std::mem::take(&mut self.misses), 0);
+        let mut misses = std::mem::take(&mut self.misses);
+        let mut sparse_count = 0;
         misses.clear();
         for packet in self.packets() {
             let halves = packet.as_flattened().as_chunks::<WIDTH>().0;
-            let (low, high) = (v.nonzero(v.load(&halves[0])), v.nonzero(v.load(&halves[1])));
+            let low = v.nonzero(v.load(&halves[0]));
+            let high = v.nonzero(v.load(&halves[1]));
             let nonzero = u64::from(low) | u64::from(high) << WIDTH;
             let sparse = !nonzero & CLASS_BYTES;
             let mut rest = sparse >> 1 & nonzero;
@@ -96,7 +98,8 @@ impl RankWriter {
     /// Gives the streams' lengths in bytes.
     #[inline(always)]
     fn write_streams(&mut self, words: &Words) -> [usize; STREAMS] {
-        let (mut bytes, mut end) = (std::mem::take(&mut self.streams), 0);
+        let mut bytes = std::mem::take(&mut self.streams);
+        let mut end = 0;
         let mut lengths = [0; STREAMS];
         for (stream, length) in lengths.iter_mut().enumerate() {
             *length = write_stream(self.packets(), stream, words, &mut bytes, end);
@@ -114,7 +117,8 @@ fn index(symbol: Symbol) -> usize {
 
 /// Ends a tile with the classes' tables, and each sequence's misses and streams.
 pub(crate) fn write(v: impl Lanes, mut output: BitWriter, sequences: &mut [RankWriter]) -> Vec<u8> {
-    let (mut counts, mut is_sampled) = ([0; SYMBOLS], false);
+    let mut counts = [0; SYMBOLS];
+    let mut is_sampled = false;
     sequences.iter_mut().for_each(|sequence| is_sampled |= sequence.count(&mut counts));
     let mut words = [0; SYMBOLS];
     for (counts, words) in counts.as_chunks().0.iter().zip(words.as_chunks_mut().0).skip(1) {
@@ -185,7 +189,9 @@ fn write_stream(
     bytes: &mut Vec<u8>,
     start: usize,
 ) -> usize {
-    let (mut recent, mut pending, mut end) = (0u64, 0, start);
+    let mut recent = 0u64;
+    let mut pending = 0;
+    let mut end = start;
     for packets in packets.chunks(PACKETS_AT_ONCE) {
         let room = end + packets.len() * GROUP * MOST_BYTES_A_WORD + size_of::<u64>();
         bytes.resize(room.max(bytes.len()), 0);
@@ -201,7 +207,8 @@ fn write_stream(
         for packet in packets {
             let word = |round: usize| words[index(packet[round * STREAMS + stream % STREAMS])];
             // From the last word to the first, each pushes the others down. Lengths stay in the low byte.
-            let (mut bits, mut sum) = (0u64, 0u64);
+            let mut bits = 0u64;
+            let mut sum = 0u64;
             for word in (0..GROUP).rev().map(word) {
                 bits = bits.wrapping_shr(word as u32) | word;
                 sum = sum.wrapping_add(word);

@@ -73,8 +73,8 @@ fn findings<R: Read, P: Send>(
     work_on_unwanted: fn(Remains, &mut GroupState) -> Result<Finding<Header>>,
 ) -> impl Iterator<Item = Result<Finding<P>>> {
     let Reader { scanner, pool, .. } = reader;
-    let (mut searcher, mut batches) =
-        (Searcher::new(scanner.input, scanner.request), Batches::default());
+    let mut searcher = Searcher::new(scanner.input, scanner.request);
+    let mut batches = Batches::default();
     let work_on_page = move |remains: Remains, group: &mut GroupState| {
         if remains.page.wanted.is_some() {
             return Some(work(remains, group).map_err(Interruption::Failure));

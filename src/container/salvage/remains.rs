@@ -40,7 +40,8 @@ impl Remains {
 
     pub(super) fn decode(mut self, group: &mut GroupState) -> Result<Finding<Page>> {
         let bitmap = self.with_decoder(group, |packed, decoder| {
-            let (grid, bad) = (packed.grid, Mutex::new(BadTiles::new()));
+            let grid = packed.grid;
+            let bad = Mutex::new(BadTiles::new());
             let region = packed.wanted.unwrap_or(packed.enlargement.page());
             let bitmap = packed.assemble(region, |index, bytes| {
                 match packed.tile(index).map(|tile| decoder.decode(index, tile, bytes)) {

@@ -154,8 +154,8 @@ impl<R: Read> Searcher<R> {
         {
             chain.add(frame.bytes);
         }
-        let (record, length) =
-            (Record::parse(&frame, self.request.limits), frame.bytes.len() as u64);
+        let record = Record::parse(&frame, self.request.limits);
+        let length = frame.bytes.len() as u64;
         let kind = frame.kind;
         let contents_length = frame.contents.len() as u64;
         self.input.skip(length)?;

@@ -163,7 +163,8 @@ impl Listing<'_, '_> {
 
     /// Gives the open source whatever may be its own in a gap.
     fn pass(&mut self, mut gap: Range<u64>) -> Result<()> {
-        let (input, ends_recipe) = (self.input, self.ends_recipe);
+        let input = self.input;
+        let ends_recipe = self.ends_recipe;
         let Some(source) = self.current() else { return Ok(()) };
         let had_sections = source.last_section().is_some();
         let starts_with_section = take_hurt_sections(input, &mut gap, source)?;

@@ -113,7 +113,8 @@ impl BmpHeader {
 
     /// Also gives the place of the colour profile, if the file holds one.
     pub fn notes(&self, input: &mut ByteReader) -> Result<(Notes, Option<Range<u64>>)> {
-        let (mut notes, mut profile) = (Notes::default(), None);
+        let mut notes = Notes::default();
+        let mut profile = None;
         let [x, y] = [24, 28].map(|at| (self.word(at) as i32).max(0) as u32);
         notes.resolution = resolution::from_whole(x, y, Unit::Meter);
         match self.word(56) {

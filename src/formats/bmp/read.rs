@@ -87,7 +87,8 @@ fn read_rows(
         prepare(&mut row[..pixel_bytes]);
         canvas.put(span, &row)?;
     }
-    let (bits_per_pixel, is_bottom_up) = (header.depth, !header.is_top_down);
+    let bits_per_pixel = header.depth;
+    let is_bottom_up = !header.is_top_down;
     let coding = Coding::Rows { bits_per_pixel, row_bytes, is_bottom_up, has_png_filters: false };
     canvas.streams.push(Stream::bare(header.pixels_at..input.position(), coding, canvas.region()));
     Ok(canvas)
@@ -108,9 +109,11 @@ fn read_fields(
     };
     let used = masks.iter().fold(0, |used, mask| used | mask);
     // Which bits are set in some pixel, and which in all.
-    let (mut in_some, mut in_all) = (0, u32::MAX);
+    let mut in_some = 0;
+    let mut in_all = u32::MAX;
     let mut clear_unused = |pixel: u32| {
-        (in_some, in_all) = (in_some | pixel, in_all & pixel);
+        in_some = in_some | pixel;
+        in_all = in_all & pixel;
         pixel & used
     };
     let canvas = read_rows(header, layout, input, options, |row| match header.depth {
@@ -172,7 +175,8 @@ fn read_runs(
 /// Decodes runs into a byte a pixel, which may include the row's padding. Gives the number of
 /// pixels, and the code that ended them.
 fn expand_row(input: &mut ByteReader, depth: u32, row: &mut [u8]) -> Result<(usize, u8)> {
-    let (mut filled, mut bytes) = (0, [0; 256]);
+    let mut filled = 0;
+    let mut bytes = [0; 256];
     loop {
         let count = match input.array()? {
             [0, code @ 0..=2] => return Ok((filled, code)),

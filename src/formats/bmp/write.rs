@@ -27,7 +27,8 @@ pub(in crate::formats) fn write(
         return Err(Error::Unsupported("the page is too large for BMP; use TIFF or PBM".into()));
     }
     let [x, y] = attributes.resolution.and_then(resolution::per_meter).unwrap_or_default();
-    let (one_plane_of_one_bit, pixel_bytes) = (0x1_0001, pixel_bytes as u32);
+    let one_plane_of_one_bit = 0x1_0001;
+    let pixel_bytes = pixel_bytes as u32;
     let mut fields = vec![length as u32, 0, pixels_at, header_bytes as u32];
     fields.extend([
         bitmap.width(),
@@ -41,7 +42,8 @@ pub(in crate::formats) fn write(
         0,
     ]);
     if !profile.is_empty() {
-        let (perceptual, profile_at) = (4, pixels_at + pixel_bytes - FILE_HEADER as u32);
+        let perceptual = 4;
+        let profile_at = pixels_at + pixel_bytes - FILE_HEADER as u32;
         fields.extend([0, 0, 0, 0, EMBEDDED_PROFILE].into_iter().chain([0; 12]));
         fields.extend([perceptual, profile_at, profile.len() as u32, 0]);
     }

@@ -84,7 +84,8 @@ pub(super) static STEPS: [(u8, i8); 1 << LONGEST_VERTICAL] = {
     let mut table = [(0, 0); 1 << LONGEST_VERTICAL];
     let mut i = 0;
     while i < table.len() * VERTICAL.len() {
-        let (prefix, index) = (i / VERTICAL.len(), i % VERTICAL.len());
+        let prefix = i / VERTICAL.len();
+        let index = i % VERTICAL.len();
         let Code { bits, length } = VERTICAL[index];
         if prefix as u32 >> (LONGEST_VERTICAL - length) == bits {
             table[prefix] = (length as u8, index as i8 - 3);

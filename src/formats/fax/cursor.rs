@@ -81,7 +81,8 @@ impl<'a> CodeCursor<'a> {
             end += u64::from(entry >> 4);
             if end > u64::from(width) {
                 std::hint::cold_path();
-                (end, self.has_overrun) = (width.into(), true);
+                end = width.into();
+                self.has_overrun = true;
             }
             if entry >> 4 < 64 {
                 return Some(end as u32);

@@ -68,7 +68,8 @@ pub(super) struct RowDecoder<'a> {
 impl<'a> RowDecoder<'a> {
     pub fn new(cursor: CodeCursor<'a>, coding: Coding, width: u32) -> Self {
         let needs_end_of_line = coding.parts_rows() && { cursor }.end_of_line();
-        let (changes, above) = (vec![width; SENTINELS], Vec::new());
+        let changes = vec![width; SENTINELS];
+        let above = Vec::new();
         Self { cursor, coding, width, needs_end_of_line, previous: None, changes, above }
     }
 
@@ -124,7 +125,8 @@ impl<'a> RowDecoder<'a> {
     fn start_row(&mut self) -> Option<bool> {
         if self.coding.parts_rows() {
             // A page may open with several end-of-line codes. Later, two enclose a lost row.
-            let (mut count, mut after) = (0, self.cursor);
+            let mut count = 0;
+            let mut after = self.cursor;
             let most = if self.previous.is_none() { usize::MAX } else { GROUP_3_END_CODES };
             while count < most && after.end_of_line() {
                 if count == 0 || self.previous.is_none() {
@@ -163,7 +165,8 @@ impl<'a> RowDecoder<'a> {
     }
 
     fn row_of_runs(&mut self) -> Option<()> {
-        let (mut column, mut is_black) = (0, false);
+        let mut column = 0;
+        let mut is_black = false;
         while column < self.width {
             column = self.cursor.run_end(is_black, column, self.width)?;
             self.changes.push(column);
@@ -173,11 +176,14 @@ impl<'a> RowDecoder<'a> {
     }
 
     fn row_from_above(&mut self) -> Option<()> {
-        let (mut cursor, width) = (self.cursor, self.width);
+        let mut cursor = self.cursor;
+        let width = self.width;
         let mut above = Above { changes: &self.above, index: 0 };
         let changes = &mut self.changes;
-        let (mut column, mut reference) = (0, above.seek(0));
-        let (mut next, mut peeked_at) = (cursor.peek(), cursor.position);
+        let mut column = 0;
+        let mut reference = above.seek(0);
+        let mut next = cursor.peek();
+        let mut peeked_at = cursor.position;
         loop {
             // Which vertical code comes cannot be predicted, so they all take the same branch.
             let (length, step) = STEPS[(next >> (64 - LONGEST_VERTICAL)) as usize];
@@ -196,7 +202,8 @@ impl<'a> RowDecoder<'a> {
                 above.turn(column);
                 next <<= length;
                 if cursor.position - peeked_at > (PEEKED - LONGEST_VERTICAL) as usize {
-                    (next, peeked_at) = (cursor.peek(), cursor.position);
+                    next = cursor.peek();
+                    peeked_at = cursor.position;
                 }
             } else {
                 if next >> (64 - HORIZONTAL.length) == u64::from(HORIZONTAL.bits) {
@@ -212,7 +219,8 @@ impl<'a> RowDecoder<'a> {
                 } else {
                     return None;
                 }
-                (next, peeked_at) = (cursor.peek(), cursor.position);
+                next = cursor.peek();
+                peeked_at = cursor.position;
             }
             if column == width {
                 self.cursor = cursor;

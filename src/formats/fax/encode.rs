@@ -30,7 +30,8 @@ pub(crate) enum Dialect {
 pub(in crate::formats) fn encode_group4(bitmap: &Bitmap) -> Vec<u8> {
     let band_rows = BAND_BYTES.div_ceil(bitmap.stride());
     let band = |top: u32| {
-        let (mut rows, mut bits) = (RowEncoder::new(bitmap.width()), BitWriter::default());
+        let mut rows = RowEncoder::new(bitmap.width());
+        let mut bits = BitWriter::default();
         if let Some(above) = top.checked_sub(1) {
             rows.advance(bitmap.row(above));
         }
@@ -84,7 +85,8 @@ impl RowEncoder {
         // A local writer stays in registers.
         let mut bits = std::mem::take(output);
         let mut above = Above { changes: &self.above, index: 0 };
-        let (mut column, mut index) = (0, 0);
+        let mut column = 0;
+        let mut index = 0;
         let mut reference = above.seek(0);
         loop {
             let change = self.changes[index];
@@ -94,7 +96,8 @@ impl RowEncoder {
                 let step = change.wrapping_sub(reference).wrapping_add(LONGEST_STEP);
                 put(&mut bits, VERTICAL[step as usize]);
                 above.turn(change);
-                (column, index) = (change, index + 1);
+                column = change;
+                index = index + 1;
             } else if is_past && (dialect != Dialect::Adobe || passes_reach(&above, change)) {
                 put(&mut bits, PASS);
                 column = above.following();
@@ -103,7 +106,8 @@ impl RowEncoder {
                 put(&mut bits, HORIZONTAL);
                 put_run(&mut bits, index % 2, change - column);
                 put_run(&mut bits, 1 - index % 2, next - change);
-                (column, index) = (next, index + 2);
+                column = next;
+                index = index + 2;
             }
             if column == self.width {
                 break;
@@ -138,10 +142,12 @@ fn put_run(bits: &mut BitWriter, color: usize, mut run: u32) {
 
 /// For each byte, where its set bits are, and how many there are.
 static SET_BITS: ([[u32; 8]; 256], [u8; 256]) = {
-    let (mut places, mut counts) = ([[0; 8]; 256], [0; 256]);
+    let mut places = [[0; 8]; 256];
+    let mut counts = [0; 256];
     let mut step = 0;
     while step < 256 * 8 {
-        let (byte, bit) = (step / 8, step % 8);
+        let byte = step / 8;
+        let bit = step % 8;
         if byte & 0x80 >> bit != 0 {
             places[byte][counts[byte] as usize] = bit as u32;
             counts[byte] += 1;
@@ -156,7 +162,8 @@ fn find_changes(row: &[u8], width: u32, changes: &mut Vec<u32>) {
     const ROOM: usize = 64 + SENTINELS;
     let (words, tail) = row.as_chunks::<8>();
     let last = std::array::from_fn(|i| tail.get(i).copied().unwrap_or(0));
-    let (mut before, mut count) = (0, 0);
+    let mut before = 0;
+    let mut count = 0;
     changes.resize(changes.len().max(ROOM), 0);
     for (index, word) in words.iter().chain([&last]).enumerate() {
         let pixels = u64::from_be_bytes(*word);
@@ -169,7 +176,8 @@ fn find_changes(row: &[u8], width: u32, changes: &mut Vec<u32>) {
             changes.resize(2 * (count + ROOM), 0);
         }
         // Writing eight columns and keeping only some is quicker than a loop of unknown length.
-        let (room, mut found) = (&mut changes[count..][..ROOM], 0);
+        let room = &mut changes[count..][..ROOM];
+        let mut found = 0;
         for (i, byte) in edges.to_be_bytes().into_iter().map(usize::from).enumerate() {
             let start = (index * 64 + i * 8) as u32;
             room[found..][..8].copy_from_slice(&SET_BITS.0[byte].map(|place| start + place));

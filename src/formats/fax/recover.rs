@@ -68,13 +68,16 @@ fn decode(cursor: CodeCursor, coding: Coding, shape: Shape, rows: &mut [u8]) -> 
 /// Passes the rows after the last one wanted. Damage often falls back into step with rows gained,
 /// which only these betray.
 fn count_surplus(decoder: &mut RowDecoder, shape: Shape, coverage: &mut Coverage) {
-    let (last_row_end, mut end) = (decoder.cursor, decoder.cursor);
-    let (mut rows, mut is_drawn) = (0, false);
+    let last_row_end = decoder.cursor;
+    let mut end = decoder.cursor;
+    let mut rows = 0;
+    let mut is_drawn = false;
     while !end.is_spent()
         && decoder.next_row(true).is_some_and(|trust| shape.is_delimited || trust == Trust::Sound)
     {
         is_drawn |= decoder.changes().iter().any(|&column| 0 < column && column < shape.width);
-        (rows, end) = (rows + 1, decoder.cursor);
+        rows = rows + 1;
+        end = decoder.cursor;
     }
     let has_end_code = { end }.end_of_line();
     // Almost any bytes pass for a few rows, unless end-of-line codes vouch for them.
@@ -83,10 +86,12 @@ fn count_surplus(decoder: &mut RowDecoder, shape: Shape, coverage: &mut Coverage
         return;
     }
     if shape.is_delimited && !has_end_code && !end.is_spent() {
-        (rows, is_drawn) = (rows + 1, true);
+        rows = rows + 1;
+        is_drawn = true;
     }
     decoder.cursor = end;
-    (coverage.surplus_rows, coverage.has_drawn_surplus) = (rows, is_drawn);
+    coverage.surplus_rows = rows;
+    coverage.has_drawn_surplus = is_drawn;
 }
 
 /// Each change inverts the rest of its word; then each word that ends black inverts the next.

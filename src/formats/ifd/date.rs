@@ -33,7 +33,8 @@ pub(super) fn to_tiff_form(text: &str) -> Option<String> {
         Some(half) => hour? % 12 + if half == "pm" { 12 } else { 0 },
         None => hour?,
     };
-    let (minute, second) = (minute?, second?);
+    let minute = minute?;
+    let second = second?;
     // Zeros are how scanners without a clock say so.
     (month <= 12 && day <= 31 && hour < 24 && minute < 60 && second <= 60)
         .then(|| format!("{year:04}:{month:02}:{day:02} {hour:02}:{minute:02}:{second:02}"))

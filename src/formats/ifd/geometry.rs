@@ -17,7 +17,8 @@ pub(crate) fn keep(file: &mut TiffFile, directory: &Directory, notes: &mut Notes
         let number = file.number(directory, tag);
         number.inspect_err(|_| notes.skip(format!("TIFF tag {tag}"))).ok().flatten()
     };
-    let (orientation, unit) = (number(tags::ORIENTATION), number(tags::RESOLUTION_UNIT));
+    let orientation = number(tags::ORIENTATION);
+    let unit = number(tags::RESOLUTION_UNIT);
     notes.orientation = orientation.and_then(Orientation::from_number);
     let unit = match unit {
         Some(1) => Unit::Aspect,

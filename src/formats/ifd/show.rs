@@ -79,7 +79,8 @@ fn show(Value { kind, bytes }: &Value) -> Option<String> {
 }
 
 fn number(kind: u16, bytes: &[u8]) -> String {
-    let (bits, unused) = (integer(bytes, false), 64 - 8 * bytes.len());
+    let bits = integer(bytes, false);
+    let unused = 64 - 8 * bytes.len();
     let fraction = |part| format!("{}/{}", number(part, &bytes[..4]), number(part, &bytes[4..]));
     match kind {
         tags::RATIONAL => fraction(tags::LONG),

@@ -17,7 +17,8 @@ impl Usage {
             && other_end.saturating_add(SLACK) >= start
         {
             self.0.remove(&other);
-            (start, end) = (start.min(other), end.max(other_end));
+            start = start.min(other);
+            end = end.max(other_end);
         }
         self.0.insert(start, end);
     }

@@ -88,7 +88,8 @@ impl Generic {
             (2, _) => RowCoder::code::<C, 2, true>,
             _ => RowCoder::code::<C, 3, true>,
         };
-        let (mut is_skipping, mut found) = (false, Vec::new());
+        let mut is_skipping = false;
+        let mut found = Vec::new();
         for y in 0..bitmap.height() {
             if self.has_typical_prediction {
                 let repeats = bitmap.row(y) == rows.row(i64::from(y) - 1);

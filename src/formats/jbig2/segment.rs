@@ -145,7 +145,8 @@ impl<'a> Fields<'a> {
         const TYPE: u8 = 0x3F;
         const HAS_LONG_PAGE_NUMBER: u8 = 0x40;
         const LONG_COUNT: usize = 7;
-        let (number, flags) = (self.number(4)?, self.number(1)? as u8);
+        let number = self.number(4)?;
+        let flags = self.number(1)? as u8;
         let first = self.number(1)? as usize;
         let mut referred_count = first >> 5;
         if referred_count == LONG_COUNT {
@@ -165,9 +166,11 @@ impl<'a> Fields<'a> {
     fn region_header(&mut self) -> Option<(Region, Option<Generic>)> {
         const IS_MMR: u8 = 1;
         const HAS_TYPICAL_PREDICTION: u8 = 8;
-        let (width, height) = (self.number(4)?, self.number(4)?);
+        let width = self.number(4)?;
+        let height = self.number(4)?;
         let region = Region { width, height, x: self.number(4)?, y: self.number(4)? };
-        let (_operator, flags) = (self.number(1)?, self.number(1)? as u8);
+        let _operator = self.number(1)?;
+        let flags = self.number(1)? as u8;
         if flags & IS_MMR != 0 {
             return Some((region, None));
         }

@@ -4,8 +4,10 @@ use fastrand::Rng;
 
 /// Patches of noise on blank paper, with runs of equal rows.
 fn picture(random: &mut Rng) -> Bitmap {
-    let (width, height) = (random.u32(1..200), random.u32(1..60));
-    let (density, mut seed) = (random.u8(..), 0);
+    let width = random.u32(1..200);
+    let height = random.u32(1..60);
+    let density = random.u8(..);
+    let mut seed = 0;
     let seeds: Vec<u64> = (0..height)
         .map(|_| {
             seed = [seed, 0, random.u64(..), random.u64(..)][random.usize(..4)];
@@ -28,10 +30,12 @@ fn any_choices(random: &mut Rng) -> Generic {
     if generic.template > 1 {
         generic.adaptive_pixels[0] = [2, -1];
     }
-    let (count, moves) = (generic.adaptive_pixel_count(), random.bool());
+    let count = generic.adaptive_pixel_count();
+    let moves = random.bool();
     generic.adaptive_pixels[count..].fill([0, 0]);
     for offset in generic.adaptive_pixels[..count].iter_mut().filter(|_| moves) {
-        let (above, left) = ([random.i8(..), random.i8(-9..0)], [random.i8(..0), 0]);
+        let above = [random.i8(..), random.i8(-9..0)];
+        let left = [random.i8(..0), 0];
         *offset = [*offset, above, left][random.usize(..3)];
     }
     generic
@@ -41,7 +45,8 @@ fn any_choices(random: &mut Rng) -> Generic {
 fn another_decoder_reads_every_kind_of_region_and_its_choices_are_recovered() {
     let mut random = Rng::with_seed(88);
     for _ in 0..600 {
-        let (bitmap, generic) = (picture(&mut random), any_choices(&mut random));
+        let bitmap = picture(&mut random);
+        let generic = any_choices(&mut random);
         let repeats = |y: u32| match y {
             0 => bitmap.row(0).iter().all(|&byte| byte == 0),
             _ => bitmap.row(y) == bitmap.row(y - 1),

@@ -12,10 +12,12 @@ pub(in crate::formats) fn encode(bitmap: &Bitmap) -> Result<Vec<u8>> {
 pub(super) fn page(bitmap: &Bitmap, generic: &Generic, coded: &[u8]) -> Result<Vec<u8>> {
     const IS_LOSSLESS: u8 = 1;
     let size = [bitmap.width().to_be_bytes(), bitmap.height().to_be_bytes()].concat();
-    let (no_resolution, no_stripes) = ([0; 8], [0; 2]);
+    let no_resolution = [0; 8];
+    let no_stripes = [0; 2];
     let information = [&size[..], &no_resolution, &[IS_LOSSLESS], &no_stripes].concat();
 
-    let (at_origin, combined_by_or) = ([0; 8], [0]);
+    let at_origin = [0; 8];
+    let combined_by_or = [0];
     let flags = [generic.template << 1 | u8::from(generic.has_typical_prediction) << 3];
     let offsets = generic.adaptive_pixels.map(|offset| offset.map(i8::cast_unsigned));
     let offsets = offsets[..generic.adaptive_pixel_count()].as_flattened();
@@ -26,7 +28,8 @@ pub(super) fn page(bitmap: &Bitmap, generic: &Generic, coded: &[u8]) -> Result<V
     for (number, (kind, data)) in (0u32..).zip(segments) {
         let length = u32::try_from(data.len())
             .map_err(|_| Error::Limit("a JBIG2 image holds 4 GB".into()))?;
-        let (referred_segments, page_number) = (0, 1);
+        let referred_segments = 0;
+        let page_number = 1;
         stream.extend(number.to_be_bytes());
         stream.extend([kind, referred_segments, page_number]);
         stream.extend(length.to_be_bytes());

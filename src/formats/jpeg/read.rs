@@ -36,7 +36,8 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
     }
     let model = if image.channels == 1 { ColorModel::Gray } else { ColorModel::Rgb };
     let layout = SampleLayout::new(model, Alpha::None, 8);
-    let (width, height) = (image.width, image.height);
+    let width = image.width;
+    let height = image.height;
     let (pixels, has_surplus) = image.decode()?;
     if has_surplus {
         notes.warn(format!("data after row {}, which may be more rows, is left out", height - 1));
@@ -91,7 +92,8 @@ impl<'a> JpegImage<'a> {
         let mut decoder = JpegDecoder::new_with_options(ZCursor::new(data), options);
         decoder.decode_headers().map_err(damaged)?;
         let info = decoder.info().ok_or_else(cut_short)?;
-        let (width, height) = (u32::from(info.width), u32::from(info.height));
+        let width = u32::from(info.width);
+        let height = u32::from(info.height);
         if u64::from(width * height) / MOST_PIXELS_IN_A_BYTE > data.len() as u64 {
             return Err(Error::invalid(format!("too little data for {width}x{height} pixels")));
         }

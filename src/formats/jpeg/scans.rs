@@ -93,7 +93,9 @@ impl ScanChecker {
         let largest = |axis: usize| self.components.iter().map(|c| c.sampling[axis]).max();
         let unit_pixels = [8 * largest(0)?, 8 * largest(1)?];
         // The tables of each block in a unit, and the component of the last.
-        let (mut blocks, mut units, mut latest) = (Vec::new(), 0, None);
+        let mut blocks = Vec::new();
+        let mut units = 0;
+        let mut latest = None;
         for &[id, tables] in members {
             let index = self.components.iter().position(|component| component.id == id)?;
             let JpegComponent { sampling, lowest_bits, .. } = &mut self.components[index];
@@ -123,7 +125,8 @@ impl ScanChecker {
         }
         let interval =
             if self.restart_interval == 0 { units.max(1) } else { self.restart_interval };
-        let (mut rest, mut unstuffed) = (data, Vec::new());
+        let mut rest = data;
+        let mut unstuffed = Vec::new();
         for start in (0..units).step_by(interval) {
             rest = next_interval(rest, &mut unstuffed);
             let mut codes = ScanCursor { bytes: &unstuffed, position: 0, empty_blocks: 0 };
@@ -184,7 +187,8 @@ impl CodeTable {
     fn new(counts: &[u8], symbols: &[u8]) -> Option<Self> {
         let lengths =
             (1u8..).zip(counts).flat_map(|(length, &n)| std::iter::repeat_n(length, n.into()));
-        let (mut table, mut end) = (Self { quick: Vec::new(), long: Vec::new() }, 0);
+        let mut table = Self { quick: Vec::new(), long: Vec::new() };
+        let mut end = 0;
         for (length, &symbol) in lengths.zip(symbols) {
             end += 1 << (LONGEST_CODE - u32::from(length));
             (end <= 1 << LONGEST_CODE).then_some(())?;

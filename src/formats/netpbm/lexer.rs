@@ -96,7 +96,8 @@ impl Lexer<'_> {
     }
 
     pub fn unexpected(&self, byte: u8, wanted: &str) -> Error {
-        let (found, position) = (byte.escape_ascii(), self.input.position());
+        let found = byte.escape_ascii();
+        let position = self.input.position();
         Error::invalid(format!("found '{found}' at byte {position}, where {wanted} belongs"))
     }
 }

@@ -45,7 +45,8 @@ impl PageReader for NetpbmPages<'_> {
 }
 
 pub(in crate::formats) fn survey(input: ByteReader, options: ReadOptions) -> Result<Survey> {
-    let (mut pages, mut survey) = (NetpbmPages::new(input, options), Survey::default());
+    let mut pages = NetpbmPages::new(input, options);
+    let mut survey = Survey::default();
     while pages.lexer.input.remaining() > 0 {
         let header = pages.header()?;
         let NetpbmHeader { width, height, is_plain, .. } = header;
@@ -79,7 +80,8 @@ impl<'a> NetpbmPages<'a> {
     fn page(&mut self) -> Result<SourcePage> {
         let header = self.header()?;
         let NetpbmHeader { width, height, is_plain, ref layout } = header;
-        let (row_bytes, start) = (layout.row_bytes(width), self.lexer.input.position());
+        let row_bytes = layout.row_bytes(width);
+        let start = self.lexer.input.position();
         self.lexer.input.require(header.pixel_bytes())?;
         let mut canvas = Canvas::new(width, height, layout.clone(), self.options)?;
         let mut refusal = None;
@@ -107,7 +109,8 @@ impl<'a> NetpbmPages<'a> {
             (true, _) => None,
             (false, _) => Some(Coding::top_down_rows(header.bits_per_pixel(), row_bytes)),
         };
-        let (extent, region) = (start..self.lexer.input.position(), canvas.region());
+        let extent = start..self.lexer.input.position();
+        let region = canvas.region();
         canvas.streams.extend(coding.map(|coding| Stream::bare(extent, coding, region)));
         self.end_page(&header)?;
         let notes = std::mem::take(&mut self.lexer.notes);
@@ -178,7 +181,8 @@ impl<'a> NetpbmPages<'a> {
 
     fn plain_bits(&mut self, width: u32, row: &mut [u8]) -> Result<()> {
         row.fill(0);
-        let (mut x, width) = (0, width as usize);
+        let mut x = 0;
+        let width = width as usize;
         while x < width {
             let next = self.lexer.skip_blanks()?.ok_or_else(cut_short)?;
             if !matches!(next, b'0' | b'1') {

@@ -20,7 +20,8 @@ impl Matrix {
     pub const QUARTER_TURN_CLOCKWISE: Self = Self([0.0, -1.0, 1.0, 0.0, 0.0, 0.0]);
 
     pub fn then(self, next: Self) -> Self {
-        let ([a, b, c, d, x, y], [p, q, r, s, ..]) = (self.0, next.0);
+        let [a, b, c, d, x, y] = self.0;
+        let [p, q, r, s, ..] = next.0;
         let [x, y] = next.apply([x, y]);
         Self([a * p + b * r, a * q + b * s, c * p + d * r, c * q + d * s, x, y])
     }
@@ -75,7 +76,8 @@ impl Matrix {
     /// For a matrix that gives points.
     pub fn resolution(self, width: u32, height: u32) -> Option<Resolution> {
         let [across, down] = self.sides();
-        let (x, y) = (dots_per_inch(width, across)?, dots_per_inch(height, down)?);
+        let x = dots_per_inch(width, across)?;
+        let y = dots_per_inch(height, down)?;
         Some(Resolution { x, y, unit: Unit::Inch })
     }
 }

@@ -29,7 +29,8 @@ impl SheetSize {
         let (x_dpi, y_dpi) = dpi(attributes);
         let inches = [f64::from(bitmap.width()) / x_dpi, f64::from(bitmap.height()) / y_dpi];
         let points = inches.map(|side| side * POINTS_PER_INCH);
-        let (shorter, longer) = (points[0].min(points[1]), points[0].max(points[1]));
+        let shorter = points[0].min(points[1]);
+        let longer = points[0].max(points[1]);
 
         let unit = (longer / MAX_SIDE).ceil().clamp(1.0, MAX_UNIT);
         let scale = (MIN_SIDE / shorter).max(1.0 / unit).min(MAX_SIDE / longer);

@@ -45,7 +45,8 @@ impl Writer {
         if let Some(adjustment) = adjustment {
             notes.warn(format!("page {} is {adjustment}", self.pages.len() + 1));
         }
-        let (mut images, mut drawing) = (String::new(), String::new());
+        let mut images = String::new();
+        let mut drawing = String::new();
         for tile in tiles(bitmap) {
             let image = match (tile.width, tile.height) == (bitmap.width(), bitmap.height()) {
                 true => self.image(output, bitmap, &colors, uses_jbig2)?,
@@ -85,7 +86,8 @@ impl Writer {
         let root = self.dictionary(output, &format!("/Type/Catalog/Pages {PAGE_LIST} 0 R"))?;
         let info = self.dictionary(output, &format!("/Producer(hcimg){}", self.properties))?;
 
-        let (size, start) = (self.offsets.len() + 1, self.length);
+        let size = self.offsets.len() + 1;
+        let start = self.length;
         if start >= 10u64.pow(10) {
             return Err(Error::Limit("a PDF holds 10 GB; pick fewer pages with --pages".into()));
         }
@@ -104,7 +106,8 @@ impl Writer {
         colors: &str,
         uses_jbig2: bool,
     ) -> Result<usize> {
-        let (columns, rows) = (bitmap.width(), bitmap.height());
+        let columns = bitmap.width();
+        let rows = bitmap.height();
         let (filter, data) = match uses_jbig2 {
             true => ("JBIG2Decode".into(), jbig2::encode(bitmap)?),
             false => (

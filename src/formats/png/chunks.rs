@@ -24,7 +24,8 @@ pub(super) struct PngHeader {
 impl PngHeader {
     pub fn read(input: &mut ByteReader) -> Result<Self> {
         input.go_to(SIGNATURE.len() as u64)?;
-        let (start, data) = (input.array::<8>()?, input.array::<13>()?);
+        let start = input.array::<8>()?;
+        let data = input.array::<13>()?;
         let is_sound = &start == b"\0\0\0\x0DIHDR" && input.array()? == checksum(b"IHDR", &data);
         let [_, _, _, _, _, _, _, _, depth, color_type, compression, filtering, interlacing] = data;
         let is_known = match depth {

@@ -35,10 +35,12 @@ fn unfilter_pixels<const N: usize>(filter: u8, row: &mut [u8], above: &[u8]) -> 
 
 #[inline(always)]
 fn add<const N: usize>(row: &mut [u8], above: &[u8], predict: impl Fn(u8, u8, u8) -> u8) {
-    let (mut left, mut corner) = ([0; N], [0; N]);
+    let mut left = [0; N];
+    let mut corner = [0; N];
     for (pixel, up) in row.as_chunks_mut::<N>().0.iter_mut().zip(above.as_chunks::<N>().0) {
         left = std::array::from_fn(|i| pixel[i].wrapping_add(predict(left[i], up[i], corner[i])));
-        (*pixel, corner) = (left, *up);
+        *pixel = left;
+        corner = *up;
     }
 }
 
@@ -46,7 +48,8 @@ fn add<const N: usize>(row: &mut [u8], above: &[u8], predict: impl Fn(u8, u8, u8
 /// above, and once a pixel does so, zeros after it mean that the next ones do too.
 fn undo_paeth<const N: usize>(row: &mut [u8], above: &[u8]) {
     const GROUP_PIXELS: usize = 16;
-    let (mut left, mut corner) = ([0; N], [0; N]);
+    let mut left = [0; N];
+    let mut corner = [0; N];
     for (group, above) in row.chunks_mut(N * GROUP_PIXELS).zip(above.chunks(N * GROUP_PIXELS)) {
         let pairs = group.as_chunks_mut::<N>().0;
         let ups = &above.as_chunks::<N>().0[..pairs.len()];
@@ -58,7 +61,8 @@ fn undo_paeth<const N: usize>(row: &mut [u8], above: &[u8]) {
         }
         for (pixel, up) in pairs.iter_mut().zip(ups) {
             left = std::array::from_fn(|i| pixel[i].wrapping_add(paeth(left[i], up[i], corner[i])));
-            (*pixel, corner) = (left, *up);
+            *pixel = left;
+            corner = *up;
         }
     }
 }
@@ -66,7 +70,8 @@ fn undo_paeth<const N: usize>(row: &mut [u8], above: &[u8]) {
 /// The neighbour nearest to `left + up - corner`, found with fewer comparisons than that suggests.
 #[inline(always)]
 fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let (low, high) = (left.min(up), left.max(up));
+    let low = left.min(up);
+    let high = left.max(up);
     let pivot = 3 * i16::from(corner) - i16::from(left) - i16::from(up);
     let unless_high = if i16::from(high) <= pivot { low } else { corner };
     if pivot <= i16::from(low) { high } else { unless_high }

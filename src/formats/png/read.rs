@@ -36,7 +36,8 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
     check_size(width, height, options)?;
     let mut layout = layout(&header, &mut chunks)?;
     let Chunks { mut notes, extents, .. } = chunks;
-    let (row_bytes, bits_per_pixel) = (layout.row_bytes(width), header.bits_per_pixel());
+    let row_bytes = layout.row_bytes(width);
+    let bits_per_pixel = header.bits_per_pixel();
     let stored_bytes: u64 = extents.iter().map(|extent| extent.end - extent.start).sum();
     if row_bytes.saturating_mul(height.into()) / GREATEST_RATIO > stored_bytes {
         return Err(Error::invalid(format!("too little data for {width}x{height} pixels")));
@@ -61,7 +62,8 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
     if !is_interlaced {
         let coding =
             Coding::Rows { bits_per_pixel, row_bytes, is_bottom_up: false, has_png_filters: true };
-        let (wrappers, region) = (vec![Wrapper::Zlib], canvas.region());
+        let wrappers = vec![Wrapper::Zlib];
+        let region = canvas.region();
         let stream = Stream { extents, is_reversed: false, wrappers, coding, region, is_inverted };
         canvas.streams.push(stream);
     }
@@ -84,7 +86,8 @@ fn read_pass(
     let row_bytes = (u64::from(count) * u64::from(header.bits_per_pixel())).div_ceil(8);
     let pixel_bytes = header.bits_per_pixel().div_ceil(8) as usize;
     // Each starts with its filter's number.
-    let (mut row, mut above) = (zeroed(1 + row_bytes)?, zeroed(1 + row_bytes)?);
+    let mut row = zeroed(1 + row_bytes)?;
+    let mut above = zeroed(1 + row_bytes)?;
     for y in (top..header.height).step_by(row_step as usize).take_while(|_| count > 0) {
         inflater.fill(&mut row)?;
         unfilter(row[0], &mut row[1..], &above[1..], pixel_bytes)

@@ -73,7 +73,8 @@ impl PngStyle {
         for y in rows {
             let filter = if y == 0 { RowFilter::None } else { filter };
             lines.push(filter as u8);
-            let (row, above) = (bitmap.row(y), bitmap.row(y.saturating_sub(1)));
+            let row = bitmap.row(y);
+            let above = bitmap.row(y.saturating_sub(1));
             let pairs = row.iter().zip(above);
             let pixels = (0..bitmap.width()).map(|x| (x, usize::from(bitmap.get(x, y))));
             // In one-bit grey a set bit is white, so the bytes are the bitmap's inverted.
@@ -140,7 +141,8 @@ pub(in crate::formats) fn write(
     page: &Page,
     smallest: bool,
 ) -> Result<()> {
-    let (bitmap, height) = (&page.bitmap, page.bitmap.height());
+    let bitmap = &page.bitmap;
+    let height = page.bitmap.height();
     if bitmap.width().max(height) >= 1 << 31 {
         return Err(Error::Unsupported("the page is too large for PNG; use TIFF or PBM".into()));
     }

@@ -57,7 +57,8 @@ impl<'a> TileAccount<'a> {
         usage: &'a mut Usage,
         file_length: u64,
     ) -> Result<Self> {
-        let (grid, is_deep) = (&storage.grid, storage.layout.bit_colors().is_none());
+        let grid = &storage.grid;
+        let is_deep = storage.layout.bit_colors().is_none();
         for (index, place) in grid.places.iter().enumerate() {
             budget.claim(place.map_or(0, |p| p.length), grid.expanded_bytes(index), is_deep)?;
         }
@@ -85,7 +86,8 @@ impl<'a> TileAccount<'a> {
 
         let is_measured = !place.is_delimited && compression != Compression::Jpeg;
         let end = place.start + if is_measured { coverage.length } else { place.length };
-        let (width, height) = (grid.tile_width, region.height + padding_rows as u32);
+        let width = grid.tile_width;
+        let height = region.height + padding_rows as u32;
         let held = Region { width, height, ..region };
         self.streams.extend(self.storage.stream(held, compression, place.start..end));
         self.usage.add(place.start..end);
@@ -96,7 +98,8 @@ impl<'a> TileAccount<'a> {
     /// pixels are unknown.
     pub fn enter_absent(&mut self, index: usize, rows: &mut [u8]) -> bool {
         let PixelStorage { grid, sparse_fill, .. } = self.storage;
-        let (region, mut coverage) = (grid.region(index), Coverage::default());
+        let region = grid.region(index);
+        let mut coverage = Coverage::default();
         if let Some(fill) = sparse_fill {
             rows.iter_mut().zip(fill.iter().cycle()).for_each(|(byte, fill)| *byte = *fill);
             coverage.rows_found = region.height;

@@ -37,7 +37,8 @@ impl DirectoryChain {
         if first == 0 {
             return Err(Error::invalid("the TIFF has no pages"));
         }
-        let (mut chain, mut pending) = (Self::default(), vec![(first, false)]);
+        let mut chain = Self::default();
+        let mut pending = vec![(first, false)];
         let mut met = HashSet::from([first]);
         while let Some((offset, is_nested)) = pending.pop() {
             let directory = file.directory(offset)?;

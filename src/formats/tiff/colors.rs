@@ -65,7 +65,8 @@ pub(super) fn layout(
         _ => Alpha::Straight,
     };
     let mut layout = SampleLayout::new(model, alpha, depth as usize);
-    (layout.channels, layout.big_endian) = (channels as usize, file.big_endian);
+    layout.channels = channels as usize;
+    layout.big_endian = file.big_endian;
     match file.number(directory, tags::SAMPLE_FORMAT)? {
         None | Some(1 | 4) => {}
         Some(3) if depth >= 32 => layout.maximum = None,

@@ -47,7 +47,8 @@ fn read_tile(
     account: &mut TileAccount,
 ) -> Result<()> {
     let PixelStorage { ref grid, ref layout, compression, predictor, .. } = *account.storage;
-    let (planes, height) = (grid.planes, grid.region(index).height);
+    let planes = grid.planes;
+    let height = grid.region(index).height;
     let places = grid.places[index..].iter().step_by(grid.places.len() / planes);
     let places: Vec<TileData> = places.flatten().copied().collect();
     let mut stored = open(account.storage, input, &places, height)?;
@@ -56,7 +57,8 @@ fn read_tile(
         expanders.push(Expander::new(compression, data, place.is_delimited)?);
     }
     let mut plane_row = zeroed(if planes > 1 { grid.row_bytes } else { 0 })?;
-    let (size, mut rows_found) = (layout.depth / 8, 0);
+    let size = layout.depth / 8;
+    let mut rows_found = 0;
     'rows: while rows_found < height {
         for (plane, expander) in expanders.iter_mut().enumerate() {
             let target = if planes > 1 { &mut plane_row[..] } else { &mut *row };
@@ -92,7 +94,8 @@ fn open<'a>(
     match *places {
         [place] if storage.compression == Compression::Jpeg => {
             let TileGrid { tile_width, tile_height, row_bytes, .. } = storage.grid;
-            let (tables, channels) = (&storage.jpeg_tables, storage.layout.channels);
+            let tables = &storage.jpeg_tables;
+            let channels = storage.layout.channels;
             let data = storage.stored(input, place)?;
             let mut pixels =
                 jpeg::decode_tile(tables, &data, tile_width, rows..=tile_height, channels)?;

@@ -64,8 +64,10 @@ impl<'a> Expander<'a> {
     pub fn finish(mut self, rows_found: u32, row_bytes: u64) -> Result<Coverage> {
         let is_deflate = self.compression == Compression::Deflate;
         let rows_end = self.taken.get();
-        let (mut buffer, mut bytes) = ([0; 1024], 0);
-        let (mut first, mut is_drawn) = (None, false);
+        let mut buffer = [0; 1024];
+        let mut bytes = 0;
+        let mut first = None;
+        let mut is_drawn = false;
         loop {
             let count = match self.bytes.read(&mut buffer) {
                 Ok(0) => break,

@@ -45,7 +45,8 @@ impl Geo {
         if read.thresholded {
             return attributes.metadata.retain(|field| field.key != no_data_key);
         }
-        let (paper, ink) = (Some(attributes.paper), Some(attributes.ink));
+        let paper = Some(attributes.paper);
+        let ink = Some(attributes.ink);
         let ink_is_zero = color(layout, 0.0) == ink || color(layout, 1.0) == paper;
         if ink_is_zero {
             attributes.metadata.push(Field::new(INK_IS_ZERO, []));

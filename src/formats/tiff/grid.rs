@@ -100,7 +100,8 @@ impl TileGrid {
         let index = index as u64 % self.tiles_in_plane();
         let x = (index % self.across()) as u32 * self.tile_width;
         let y = (index / self.across()) as u32 * self.tile_height;
-        let (width, height) = (self.width - x, self.height - y);
+        let width = self.width - x;
+        let height = self.height - y;
         Region { x, y, width: width.min(self.tile_width), height: height.min(self.tile_height) }
     }
 

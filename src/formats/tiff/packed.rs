@@ -66,7 +66,8 @@ fn decode_strips(
     account: &mut TileAccount,
 ) -> Result<()> {
     let storage = account.storage;
-    let (mut batch, mut held) = (Vec::new(), 0);
+    let mut batch = Vec::new();
+    let mut held = 0;
     for (index, rows) in rows.chunks_mut(strip_bytes).enumerate() {
         match storage.grid.places[index] {
             Some(place) => {
@@ -82,7 +83,8 @@ fn decode_strips(
             for (index, place, first_try, rows) in tried {
                 account.enter(index, settle(storage, input, place, first_try, rows)?)?;
             }
-            (batch, held) = (Vec::new(), 0);
+            batch = Vec::new();
+            held = 0;
         }
     }
     Ok(())

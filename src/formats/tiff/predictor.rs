@@ -34,7 +34,8 @@ impl Predictor {
 
     /// Turns a row of one plane back into samples.
     pub fn undo(self, row: &mut [u8], layout: &SampleLayout, planes: usize) -> Result<()> {
-        let (size, big_endian) = (layout.depth / 8, layout.big_endian);
+        let size = layout.depth / 8;
+        let big_endian = layout.big_endian;
         let channels = layout.channels / planes;
         // Which of a sample's bytes is the nth most significant.
         let place = |rank: usize| if big_endian { rank } else { size - 1 - rank };

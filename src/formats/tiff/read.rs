@@ -79,7 +79,8 @@ impl<'a> TiffPages<'a> {
     }
 
     fn page(&mut self, directory: &Directory) -> Result<SourcePage> {
-        let (file, mut notes) = (&mut self.file, Notes::default());
+        let file = &mut self.file;
+        let mut notes = Notes::default();
         fields::keep(file, directory, &[], &mut notes)?;
         geometry::keep(file, directory, &mut notes);
         let compression = Compression::read(file, directory)?;
@@ -100,7 +101,8 @@ impl<'a> TiffPages<'a> {
     }
 
     fn pixels(&mut self, storage: &PixelStorage, notes: &mut Notes) -> Result<Canvas> {
-        let (grid, input) = (&storage.grid, &mut self.file.input);
+        let grid = &storage.grid;
+        let input = &mut self.file.input;
         let mut account =
             TileAccount::open(storage, &mut self.budget, &mut self.file.usage, input.length())?;
         let mut canvas =
@@ -144,7 +146,8 @@ pub(in crate::formats) fn survey(input: ByteReader, options: ReadOptions) -> Res
 }
 
 fn page_bytes(file: &mut TiffFile, directory: &Directory, options: ReadOptions) -> Result<u64> {
-    let (width, height) = (file.side(directory, tags::WIDTH)?, file.side(directory, tags::HEIGHT)?);
+    let width = file.side(directory, tags::WIDTH)?;
+    let height = file.side(directory, tags::HEIGHT)?;
     let compression = Compression::read(file, directory)?;
     let layout = colors::layout(file, directory, compression, &mut Notes::default())?;
     let bits_per_pixel = (layout.depth * layout.channels) as u32;

@@ -93,7 +93,8 @@ impl PixelStorage {
             Compression::PackBits => (Some(Wrapper::PackBits), rows),
             Compression::Jpeg => return None,
         };
-        let (is_reversed, wrappers) = (self.is_reversed, wrapper.into_iter().collect());
+        let is_reversed = self.is_reversed;
+        let wrappers = wrapper.into_iter().collect();
         Some(Stream { is_reversed, wrappers, ..Stream::bare(extent, coding, region) })
     }
 }

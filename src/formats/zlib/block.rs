@@ -87,7 +87,8 @@ impl BlockCodes {
     }
 
     pub fn matched(&self, length: usize, distance: usize) -> BitString {
-        let (length, distance) = (length_symbol(length), distance_symbol(distance));
+        let length = length_symbol(length);
+        let distance = distance_symbol(distance);
         self.literals[length.0].then(length.1).then(self.distances[distance.0]).then(distance.1)
     }
 
@@ -98,7 +99,8 @@ impl BlockCodes {
             [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
         let used =
             |words: &[BitString]| words.iter().rposition(|w| w.length > 0).map_or(0, |i| i + 1);
-        let (literals, distances) = (used(&self.literals), used(&self.distances));
+        let literals = used(&self.literals);
+        let distances = used(&self.distances);
         let listed = self.literals[..literals].iter().chain(&self.distances[..distances]);
         let steps = run_lengths(&listed.map(|word| word.length as usize).collect::<Vec<_>>());
         let mut counts = [0; 19];
@@ -163,7 +165,8 @@ impl BlockWriter {
         counts: &SymbolCounts,
         words: impl Iterator<Item = BitString>,
     ) {
-        let (mut end, mut pending) = (self.bytes.len(), self.pending);
+        let mut end = self.bytes.len();
+        let mut pending = self.pending;
         self.bytes.resize(end + codes.cost(counts) / 8 + 16, 0);
         let bytes = &mut self.bytes[..];
         let mut put = |word: BitString| {

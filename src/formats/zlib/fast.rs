@@ -19,7 +19,8 @@ pub(in crate::formats) fn fast_blocks(data: &[u8]) -> Vec<u8> {
 #[inline(always)]
 fn blocks(lanes: impl Lanes, data: &[u8]) -> Vec<u8> {
     let tokens = tokens(lanes, data);
-    let (mut counts, mut gap_counts) = (SymbolCounts::new(), [0; 512]);
+    let mut counts = SymbolCounts::new();
+    let mut gap_counts = [0; 512];
     for &token in &tokens {
         counts.literals[token as usize % 256] += 1;
         gap_counts[(token >> 8) as usize % 512] += 1;
@@ -78,8 +79,8 @@ fn tokens(lanes: impl Lanes, data: &[u8]) -> Vec<Token> {
 #[inline(always)]
 fn nonzero(lanes: impl Lanes, group: &[u8; GROUP]) -> u64 {
     let halves = group.as_chunks::<WIDTH>().0;
-    let (low, high) =
-        (lanes.nonzero(lanes.load(&halves[0])), lanes.nonzero(lanes.load(&halves[1])));
+    let low = lanes.nonzero(lanes.load(&halves[0]));
+    let high = lanes.nonzero(lanes.load(&halves[1]));
     u64::from(low) | u64::from(high) << WIDTH
 }
 

@@ -40,12 +40,15 @@ impl<'a> MatchFinder<'a> {
         // The old tree is split along the way down. On each side: where its next part hangs,
         // and how many bytes are known to match.
         let mut hooks = [0, 1].map(|side| position % WINDOW * 2 + side);
-        let (mut known, mut longest, mut leftovers) = ([0; 2], MIN_MATCH - 1, [NONE; 2]);
+        let mut known = [0; 2];
+        let mut longest = MIN_MATCH - 1;
+        let mut leftovers = [NONE; 2];
         for _ in 0..MAX_DEPTH {
             if node >= position || position - node >= WINDOW {
                 break;
             }
-            let (there, skip) = (&self.data[node..], known[0].min(known[1]));
+            let there = &self.data[node..];
+            let skip = known[0].min(known[1]);
             let length = skip + common_prefix(&here[skip..], &there[skip..]);
             if length > longest {
                 longest = length;
@@ -58,7 +61,8 @@ impl<'a> MatchFinder<'a> {
             }
             let side = usize::from(there[length] > here[length]);
             self.children[hooks[side]] = node as u32;
-            (hooks[side], known[side]) = (slot + 1 - side, length);
+            hooks[side] = slot + 1 - side;
+            known[side] = length;
             node = self.children[hooks[side]] as usize;
         }
         (self.children[hooks[0]], self.children[hooks[1]]) = leftovers.into();

@@ -31,7 +31,8 @@ impl Adler {
     pub fn followed_by(self, next: Self) -> Self {
         const MODULUS: u64 = 65521;
         let halves = |adler: Self| [adler.checksum & 0xFFFF, adler.checksum >> 16].map(u64::from);
-        let ([sum, sums], [next_sum, next_sums]) = (halves(self), halves(next));
+        let [sum, sums] = halves(self);
+        let [next_sum, next_sums] = halves(next);
         // Each of the next running sums started from one, not from where these ended.
         let carried = sum + MODULUS - 1;
         let low = (next_sum + carried) % MODULUS;

@@ -13,7 +13,8 @@ const BIT: u32 = 16;
 const LITERAL: Match = Match { length: 1, distance: 0 };
 
 pub(in crate::formats) fn smallest_blocks(data: &[u8]) -> Vec<u8> {
-    let (mut finder, mut output) = (MatchFinder::new(data), BlockWriter::default());
+    let mut finder = MatchFinder::new(data);
+    let mut output = BlockWriter::default();
     let mut counts = SymbolCounts::new();
     for (index, bytes) in data.chunks(BLOCK_BYTES).enumerate() {
         let mut block = Block { bytes, matches: Vec::new(), starts: vec![0] };
@@ -72,14 +73,16 @@ struct Block<'a> {
 
 impl Block<'_> {
     fn cheapest_path(&self, counts: &SymbolCounts) -> Parse {
-        let (literals, distances) = (prices(&counts.literals), prices(&counts.distances));
+        let literals = prices(&counts.literals);
+        let distances = prices(&counts.distances);
         let lengths: [u32; MAX_MATCH + 1] = std::array::from_fn(|length| {
             let (symbol, extra) = length_symbol(length.max(MIN_MATCH));
             literals[symbol] + BIT * extra.length
         });
         // From each position: the price of reaching the end, and the first step.
         let size = self.bytes.len();
-        let (mut to_end, mut steps) = (vec![0; size + 1], vec![LITERAL; size]);
+        let mut to_end = vec![0; size + 1];
+        let mut steps = vec![LITERAL; size];
         for at in (0..size).rev() {
             let mut best = literals[usize::from(self.bytes[at])] + to_end[at + 1];
             let mut length = MIN_MATCH;
@@ -98,7 +101,8 @@ impl Block<'_> {
                     length = (length + rest).min(longest).min(length.max(MAX_MATCH - 1));
                     let price = distance + lengths[length] + to_end[at + length];
                     if price < best {
-                        (best, steps[at]) = (price, Match { length: length as u16, ..*found });
+                        best = price;
+                        steps[at] = Match { length: length as u16, ..*found };
                     }
                     length += 1;
                 }

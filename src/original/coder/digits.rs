@@ -1,6 +1,6 @@
 //! Netpbm's plain form: a digit for each pixel, among blanks.
 
-use super::window::{Window, pixels};
+use super::stream_pixels::{StreamPixels, each_pixel};
 use crate::Result;
 use crate::container::fields::{Fields, malformed, put_string};
 use crate::original::bounds::check_length;
@@ -26,10 +26,12 @@ impl Digits {
         template.contains(&DIGIT).then_some(Self(template))
     }
 
-    pub fn run(&self, window: Window, most: usize) -> Result<Vec<u8>> {
-        let (mut output, mut scratch, mut template) = (Vec::new(), Vec::new(), endless(&self.0));
-        for y in 0..window.region.height {
-            for pixel in pixels(window.row(y, &mut scratch), window.region.width) {
+    pub fn run(&self, pixels: StreamPixels, most: usize) -> Result<Vec<u8>> {
+        let mut output = Vec::new();
+        let mut scratch = Vec::new();
+        let mut template = endless(&self.0);
+        for y in 0..pixels.region.height {
+            for pixel in each_pixel(pixels.row(y, &mut scratch), pixels.region.width) {
                 output.extend(template.by_ref().take_while(|&byte| byte != DIGIT));
                 output.push(DIGIT + u8::from(pixel));
                 check_length(output.len() as u64, most)?;

@@ -1,6 +1,6 @@
 //! Fax streams: what goes between the rows' codes, and how to tell that from the data.
 
-use super::window::Window;
+use super::stream_pixels::StreamPixels;
 use crate::Result;
 use crate::container::fields::Fields;
 use crate::container::newer;
@@ -57,7 +57,7 @@ impl Fax {
     /// The layouts that `data` may have, the likeliest first, each with what it makes.
     pub fn candidates<'a>(
         coding: Coding,
-        window: Window<'a>,
+        pixels: StreamPixels<'a>,
         data: &'a [u8],
         most: usize,
     ) -> impl Iterator<Item = (Self, Vec<u8>)> + 'a {
@@ -87,17 +87,17 @@ impl Fax {
             let rows = vec![is_two_dimensional.into()];
             let mut fax = Self { flags, alignment, rows, closing_codes: 0 };
             if fax.has(ENDS_OF_LINE | TAGS) {
-                fax.learn_rows(window, data);
+                fax.learn_rows(pixels, data);
             }
-            let bits = fax.put_rows(window, most).ok()?;
+            let bits = fax.put_rows(pixels, most).ok()?;
             fax.learn_closing(data, bits.position());
             let made = fax.close(bits);
             Some((fax, made))
         })
     }
 
-    pub fn run(&self, window: Window, most: usize) -> Result<Vec<u8>> {
-        Ok(self.close(self.put_rows(window, most)?))
+    pub fn run(&self, pixels: StreamPixels, most: usize) -> Result<Vec<u8>> {
+        Ok(self.close(self.put_rows(pixels, most)?))
     }
 
     fn has(&self, flags: u8) -> bool {
@@ -112,11 +112,13 @@ impl Fax {
         }
     }
 
-    fn put_rows(&self, window: Window, most: usize) -> Result<BitWriter> {
-        let (mut encoder, mut scratch) = (RowEncoder::new(window.region.width), Vec::new());
+    fn put_rows(&self, pixels: StreamPixels, most: usize) -> Result<BitWriter> {
+        let mut encoder = RowEncoder::new(pixels.region.width);
+        let mut scratch = Vec::new();
         let mut bits = BitWriter::default();
-        for (y, row) in (0..window.region.height).zip(endless(&self.rows)) {
-            let (fill, is_two_dimensional) = (row as usize / 2, row % 2 == 1);
+        for (y, row) in (0..pixels.region.height).zip(endless(&self.rows)) {
+            let fill = row as usize / 2;
+            let is_two_dimensional = row % 2 == 1;
             check_length((bits.position() as u64 + fill as u64) / 8, most)?;
             put_zeros(&mut bits, fill);
             let zeros = self.alignment.zeros_at(bits.position());
@@ -127,7 +129,7 @@ impl Fax {
             if self.has(TAGS) {
                 bits.put((!is_two_dimensional).into(), 1);
             }
-            encoder.advance(window.row(y, &mut scratch));
+            encoder.advance(pixels.row(y, &mut scratch));
             self.put_codes(&encoder, is_two_dimensional, &mut bits);
         }
         Ok(bits)
@@ -161,15 +163,18 @@ impl Fax {
 
     /// Reads each row's fill and tag from `data`. End-of-line codes keep it in step after a row
     /// whose codes are not the expected ones.
-    fn learn_rows(&mut self, window: Window, data: &[u8]) {
-        let (mut encoder, mut scratch) = (RowEncoder::new(window.region.width), Vec::new());
-        let (mut rows, mut code_starts) = (Vec::new(), Vec::new());
+    fn learn_rows(&mut self, pixels: StreamPixels, data: &[u8]) {
+        let mut encoder = RowEncoder::new(pixels.region.width);
+        let mut scratch = Vec::new();
+        let mut rows = Vec::new();
+        let mut code_starts = Vec::new();
         let tag_bits = usize::from(self.has(TAGS));
         // Only its position is of use.
         let mut codes = BitWriter::default();
         // Where the last row's codes start, and where they should end.
-        let (mut start, mut end) = (0, 0);
-        for y in 0..window.region.height {
+        let mut start = 0;
+        let mut end = 0;
+        for y in 0..pixels.region.height {
             let mut fill = 0;
             if !self.has(ENDS_OF_LINE) {
                 start = end + self.alignment.zeros_at(end);
@@ -188,7 +193,7 @@ impl Fax {
                 false => self.rows == [1],
             };
             start += tag_bits;
-            encoder.advance(window.row(y, &mut scratch));
+            encoder.advance(pixels.row(y, &mut scratch));
             let before = codes.position();
             self.put_codes(&encoder, is_two_dimensional, &mut codes);
             end = start + codes.position() - before;
@@ -214,7 +219,8 @@ impl Fax {
     }
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
-        let (flags, closing_codes) = (fields.byte()?, fields.byte()?);
+        let flags = fields.byte()?;
+        let closing_codes = fields.byte()?;
         let alignment = *ALIGNMENTS
             .get(usize::from((flags & !VERTICAL_FIRST) >> ALIGNMENT_SHIFT))
             .filter(|_| DIALECTS.contains(&(flags & (ADOBE | VERTICAL_FIRST))))

@@ -1,6 +1,6 @@
 //! The data of a JBIG2 generic region.
 
-use super::window::Window;
+use super::stream_pixels::StreamPixels;
 use crate::Result;
 use crate::container::fields::{Fields, malformed};
 use crate::container::newer;
@@ -18,11 +18,16 @@ pub(in crate::original) struct Jbig2 {
 }
 
 impl Jbig2 {
-    pub fn deduce(mut generic: Generic, window: Window, data: &[u8]) -> Option<(Self, Vec<u8>)> {
+    pub fn deduce(
+        mut generic: Generic,
+        pixels: StreamPixels,
+        data: &[u8],
+    ) -> Option<(Self, Vec<u8>)> {
         let used = generic.adaptive_pixel_count();
         generic.adaptive_pixels[used..].fill([0; 2]);
-        let bitmap = window.to_bitmap().ok()?;
-        let (mut unskipped, mut made) = (Vec::new(), generic.encode(&bitmap, &[]));
+        let bitmap = pixels.to_bitmap().ok()?;
+        let mut unskipped = Vec::new();
+        let mut made = generic.encode(&bitmap, &[]);
         if !data.starts_with(&made) {
             unskipped = generic.unskipped_rows(&bitmap, data);
         }
@@ -32,8 +37,8 @@ impl Jbig2 {
         Some((Self { generic, unskipped }, made))
     }
 
-    pub fn run(&self, window: Window) -> Result<Vec<u8>> {
-        Ok(self.generic.encode(&window.to_bitmap()?, &self.unskipped))
+    pub fn run(&self, pixels: StreamPixels) -> Result<Vec<u8>> {
+        Ok(self.generic.encode(&pixels.to_bitmap()?, &self.unskipped))
     }
 
     pub fn write(&self, output: &mut Vec<u8>) {

@@ -4,9 +4,9 @@ mod digits;
 mod fax;
 mod jbig2;
 mod rows;
-mod window;
+mod stream_pixels;
 
-pub(super) use window::Window;
+pub(super) use stream_pixels::StreamPixels;
 
 use crate::Result;
 use crate::container::fields::Fields;
@@ -36,39 +36,39 @@ impl Coder {
     /// The coders that may have written `data`, the likeliest first, each with what it makes.
     pub fn candidates<'a>(
         coding: &Coding,
-        window: Window<'a>,
+        pixels: StreamPixels<'a>,
         data: &'a [u8],
         most: usize,
     ) -> Box<dyn Iterator<Item = (Self, Vec<u8>)> + 'a> {
         let only = match *coding {
             Coding::Fax(coding) => {
-                let layouts = Fax::candidates(coding, window, data, most);
+                let layouts = Fax::candidates(coding, pixels, data, most);
                 return Box::new(layouts.map(|(fax, made)| (Self::Fax(fax), made)));
             }
             Coding::Rows { bits_per_pixel, row_bytes, is_bottom_up, .. } => {
                 let shape = u32::try_from(row_bytes).map(|n| (bits_per_pixel, n, is_bottom_up));
-                let rows = shape.ok().and_then(|shape| Rows::deduce(shape, window, data, most));
+                let rows = shape.ok().and_then(|shape| Rows::deduce(shape, pixels, data, most));
                 rows.map(|(rows, made)| (Self::Rows(rows), made))
             }
             Coding::Digits => Digits::deduce(data).and_then(|digits| {
-                let made = digits.run(window, most).ok()?;
+                let made = digits.run(pixels, most).ok()?;
                 Some((Self::Digits(digits), made))
             }),
             Coding::Jbig2 { template, adaptive_pixels, has_typical_prediction } => {
                 let generic = Generic { template, adaptive_pixels, has_typical_prediction };
-                Jbig2::deduce(generic, window, data).map(|(jbig2, made)| (Self::Jbig2(jbig2), made))
+                Jbig2::deduce(generic, pixels, data).map(|(jbig2, made)| (Self::Jbig2(jbig2), made))
             }
         };
         Box::new(only.into_iter())
     }
 
     /// May give up once it is clear that there would be more than `most` bytes.
-    pub fn run(&self, window: Window, most: usize) -> Result<Vec<u8>> {
+    pub fn run(&self, pixels: StreamPixels, most: usize) -> Result<Vec<u8>> {
         match self {
-            Self::Rows(rows) => rows.run(window, most),
-            Self::Digits(digits) => digits.run(window, most),
-            Self::Fax(fax) => fax.run(window, most),
-            Self::Jbig2(jbig2) => jbig2.run(window),
+            Self::Rows(rows) => rows.run(pixels, most),
+            Self::Digits(digits) => digits.run(pixels, most),
+            Self::Fax(fax) => fax.run(pixels, most),
+            Self::Jbig2(jbig2) => jbig2.run(pixels),
         }
     }
 

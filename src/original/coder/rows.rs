@@ -1,6 +1,6 @@
 //! Uncompressed rows, of any two pixel values.
 
-use super::window::{Window, pixels};
+use super::stream_pixels::{StreamPixels, each_pixel};
 use crate::Result;
 use crate::base::memory::zeroed;
 use crate::container::fields::{Fields, malformed, put_number, put_string};
@@ -30,48 +30,49 @@ impl Rows {
     /// Learns the pixel values and the padding from `data`, and gives what they make.
     pub fn deduce(
         (pixel_bits, row_bytes, is_bottom_up): (u32, u32, bool),
-        window: Window,
+        pixels: StreamPixels,
         data: &[u8],
         most: usize,
     ) -> Option<(Self, Vec<u8>)> {
         let (values, padding) = Default::default();
         let mut rows = Self { pixel_bits, row_bytes, is_bottom_up, values, padding };
-        if !is_depth(pixel_bits) || !rows.fits(window) {
+        if !is_depth(pixel_bits) || !rows.fits(pixels) {
             return None;
         }
         let opposite = |value: &[u8]| value.iter().map(|byte| byte ^ rows.value_mask()).collect();
-        rows.values = match [false, true].map(|pixel| rows.value_of(pixel, window, data)) {
+        rows.values = match [false, true].map(|pixel| rows.value_of(pixel, pixels, data)) {
             [Some(clear), Some(set)] => [clear, set],
             [Some(clear), None] => [clear.clone(), opposite(&clear)],
             [None, set] => [opposite(set.as_ref()?), set?],
         };
-        let mut made = rows.run(window, most).ok()?;
-        let spare = rows.spare_bytes(window).flatten().take_while(|&at| at < data.len());
+        let mut made = rows.run(pixels, most).ok()?;
+        let spare = rows.spare_bytes(pixels).flatten().take_while(|&at| at < data.len());
         rows.padding = shortest_cycle(spare.map(|at| made[at] ^ data[at]).collect());
         if rows.padding == [0] {
             rows.padding.clear();
         }
-        rows.pad(window, &mut made);
+        rows.pad(pixels, &mut made);
         Some((rows, made))
     }
 
-    pub fn run(&self, window: Window, most: usize) -> Result<Vec<u8>> {
-        let length = u64::from(self.row_bytes) * u64::from(window.region.height);
+    pub fn run(&self, pixels: StreamPixels, most: usize) -> Result<Vec<u8>> {
+        let length = u64::from(self.row_bytes) * u64::from(pixels.region.height);
         check_length(length, most)?;
-        if !self.fits(window) {
+        if !self.fits(pixels) {
             return Err(malformed());
         }
-        let (mut output, mut scratch) = (zeroed(length)?, Vec::new());
-        for (target, y) in output.chunks_exact_mut(self.row_bytes as usize).zip(self.order(window))
+        let mut output = zeroed(length)?;
+        let mut scratch = Vec::new();
+        for (target, y) in output.chunks_exact_mut(self.row_bytes as usize).zip(self.order(pixels))
         {
-            self.put_row(window.row(y, &mut scratch), window.visible_width(y), target);
+            self.put_row(pixels.row(y, &mut scratch), pixels.visible_width(y), target);
         }
-        self.pad(window, &mut output);
+        self.pad(pixels, &mut output);
         Ok(output)
     }
 
-    fn fits(&self, window: Window) -> bool {
-        u64::from(window.visible_width(0)) * u64::from(self.pixel_bits)
+    fn fits(&self, pixels: StreamPixels) -> bool {
+        u64::from(pixels.visible_width(0)) * u64::from(self.pixel_bits)
             <= 8 * u64::from(self.row_bytes)
     }
 
@@ -79,16 +80,16 @@ impl Rows {
         0xFF >> 8u32.saturating_sub(self.pixel_bits)
     }
 
-    /// The window's rows as they follow one another in the stream.
-    fn order(&self, window: Window) -> impl Iterator<Item = u32> {
-        let height = window.region.height;
+    /// The rows as they follow one another in the stream.
+    fn order(&self, pixels: StreamPixels) -> impl Iterator<Item = u32> {
+        let height = pixels.region.height;
         (0..height).map(move |place| if self.is_bottom_up { height - 1 - place } else { place })
     }
 
     fn put_row(&self, row: &[u8], width: u32, target: &mut [u8]) {
         let bits = self.pixel_bits as usize;
         if bits >= 8 {
-            for (value, pixel) in target.chunks_exact_mut(bits / 8).zip(pixels(row, width)) {
+            for (value, pixel) in target.chunks_exact_mut(bits / 8).zip(each_pixel(row, width)) {
                 value.copy_from_slice(&self.values[usize::from(pixel)]);
             }
             return;
@@ -96,39 +97,40 @@ impl Rows {
         let [clear, set] = [self.values[0][0], self.values[1][0]];
         // Whole bytes of one-bit pixels need no loop over the pixels.
         let whole = if bits == 1 { width as usize / 8 } else { 0 };
-        let (flip, mask) = (clear.wrapping_neg(), (clear ^ set).wrapping_neg());
+        let flip = clear.wrapping_neg();
+        let mask = (clear ^ set).wrapping_neg();
         target[..whole].iter_mut().zip(row).for_each(|(byte, row)| *byte = row & mask ^ flip);
-        for (x, pixel) in pixels(&row[whole..], width - 8 * whole as u32).enumerate() {
+        for (x, pixel) in each_pixel(&row[whole..], width - 8 * whole as u32).enumerate() {
             let value = if pixel { set } else { clear };
             target[whole + x / (8 / bits)] |= value << (8 - bits - x % (8 / bits) * bits);
         }
     }
 
     /// For each row, where its bytes are not wholly pixels.
-    fn spare_bytes(&self, window: Window) -> impl Iterator<Item = Range<usize>> {
+    fn spare_bytes(&self, pixels: StreamPixels) -> impl Iterator<Item = Range<usize>> {
         let row_bytes = self.row_bytes as usize;
-        self.order(window).enumerate().map(move |(place, y)| {
-            let filled = u64::from(window.visible_width(y)) * u64::from(self.pixel_bits) / 8;
+        self.order(pixels).enumerate().map(move |(place, y)| {
+            let filled = u64::from(pixels.visible_width(y)) * u64::from(self.pixel_bits) / 8;
             place * row_bytes + filled as usize..(place + 1) * row_bytes
         })
     }
 
-    fn pad(&self, window: Window, output: &mut [u8]) {
+    fn pad(&self, pixels: StreamPixels, output: &mut [u8]) {
         if !self.padding.is_empty() {
-            let places = self.spare_bytes(window).flatten();
+            let places = self.spare_bytes(pixels).flatten();
             places.zip(endless(&self.padding)).for_each(|(at, byte)| output[at] ^= byte);
         }
     }
 
     /// What `data` has at the first such pixel.
-    fn value_of(&self, pixel: bool, window: Window, data: &[u8]) -> Option<Vec<u8>> {
+    fn value_of(&self, pixel: bool, pixels: StreamPixels, data: &[u8]) -> Option<Vec<u8>> {
         let mut scratch = Vec::new();
         let others = if pixel { 0 } else { 0xFF };
-        let (place, x) = self.order(window).enumerate().find_map(|(place, y)| {
-            let row = window.row(y, &mut scratch);
+        let (place, x) = self.order(pixels).enumerate().find_map(|(place, y)| {
+            let row = pixels.row(y, &mut scratch);
             let byte = row.iter().position(|&byte| byte != others)?;
             let x = 8 * byte as u64 + u64::from((row[byte] ^ others).leading_zeros());
-            (x < window.visible_width(y).into()).then_some((place as u64, x))
+            (x < pixels.visible_width(y).into()).then_some((place as u64, x))
         })?;
         let bit = x * u64::from(self.pixel_bits);
         let start = usize::try_from(place * u64::from(self.row_bytes) + bit / 8).ok()?;
@@ -146,9 +148,12 @@ impl Rows {
     }
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
-        let (pixel_bits, row_bytes, order) = (fields.number()?, fields.number()?, fields.byte()?);
+        let pixel_bits = fields.number()?;
+        let row_bytes = fields.number()?;
+        let order = fields.byte()?;
         let mut value = || fields.bytes(pixel_bits.div_ceil(8) as usize).map(<[u8]>::to_vec);
-        let (values, padding) = ([value()?, value()?], fields.string()?.to_vec());
+        let values = [value()?, value()?];
+        let padding = fields.string()?.to_vec();
         let rows = Self { pixel_bits, row_bytes, is_bottom_up: order == 1, values, padding };
         let is_sound = is_depth(pixel_bits)
             && order <= 1

@@ -30,7 +30,8 @@ impl Ascii85 {
             let value = padded.fold(0, |value, digit| value * 85 + u64::from(digit - FIRST_DIGIT));
             u32::try_from(value).ok().map(u32::to_be_bytes)
         };
-        let (mut bytes, mut group) = (Vec::new(), Vec::new());
+        let mut bytes = Vec::new();
+        let mut group = Vec::new();
         for &symbol in body(text).iter().filter(|symbol| !symbol.is_ascii_whitespace()) {
             match symbol {
                 FOUR_ZEROS if group.is_empty() => bytes.extend([0; 4]),
@@ -75,7 +76,8 @@ impl Ascii85 {
             let digits = [4, 3, 2, 1, 0].map(|place| (value / 85u32.pow(place) % 85) as u8);
             symbols.extend(digits[..=group.len()].iter().map(|digit| FIRST_DIGIT + digit));
         }
-        let (mut text, mut rest) = (Vec::new(), &symbols[..]);
+        let mut text = Vec::new();
+        let mut rest = &symbols[..];
         for &length in self.lines.iter().cycle() {
             if rest.len() <= length as usize {
                 break;
@@ -95,7 +97,9 @@ impl Ascii85 {
     }
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
-        let (flag, line_break, lines) = (fields.byte()?, fields.string()?, read_list(fields)?);
+        let flag = fields.byte()?;
+        let line_break = fields.string()?;
+        let lines = read_list(fields)?;
         if flag > 1 || line_break.len() > LONGEST_BREAK || lines.contains(&0) {
             return Err(malformed());
         }

@@ -75,7 +75,8 @@ impl AesCbc {
     }
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
-        let (key, vector) = (fields.string()?, fields.bytes(BLOCK)?);
+        let key = fields.string()?;
+        let vector = fields.bytes(BLOCK)?;
         Self::deduce(key, vector).filter(|_| AES_KEYS.contains(&key.len())).ok_or_else(malformed)
     }
 }

@@ -40,11 +40,14 @@ impl Departures {
     fn search(made: &[u8], wanted: &[u8], budget: usize) -> Option<Self> {
         // Then every count of bits fits a number.
         u32::try_from(made.len().max(wanted.len()).checked_mul(8)?).ok()?;
-        let (mut made, mut wanted) = (BitSlice::of(made), BitSlice::of(wanted));
-        let (mut departures, mut cost) = (Vec::new(), 0);
+        let mut made = BitSlice::of(made);
+        let mut wanted = BitSlice::of(wanted);
+        let mut departures = Vec::new();
+        let mut cost = 0;
         loop {
             let kept = made.common_length(wanted);
-            (made, wanted) = (made.after(kept), wanted.after(kept));
+            made = made.after(kept);
+            wanted = wanted.after(kept);
             if made.length == 0 && wanted.length == 0 {
                 return Some(Self(departures));
             }
@@ -56,7 +59,8 @@ impl Departures {
             }
             let mut bits = BitWriter::default();
             wanted.copy(inserted, &mut bits);
-            (made, wanted) = (made.after(dropped), wanted.after(inserted));
+            made = made.after(dropped);
+            wanted = wanted.after(inserted);
             let [kept, dropped, inserted] = [kept, dropped, inserted].map(|count| count as u32);
             departures.push(Departure { kept, dropped, inserted, bytes: bits.finish() });
         }
@@ -69,7 +73,8 @@ impl Departures {
 
     pub fn run(&self, input: &[u8]) -> Result<Vec<u8>> {
         input.len().checked_mul(8).ok_or_else(malformed)?;
-        let (mut rest, mut output) = (BitSlice::of(input), BitWriter::with_capacity(input.len()));
+        let mut rest = BitSlice::of(input);
+        let mut output = BitWriter::with_capacity(input.len());
         for Departure { kept, dropped, inserted, bytes } in &self.0 {
             let passed = u64::from(*kept) + u64::from(*dropped);
             if passed > rest.length as u64 {
@@ -93,7 +98,9 @@ impl Departures {
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
         let departures = (0..fields.number()?).map(|_| {
-            let (kept, dropped, inserted) = (fields.number()?, fields.number()?, fields.number()?);
+            let kept = fields.number()?;
+            let dropped = fields.number()?;
+            let inserted = fields.number()?;
             let bytes = fields.bytes(inserted.div_ceil(8) as usize)?.to_vec();
             Ok(Departure { kept, dropped, inserted, bytes })
         });

@@ -26,7 +26,8 @@ impl Lzw {
     /// As much as can be decoded, up to `most` bytes.
     pub fn decode(mut data: &[u8], most: usize) -> Option<Vec<u8>> {
         let mut decoder = weezl::decode::Decoder::with_tiff_size_switch(BitOrder::Msb, 8);
-        let (mut bytes, mut part) = (Vec::new(), [0; 1 << 13]);
+        let mut bytes = Vec::new();
+        let mut part = [0; 1 << 13];
         while bytes.len() <= most {
             let step = decoder.decode_bytes(data, &mut part);
             data = &data[step.consumed_in..];
@@ -39,7 +40,9 @@ impl Lzw {
     }
 
     pub fn deduce(data: &[u8]) -> Self {
-        let (mut bits, mut counts, mut count) = (BitReader::new(data), Vec::new(), 0);
+        let mut bits = BitReader::new(data);
+        let mut counts = Vec::new();
+        let mut count = 0;
         bits.skip(width(0) as usize);
         while bits.position() / 8 < data.len() {
             match bits.get(width(count)) {
@@ -87,7 +90,8 @@ fn put_strings(bytes: &mut &[u8], most: u32, bits: &mut BitWriter) -> u32 {
                 }
                 break;
             };
-            (code, *bytes) = (known, rest);
+            code = known;
+            *bytes = rest;
         }
         bits.put(code.into(), width(count));
         count += 1;

@@ -92,7 +92,8 @@ impl PackBits {
     }
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
-        let (rule, row_bytes) = (fields.byte()?, fields.number()?);
+        let rule = fields.byte()?;
+        let row_bytes = fields.number()?;
         let pairs = *PAIRS
             .get(usize::from(rule))
             .ok_or_else(|| newer(format_args!("PackBits rule {rule}")))?;

@@ -50,7 +50,8 @@ impl PngRows {
     /// The guess at the byte that follows `before`, which is byte `x` of its row.
     #[inline(always)]
     fn predict(&self, kind: u8, before: &[u8], x: usize) -> u8 {
-        let (row, pixel) = (self.row_bytes as usize, self.pixel_bytes as usize);
+        let row = self.row_bytes as usize;
+        let pixel = self.pixel_bytes as usize;
         let back = |count: usize| before.len().checked_sub(count).map_or(0, |at| before[at]);
         let left_of = |count: usize| if x < pixel { 0 } else { back(count.saturating_add(pixel)) };
         match kind {

@@ -105,7 +105,8 @@ impl Network {
                 rows.iter().fold(0i16, |sum, &row| sum.wrapping_add(self.rows[row][i]))
             })
         };
-        let (w, h) = (sum(selectors), sum(others).map(|unit| unit.max(0)));
+        let w = sum(selectors);
+        let h = sum(others).map(|unit| unit.max(0));
         let t = ((0..32).map(|i| i64::from(h[i]) * i64::from(w[i])).sum::<i64>() as i32 >> 17)
             .clamp(-768, 767);
         let p =
@@ -175,7 +176,8 @@ pub struct Number<'a, 'b> {
 
 impl Number<'_, '_> {
     pub fn bit(&mut self, role: i64) -> i64 {
-        let (f, (network, table)) = (self.field, &mut *self.model);
+        let f = self.field;
+        let (network, table) = &mut *self.model;
         let keys = self
             .contexts
             .map(|parts| parts.iter().fold(0, |key, part| hash(key, part & 0xFFFF_FFFF)));
@@ -183,10 +185,8 @@ impl Number<'_, '_> {
             .zip([0].into_iter().chain(keys))
             .map(|(i, key)| table.find(hash(hash(8 * f + i, self.path), key)))
             .collect();
-        let (k, seen) = (
-            16 * f + role.min(15),
-            features[1..].iter().fold(0, |seen, &find| 2 * seen + i64::from(find != 0)),
-        );
+        let k = 16 * f + role.min(15);
+        let seen = features[1..].iter().fold(0, |seen, &find| 2 * seen + i64::from(find != 0));
         features.extend([k, f, k, f, seen]);
         let bit = network.bit(self.coder, &features);
         table.add(bit);

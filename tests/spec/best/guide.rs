@@ -32,10 +32,8 @@ impl<'a> Guide<'a> {
             let shift = [own[0] - anchor[0], own[1] - anchor[1]];
             let misfit = (picture.width - size[0]).abs() + (picture.height - size[1]).abs();
             let phase: i64 = shift.iter().map(|shift| (((shift + 2) & 3) - 2).pow(2)).sum();
-            let (penalty, recent) = (
-                phase + misfit.min(8) + lg(age + 1) / 2,
-                vec![0; (size[0] as usize + 4).div_ceil(16)],
-            );
+            let penalty = phase + misfit.min(8) + lg(age + 1) / 2;
+            let recent = vec![0; (size[0] as usize + 4).div_ceil(16)];
             Voter {
                 picture,
                 shift: shift.map(|shift| (shift + 1 + (age & 1)) >> 2),
@@ -59,11 +57,14 @@ impl<'a> Guide<'a> {
     }
 
     fn blend(&self, x: i64, y: i64, penalty: impl Fn(&Voter) -> i64) -> i64 {
-        let (lowest, mut s, mut t) = (self.voters.iter().map(&penalty).min().unwrap(), 0, 0);
+        let lowest = self.voters.iter().map(&penalty).min().unwrap();
+        let mut s = 0;
+        let mut t = 0;
         for voter in &self.voters {
             let penalty = penalty(voter) - lowest;
             let weight = [1024, 861, 724, 609][penalty as usize & 3] >> (penalty >> 2).min(9);
-            (s, t) = (s + weight * voter.vote(x, y), t + weight);
+            s = s + weight * voter.vote(x, y);
+            t = t + weight;
         }
         if s == t { 15 } else { ((s * (917_504 / t)) >> 16) + i64::from(s > 0) }
     }

@@ -35,7 +35,8 @@ impl GroupDecoder {
 
     pub fn tile(&mut self, data: &[u8], canvas: &mut Picture) -> Option<()> {
         let mut coder = Coder::new(data);
-        let (invert, has_taps) = (coder.raw(1), coder.raw(1));
+        let invert = coder.raw(1);
+        let has_taps = coder.raw(1);
         let taps: Vec<_> =
             (0..16 * has_taps).map(|_| (coder.raw(6) - 32, coder.raw(5) + 1)).collect();
         let size = [canvas.width, canvas.height];
@@ -60,7 +61,8 @@ impl GroupDecoder {
         let [mut right, mut anchor_to_right, mut baseline, mut top_error, mut line_end, mut spent] =
             [0i64; 6];
         let [mut last_size, mut gaps, mut line_start, mut pitch] = [[0i64; 2]; 4];
-        let (mut doubtful, bounds) = (false, [sheet.canvas.width, sheet.canvas.height]);
+        let mut doubtful = false;
+        let bounds = [sheet.canvas.width, sheet.canvas.height];
         loop {
             let loads = Vec::from_iter(
                 classes
@@ -78,11 +80,15 @@ impl GroupDecoder {
                 (a, b, c, d) = (1, a, b, c);
             }
             events = (events & 0o77777) << 3 | spacing;
-            let (non_joiners, count) = (events & 0o444440, classes.len() as i64);
+            let non_joiners = events & 0o444440;
+            let count = classes.len() as i64;
             let matched = count > 0
                 && field!(1; (a) (a,b) (non_joiners) (events & 0o77) (last_size[1] / 4)).bit(0)
                     == 1;
-            let (mut id, mut member, mut joins, none) = (-1, -1, 0, Class::default());
+            let mut id = -1;
+            let mut member = -1;
+            let mut joins = 0;
+            let none = Class::default();
             if matched {
                 id = field!(2; (a) (a,b) (a,b,c) (a,b,c,d) (glyphs >> 6)).index(count);
             }
@@ -102,18 +108,24 @@ impl GroupDecoder {
                 events |= 4 * (1 - joins);
             }
 
-            let ([mut size, mut anchor, mut corner], mut o) = ([[0i64; 2]; 3], 0);
+            let [mut size, mut anchor, mut corner] = [[0i64; 2]; 3];
+            let mut o = 0;
             for k in [1, 0] {
-                let (f, mean) = (5 + k as i64, class.mean_size[k]);
+                let f = 5 + k as i64;
+                let mean = class.mean_size[k];
                 if let Some((picture, own)) = class.members.get(member as usize) {
-                    (size, anchor) = ([picture.width, picture.height], *own);
+                    size = [picture.width, picture.height];
+                    anchor = *own;
                 } else if !matched {
                     size[k] =
                         field!(f; (-1) (-1,last_size[k]) (-1,o) (-1,o / 4) (-1,last_size[k] / 4))
                             .near(0);
-                    (anchor[k], o) = (2 * size[k], size[k]);
+                    anchor[k] = 2 * size[k];
+                    o = size[k];
                 } else {
-                    let (s, j, g) = (lg(n).min(3), joins, (mean + 8) >> 4);
+                    let s = lg(n).min(3);
+                    let j = joins;
+                    let g = (mean + 8) >> 4;
                     size[k] =
                         field!(f; (j) (j,id,g) (j,mean >> 1 & 7,s) (j,o,mean >> 2 & 3) (j,g / 4))
                             .near(g);
@@ -136,15 +148,16 @@ impl GroupDecoder {
                             .near(g);
                 }
             } else {
-                let (t, copied) = (baseline + to_top, last_member * i64::from(member >= 0));
+                let t = baseline + to_top;
+                let copied = last_member * i64::from(member >= 0);
                 corner[0] = field!(12; (spacing,gaps[spacing as usize]) (spacing,last,id,(anchor_to_right + anchor[0] + 2) >> 2)
                     (spacing,last,anchor_to_right >> 1) (spacing,id,anchor[0] >> 1) (spacing,last,id,copied,member)).near(right);
                 corner[1] =
                     field!(13; (s,t >> 1 & 7) (id,member,t >> 2 & 3) (s,top_error,t >> 3 & 1)
                     (last,id) (s.min(1),size[1],spacing))
                     .near(t >> 4);
-                (gaps[spacing as usize], top_error) =
-                    (corner[0] - right, (corner[1] - (t >> 4)).clamp(-4, 4));
+                gaps[spacing as usize] = corner[0] - right;
+                top_error = (corner[1] - (t >> 4)).clamp(-4, 4);
             }
             spent += (size[0] + 8) * (size[1] + 8);
             let fits = |k: usize| {
@@ -160,7 +173,8 @@ impl GroupDecoder {
                 let guide = matched.then(|| Guide::new(id, &class.members, size, anchor));
                 let picture = pixels.rectangle(sheet, corner, size, None, guide);
                 if joins == 0 {
-                    (id, anchor) = (count, size.map(|side| 2 * side));
+                    id = count;
+                    anchor = size.map(|side| 2 * side);
                     classes.push(Class::default());
                 }
                 let class = &mut classes[id as usize];
@@ -173,27 +187,34 @@ impl GroupDecoder {
                 }
             }
 
-            let (Class { anchor_depth, uses, .. }, anchor_y) =
-                (&mut classes[id as usize], 16 * corner[1] + 4 * anchor[1]);
+            let Class { anchor_depth, uses, .. } = &mut classes[id as usize];
+            let anchor_y = 16 * corner[1] + 4 * anchor[1];
             if spacing == 2 {
                 baseline = anchor_y - if *uses > 0 { *anchor_depth } else { -8 * size[1] };
                 pitch = [corner[0] - line_start[0], (baseline - line_start[1]) >> 4];
-                (line_start, line_end, doubtful) = ([corner[0], baseline], right, true);
+                line_start = [corner[0], baseline];
+                line_end = right;
+                doubtful = true;
             }
             let e = anchor_y - baseline - *anchor_depth;
             if *uses == 0 {
                 *anchor_depth = e.clamp(-4096, 4096);
             } else if e.abs() <= 40 {
-                (baseline, doubtful) = (baseline + 6 * e / 16, doubtful && spacing == 2);
+                baseline = baseline + 6 * e / 16;
+                doubtful = doubtful && spacing == 2;
                 *anchor_depth += e / (*uses + 1).min(16);
             } else if *uses < 3 && !doubtful {
                 *anchor_depth = (*anchor_depth + e).clamp(-4096, 4096);
             } else {
-                (baseline, doubtful) = (baseline + e * i64::from(doubtful), true);
+                baseline = baseline + e * i64::from(doubtful);
+                doubtful = true;
             }
             (*uses, glyphs, a, b, c, d) = (*uses + 1, glyphs + 1, id + 2, a, b, c);
-            (last, last_member, last_size) = (id, member, size);
-            (right, anchor_to_right) = (corner[0] + size[0], 4 * size[0] - anchor[0]);
+            last = id;
+            last_member = member;
+            last_size = size;
+            right = corner[0] + size[0];
+            anchor_to_right = 4 * size[0] - anchor[0];
         }
     }
 }

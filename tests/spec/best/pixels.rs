@@ -61,12 +61,16 @@ impl Pixels {
     ) -> Picture {
         let mut own = Picture::new(width as usize, height as usize);
         let mut offsets: Vec<Option<[i64; 2]>> = vec![None; width as usize / 16 + 3];
-        let (mut changed, mut edges, mut mean_excess, mut mean_error) =
-            (vec![-64; width as usize + 4], [0; 2], 0, 512);
+        let mut changed = vec![-64; width as usize + 4];
+        let mut edges = [0; 2];
+        let mut mean_excess = 0;
+        let mut mean_error = 512;
         for y in 0..height {
             guide.iter_mut().for_each(|guide| guide.before_row(&own, y));
             for (column, first) in (1..).zip((0..width).step_by(16)) {
-                let (end, canvas, mut next) = (width.min(first + 16), &*sheet.canvas, first);
+                let end = width.min(first + 16);
+                let canvas = &*sheet.canvas;
+                let mut next = first;
                 let echo = |offset: Option<[i64; 2]>, x: i64| {
                     let offset = offset.filter(|[i, j]| {
                         (-16..canvas.width).contains(&(x0 + first + i))
@@ -82,11 +86,9 @@ impl Pixels {
                 let differs = |rows: [i64; 2], last: i64| {
                     (rows[0]..=rows[1]).any(|j| (-4..=last).any(|i| own.get(first + i, y + j) != c))
                 };
-                let (u, echoed) = (
-                    differs([-6, -4], 27),
-                    offsets[column].is_some()
-                        && row(&echo(offsets[column], first), 0, 0, 16) != 65535 * c,
-                );
+                let u = differs([-6, -4], 27);
+                let echoed = offsets[column].is_some()
+                    && row(&echo(offsets[column], first), 0, 0, 16) != 65535 * c;
                 if rest.is_some() && !(differs([0, 0], -1) || differs([-3, -1], 19) || u && echoed)
                 {
                     let set =
@@ -173,10 +175,8 @@ impl Pixels {
                     } else {
                         box_place([x, y], [width, height], edges, inked)
                     };
-                    let (small, medium) = (
-                        near & 0x0100_0380_07C0_0FE0,
-                        near & 0x07C0_0FE0_1FF0_3FF8 | (far & 0x380) << 53,
-                    );
+                    let small = near & 0x0100_0380_07C0_0FE0;
+                    let medium = near & 0x07C0_0FE0_1FF0_3FF8 | (far & 0x380) << 53;
                     let mut features = vec![left];
                     features.extend(
                         (1..=5).map(|up| row(p, -up, -3, 8)).chain([flanks(-1), flanks(-2)]),
@@ -260,10 +260,8 @@ impl Pixels {
                     self.table.add(pixel);
                     if let Some(guide) = &guide {
                         let s = 15 * pixel - guide.adapted(x, y);
-                        (mean_excess, mean_error) = (
-                            mean_excess + ((256 * s - mean_excess) >> 5),
-                            mean_error + ((256 * s.abs() - mean_error) >> 5),
-                        );
+                        mean_excess = mean_excess + ((256 * s - mean_excess) >> 5);
+                        mean_error = mean_error + ((256 * s.abs() - mean_error) >> 5);
                     }
                     own.mark(x, y, pixel);
                 }
@@ -290,7 +288,8 @@ fn box_place(
     [left, right]: [i64; 2],
     inked: i64,
 ) -> i64 {
-    let (r, b) = (width - 1 - x, height - 1 - y);
+    let r = width - 1 - x;
+    let b = height - 1 - y;
     let first = |cases: &[(bool, i64)]| cases.iter().find(|case| case.0).unwrap().1;
     pair(
         first(&[

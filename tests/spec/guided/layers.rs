@@ -45,7 +45,8 @@ fn prototypes(bits: &mut Bits) -> Option<Vec<Picture>> {
     let count = |kind: usize| kinds.0.iter().filter(|&&other| other == kind).count();
     let root_size = |_| Some([usual[0] + widths.signed()?, usual[1] + heights.signed()?]);
     let root_sizes = (0..count(0)).map(root_size).collect::<Option<Vec<_>>>()?;
-    let (mut parents, mut variant_sizes) = (Vec::new(), Vec::new());
+    let mut parents = Vec::new();
+    let mut variant_sizes = Vec::new();
     for _ in 0..count(1) {
         let root = bits.value((0..).find(|&n| 1 << n >= root_sizes.len())?)?;
         let [width, height] = *root_sizes.get(root)?;
@@ -73,11 +74,16 @@ fn sheet(
     if sizes.is_empty() {
         return Some(Vec::new());
     }
-    let (mut corners, mut x, mut y, mut bottom) = (vec![(0, 0); sizes.len()], 2048, 0, 0);
+    let mut corners = vec![(0, 0); sizes.len()];
+    let mut x = 2048;
+    let mut y = 0;
+    let mut bottom = 0;
     for height in (1..=256).rev() {
         for shape in (0..sizes.len()).filter(|&shape| sizes[shape][1] == height) {
             if x + sizes[shape][0] > 2048 {
-                (x, y, bottom) = (0, bottom, bottom + height + 2 + height % 2);
+                x = 0;
+                y = bottom;
+                bottom = bottom + height + 2 + height % 2;
             }
             corners[shape] = (x, y);
             x += sizes[shape][0] + 2;
@@ -99,10 +105,15 @@ fn sheet(
 
 fn text(bits: &mut Bits, length: usize, prototypes: usize) -> Option<Vec<usize>> {
     let table = bits.table(prototypes + 2, 16)?;
-    let (mut after, mut pairs) = (vec![0; prototypes], vec![(0, 0, 0); 4096]);
-    let (mut a, mut b, mut used, mut text) = (0, 0, 0, Vec::new());
+    let mut after = vec![0; prototypes];
+    let mut pairs = vec![(0, 0, 0); 4096];
+    let mut a = 0;
+    let mut b = 0;
+    let mut used = 0;
+    let mut text = Vec::new();
     for _ in 0..length {
-        let (pair, symbol) = (&mut pairs[(67 * a + b) % 4096], bits.symbol(&table)?);
+        let pair = &mut pairs[(67 * a + b) % 4096];
+        let symbol = bits.symbol(&table)?;
         let p = match symbol {
             0 => used,
             1 if (pair.0, pair.1) == (a, b) => pair.2,
@@ -111,8 +122,10 @@ fn text(bits: &mut Bits, length: usize, prototypes: usize) -> Option<Vec<usize>>
         };
         used += usize::from(symbol == 0);
         must(p < used && used <= prototypes)?;
-        (*pair, after[b]) = ((a, b, p), p);
-        (a, b) = (b, p);
+        *pair = (a, b, p);
+        after[b] = p;
+        a = b;
+        b = p;
         text.push(p);
     }
     (used == prototypes).then_some(text)
@@ -128,14 +141,21 @@ fn placements(
     let round = |value: i64| (value + 8).div_euclid(16);
     let learn = |value: &mut i64, change: i64| *value = (*value + round(change)).clamp(-1024, 1024);
     let count = prototypes.len();
-    let (mut uses, mut was_exact, mut descent) =
-        (vec![0; count], vec![false; count], vec![[0; 3]; count]);
-    let (mut before, mut after) = (vec![0; count], vec![0; count]);
-    let (mut q, mut right, mut start, mut gap, mut space, mut baseline) =
-        (0, 0, 0, 0, [0; 3], [0; 3]);
+    let mut uses = vec![0; count];
+    let mut was_exact = vec![false; count];
+    let mut descent = vec![[0; 3]; count];
+    let mut before = vec![0; count];
+    let mut after = vec![0; count];
+    let mut q = 0;
+    let mut right = 0;
+    let mut start = 0;
+    let mut gap = 0;
+    let mut space = [0; 3];
+    let mut baseline = [0; 3];
     let mut placements = Vec::new();
     for &p in text {
-        let (step, g) = (lists[0].below(3)?, gap + after[q] + before[p]);
+        let step = lists[0].below(3)?;
+        let g = gap + after[q] + before[p];
         let x = [right + round(g), right + round(g) + median(space), start][step]
             + lists[1 + step].signed()?;
         let drops = if step == 2 { 4 } else { 5 + usize::from(uses[p] > 0) };
@@ -150,7 +170,8 @@ fn placements(
         });
 
         let error = 16 * (x - right) - g;
-        let (early, late) = (6 * error.clamp(-128, 128), 2 * error.clamp(-32, 32));
+        let early = 6 * error.clamp(-128, 128);
+        let late = 2 * error.clamp(-32, 32);
         match step {
             0 => {
                 learn(&mut before[p], if uses[p] < 2 { early } else { late });
@@ -160,7 +181,8 @@ fn placements(
             1 => push(&mut space, round(error)),
             _ => start = x,
         }
-        let (d, b) = ((bottom - median(baseline)).clamp(-256, 256), bottom - median(descent[p]));
+        let d = (bottom - median(baseline)).clamp(-256, 256);
+        let b = bottom - median(descent[p]);
         if step == 2 {
             baseline = [b; 3];
         } else if uses[p] == 0 {
@@ -170,7 +192,8 @@ fn placements(
             push(&mut baseline, b);
         }
         uses[p] += 1;
-        (q, right) = (p, x + prototypes[p].width);
+        q = p;
+        right = x + prototypes[p].width;
     }
     Some(placements)
 }

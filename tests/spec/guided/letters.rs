@@ -57,7 +57,8 @@ fn print(page: &mut Bitmap, letter: &Bitmap, [left, top]: [i64; 2], noise: u32, 
     for (x, y) in (0..letter.height()).flat_map(|y| (0..letter.width()).map(move |x| (x, y))) {
         let is_edge = x > 0 && letter.get(x, y) != letter.get(x - 1, y);
         let is_ink = letter.get(x, y) != (is_edge && rng.u32(..100) < noise);
-        let (x, y) = (left + i64::from(x), top + i64::from(y));
+        let x = left + i64::from(x);
+        let y = top + i64::from(y);
         if is_ink && (0..page.width().into()).contains(&x) && (0..page.height().into()).contains(&y)
         {
             page.set(x as u32, y as u32, true);

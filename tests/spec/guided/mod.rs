@@ -25,8 +25,10 @@ pub fn section_size(
 
 /// Decodes a tile whose corner is at `left` and `top` in its section.
 pub fn tile(data: &[u8], layer: &Layer, left: i64, top: i64, tile: &mut Picture) -> Option<()> {
-    let (width, height) = ((tile.width as usize).next_multiple_of(8), tile.height as usize);
-    let (mut guide, mut bits) = (Picture::new(width, height), Bits::new(data));
+    let width = (tile.width as usize).next_multiple_of(8);
+    let height = tile.height as usize;
+    let mut guide = Picture::new(width, height);
+    let mut bits = Bits::new(data);
     // Those that end above or to the left of the tile draw nothing in it anyway.
     let guiding = layer.placements.iter().filter(|placement| !placement.is_exact);
     for placement in guiding.filter(|placement| placement.x < left + tile.width) {

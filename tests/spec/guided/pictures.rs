@@ -16,14 +16,15 @@ const NEAR: [[(i64, i64); 16]; 2] = [
 
 /// The guide's width must be a whole number of bytes. The picture may be a row taller.
 pub fn picture(bits: &mut Bits, guide: &Picture) -> Option<Picture> {
-    let (stride, strips) = (guide.width as usize / 8, (guide.height as usize).div_ceil(2));
+    let stride = guide.width as usize / 8;
+    let strips = (guide.height as usize).div_ceil(2);
     let exceptions = exceptions(bits, stride, 2 * strips * stride)?;
     let mut classes = (0..32).map(|_| sequence(bits)).collect::<Option<Vec<_>>>()?;
     let mut picture = Picture::new(8 * stride, 2 * strips);
     for position in 0..2 * strips * stride {
         let side = position / stride % 2;
-        let (x, y) =
-            ((position % stride * 8 + 4 * side) as i64, (position / stride / 2 * 2) as i64);
+        let x = (position % stride * 8 + 4 * side) as i64;
+        let y = (position / stride / 2 * 2) as i64;
         let (mut chunk, context) =
             forecast(side, |i, j| picture.get(x + i, y + j), |i, j| guide.get(x + i, y + j));
         if let Some(context) = context {
@@ -43,7 +44,9 @@ pub fn picture(bits: &mut Bits, guide: &Picture) -> Option<Picture> {
 }
 
 fn exceptions(bits: &mut Bits, stride: usize, n: usize) -> Option<HashMap<usize, usize>> {
-    let (mut exceptions, mut next, mut last) = (HashMap::new(), 0, 0);
+    let mut exceptions = HashMap::new();
+    let mut next = 0;
+    let mut last = 0;
     for (position, value) in values(bits, n)? {
         let order = if position == next { 2 } else { position / stride % 2 };
         match usize::from(TABLES.orders[order][(value + 255) % 256]) {
@@ -65,7 +68,8 @@ fn forecast(
     let row = |pixel: &dyn Fn(i64, i64) -> i64, y: i64| {
         (0..4).fold(0, |row, x| 2 * row + pixel(x, y) as usize)
     };
-    let (above, chunk) = (row(&p, -1), 16 * row(&g, 0) + row(&g, 1));
+    let above = row(&p, -1);
+    let chunk = 16 * row(&g, 0) + row(&g, 1);
     let beside = [(-1, 0), (-1, 1), (4, 1), (4, 0)];
     let number =
         |bits: &[bool]| bits.iter().rev().fold(0, |number, &bit| 2 * number + usize::from(bit));

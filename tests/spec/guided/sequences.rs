@@ -57,7 +57,8 @@ pub fn values(bits: &mut Bits, n: usize) -> Option<Vec<(usize, usize)>> {
         127 => &bits.table(256, 16)?,
         choice => &TABLES.stock[choice],
     };
-    let (mut values, mut next) = (Vec::new(), 0);
+    let mut values = Vec::new();
+    let mut next = 0;
     loop {
         let symbol = bits.symbol(table)?;
         let mut number = |widths: [usize; 16], bucket: usize| {

@@ -3,7 +3,6 @@
 use super::letters;
 use crate::decode_twice;
 use hcimg::{Bitmap, Method, Options, Page, Reader, Region};
-use sha2::{Digest, Sha256};
 use std::path::Path;
 
 const GUIDED: u8 = 7;
@@ -29,7 +28,8 @@ fn text_is_guided_in_tiles_of_any_shape_and_either_colour() {
     let mut rng = fastrand::Rng::with_seed(1);
     for round in 0..12 {
         // The largest letters are wider than a prototype.
-        let (size, noise) = ([16, 24, 75][round % 3], [0, 10][round % 2]);
+        let size = [16, 24, 75][round % 3];
+        let noise = [0, 10][round % 2];
         let mut page = letters::page(
             rng.u32(500..700) + 4 * size,
             rng.u32(400..600),
@@ -56,7 +56,8 @@ fn pages_narrower_than_a_word_or_of_several_sections_are_guided() {
 #[test]
 fn known_letters_make_text_much_smaller() {
     for (noise, percent) in [(0, 25), (10, 70)] {
-        let (page, options) = (letters::page(1500, 1000, 24, noise, 3), Options::default());
+        let page = letters::page(1500, 1000, 24, noise, 3);
+        let options = Options::default();
         let sizes = [&options, &fast(&options)].map(|options| pack(&page, options).len());
         assert!(100 * sizes[0] < percent * sizes[1], "{sizes:?}");
     }
@@ -190,7 +191,7 @@ fn inspection_accounts_for_every_bit_and_shows_the_letters() {
 #[test]
 fn the_built_in_tables_never_change() {
     let hash = "ed71806dcf251845337987bd9d432e2dd811a82bf4485a912f3e5e05d6b29f3a";
-    assert_eq!(format!("{:x}", Sha256::digest(super::sequences::FILE)), hash);
+    assert_eq!(crate::sha256(super::sequences::FILE), hash);
 }
 
 #[test]

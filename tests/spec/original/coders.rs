@@ -11,7 +11,9 @@ type Rows = Vec<Vec<u8>>;
 
 pub fn run(fields: &mut Bytes, page: &Picture, below: usize, seen: &mut Seen) -> Option<Vec<u8>> {
     let [x, y, width, height] = [(); 4].map(|()| fields.varint().map(|number| number as i64));
-    let (x, width, height) = (x?, width?, height?);
+    let x = x?;
+    let width = width?;
+    let height = height?;
     let y = y? + below as i64 * height;
     let inverted = fields.byte().filter(|&flags| flags <= 1)?;
     must(x < page.width && y < page.height && width > 0 && height > 0)?;
@@ -35,12 +37,15 @@ pub fn run(fields: &mut Bytes, page: &Picture, below: usize, seen: &mut Seen) ->
 }
 
 fn rows(fields: &mut Bytes, mut region: Rows) -> Option<Vec<u8>> {
-    let (depth, length) = (fields.varint()?, fields.varint()?);
+    let depth = fields.varint()?;
+    let length = fields.varint()?;
     if fields.byte()? == 1 {
         region.reverse();
     }
     let values = [fields.take(depth.div_ceil(8))?, fields.take(depth.div_ceil(8))?].map(to_bits);
-    let (padding, mut padded, mut output) = (fields.string()?, 0, Vec::new());
+    let padding = fields.string()?;
+    let mut padded = 0;
+    let mut output = Vec::new();
     for row in region {
         let value = |&pixel: &u8| &values[usize::from(pixel)][values[0].len() - depth..];
         let mut bytes = to_bytes(&row.iter().flat_map(value).copied().collect::<Vec<_>>());
@@ -57,7 +62,8 @@ fn rows(fields: &mut Bytes, mut region: Rows) -> Option<Vec<u8>> {
 
 fn digits(template: &[u8], region: &Rows) -> Option<Vec<u8>> {
     must(template.contains(&b'0'))?;
-    let (mut template, mut output) = (template.iter().cycle(), Vec::new());
+    let mut template = template.iter().cycle();
+    let mut output = Vec::new();
     for pixel in region.concat() {
         output.extend(template.by_ref().take_while(|&&byte| byte != b'0'));
         output.push(b'0' + pixel);
@@ -90,8 +96,11 @@ const ADOBE: u8 = 4;
 const VERTICAL_FIRST: u8 = 128;
 
 fn fax(fields: &mut Bytes, region: &Rows, seen: &mut Seen) -> Option<Vec<u8>> {
-    let (flags, closing, rows) = (fields.byte()?, fields.byte()?, list(fields)?);
-    let (alignment, rule) = (flags / 8 % 16, flags & (ADOBE | VERTICAL_FIRST));
+    let flags = fields.byte()?;
+    let closing = fields.byte()?;
+    let rows = list(fields)?;
+    let alignment = flags / 8 % 16;
+    let rule = flags & (ADOBE | VERTICAL_FIRST);
     must(rule != ADOBE | VERTICAL_FIRST)?;
     seen.extend([
         ("fax flags", flags % 8),
@@ -99,8 +108,10 @@ fn fax(fields: &mut Bytes, region: &Rows, seen: &mut Seen) -> Option<Vec<u8>> {
         ("vertical first", flags / 128),
     ]);
     let (unit, lead) = *[(1, 0), (8, 0), (16, 0), (8, 12), (8, 13)].get(usize::from(alignment))?;
-    let (mut bits, white) = (Vec::new(), vec![0; region[0].len()]);
-    let (end_of_line, tag) = (12 * usize::from(flags & 1), usize::from(flags >> 1 & 1));
+    let mut bits = Vec::new();
+    let white = vec![0; region[0].len()];
+    let end_of_line = 12 * usize::from(flags & 1);
+    let tag = usize::from(flags >> 1 & 1);
     for (y, row) in region.iter().enumerate() {
         let number = cycle(&rows, y);
         bits.resize((bits.len() + number / 2 + lead).next_multiple_of(unit) - lead, 0);
@@ -132,7 +143,8 @@ fn change(row: &[u8], after: i64, colour: u8) -> i64 {
 
 fn put_modes(bits: &mut Vec<u8>, row: &[u8], above: &[u8], rule: u8) {
     const VERTICAL: [&str; 7] = ["0000010", "000010", "010", "1", "011", "000011", "0000011"];
-    let (mut a0, mut colour) = (-1, 0);
+    let mut a0 = -1;
+    let mut colour = 0;
     while a0 < row.len() as i64 {
         let a1 = change(row, a0, 1 - colour);
         let references = |a0| {
@@ -140,9 +152,11 @@ fn put_modes(bits: &mut Vec<u8>, row: &[u8], above: &[u8], rule: u8) {
             (b1, change(above, b1, colour))
         };
         let (b1, b2) = references(a0);
-        let (mut passes, mut last) = (0, (b1, b2));
+        let mut passes = 0;
+        let mut last = (b1, b2);
         while last.1 < a1 {
-            (passes, last) = (passes + 1, references(last.1));
+            passes = passes + 1;
+            last = references(last.1);
         }
         if rule == VERTICAL_FIRST && (a1 - b1).abs() <= 3 {
             passes = 0;
@@ -152,7 +166,8 @@ fn put_modes(bits: &mut Vec<u8>, row: &[u8], above: &[u8], rule: u8) {
             a0 = b2;
         } else if passes == 0 && (a1 - b1).abs() <= 3 {
             put(bits, VERTICAL[(a1 - b1 + 3) as usize]);
-            (a0, colour) = (a1, 1 - colour);
+            a0 = a1;
+            colour = 1 - colour;
         } else {
             let a2 = change(row, a1, colour);
             put(bits, "001");

@@ -19,7 +19,8 @@ pub fn run(fields: &mut Bytes, mut input: Vec<u8>, seen: &mut Seen) -> Option<Ve
             5 => ascii85(fields.byte()? == 1, fields.string()?, &list(fields)?, &input),
             6 => lzw(&list(fields)?, &input),
             7 => {
-                let (rule, length) = (fields.byte()?, fields.varint()?);
+                let rule = fields.byte()?;
+                let length = fields.varint()?;
                 seen.push(("PackBits rule", rule));
                 input.chunks(length).flat_map(|row| packbits(rule, row)).collect()
             }
@@ -36,7 +37,8 @@ pub fn run(fields: &mut Bytes, mut input: Vec<u8>, seen: &mut Seen) -> Option<Ve
 
 fn departures(fields: &mut Bytes, input: &[u8]) -> Option<Vec<u8>> {
     let input = to_bits(input);
-    let (mut rest, mut output) = (Bytes(&input), Vec::new());
+    let mut rest = Bytes(&input);
+    let mut output = Vec::new();
     for _ in 0..fields.varint()? {
         output.extend(rest.take(fields.varint()?)?);
         rest.take(fields.varint()?)?;
@@ -49,7 +51,8 @@ fn departures(fields: &mut Bytes, input: &[u8]) -> Option<Vec<u8>> {
 fn png_rows(length: usize, pixel: usize, types: &[u8], input: &[u8]) -> Vec<u8> {
     let mut output = Vec::new();
     for (at, &byte) in input.iter().enumerate() {
-        let (x, kind) = (at % length, cycle(types, at / length));
+        let x = at % length;
+        let kind = cycle(types, at / length);
         output.extend((x == 0).then_some(kind));
         let back = |exists: bool, count: usize| if exists { input[at - count].into() } else { 0 };
         let (a, b): (i32, i32) = (back(x >= pixel, pixel), back(at >= length, length));
@@ -67,11 +70,14 @@ fn ascii85(uses_z: bool, line_break: &[u8], lines: &[usize], input: &[u8]) -> Ve
         let digit = |place: usize| 33 + (value / 85u32.pow(4 - place as u32) % 85) as u8;
         if uses_z && group == [0; 4] { vec![b'z'] } else { (0..=group.len()).map(digit).collect() }
     });
-    let (mut output, mut line, mut column) = (Vec::new(), 0, 0);
+    let mut output = Vec::new();
+    let mut line = 0;
+    let mut column = 0;
     for symbol in symbols {
         if column > 0 && column == cycle(lines, line) {
             output.extend(line_break);
-            (line, column) = (line + 1, 0);
+            line = line + 1;
+            column = 0;
         }
         output.push(symbol);
         column += 1;
@@ -84,7 +90,8 @@ fn lzw(segments: &[usize], mut input: &[u8]) -> Vec<u8> {
     let mut bits = Vec::new();
     push_bits(&mut bits, 256, 9);
     for (most, closing) in segments.iter().map(|&most| (most, 256)).chain([(usize::MAX, 257)]) {
-        let (mut strings, mut number) = (HashMap::new(), 0);
+        let mut strings = HashMap::new();
+        let mut number = 0;
         while number < most && !input.is_empty() {
             let known = (2..=input.len()).take_while(|&n| strings.contains_key(&input[..n]));
             let length = 1 + known.count();
@@ -93,7 +100,8 @@ fn lzw(segments: &[usize], mut input: &[u8]) -> Vec<u8> {
             if length < input.len() && 258 + number < 4096 {
                 strings.insert(&input[..=length], 258 + number);
             }
-            (input, number) = (&input[length..], number + 1);
+            input = &input[length..];
+            number = number + 1;
         }
         push_bits(&mut bits, closing, width(number));
     }
@@ -102,7 +110,8 @@ fn lzw(segments: &[usize], mut input: &[u8]) -> Vec<u8> {
 
 fn packbits(rule: u8, row: &[u8]) -> Vec<u8> {
     let pieces: Vec<&[u8]> = row.chunk_by(u8::eq).flat_map(|run| run.chunks(128)).collect();
-    let (mut output, mut literal) = (Vec::new(), Vec::new());
+    let mut output = Vec::new();
+    let mut literal = Vec::new();
     let close = |literal: &mut Vec<u8>, output: &mut Vec<u8>| {
         output.extend((literal.len() as u8).checked_sub(1).into_iter().chain(literal.drain(..)));
     };

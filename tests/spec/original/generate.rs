@@ -82,7 +82,8 @@ fn zlib(rng: &mut Rng) -> Vec<u8> {
 }
 
 fn streams(rng: &mut Rng, page: &Page) -> Vec<u8> {
-    let (columns, rows) = (page.bitmap.width(), page.bitmap.height());
+    let columns = page.bitmap.width();
+    let rows = page.bitmap.height();
     let (x, y) = if rng.bool() { (0, 0) } else { (rng.u32(..columns), rng.u32(..rows)) };
     let width = if rng.bool() { columns } else { rng.u32(1..columns + 20) };
     let height = rng.u32(1..rows + 5);
@@ -100,7 +101,8 @@ fn text(rng: &mut Rng, length: usize) -> Vec<u8> {
     let most = [1, 3, 15, 255][rng.usize(..4)];
     let mut text = bytes(rng, 8, most);
     while text.len() < length {
-        let (start, longest) = (rng.usize(..text.len()), [2, 9, 300][rng.usize(..3)]);
+        let start = rng.usize(..text.len());
+        let longest = [2, 9, 300][rng.usize(..3)];
         (0..rng.usize(..longest)).for_each(|i| text.push(text[start + i]));
         text.extend(bytes(rng, 6, most));
     }

@@ -44,7 +44,9 @@ impl Mq {
             };
         }
         while self.a < 0x8000 {
-            (self.a, self.c, self.ct) = (self.a << 1, self.c << 1, self.ct - 1);
+            self.a = self.a << 1;
+            self.c = self.c << 1;
+            self.ct = self.ct - 1;
             if self.ct == 0 {
                 self.byte_out();
             }
@@ -95,7 +97,8 @@ pub fn run(fields: &mut Bytes, region: &[Vec<u8>], seen: &mut Seen) -> Option<Ve
         row.and_then(|row| row.get(usize::try_from(x).ok()?)).copied().unwrap_or(0)
     };
     let mut mq = Mq { a: 0x8000, c: 0, ct: 12, bytes: vec![0], contexts: vec![(0, 0); 1 << 16] };
-    let (columns, mut was_typical) = (0..region[0].len() as i64, false);
+    let columns = 0..region[0].len() as i64;
+    let mut was_typical = false;
     for y in 0..region.len() as i64 {
         if flags & 4 != 0 {
             let is_typical = columns.clone().all(|x| get(x, y) == get(x, y - 1))

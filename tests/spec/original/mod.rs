@@ -91,7 +91,8 @@ fn golden_recipes_are_restored_and_cover_every_choice() {
 #[test]
 fn every_stream_of_stock_zlib_is_reproduced() {
     let pdf = restore_twice(&read("golden/recipes/zlib.hci"), &mut Seen::new()).remove(0);
-    let (mut packed, mut seen) = (Vec::new(), Seen::new());
+    let mut packed = Vec::new();
+    let mut seen = Seen::new();
     original::pack(Cursor::new(&pdf), "a.pdf", &mut packed, &PackOptions::default()).unwrap();
     assert!(restore_twice(&packed, &mut seen) == [&pdf[..]]);
     let streams = pdf.windows(9).filter(|window| window == b"endstream").count();

@@ -34,7 +34,9 @@ pub fn to_bytes(bits: &[u8]) -> Vec<u8> {
 /// The sources that have recipes.
 pub fn restore(file: &[u8], seen: &mut Seen) -> Option<Vec<Vec<u8>>> {
     let (pages, records) = container::records(file)?;
-    let (mut pages, mut records, mut sources) = (pages.iter(), records.iter().peekable(), vec![]);
+    let mut pages = pages.iter();
+    let mut records = records.iter().peekable();
+    let mut sources = vec![];
     while let Some((kind, _)) = records.next() {
         must(![4, 5].contains(kind))?;
         if *kind == 1 {
@@ -43,7 +45,8 @@ pub fn restore(file: &[u8], seen: &mut Seen) -> Option<Vec<Vec<u8>>> {
         if *kind != 3 {
             continue;
         }
-        let (mut own, mut bodies) = (Vec::new(), Vec::new());
+        let mut own = Vec::new();
+        let mut bodies = Vec::new();
         while records.next_if(|(kind, _)| *kind == 1).is_some() {
             own.push(pages.next()?);
         }
@@ -90,8 +93,10 @@ fn expand(mut section: Bytes) -> Option<Vec<u8>> {
 }
 
 pub fn follow(bodies: &[Vec<u8>], pages: &[&Page], seen: &mut Seen) -> Option<Vec<u8>> {
-    let (mut pages, mut page) = (pages.iter(), None);
-    let (mut output, mut is_holding) = (Vec::new(), false);
+    let mut pages = pages.iter();
+    let mut page = None;
+    let mut output = Vec::new();
+    let mut is_holding = false;
     let mut holdings: Vec<Option<VecDeque<u8>>> = Vec::new();
     for body in bodies {
         let mut carried = Bytes(body);
@@ -103,7 +108,8 @@ pub fn follow(bodies: &[Vec<u8>], pages: &[&Page], seen: &mut Seen) -> Option<Ve
                 (0, _) => written.extend(carried.take(steps.varint()?)?),
                 (1, _) => page = Some(pages.next()?),
                 (2, _) => {
-                    let (count, recoding) = (steps.varint()?, steps.0);
+                    let count = steps.varint()?;
+                    let recoding = steps.0;
                     for below in 0..count {
                         steps = Bytes(recoding);
                         let coded = coders::run(&mut steps, &page?.picture, below, seen)?;

@@ -13,7 +13,8 @@ fn tokens([level, window, memory, strategy]: [usize; 4], input: &[u8]) -> Vec<To
     let lazy = [4, 5, 6, 4, 16, 16, 32, 128, 258][level - 1];
     let nice = [8, 16, 32, 16, 32, 128, 128, 258, 258][level - 1];
     let chain = [4, 8, 32, 16, 32, 128, 256, 1024, 4096][level - 1];
-    let (shift, reach) = ((memory + 7).div_ceil(3), (1 << window) - 262);
+    let shift = (memory + 7).div_ceil(3);
+    let reach = (1 << window) - 262;
     let hash = |p: usize| {
         let [a, b, c] = [p, p + 1, p + 2].map(|p| usize::from(*input.get(p).unwrap_or(&0)));
         (a << (2 * shift) ^ b << shift ^ c) % (1 << (memory + 7))
@@ -39,8 +40,10 @@ fn tokens([level, window, memory, strategy]: [usize; 4], input: &[u8]) -> Vec<To
         }
         Some(best).filter(|best| best.1 > 0)
     };
-    let (mut tokens, mut left_out) = (Vec::new(), vec![false; input.len()]);
-    let (mut p, mut ahead) = (0, None);
+    let mut tokens = Vec::new();
+    let mut left_out = vec![false; input.len()];
+    let mut p = 0;
+    let mut ahead = None;
     while p < input.len() {
         let found = match strategy {
             2 => None,
@@ -82,11 +85,13 @@ fn lengths(counts: &[usize], limit: usize) -> Vec<usize> {
         }
     };
     (1..heap.len().div_ceil(2)).rev().for_each(|at| sink(&mut heap, at));
-    let (mut taken, mut parents) = (Vec::new(), HashMap::new());
+    let mut taken = Vec::new();
+    let mut parents = HashMap::new();
     while heap.len() > 2 {
         let first = heap.swap_remove(1);
         sink(&mut heap, 1);
-        let (second, parent) = (heap[1], counts.len() + taken.len());
+        let second = heap[1];
+        let parent = counts.len() + taken.len();
         taken.extend([first.2, second.2]);
         parents.extend([(first.2, parent), (second.2, parent)]);
         heap[1] = (first.0 + second.0, first.1.max(second.1) + 1, parent);
@@ -141,7 +146,8 @@ fn header([literals, distances]: &[Vec<usize>; 2]) -> Vec<u8> {
             left -= count;
         }
     }
-    let (code, mut bits) = (optimal(symbols.iter(), 7), Vec::new());
+    let code = optimal(symbols.iter(), 7);
+    let mut bits = Vec::new();
     let order = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
     let mut listed = order.map(|symbol| *code.get(symbol).unwrap_or(&0)).to_vec();
     while listed.len() > 4 && listed.pop_if(|length| *length == 0).is_some() {}
@@ -161,7 +167,8 @@ fn split(value: usize, precision: u32, first: usize) -> Symbol {
 
 /// Gives the kind of the block.
 fn put_block(bits: &mut Vec<u8>, tokens: &[Token], input: &[u8]) -> u8 {
-    let (mut symbols, mut p) = (Vec::new(), 0);
+    let mut symbols = Vec::new();
+    let mut p = 0;
     for &(length, distance) in tokens {
         symbols.push(match length {
             1 => (0, (input[p].into(), 0, 0)),
@@ -195,13 +202,15 @@ fn put_block(bits: &mut Vec<u8>, tokens: &[Token], input: &[u8]) -> u8 {
 pub fn run([first, second, settings @ ..]: [u8; 6], input: &[u8], seen: &mut Seen) -> Vec<u8> {
     let [level, _, memory, strategy] = settings;
     seen.extend([("level", level), ("memory level", memory), ("strategy", strategy)]);
-    let (tokens, full) = (tokens(settings.map(usize::from), input), (1 << (memory + 6)) - 1);
+    let tokens = tokens(settings.map(usize::from), input);
+    let full = (1 << (memory + 6)) - 1;
     let mut blocks: Vec<&[Token]> = tokens.chunks(full).collect();
     let ends_lazily = level >= 4 && strategy < 2 && tokens.last() == Some(&(1, 0));
     if tokens.len() % full == 0 && !ends_lazily {
         blocks.push(&[]);
     }
-    let (mut bits, mut p) = (Vec::new(), 0);
+    let mut bits = Vec::new();
+    let mut p = 0;
     for (index, block) in blocks.iter().enumerate() {
         bits.push((index + 1 == blocks.len()).into());
         seen.push(("block", put_block(&mut bits, block, &input[p..])));

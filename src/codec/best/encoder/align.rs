@@ -49,7 +49,8 @@ pub(super) fn refine_anchor(class: &Class, shape: &Shape, rough: [i32; 2]) -> [i
 /// the overlaps at three shifts, from the middle one.
 #[inline(always)]
 fn peak(before: i32, middle: i32, after: i32) -> i32 {
-    let (lower, higher) = (before.min(after), before.max(after));
+    let lower = before.min(after);
+    let higher = before.max(after);
     if middle >= higher {
         return PIXEL / 2 * (after - before) / (middle - lower).max(1);
     }

@@ -33,13 +33,15 @@ impl Assigner {
             return (copy, [0; 2]);
         }
 
-        let (shape, home) = (&item.glyph.shape, clusters.home(item.picture));
+        let shape = &item.glyph.shape;
+        let home = clusters.home(item.picture);
         let class_of = |link: Link| {
             let (class, step) = self.by_cluster[link.cluster]?;
             Some((class, [link.anchor[0] + step[0], link.anchor[1] + step[1]]))
         };
         let joins = class_of(home).is_some();
-        let (mut matched, mut anchor) = (Match::None, [0; 2]);
+        let mut matched = Match::None;
+        let mut anchor = [0; 2];
         if let Some((class, rough)) =
             class_of(home).or_else(|| class_of(clusters.guide(item.picture)?))
         {

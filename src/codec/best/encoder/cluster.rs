@@ -117,7 +117,8 @@ impl Clusters {
 
     fn find_home(&mut self, shape: &Arc<Shape>) -> Picture {
         let pattern = Pattern::of(Member { shape: shape.clone(), anchor: centre(shape.size()) });
-        let (outline, best) = (pattern.sketch.outline, self.best_fit(&pattern, GUIDE_BELOW, 1));
+        let outline = pattern.sketch.outline;
+        let best = self.best_fit(&pattern, GUIDE_BELOW, 1);
         let mismatch = best.map(|(_, fit)| fit.mismatch);
         let guide = best.map(|(cluster, fit)| Link { cluster, anchor: fit.anchor });
         if let Some(home) = guide
@@ -175,7 +176,8 @@ impl Clusters {
                 #[inline(always)]
                 |_| pattern.fit(prototype, *pictures, to_beat),
             ) {
-                (to_beat, best) = (fit.mismatch, Some((index, fit)));
+                to_beat = fit.mismatch;
+                best = Some((index, fit));
             }
         }
         best
@@ -191,7 +193,8 @@ impl Clusters {
             let below = if *pictures < VOTE_AT[0] { MERGE_UNVOTED_BELOW } else { MERGE_BELOW };
             let Some((cluster, fit)) = self.best_fit(prototype, below, uses + 1) else { continue };
             let step = [0, 1].map(|axis| fit.anchor[axis] - prototype.member.anchor[axis]);
-            let (uses, pictures) = (*uses, *pictures);
+            let uses = *uses;
+            let pictures = *pictures;
             self.unlist(index);
             self.clusters[index].merged_into = Some(Link { cluster, anchor: step });
             self.clusters[cluster].uses += uses;

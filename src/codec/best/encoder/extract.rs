@@ -24,9 +24,10 @@ struct Mark {
 /// Leaves out lone specks, the dots of halftones, and what the tile's area budget has no room for.
 pub(super) fn marks(bitmap: &Bitmap) -> Vec<Glyph> {
     let tile_size = [bitmap.width() as i32, bitmap.height() as i32];
-    let (mut marks, mut runs) = (Vec::new(), Vec::new());
-    let (mut counts, mut specks) =
-        (SpeckCounts::new(tile_size), Plane::new(tile_size[0], tile_size[1]));
+    let mut marks = Vec::new();
+    let mut runs = Vec::new();
+    let mut counts = SpeckCounts::new(tile_size);
+    let mut specks = Plane::new(tile_size[0], tile_size[1]);
     let mut visit = |component: Component<'_>| {
         let mark = Mark {
             corner: [component.left as i32, component.top as i32],
@@ -52,7 +53,8 @@ pub(super) fn marks(bitmap: &Bitmap) -> Vec<Glyph> {
     let picture = Traced::whole(Rows::of(bitmap));
     with_lanes!(v => finder.each(v, picture, 0..bitmap.height(), [MAX_SIDE as u32; 2], &mut visit));
 
-    let (mut glyphs, mut area_left) = (Vec::new(), area_budget(tile_size));
+    let mut glyphs = Vec::new();
+    let mut area_left = area_budget(tile_size);
     for mark in marks {
         if counts.around(&mark) < HALFTONE_SPECKS
             && padded_area(mark.size) <= area_left

@@ -35,7 +35,8 @@ impl Pattern {
     /// The fit to the prototype of so many pictures, if its mismatch is below `to_beat`.
     #[inline(always)]
     pub fn fit(&self, prototype: &Self, pictures: usize, to_beat: i32) -> Option<Fit> {
-        let (ours, theirs) = (&*self.member.shape, &*prototype.member.shape);
+        let ours = &*self.member.shape;
+        let theirs = &*prototype.member.shape;
         let doublings = pictures.ilog2().min(MOST_DOUBLINGS) as i32;
         let mismatch = |wrong: i32| {
             wrong * 256 / self.sketch.outline * (100 - DOUBLING_DISCOUNT * doublings) / 100
@@ -46,7 +47,8 @@ impl Pattern {
         // The four whole shifts around the one that brings the centroids together.
         let [right, down] =
             [0, 1].map(|axis| (prototype.sketch.centroid[axis] - self.sketch.centroid[axis]) >> 4);
-        let (mut overlap, mut shift) = (0, [right, down]);
+        let mut overlap = 0;
+        let mut shift = [right, down];
         for tried in [[right, down], [right + 1, down], [right, down + 1], [right + 1, down + 1]] {
             (overlap, shift) =
                 (overlap, shift).max((ours.overlap(theirs, tried[0], tried[1]), tried));
@@ -76,12 +78,14 @@ fn strays(a: &Shape, b: &Shape, right: i32, down: i32) -> i32 {
         let mut theirs =
             blank.clone().take((first - (down - 1)) as usize).chain(theirs).chain(blank);
         let mut next = || theirs.next().unwrap_or(0);
-        let (mut above, mut level) = (next(), next());
+        let mut above = next();
+        let mut level = next();
         for bits in a.column(x, 0, a.height).1 {
             let below = next();
             count += (bits & INNER_MASK & !(above | below | level | level << 1 | level >> 1))
                 .count_ones();
-            (above, level) = (level, below);
+            above = level;
+            level = below;
         }
     }
     count as i32

@@ -22,7 +22,8 @@ impl Glyph {
         bits: impl Fn(i32, i32) -> u32,
     ) -> Option<Self> {
         let bits = |x: i32, y: i32| bits(x, y) & u32::MAX >> (32 - (columns.end - x).min(32));
-        let (mut low, mut high) = ([i32::MAX; 2], [i32::MIN; 2]);
+        let mut low = [i32::MAX; 2];
+        let mut high = [i32::MIN; 2];
         for x in columns.clone().step_by(32) {
             for y in rows.clone() {
                 let bits = bits(x, y);

@@ -32,7 +32,8 @@ impl TextLine {
     /// How far a mark is from going on this line, unless too far.
     fn distance(&self, mark: &Glyph) -> Option<i32> {
         let (middle, height) = middle_and_height(mark);
-        let (off, gap) = ((middle - self.middle).abs(), 16 * (mark.corner[0] - self.right).max(0));
+        let off = (middle - self.middle).abs();
+        let gap = 16 * (mark.corner[0] - self.right).max(0);
         let scale = self.height.max(height);
         let is_near = 16 * off <= scale * MOST_OFF_LINE && 16 * gap <= scale * MOST_GAP_IN_LINE;
         is_near.then_some(off + gap / GAP_DISCOUNT)
@@ -61,7 +62,8 @@ pub(super) fn text_lines(mut marks: Vec<Glyph>, tile_height: i32) -> Vec<Vec<Gly
     let mut owners = vec![usize::MAX; tile_height as usize];
     let row = |y: i32| y.clamp(0, tile_height - 1) as usize;
     for mark in marks {
-        let (top, bottom) = (mark.corner[1], mark.corner[1] + mark.shape.height - 1);
+        let top = mark.corner[1];
+        let bottom = mark.corner[1] + mark.shape.height - 1;
         let near = owners[row(top - LINE_SEARCH_ROWS)..=row(bottom + LINE_SEARCH_ROWS)]
             .chunk_by(|a, b| a == b);
         let nearest =

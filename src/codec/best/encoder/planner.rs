@@ -75,10 +75,12 @@ impl Planner {
         lines: Vec<Vec<Clustered>>,
         rest: &mut Plane,
     ) -> Vec<(Placement, Arc<Shape>)> {
-        let (mut glyphs, mut area_left) = (Vec::new(), area_budget([rest.width, rest.height]));
+        let mut glyphs = Vec::new();
+        let mut area_left = area_budget([rest.width, rest.height]);
         for line in lines {
             for (spacing, item) in spacings(&line).into_iter().zip(line) {
-                let (corner, size) = (item.glyph.corner, item.glyph.shape.size());
+                let corner = item.glyph.corner;
+                let size = item.glyph.shape.size();
                 area_left -= padded_area(size);
                 if area_left >= 0 {
                     let (matched, anchor) = self.assigner.assign(&item, &self.clusters);

@@ -19,7 +19,8 @@ pub(in crate::codec::best) fn prototype(members: &[Member]) -> Member {
     for member in members {
         let [right, down] = [0, 1].map(|axis| (member.anchor[axis] - anchor[axis] + 2) >> 2);
         for (at, votes) in votes.as_chunks_mut::<32>().0.iter_mut().enumerate() {
-            let (x, y) = ((32 * at % stride) as i32, (32 * at / stride) as i32);
+            let x = (32 * at % stride) as i32;
+            let y = (32 * at / stride) as i32;
             let bits = member.shape.bits(x + right, y + down);
             votes.iter_mut().enumerate().for_each(|(i, vote)| *vote += (bits >> i & 1) as u8);
         }
@@ -27,11 +28,13 @@ pub(in crate::codec::best) fn prototype(members: &[Member]) -> Member {
     let is_ink = |x: i32, y: i32| {
         x < width && 2 * usize::from(votes[y as usize * stride + x as usize]) > members.len()
     };
-    let (mut low, mut high) = ([width, height], [0, 0]);
+    let mut low = [width, height];
+    let mut high = [0, 0];
     for (x, y) in
         (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).filter(|&(x, y)| is_ink(x, y))
     {
-        (low, high) = ([low[0].min(x), low[1].min(y)], [high[0].max(x + 1), high[1].max(y + 1)]);
+        low = [low[0].min(x), low[1].min(y)];
+        high = [high[0].max(x + 1), high[1].max(y + 1)];
     }
     if high[0] == 0 {
         return first.clone();

@@ -80,7 +80,8 @@ fn best_parts(item: &Clustered, clusters: &Clusters) -> Vec<Glyph> {
 /// The pieces that gain the most, by dynamic programming over the likely cuts. Empty if
 /// the whole gains more.
 fn best_pieces(item: &Clustered, clusters: &Clusters) -> Vec<Glyph> {
-    let (glyph, cuts) = (&item.glyph, likely_cuts(&item.glyph));
+    let glyph = &item.glyph;
+    let cuts = likely_cuts(&item.glyph);
     // For each cut: the most that the ink to its left can gain, and the last piece of that.
     let mut best: Vec<(i32, Option<(usize, Glyph)>)> = vec![(0, None)];
     for end in 1..cuts.len() {
@@ -102,7 +103,8 @@ fn best_pieces(item: &Clustered, clusters: &Clusters) -> Vec<Glyph> {
         }
         best.push(here);
     }
-    let (mut pieces, mut end) = (Vec::new(), cuts.len() - 1);
+    let mut pieces = Vec::new();
+    let mut end = cuts.len() - 1;
     while let Some((start, piece)) = best[end].1.take() {
         pieces.insert(0, piece);
         end = start;

@@ -17,7 +17,10 @@ pub(super) struct Sketch {
 impl Sketch {
     #[inline(always)]
     pub fn of(shape: &Shape) -> Self {
-        let (mut ink, mut edges, mut sums, mut zones) = (0, 0, [0; 2], [0; 16]);
+        let mut ink = 0;
+        let mut edges = 0;
+        let mut sums = [0; 2];
+        let mut zones = [0; 16];
         let zone = |at: i32, side: i32| ((4 * at + 2) / side) as usize;
         let columns: Vec<usize> = (0..shape.width).map(|x| zone(x, shape.width)).collect();
         for (x, y, mut bits) in shape.words() {

@@ -12,7 +12,8 @@ use crate::codec::best::plane::{Plane, WORD};
 /// The steps at which busy parts of the rest repeat best; none if few are busy.
 #[inline(always)]
 pub(super) fn choose(rest: &Plane) -> Option<Taps> {
-    let (mut busy, mut edges) = (Vec::new(), 0);
+    let mut busy = Vec::new();
+    let mut edges = 0;
     for y in 0..rest.height {
         for x in (0..rest.width).step_by(32) {
             let bits = u32::from(rest.aligned_word(x, y))

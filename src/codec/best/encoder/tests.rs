@@ -64,18 +64,21 @@ fn shapes_that_never_come_again_stay_in_the_rest() {
 #[test]
 fn plans_keep_to_the_classes_after_these_and_the_clusters_are_forgotten() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let (mut planner, mut classes, mut times_forgotten) =
-        (Planner::default(), Classes::default(), 0);
+    let mut planner = Planner::default();
+    let mut classes = Classes::default();
+    let mut times_forgotten = 0;
     for lines in [150, 150, 5] {
         // Combs with a few random bumps: like enough to be lifted, and nearly all new members.
         let is_ink = |x: u32, y: u32| {
-            let (x, y) = (x % 16, y % 20);
+            let x = x % 16;
+            let y = y % 20;
             x < 14 && y < 9 && (x == 0 || y % 2 == 0 || rng.u8(..10) == 0)
         };
         let page = Bitmap::from_fn(16 * 250, 20 * lines, is_ink).unwrap();
         for (placement, shape) in planner.plan(&page).glyphs {
             if classes.is_full() {
-                (classes, times_forgotten) = (Classes::default(), times_forgotten + 1);
+                classes = Classes::default();
+                times_forgotten = times_forgotten + 1;
             }
             assert!(placement.matched.class().is_none_or(|class| class < classes.count()));
             match placement.matched {

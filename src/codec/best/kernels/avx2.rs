@@ -35,7 +35,8 @@ impl RowOperations for Avx2 {
 
     #[inline(always)]
     fn dot(self, a: Row, b: Row) -> i32 {
-        let (a, b) = (halves(a), halves(b));
+        let a = halves(a);
+        let b = halves(b);
         // SAFETY: `self` proves AVX2.
         unsafe {
             let eight =

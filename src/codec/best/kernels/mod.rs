@@ -83,7 +83,8 @@ impl Kernels {
     #[inline(always)]
     pub fn predict<const N: usize>(self, tables: &[Table; N], input: &[u8; N]) -> (i32, Pass) {
         with_operations!(self, v => {
-            let (mut hidden, mut weights) = (Row::ZERO, Row::ZERO);
+            let mut hidden = Row::ZERO;
+            let mut weights = Row::ZERO;
             for feature in 0..N - SELECTORS {
                 hidden = v.add(hidden, tables[feature][usize::from(input[feature])]);
             }

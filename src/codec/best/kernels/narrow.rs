@@ -50,7 +50,8 @@ impl RowOperations for Vectors {
         let bits: [Vector; 2] = must_cast(std::array::from_fn::<u16, 16, _>(|bit| 1 << bit));
         let mut sums = [self.splat_8(0); 2];
         for (&word, &weight) in words.iter().zip(weights) {
-            let (word, weight) = (self.splat_16(word as i16), self.splat_16(weight as i16));
+            let word = self.splat_16(word as i16);
+            let weight = self.splat_16(weight as i16);
             for (sum, bits) in sums.iter_mut().zip(bits) {
                 *sum =
                     self.add_16(*sum, self.clear(self.is_zero_16(self.both(word, bits)), weight));

@@ -62,7 +62,8 @@ fn expand(parameters: &[[Parameter; PARAMETERS]], tables: &mut [[Row; 256]]) {
 #[inline(always)]
 fn add_gradient(tables: &[[Row; 256]], gradients: &mut [[Row; 256]], sample: &Sample) {
     let split = tables.len() - SELECTORS;
-    let (mut hidden, mut weights) = ([0.0; WIDTH], [0.0; WIDTH]);
+    let mut hidden = [0.0; WIDTH];
+    let mut weights = [0.0; WIDTH];
     for (table, &value) in tables[..split].iter().zip(&sample.input) {
         add(&mut hidden, &table[usize::from(value)]);
     }

@@ -13,7 +13,8 @@ const ODDS_FACTOR: u64 = 4_228_380_000;
 /// The probability for each logit from `-LOGIT_LIMIT` up.
 pub static SQUASH: [u16; 2 * LOGIT_LIMIT as usize] = {
     let mut table = [0; 2 * LOGIT_LIMIT as usize];
-    let (mut odds, mut i) = (FIRST_ODDS, 0);
+    let mut odds = FIRST_ODDS;
+    let mut i = 0;
     while i < LOGIT_LIMIT as usize {
         let probability = ((1 << 48) / ((1 << 32) + odds)) as u16;
         table[LOGIT_LIMIT as usize + i] = probability;

@@ -46,8 +46,9 @@ impl BoxPlace {
     }
 
     fn place_columns(&mut self, columns: std::ops::Range<i32>) {
-        let (width, left, right) =
-            (self.size[0], u8::from(self.left_has_ink), u8::from(self.right_has_ink));
+        let width = self.size[0];
+        let left = u8::from(self.left_has_ink);
+        let right = u8::from(self.right_has_ink);
         for x in columns.start.max(0)..columns.end.min(width) {
             self.across[x as usize] = match (x, width - 1 - x) {
                 (_, 0) => LAST_COLUMN + right,
@@ -64,7 +65,8 @@ impl BoxPlace {
     #[inline(always)]
     pub fn start_cell(&mut self, [x, y]: [i32; 2]) -> CellPlaces {
         self.row_has_ink &= x > 0;
-        let (height, has_ink) = (self.size[1], u8::from(self.row_has_ink));
+        let height = self.size[1];
+        let has_ink = u8::from(self.row_has_ink);
         let (down, ink_step) = match (y, height - 1 - y) {
             (0, _) => (FIRST_ROW + has_ink, 1 - has_ink),
             (_, 0) => (LAST_ROW + has_ink, 1 - has_ink),

@@ -5,7 +5,7 @@
 //! a hash of the surroundings proposes the last place that had them. As in motion estimation, each
 //! column of cells keeps its offset from row to row, and tries its neighbours'.
 
-use super::window::{REACH, Window, template};
+use super::window::{PixelWindow, REACH, template};
 use crate::base::memory::filled;
 use crate::codec::best::hashed::hash;
 use crate::codec::best::kernels::Kernels;
@@ -57,14 +57,14 @@ pub(super) struct CellEcho {
 #[derive(Clone, Copy)]
 pub(super) struct EchoView {
     /// Where it differs from the pixel's own window, and in how many pixels.
-    pub difference: Window,
+    pub difference: PixelWindow,
     pub distance: u32,
     /// The rows above, at and below the echo, laid out as a window's are.
     rows: [u16; 3],
 }
 
 #[inline(always)]
-fn position_slot(own: &Window) -> usize {
+fn position_slot(own: &PixelWindow) -> usize {
     let key = own.near & KEY_NEAR
         | (own.far & KEY_FAR) >> KEY_FAR_SHIFT
         | u64::from(own.before(KEY_LEFT)) << KEY_LEFT_SHIFT;
@@ -81,7 +81,8 @@ impl Canvas {
     #[inline(always)]
     fn locate(&self, [x, y]: [i32; 2], offset: Offset) -> [i32; 2] {
         const IN_THE_MARGIN: [i32; 2] = [0, -REACH];
-        let (x, y) = (x + offset.right, y + offset.down);
+        let x = x + offset.right;
+        let y = y + offset.down;
         let is_inside = (-WORD..self.ink.width).contains(&x) && (0..self.ink.height).contains(&y);
         if is_inside { [x, y] } else { IN_THE_MARGIN }
     }
@@ -95,26 +96,31 @@ impl Canvas {
 
     /// Compares a window with the canvas around pixel `i` from `start`.
     #[inline(always)]
-    fn view(&self, start: [i32; 2], i: usize, own: &Window) -> EchoView {
+    fn view(&self, start: [i32; 2], i: usize, own: &PixelWindow) -> EchoView {
         let up = self.ink.rows_up::<16>(start[0] + i as i32 - REACH, start[1] + 1);
-        let (rows, near, far) = ([up[2], up[1], up[0]], four_rows(&up, 2), four_rows(&up, 6));
-        let difference = own.difference(&Window { left: rows[1] as u8, near, far });
+        let rows = [up[2], up[1], up[0]];
+        let near = four_rows(&up, 2);
+        let far = four_rows(&up, 6);
+        let difference = own.difference(&PixelWindow { left: rows[1] as u8, near, far });
         EchoView { difference, distance: difference.ink(), rows }
     }
 
     /// Fetches the position that the pixel after this window's will ask for, whichever this one is.
     #[inline(always)]
-    pub(super) fn prefetch_next(&self, kernels: Kernels, own: &Window) {
+    pub(super) fn prefetch_next(&self, kernels: Kernels, own: &PixelWindow) {
         for pixel in [0, 1] {
-            let next =
-                Window { left: own.left >> 1 | pixel << 7, near: own.near >> 1, far: own.far >> 1 };
+            let next = PixelWindow {
+                left: own.left >> 1 | pixel << 7,
+                near: own.near >> 1,
+                far: own.far >> 1,
+            };
             kernels.prefetch(&self.positions[position_slot(&next)]);
         }
     }
 
     /// Records that (x, y) has this window, and returns the last pixel that had one like it.
     #[inline(always)]
-    fn swap_position(&mut self, [x, y]: [i32; 2], own: &Window) -> [i32; 2] {
+    fn swap_position(&mut self, [x, y]: [i32; 2], own: &PixelWindow) -> [i32; 2] {
         let position = &mut self.positions[position_slot(own)];
         let [old_x, old_y] = std::mem::replace(position, [x as u16, y as u16]);
         [old_x.into(), old_y.into()]
@@ -124,13 +130,14 @@ impl Canvas {
 impl CellEcho {
     #[inline(always)]
     pub fn new(canvas: &Canvas, cell: [i32; 2], offset: Offset, neighbours: [Offset; 2]) -> Self {
-        let (start, pixels) = (canvas.locate(cell, offset), canvas.echoed_cell(cell, offset));
+        let start = canvas.locate(cell, offset);
+        let pixels = canvas.echoed_cell(cell, offset);
         Self { cell, start, offset, pixels, neighbours: Some(neighbours) }
     }
 
     /// Moves to any candidate that is more like the window of pixel `i`, and returns the view there.
     #[inline(always)]
-    pub fn seek(&mut self, canvas: &mut Canvas, i: usize, own: &Window) -> EchoView {
+    pub fn seek(&mut self, canvas: &mut Canvas, i: usize, own: &PixelWindow) -> EchoView {
         let [x, y] = self.cell;
         let [last_x, last_y] = canvas.swap_position([x + i as i32, y], own);
         let mut view = canvas.view(self.start, i, own);
@@ -168,7 +175,9 @@ impl CellEcho {
         here: &mut EchoView,
     ) {
         if there.distance < here.distance {
-            (self.offset, self.start, *here) = (offset, start, there);
+            self.offset = offset;
+            self.start = start;
+            *here = there;
             self.pixels = canvas.ink.word(start[0], start[1]);
         }
     }

@@ -5,7 +5,7 @@
 //! piece of a row's shape, and the hidden layer puts the pieces together.
 
 use super::echo::EchoView;
-use super::window::{CELL, Window, template};
+use super::window::{CELL, PixelWindow, template};
 use crate::codec::best::hashed::hash;
 use crate::codec::best::kernels::Kernels;
 use crate::codec::best::network::{NetworkKind, PIXEL_FEATURES};
@@ -28,7 +28,7 @@ pub(super) trait FeatureSet {
     fn start_cell(&mut self, kernels: Kernels, own: &Plane, cell: [i32; 2]) -> [u8; CELL];
 
     /// The hashed contexts of a cell's pixel `i`, so far as they are known before its echo.
-    fn hashes(&self, own: &Window, cell: [i32; 2], i: usize) -> Hashes;
+    fn hashes(&self, own: &PixelWindow, cell: [i32; 2], i: usize) -> Hashes;
 
     /// Settles those that depend on the echo.
     fn finish_hashes(&self, _scene: &Scene, _hashes: &mut Hashes) {}
@@ -50,7 +50,7 @@ pub(super) struct Scene {
     /// Where the cell is in the rectangle, and which of its pixels this is.
     pub cell: [i32; 2],
     pub i: usize,
-    pub own: Window,
+    pub own: PixelWindow,
     pub echo: EchoView,
     /// An echo in the same row has nothing below it yet.
     pub echo_is_level: bool,
@@ -108,7 +108,7 @@ pub(super) fn level(count: u32) -> u8 {
     LEVELS[count.min(63) as usize]
 }
 
-impl Window {
+impl PixelWindow {
     /// The eight nearest pixels, so ordered that the low four and the low six are templates too.
     ///
     /// ```text
@@ -196,7 +196,8 @@ impl Scene {
             self.box_place,
         ];
         debug_assert_eq!(shared[GATE_FEATURE], self.gate_counts);
-        let (mut features, mut at) = ([0; PIXEL_FEATURES], 0);
+        let mut features = [0; PIXEL_FEATURES];
+        let mut at = 0;
         for part in [&shared[..], &own_features, &counts, &selectors] {
             features[at..at + part.len()].copy_from_slice(part);
             at += part.len();

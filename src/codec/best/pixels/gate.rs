@@ -33,7 +33,8 @@ impl CellGates {
         let mut gates = [0; CELL];
         for (half, gates) in gates.chunks_exact_mut(CELL / 2).enumerate() {
             let x = x + (half * CELL / 2) as i32;
-            let (above, two_above) = (own.word(x - 3, y - 1), own.word(x - 1, y - 2));
+            let above = own.word(x - 3, y - 1);
+            let two_above = own.word(x - 1, y - 2);
             for (i, gate) in gates.iter_mut().enumerate() {
                 *gate =
                     (above >> i & 0x7F) << ABOVE_SHIFT | (two_above >> i & 7) << TWO_ABOVE_SHIFT;

@@ -69,7 +69,8 @@ struct Voters {
 /// and by its age, since ink and focus drift across a page.
 #[inline(always)]
 fn first_penalty(member: &Member, age: usize, size: [i32; 2], anchor: [i32; 2]) -> u16 {
-    let (mut phase, mut misfit) = (0, 0);
+    let mut phase = 0;
+    let mut misfit = 0;
     for axis in 0..2 {
         let quarters = ((member.anchor[axis] - anchor[axis] + 2) & 3) - 2;
         phase += quarters * quarters;
@@ -91,12 +92,14 @@ impl Voters {
     #[inline(always)]
     fn weights(&self, penalties: &PerVoter) -> Weights {
         let least = self.least(penalties);
-        let (mut each, mut total) = ([0; VOTERS], 0);
+        let mut each = [0; VOTERS];
+        let mut total = 0;
         for voter in 0..VOTERS {
             let penalty = penalties[voter].wrapping_sub(least);
             // Choices, where an index would keep the loop from being vectorised.
             let choose = |even, odd| if penalty & 1 == 0 { even } else { odd };
-            let (low, high) = (choose(WEIGHTS[0], WEIGHTS[1]), choose(WEIGHTS[2], WEIGHTS[3]));
+            let low = choose(WEIGHTS[0], WEIGHTS[1]);
+            let high = choose(WEIGHTS[2], WEIGHTS[3]);
             let weight = if penalty & 2 == 0 { low } else { high };
             each[voter] = weight >> (penalty / 4).min(MOST_HALVINGS) & !self.absent[voter];
             total += each[voter];
@@ -165,7 +168,8 @@ impl Guide {
             // Half a pixel rounds up and down alternately, so that the votes straddle it.
             let shift =
                 |axis: usize| (member.anchor[axis] - anchor[axis] + 1 + (age as i32 & 1)) >> 2;
-            let (left, top) = (shift(0) - BORDER, shift(1) - BORDER);
+            let left = shift(0) - BORDER;
+            let top = shift(1) - BORDER;
             for band in 0..bands {
                 let (first, column) =
                     member.shape.column(left + WORD * band as i32, top, top + rows);
@@ -200,10 +204,12 @@ impl Guide {
     /// Judges the voters on the glyph's row above `y`, and takes their vote on row `y`.
     #[inline(always)]
     pub(super) fn adapt(&mut self, kernels: Kernels, glyph: &Plane, y: i32) {
-        let (voters, row) = (&mut self.voters, (y + BORDER) as usize * self.bands);
+        let voters = &mut self.voters;
+        let row = (y + BORDER) as usize * self.bands;
         for (band, recent) in self.recent_misses.iter_mut().enumerate() {
             let truth = glyph.word(WORD * band as i32 - BORDER, y - 1);
-            let (votes, mut faded) = (self.votes[row - self.bands + band], *recent);
+            let votes = self.votes[row - self.bands + band];
+            let mut faded = *recent;
             for voter in 0..VOTERS {
                 let wrong = (votes[voter] ^ truth).count_ones() as u16;
                 voters.misses[voter] = voters.misses[voter].saturating_add(wrong);

@@ -3,7 +3,7 @@
 
 use super::features::{FeatureSet, HASHED_CONTEXTS, Hashes, Input, Scene, Tag, level, pair};
 use super::guide::{BORDER, CellShades, FULL_SHADE, Guide};
-use super::window::{CELL, Window};
+use super::window::{CELL, PixelWindow};
 use crate::codec::best::hashed::hash;
 use crate::codec::best::kernels::Kernels;
 use crate::codec::best::network::NetworkKind;
@@ -82,12 +82,14 @@ impl FeatureSet for Guided {
     /// The hint is whether none, under half, over half or all of the votes are for ink.
     #[inline(always)]
     fn start_cell(&mut self, _: Kernels, _: &Plane, [x, y]: [i32; 2]) -> [u8; CELL] {
-        let (rows, adapted) = (self.guide.shades_around(x, y), self.guide.adapted_around(x));
+        let rows = self.guide.shades_around(x, y);
+        let adapted = self.guide.adapted_around(x);
         let shades = |(right, down): (i32, i32)| moved(rows[(BORDER + down) as usize], right);
         for (both, [low, high]) in self.pairs.iter_mut().zip(SHADE_PAIRS) {
             *both = pairs(shades(low), shades(high));
         }
-        (self.shades, self.adapted) = (shades((0, 0)), moved(adapted, 0));
+        self.shades = shades((0, 0));
+        self.adapted = moved(adapted, 0);
         self.adapted_beside = pairs(moved(adapted, -1), moved(adapted, 1));
         let mut hints = self.shades;
         for hint in &mut hints {
@@ -99,8 +101,9 @@ impl FeatureSet for Guided {
     }
 
     #[inline(always)]
-    fn hashes(&self, own: &Window, [x, y]: [i32; 2], i: usize) -> Hashes {
-        let (guide, nearest) = (&self.guide, own.nearest());
+    fn hashes(&self, own: &PixelWindow, [x, y]: [i32; 2], i: usize) -> Hashes {
+        let guide = &self.guide;
+        let nearest = own.nearest();
         // This very pixel of this class's letter, which may have habits of its own.
         let from_anchor = |at: i32, axis: usize| ((4 * at - guide.anchor[axis]) >> 2) as u8;
         let place_in_class = [nearest & 15, from_anchor(x + i as i32, 0), from_anchor(y, 1), 0];
@@ -116,8 +119,11 @@ impl FeatureSet for Guided {
 
     #[inline(always)]
     fn input(&self, scene: &Scene, counts: [u8; HASHED_CONTEXTS]) -> Input {
-        let (guide, i, nearest) = (&self.guide, scene.i, scene.own.nearest());
-        let (shade, adapted) = (self.shades[i], self.adapted[i]);
+        let guide = &self.guide;
+        let i = scene.i;
+        let nearest = scene.own.nearest();
+        let shade = self.shades[i];
+        let adapted = self.adapted[i];
         let shade_pair = |index: usize| self.pairs[index][i];
         // In half shades about the middle of four bits, and in quarter shades.
         let excess = ((self.mean_excess >> 7) + 8).clamp(0, 15) as u8;

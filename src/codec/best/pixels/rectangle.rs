@@ -8,7 +8,7 @@ use super::guide::Guide;
 use super::guided::Guided;
 use super::unguided::{Taps, Unguided};
 use super::uniform::{RecentInk, Surroundings, UniformCells};
-use super::window::{CELL, Window};
+use super::window::{CELL, PixelWindow};
 use crate::Result;
 use crate::codec::best::coder::{Coder, Part};
 use crate::codec::best::hashed::HashedCounts;
@@ -160,11 +160,14 @@ impl PixelCoder {
         truth: Option<&Plane>,
     ) {
         rectangle.features.start_row(kernels, &rectangle.own, y);
-        let (width, corner, mut left) = (rectangle.own.width, rectangle.corner, 0);
+        let width = rectangle.own.width;
+        let corner = rectangle.corner;
+        let mut left = 0;
         let part = if rectangle.kind == RectangleKind::Rest { Part::Rest } else { Part::Glyphs };
         for column in 0..(width as usize).div_ceil(CELL) {
             let x = WORD * column as i32;
-            let (at, length) = ([x, y], (width - x).min(WORD) as usize);
+            let at = [x, y];
+            let length = (width - x).min(WORD) as usize;
             let truth = truth.map_or(0, |truth| truth.aligned_word(x, y));
             let mut cell = Cell { at, length, left, pixels: 0, known: 0, truth };
             if let Some(box_place) = &mut box_place {
@@ -216,8 +219,8 @@ impl PixelCoder {
         cell: &mut Cell,
     ) {
         let Rectangle { kind, corner, own, features, offsets, .. } = rectangle;
-        let (gates, network) =
-            (&mut self.gates[*kind as usize], &mut self.networks[F::NETWORK as usize]);
+        let gates = &mut self.gates[*kind as usize];
+        let network = &mut self.networks[F::NETWORK as usize];
         let [x, y] = cell.at;
         let on_canvas = [corner[0] + x, corner[1] + y];
         let cell_gates = CellGates::new(own, cell.at, features.start_cell(kernels, own, cell.at));
@@ -228,14 +231,15 @@ impl PixelCoder {
         let mut row = u32::from(cell.left >> 8) | u32::from(cell.pixels) << 8;
 
         for i in cell.known..cell.length.min(CELL) {
-            let (left, truth) = ((row >> i) as u8, cell.truth >> i & 1 != 0);
+            let left = (row >> i) as u8;
+            let truth = cell.truth >> i & 1 != 0;
             let gate = gates.of(&cell_gates, i, left, echo.pixels);
             if gate.is_sure() {
                 row |= u32::from(gate.code(coder, truth)) << (8 + i);
                 continue;
             }
 
-            let window = Window::new(own, x + i as i32, y, left);
+            let window = PixelWindow::new(own, x + i as i32, y, left);
             let mut hashes = features.hashes(&window, cell.at, i);
             // The slots are seldom in the cache. They arrive while the echo is sought.
             hashes.iter().for_each(|&hash| self.counts.prefetch(kernels, hash));

@@ -2,7 +2,7 @@
 //! column nearby has kept its colour, which tells of strokes thicker than the window.
 
 use super::features::{FeatureSet, HASHED_CONTEXTS, Hashes, Input, Scene, Tag, level, pair};
-use super::window::{CELL, Window};
+use super::window::{CELL, PixelWindow};
 use crate::codec::best::hashed::hash;
 use crate::codec::best::kernels::Kernels;
 use crate::codec::best::network::NetworkKind;
@@ -25,7 +25,8 @@ pub const TAP_REACH: i32 = 32;
 
 /// Each tap's own bit.
 const TAP_BITS: [u16; TAPS] = {
-    let (mut bits, mut tap) = ([0; TAPS], 0);
+    let mut bits = [0; TAPS];
+    let mut tap = 0;
     while tap < TAPS {
         bits[tap] = 1 << tap;
         tap += 1;
@@ -60,7 +61,7 @@ impl Unguided {
 
 /// The nearest pixels, and some from a place that this one may repeat.
 #[inline(always)]
-fn repeating_context(tag: Tag, own: &Window, repeated: u16) -> u64 {
+fn repeating_context(tag: Tag, own: &PixelWindow, repeated: u16) -> u64 {
     hash(tag as u64, u64::from(own.nearest()) | u64::from(repeated) << 8)
 }
 
@@ -85,7 +86,7 @@ impl FeatureSet for Unguided {
     }
 
     #[inline(always)]
-    fn hashes(&self, own: &Window, _: [i32; 2], i: usize) -> Hashes {
+    fn hashes(&self, own: &PixelWindow, _: [i32; 2], i: usize) -> Hashes {
         let taps = self.tapped[i] & ((1 << HASHED_TAPS) - 1);
         [
             own.small_context(Tag::Small, 0),
@@ -108,7 +109,8 @@ impl FeatureSet for Unguided {
 
     #[inline(always)]
     fn input(&self, scene: &Scene, counts: [u8; HASHED_CONTEXTS]) -> Input {
-        let (nearest, taps) = (scene.own.nearest(), self.tapped[scene.i]);
+        let nearest = scene.own.nearest();
+        let taps = self.tapped[scene.i];
         let [x, y] = scene.cell;
         let starts = &self.run_starts[x as usize + scene.i..][..2 * RUN_REACH + 1];
         let run = |right: i32| level((y - starts[(RUN_REACH as i32 + right) as usize]) as u32);

@@ -69,7 +69,8 @@ impl Surroundings {
     ) -> Option<Self> {
         let is_ink = left >> (WORD - 1) != 0;
         let colour = u64::from(is_ink).wrapping_neg();
-        let (mut close, mut further) = (u64::from((left ^ colour as u16) & LEFT_CELL), 0);
+        let mut close = u64::from((left ^ colour as u16) & LEFT_CELL);
+        let mut further = 0;
         for (x, close_mask, further_mask) in [
             (x - WORD, LEFT_CELL, LEFT_CELL),
             (x, u16::MAX, u16::MAX),

@@ -9,7 +9,7 @@ pub(super) const REACH: i32 = 8;
 
 /// Rows of 16 pixels, from 8 left of the current one. In each the leftmost is lowest.
 #[derive(Clone, Copy)]
-pub(super) struct Window {
+pub(super) struct PixelWindow {
     /// The first half of the pixel's own row.
     pub left: u8,
     /// The four rows above, the nearest lowest, and the four above those.
@@ -20,7 +20,8 @@ pub(super) struct Window {
 /// A mask for `near` or `far`. For each row, nearest first: the first and last column taken,
 /// counted from the current pixel.
 pub(super) const fn template(spans: &[(i32, i32)]) -> u64 {
-    let (mut mask, mut row) = (0, 0);
+    let mut mask = 0;
+    let mut row = 0;
     while row < spans.len() {
         let (first, last) = spans[row];
         mask |= ((1 << (last - first + 1)) - 1) << (WORD * row as i32 + REACH + first);
@@ -29,7 +30,7 @@ pub(super) const fn template(spans: &[(i32, i32)]) -> u64 {
     mask
 }
 
-impl Window {
+impl PixelWindow {
     /// Takes the rows above (x, y) from a plane.
     #[inline(always)]
     pub fn new(plane: &Plane, x: i32, y: i32, left: u8) -> Self {

@@ -43,7 +43,9 @@ impl History {
 
     pub fn end_glyph(&mut self, class: usize, member: usize, size: [i32; 2]) {
         self.push_symbol(FIRST_CLASS_SYMBOL + class as i32);
-        (self.class, self.member, self.size) = (class as i32, member as i32, size);
+        self.class = class as i32;
+        self.member = member as i32;
+        self.size = size;
         self.glyphs += 1;
     }
 

@@ -37,7 +37,8 @@ pub(super) fn code_match(
     line: i32,
     wanted: Match,
 ) -> Match {
-    let (text, non_joiners) = (&history.symbols, [history.non_joiners()]);
+    let text = &history.symbols;
+    let non_joiners = [history.non_joiners()];
     let contexts: Contexts =
         [&text[..1], &text[..2], &non_joiners, &[history.latest_events(2)], &[history.size[1] / 4]];
     if classes.count() == 0 || !numbers.flag(Field::IsMatched, contexts, wanted != Match::None) {
@@ -47,7 +48,8 @@ pub(super) fn code_match(
     let contexts: Contexts =
         [&text[..1], &text[..2], &text[..3], text, &[history.glyphs / CLASS_SPELL]];
     let class = numbers.index(Field::Class, contexts, classes.count(), wanted.class().unwrap_or(0));
-    let (id, members) = (class as i32, classes[class].members.len());
+    let id = class as i32;
+    let members = classes[class].members.len();
 
     // A class with many uses and few members is one that gets copied.
     let contexts: Contexts = [

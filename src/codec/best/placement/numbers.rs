@@ -119,7 +119,8 @@ impl<C: Coder> NumberCoder<'_, C> {
     /// A number below `count`, from its top bit. Bits that must be zero are left out, but stay in
     /// the path, so that what has been learnt still holds as `count` grows.
     pub fn index(&mut self, field: Field, contexts: Contexts, count: usize, value: usize) -> usize {
-        let (mut number, mut result) = (Number::new(field, contexts), 0);
+        let mut number = Number::new(field, contexts);
+        let mut result = 0;
         for place in (0..INDEX_BITS).rev() {
             if result | 1 << place >= count {
                 number.path <<= 1;

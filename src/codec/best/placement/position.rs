@@ -105,7 +105,8 @@ impl Cursor {
         }
 
         // Type sets a pair of letters with their anchors a fixed way apart, however bold the print.
-        let (kind, last) = (spacing as i32, history.class);
+        let kind = spacing as i32;
+        let last = history.class;
         let last_member = if member == NONE { 0 } else { history.member };
         let contexts: Contexts = [
             &[kind, self.gaps[kind as usize]],
@@ -118,7 +119,8 @@ impl Cursor {
         self.gaps[kind as usize] = left - self.right;
 
         let exact = self.baseline.y + baseline_to_top;
-        let (guess, eighths) = (exact >> 4, exact >> 1 & 7);
+        let guess = exact >> 4;
+        let eighths = exact >> 1 & 7;
         let contexts: Contexts = [
             &[support, eighths],
             &[id, member, eighths / 2],
@@ -138,14 +140,16 @@ impl Cursor {
         let anchor_y = 16 * top + 4 * anchor[1];
         if spacing == Spacing::Line {
             let depth = if class.uses == 0 { sitting_depth(size[1]) } else { class.anchor_depth };
-            let (y, before) = (anchor_y - depth, self.lines.start);
+            let y = anchor_y - depth;
+            let before = self.lines.start;
             let pitch = [left - before[0], (y - before[1]) >> 4];
             self.lines = TextLines { start: [left, y], pitch, end: self.right };
             self.baseline = Baseline { y, is_doubtful: true };
         }
         self.baseline.reconcile(class, anchor_y, spacing);
         class.uses += 1;
-        (self.right, self.anchor_to_right) = (left + size[0], 4 * size[0] - anchor[0]);
+        self.right = left + size[0];
+        self.anchor_to_right = 4 * size[0] - anchor[0];
     }
 }
 

@@ -28,7 +28,8 @@ pub(super) fn code_size_and_anchor(
     match *matched {
         Match::Copy { class, member } => {
             let member = &classes[class].members[member];
-            (*size, *anchor) = (member.shape.size(), member.anchor);
+            *size = member.shape.size();
+            *anchor = member.anchor;
         }
         Match::None => {
             let mut height = 0;
@@ -46,7 +47,9 @@ pub(super) fn code_size_and_anchor(
             *anchor = centre(*size);
         }
         Match::Refinement { class, joins } => {
-            let (id, joins, class) = (class as i32, i32::from(joins), &classes[class]);
+            let id = class as i32;
+            let joins = i32::from(joins);
+            let class = &classes[class];
             // How well founded the class's means are.
             let support = class.members.len().ilog2().min(3) as i32;
             // A glyph that is bolder than its class is so on both axes, and its anchor moves too.
@@ -54,7 +57,9 @@ pub(super) fn code_size_and_anchor(
             for axis in HEIGHT_THEN_WIDTH {
                 // The fraction that rounding drops tells which way the guess is likely to be wrong.
                 let mean = class.mean_size[axis];
-                let (guess, eighths, quarters) = ((mean + 8) >> 4, mean >> 1 & 7, mean >> 2 & 3);
+                let guess = (mean + 8) >> 4;
+                let eighths = mean >> 1 & 7;
+                let quarters = mean >> 2 & 3;
                 let contexts: Contexts = [
                     &[joins],
                     &[joins, id, guess],

@@ -100,7 +100,8 @@ fn first_states(side: &[Seen]) -> Vec<u8> {
         seen.iter().map(|&(_, count)| count * log2(total / count) + LEARNING_COST).sum::<f64>()
     };
     let own_costs: Vec<f64> = side.iter().map(own_cost).collect();
-    let (mut states, mut used) = (vec![0; side.len()], 1);
+    let mut states = vec![0; side.len()];
+    let mut used = 1;
     for _ in 0..STATE_ROUNDS {
         let costs: Vec<Histogram> =
             sum_by_state(side, &states)[..used].iter().map(code_lengths).collect();

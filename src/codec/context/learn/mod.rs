@@ -17,7 +17,8 @@ use cluster::Histogram;
 pub fn learn_context(scans: &[Bitmap]) -> Result<Vec<u8>> {
     let mut counts = [(); 2].map(|()| vec![[0.0; 256]; CONTEXTS]);
     for (index, scan) in scans.iter().enumerate() {
-        let (width, height) = (scan.width(), scan.height());
+        let width = scan.width();
+        let height = scan.height();
         // Shifts put each edge at every place in a chunk.
         for (x, y) in [(0, 0), (1, 1), (2, 0), (3, 1), (4, 1), (5, 0), (6, 1), (7, 0)] {
             count(
@@ -45,7 +46,8 @@ impl Visitor for Sightings {
 }
 
 fn count(page: &Bitmap, importance: f64, counts: &mut [Vec<Histogram>; 2]) {
-    let (rows, mut seen) = (Rows::of(page), Sightings(Vec::new()));
+    let rows = Rows::of(page);
+    let mut seen = Sightings(Vec::new());
     Survey::new().run(Portable, rows, flip(rows), &mut seen);
     // Dense pages count for more than sparse ones, but not in proportion.
     let weight = importance * (1e5 / seen.0.len() as f64).sqrt().min(1.5);

@@ -32,8 +32,8 @@ impl Layer {
 
     /// All about the placements but their prototypes.
     pub(crate) fn lists(&self) -> [Vec<u32>; LISTS] {
-        let (mut lists, mut pen) =
-            ([const { Vec::new() }; _], Pen::new(self.prototypes.shapes.len()));
+        let mut lists = [const { Vec::new() }; _];
+        let mut pen = Pen::new(self.prototypes.shapes.len());
         let mut add = |list: List, number: u32| lists[list as usize].push(number);
         for placement in &self.placements {
             let size = self.size(placement);
@@ -76,14 +76,16 @@ fn read_placements(
     prototypes: &Prototypes,
     section: [u32; 2],
 ) -> Result<Vec<Placement>> {
-    let (shapes, mut allowance) = (&prototypes.shapes, Allowance::of(section));
-    let (most, mut lists) =
-        (allowance.most_shapes().min(MAX_PLACEMENTS), <[Numbers; LISTS]>::default());
+    let shapes = &prototypes.shapes;
+    let mut allowance = Allowance::of(section);
+    let most = allowance.most_shapes().min(MAX_PLACEMENTS);
+    let mut lists = <[Numbers; LISTS]>::default();
     for list in &mut lists {
         *list = Numbers::read(input, most)?;
     }
     let text = text::read(input, lists[List::Steps as usize].len(), shapes.len())?;
-    let (mut pen, mut placements) = (Pen::new(shapes.len()), Vec::with_capacity(text.len()));
+    let mut pen = Pen::new(shapes.len());
+    let mut placements = Vec::with_capacity(text.len());
     for prototype in text {
         let size @ [_, height] = shapes.get(prototype.into()).size();
         let step = lists[List::Steps as usize].next()? as usize;

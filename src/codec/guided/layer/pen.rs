@@ -113,7 +113,8 @@ impl Pen {
 
     #[inline(always)]
     pub(super) fn advance(&mut self, placement: &Placement, [width, height]: [u32; 2]) {
-        let (prototype, bottom) = (usize::from(placement.prototype), placement.y + height as i32);
+        let prototype = usize::from(placement.prototype);
+        let bottom = placement.y + height as i32;
         let error = FINE * (placement.x - self.right) - self.letter_gap(prototype);
         match placement.step {
             Step::Letter => self.learn_gap(prototype, error),
@@ -131,14 +132,17 @@ impl Pen {
             habit.descent.add(descent);
             self.baseline.add(baseline);
         }
-        (habit.uses, habit.was_exact) = (habit.uses + 1, placement.is_exact);
-        (self.previous, self.right) = (prototype, placement.x + width as i32);
+        habit.uses = habit.uses + 1;
+        habit.was_exact = placement.is_exact;
+        self.previous = prototype;
+        self.right = placement.x + width as i32;
     }
 
     /// Shares out the error in a gap. A large one, as from a missing letter, counts as small.
     #[inline(always)]
     fn learn_gap(&mut self, prototype: usize, error: i32) {
-        let (early, small) = (error.clamp(-8 * FINE, 8 * FINE), error.clamp(-2 * FINE, 2 * FINE));
+        let early = error.clamp(-8 * FINE, 8 * FINE);
+        let small = error.clamp(-2 * FINE, 2 * FINE);
         let learn = |value: &mut i32, sixteenths: i32| {
             *value = (*value + sixteenth(sixteenths)).clamp(-WIDEST_GAP, WIDEST_GAP);
         };

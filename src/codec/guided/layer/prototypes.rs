@@ -107,7 +107,8 @@ impl Prototypes {
         let roots = read_sheet(root_sizes, &[], &Shapes::default())?;
         let variants =
             read_sheet(variant_sizes, &Vec::from_iter(parents.iter().flatten().copied()), &roots)?;
-        let (mut shapes, mut generations) = (Shapes::default(), [roots.iter(), variants.iter()]);
+        let mut shapes = Shapes::default();
+        let mut generations = [roots.iter(), variants.iter()];
         for parent in &parents {
             let shape = generations[usize::from(parent.is_some())].next().expect("each has a size");
             shapes.push(shape.width, shape.rows.iter().copied());
@@ -133,8 +134,10 @@ fn read_sizes(
 ) -> Result<(Vec<Option<Parent>>, [Sizes; 2])> {
     let usual = [input.get_number(MAX_WIDTH)? as i32, input.get_number(MAX_HEIGHT)? as i32];
     let mut list = |each: usize| Numbers::read(input, each * MAX_PROTOTYPES);
-    let (mut kinds, mut widths, mut heights, mut margins) =
-        (list(1)?, list(1)?, list(1)?, list(4)?);
+    let mut kinds = list(1)?;
+    let mut widths = list(1)?;
+    let mut heights = list(1)?;
+    let mut margins = list(4)?;
     let mut checked = |[width, height]: [i32; 2]| {
         let is_shape =
             (1..=MAX_WIDTH as i32).contains(&width) && (1..=MAX_HEIGHT as i32).contains(&height);
@@ -142,7 +145,9 @@ fn read_sizes(
             .filter(|&size| is_shape && allowance.take(size))
             .ok_or_else(malformed)
     };
-    let (mut parents, mut roots, mut variants) = (Vec::new(), Vec::new(), Vec::new());
+    let mut parents = Vec::new();
+    let mut roots = Vec::new();
+    let mut variants = Vec::new();
     while widths.len() > 0 {
         roots.push(checked([usual[0] + widths.next_signed()?, usual[1] + heights.next_signed()?])?);
     }
@@ -152,8 +157,8 @@ fn read_sizes(
             continue;
         }
         let root = input.get(root_bits(roots.len())) as usize;
-        let (mut offset, mut size) =
-            ([0; 2], roots.get(root).ok_or_else(malformed)?.map(|side| side as i32));
+        let mut offset = [0; 2];
+        let mut size = roots.get(root).ok_or_else(malformed)?.map(|side| side as i32);
         for axis in [0, 1] {
             offset[axis] = margins.next_signed()?;
             size[axis] += offset[axis] - margins.next_signed()?;

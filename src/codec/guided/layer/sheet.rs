@@ -20,11 +20,13 @@ impl Sheet {
         let mut order: Vec<usize> = (0..sizes.len()).collect();
         order.sort_by_key(|&shape| std::cmp::Reverse(sizes[shape][1]));
         let mut sheet = Self { corners: vec![[0; 2]; sizes.len()], height: 0, sizes };
-        let (mut left, mut top) = (WIDTH, 0);
+        let mut left = WIDTH;
+        let mut top = 0;
         for shape in order {
             let [width, height] = sheet.sizes[shape];
             if left + width > WIDTH {
-                (left, top) = (0, sheet.height);
+                left = 0;
+                top = sheet.height;
                 sheet.height += (height + GAP).next_multiple_of(2);
             }
             sheet.corners[shape] = [left as i32, top as i32];

@@ -34,15 +34,18 @@ impl History {
     }
 
     fn add(&mut self, prototype: u16) {
-        let (slot, [a, b]) = (self.slot(), self.last);
-        (self.after_two[slot], self.after_one[usize::from(b)]) = ([a, b, prototype], prototype);
+        let slot = self.slot();
+        let [a, b] = self.last;
+        self.after_two[slot] = [a, b, prototype];
+        self.after_one[usize::from(b)] = prototype;
         self.last = [b, prototype];
     }
 }
 
 /// The prototypes must be numbered in the order of their first use.
 pub(super) fn write(output: &mut BitWriter, text: impl Iterator<Item = u16>, prototypes: usize) {
-    let (mut history, mut used) = (History::new(prototypes), 0);
+    let mut history = History::new(prototypes);
+    let mut used = 0;
     let spell = |prototype: u16| {
         let plain = if prototype == used { NEW } else { FIRST_NUMBERED + usize::from(prototype) };
         let is_suggested = plain != NEW && prototype == history.suggestion();
@@ -71,7 +74,9 @@ pub(super) fn read(
     prototypes: usize,
 ) -> Result<Vec<u16>> {
     let decoder = Decoder::new(&table::read(input, FIRST_NUMBERED + prototypes, LONGEST_WORD)?);
-    let (mut history, mut used, mut text) = (History::new(prototypes), 0, vec![0; length]);
+    let mut history = History::new(prototypes);
+    let mut used = 0;
+    let mut text = vec![0; length];
     for prototype in &mut text {
         let symbol = usize::from(decoder.read(input));
         *prototype = match symbol {

@@ -176,7 +176,8 @@ fn first_classes(ranked: &[Vec<(u8, f64)>]) -> Vec<usize> {
     let weight = |leaf: usize| total(leaf) * doubt(leaf).sqrt();
     let mut leaves: Vec<usize> = (0..ranked.len()).collect();
     leaves.sort_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
-    let (all, mut so_far) = (leaves.iter().map(|&leaf| weight(leaf)).sum::<f64>(), 0.0);
+    let all = leaves.iter().map(|&leaf| weight(leaf)).sum::<f64>();
+    let mut so_far = 0.0;
     let mut classes = vec![0; ranked.len()];
     for leaf in leaves {
         classes[leaf] = ((so_far / all * CLASSES as f64) as usize).min(CLASSES - 1);

@@ -106,7 +106,8 @@ fn number_leaves(nodes: &[Node]) -> Vec<usize> {
 
 /// The counts of the symbols in each sequence that the samples would be coded as.
 fn sequences(samples: &[Sample], tables: &Tables) -> Vec<[u32; SYMBOLS]> {
-    let (mut encoder, mut counts) = (Encoder::new(), Vec::new());
+    let mut encoder = Encoder::new();
+    let mut counts = Vec::new();
     for sample in samples {
         for [picture, guide] in &sample.pictures {
             encoder.rank(Portable, Rows::of(picture), guide.as_bytes(), tables);

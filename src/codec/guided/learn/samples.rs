@@ -87,7 +87,8 @@ impl Sample {
         keys: &mut Vec<u32>,
     ) -> Result<()> {
         let region = Region { x, y, width: picture.width() - x, height: picture.height() - y };
-        let (picture, guide) = (picture.crop(region)?, guide.crop(region)?);
+        let picture = picture.crop(region)?;
+        let guide = guide.crop(region)?;
         let key = |(slot, residual)| (slot_of(slot) as u32) << 8 | u32::from(residual);
         let add = |busy: &[Pair]| keys.extend(busy.iter().copied().map(slot_and_residual).map(key));
         let mut survey = Box::new(Survey::new());
@@ -105,7 +106,9 @@ pub(super) fn symbol_counts(marks: &[Mark], length: usize) -> [u32; SYMBOLS] {
 
 /// A page's layer, and the pictures that would be coded: its one tile, and the sheets.
 fn take_apart(page: &Bitmap) -> Result<(Layer, Vec<[Bitmap; 2]>)> {
-    let (rows, width, height) = (Rows::of(page), page.width(), page.height());
+    let rows = Rows::of(page);
+    let width = page.width();
+    let height = page.height();
     let layer = search(rows).map(|layer| arranged(&layer, height));
     let section = Section::new(layer.unwrap_or_default(), Grid::new(width, height, width, height)?);
     let bitmaps = |width: u32, [picture, mut guide]: [Vec<u8>; 2]| {
@@ -125,7 +128,8 @@ fn take_apart(page: &Bitmap) -> Result<(Layer, Vec<[Bitmap; 2]>)> {
 
 /// The scan as it is, mirrored each way, and on its side.
 fn turns(scan: &Bitmap) -> Result<[Bitmap; 4]> {
-    let (width, height) = (scan.width(), scan.height());
+    let width = scan.width();
+    let height = scan.height();
     let rows = || scan.as_bytes().chunks(scan.stride());
     let mirrored = rows().flat_map(|row| row.iter().rev().map(|byte| byte.reverse_bits()));
     let mut sideways = Bitmap::new(height, width)?;

@@ -14,7 +14,8 @@ const TABLE_BITS: f64 = 400.0;
 pub(super) fn learn(sequences: &[Counts]) -> Vec<u8> {
     let own_cost = |counts: &Counts| Code::optimal(counts, LONGEST_WORD).cost(counts) as f64;
     let own_costs: Vec<f64> = sequences.iter().map(own_cost).collect();
-    let (mut choices, mut codes) = (vec![0; sequences.len()], Vec::new());
+    let mut choices = vec![0; sequences.len()];
+    let mut codes = Vec::new();
     for round in 0..48 {
         let mut sums = vec![[0; SYMBOLS]; (4 * round + 1).min(STOCK_CODES)];
         for (counts, &choice) in sequences.iter().zip(&choices) {

@@ -1,7 +1,7 @@
 //! From exceptions and sequences of ranks, and the guide, to the picture.
 
 use super::exceptions;
-use super::window::{Strips, Window};
+use super::nearby_strips::{NearbyStrips, StripMemory};
 use crate::base::memory::filled;
 use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS};
 use crate::codec::context::strip::{self, LEFT, RIGHT};
@@ -16,7 +16,8 @@ use crate::{Error, Result};
 
 /// Each lane's number, above the bits that a context has in its third byte.
 const LANES: [u8; WIDTH] = {
-    let (mut bytes, mut lane) = ([0; WIDTH], 0);
+    let mut bytes = [0; WIDTH];
+    let mut lane = 0;
     while lane < WIDTH {
         bytes[lane] = (lane as u8) << (CONTEXT_BITS - 16);
         lane += 1;
@@ -64,7 +65,7 @@ impl Sequences {
 
 /// Memory that is kept from tile to tile.
 pub(super) struct Decoder {
-    strips: Strips,
+    strips: StripMemory,
     busy: Box<[Pair; COLUMN_SLOTS + WIDTH]>,
     leaves: Box<[u16; COLUMN_SLOTS]>,
 }
@@ -81,7 +82,7 @@ struct Ranks<'a> {
 impl Decoder {
     #[inline(never)]
     pub(super) fn new() -> Box<Self> {
-        Box::new(Self { strips: Strips::new(), busy: filled([0; 2]), leaves: filled(0) })
+        Box::new(Self { strips: StripMemory::new(), busy: filled([0; 2]), leaves: filled(0) })
     }
 
     #[inline(always)]
@@ -98,24 +99,26 @@ impl Decoder {
         let mut ranks = Ranks { values, next: [0; _], busy, leaves };
         ranks.next[..CLASSES].copy_from_slice(&starts[..CLASSES]);
 
-        let mut window = strips.open(v, bytes, stride);
-        let (mut exceptions, mut is_ink_above, mut spare_row) =
-            (&exceptions[..], false, Vec::new());
+        let mut nearby = strips.open(v, bytes, stride);
+        let mut exceptions = &exceptions[..];
+        let mut is_ink_above = false;
+        let mut spare_row = Vec::new();
         for first in (0..chunks).step_by(2 * stride) {
-            let (middle, end) = (first + stride, first + 2 * stride);
-            let has_guide = window.move_guide(v, bytes.get(end..).unwrap_or_default());
+            let middle = first + stride;
+            let end = first + 2 * stride;
+            let has_guide = nearby.move_guide(v, bytes.get(end..).unwrap_or_default());
             if !has_guide && !is_ink_above && exceptions[0].position() >= end {
                 continue;
             }
-            ranks.side(v, &mut window, LEFT, first..middle, &mut exceptions, tables);
-            ranks.side(v, &mut window, RIGHT, middle..end, &mut exceptions, tables);
+            ranks.side(v, &mut nearby, LEFT, first..middle, &mut exceptions, tables);
+            ranks.side(v, &mut nearby, RIGHT, middle..end, &mut exceptions, tables);
             let (upper, mut lower) = bytes[first..].split_at_mut(stride);
             if lower.is_empty() {
                 spare_row.resize(stride, 0);
                 lower = &mut spare_row;
             }
-            is_ink_above = window.picture[1].join(v, [upper, &mut lower[..stride]]);
-            window.picture.swap(0, 1);
+            is_ink_above = nearby.picture[1].join(v, [upper, &mut lower[..stride]]);
+            nearby.picture.swap(0, 1);
         }
         if ranks.next[..CLASSES] != starts[1..] {
             return Err(Error::invalid("a tile's ranks do not match its chunks"));
@@ -130,16 +133,17 @@ impl Ranks<'_> {
     fn side(
         &mut self,
         v: impl Lanes,
-        window: &mut Window<'_>,
+        nearby: &mut NearbyStrips<'_>,
         side: usize,
         positions: std::ops::Range<usize>,
         exceptions: &mut &[Mark],
         tables: &Tables,
     ) {
-        let (mut count, mut column) = (0, 0);
+        let mut count = 0;
+        let mut column = 0;
         while column < positions.len() {
             let mut forecast = v.splat(0);
-            if let Some(contexts) = window.contexts(v, side, column) {
+            if let Some(contexts) = nearby.contexts(v, side, column) {
                 let [low, middle, high] = contexts.slots(v);
                 let planes =
                     [low, middle, v.or(high, v.load(&LANES)), v.splat((column / WIDTH) as u8)];
@@ -152,10 +156,10 @@ impl Ranks<'_> {
                 );
                 forecast = contexts.forecast;
             }
-            window.picture[1].0[side].store(v, column, forecast);
+            nearby.picture[1].0[side].store(v, column, forecast);
             column += WIDTH;
         }
-        let chunks = &mut window.picture[1].0[side];
+        let chunks = &mut nearby.picture[1].0[side];
         v.apart(
             #[inline(always)]
             || self.correct(count, side, tables, chunks),
@@ -179,7 +183,8 @@ impl Ranks<'_> {
         for (leaf, &chunk) in self.leaves.iter_mut().zip(busy) {
             *leaf = u16::from_le_bytes(leaves[joined(chunk) % CONTEXTS]);
         }
-        let (values, residuals) = (self.values, tables.residuals);
+        let values = self.values;
+        let residuals = tables.residuals;
         for (&leaf, &chunk) in self.leaves.iter().zip(busy) {
             let (class, order) = class_and_order(leaf);
             let Some(&rank) = values.get(self.next[class]) else {

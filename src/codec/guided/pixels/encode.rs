@@ -68,7 +68,8 @@ impl Encoder {
         picture: Rows<'_>,
         tables: &Tables,
     ) {
-        let (stride, chunks) = (picture.stride(), 2 * picture.pairs().len() * picture.stride());
+        let stride = picture.stride();
+        let chunks = 2 * picture.pairs().len() * picture.stride();
         v.apart(
             #[inline(always)]
             || exceptions::write(output, &self.survey.exceptions, stride, chunks, tables),
@@ -85,14 +86,16 @@ impl Encoder {
 impl Ranks {
     #[inline(never)]
     fn extend(&mut self, busy: &[Pair], tables: &Tables) {
-        let (leaves, ranks) = (tables.leaves, tables.ranks);
+        let leaves = tables.leaves;
+        let ranks = tables.ranks;
         // A loop of its own, because the processor overlaps short chains of look-ups best.
         for (leaf, &chunk) in self.leaves.iter_mut().zip(busy) {
             *leaf = u16::from_le_bytes(leaves[slot_and_residual(chunk).0]);
         }
         let bins = &mut *self.bins;
         for (&leaf, &chunk) in self.leaves.iter().zip(busy) {
-            let ((class, order), residual) = (class_and_order(leaf), slot_and_residual(chunk).1);
+            let (class, order) = class_and_order(leaf);
+            let residual = slot_and_residual(chunk).1;
             let end = self.ends[class];
             bins[end as usize % BIN_SLOTS] = ranks[usize::from(residual)][order];
             self.ends[class] = end + 1;
@@ -106,7 +109,8 @@ impl Ranks {
             if count <= most {
                 continue;
             }
-            let (bin, marks) = (&mut self.bins[class * BIN..], &mut self.marks[class]);
+            let bin = &mut self.bins[class * BIN..];
+            let marks = &mut self.marks[class];
             bin[count..][..2 * WIDTH].fill(0);
             let blocks = bin[..count.next_multiple_of(2 * WIDTH)].as_chunks::<{ 2 * WIDTH }>().0;
             let firsts = (self.lengths[class] as usize..).step_by(2 * WIDTH);
@@ -115,8 +119,8 @@ impl Ranks {
                 || {
                     for (block, first) in blocks.iter().zip(firsts) {
                         let halves = block.as_chunks().0;
-                        let (low, high) =
-                            (v.nonzero(v.load(&halves[0])), v.nonzero(v.load(&halves[1])));
+                        let low = v.nonzero(v.load(&halves[0]));
+                        let high = v.nonzero(v.load(&halves[1]));
                         let mut rest = u64::from(low) | u64::from(high) << WIDTH;
                         marks.extend((0..rest.count_ones()).map(|_| {
                             let at = rest.trailing_zeros() as usize % (2 * WIDTH);

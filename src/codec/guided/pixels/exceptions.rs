@@ -72,7 +72,8 @@ pub(super) fn read(
     chunks: usize,
     tables: &Tables,
 ) -> Result<()> {
-    let (mut sides, mut last) = (Sides { stride, next: 0 }, 0);
+    let mut sides = Sides { stride, next: 0 };
+    let mut last = 0;
     sequence::read_values(
         input,
         chunks,

@@ -7,10 +7,10 @@
 mod decode;
 pub(super) mod encode;
 pub(super) mod exceptions;
+mod nearby_strips;
 pub(super) mod survey;
 #[cfg(feature = "inspect")]
 pub(crate) mod walk;
-mod window;
 
 use super::tables::Tables;
 use crate::Result;
@@ -31,7 +31,8 @@ thread_local! {
 
 /// The guide's rows may stop short, and are blank from there on.
 pub(super) fn write(v: impl Lanes, output: &mut BitWriter, picture: Rows<'_>, guide: &[u8]) {
-    let (mut encoder, tables) = (ENCODER.take().unwrap_or_else(Encoder::new), Tables::built_in());
+    let mut encoder = ENCODER.take().unwrap_or_else(Encoder::new);
+    let tables = Tables::built_in();
     v.apart(
         #[inline(always)]
         || encoder.rank(v, picture, guide, tables),

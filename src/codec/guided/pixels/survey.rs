@@ -1,6 +1,6 @@
 //! Finds a picture's busy chunks and exceptions, for the encoder and for the program that learns.
 
-use super::window::{Strips, Window};
+use super::nearby_strips::{NearbyStrips, StripMemory};
 use crate::base::memory::filled;
 use crate::codec::Rows;
 use crate::codec::byte_row::COLUMN_SLOTS;
@@ -14,7 +14,7 @@ pub(super) const BATCH: usize = 1 << 11;
 
 /// Memory that is kept from tile to tile.
 pub(crate) struct Survey {
-    strips: Strips,
+    strips: StripMemory,
     busy: Box<[Pair; COLUMN_SLOTS + WIDTH]>,
     pub(crate) exceptions: Vec<Mark>,
 }
@@ -28,7 +28,7 @@ pub(crate) fn slot_and_residual([low, high]: Pair) -> (usize, u8) {
 
 impl Survey {
     pub(crate) fn new() -> Self {
-        Self { strips: Strips::new(), busy: filled([0; 2]), exceptions: Vec::new() }
+        Self { strips: StripMemory::new(), busy: filled([0; 2]), exceptions: Vec::new() }
     }
 
     /// Shows `visit` the busy chunks in coding order, and leaves the exceptions in `self`.
@@ -42,22 +42,24 @@ impl Survey {
     ) {
         let Self { strips, busy, exceptions } = self;
         let stride = picture.stride();
-        let (mut window, mut is_ink_above) = (strips.open(v, guide, stride), false);
+        let mut nearby = strips.open(v, guide, stride);
+        let mut is_ink_above = false;
         let mut count = 0;
         exceptions.clear();
         for (index, pair) in picture.pairs().enumerate() {
-            window.picture.swap(0, 1);
-            let has_ink = window.picture[1].split(v, pair, 0);
+            nearby.picture.swap(0, 1);
+            let has_ink = nearby.picture[1].split(v, pair, 0);
             let has_guide =
-                window.move_guide(v, guide.get(2 * (index + 1) * stride..).unwrap_or_default());
+                nearby.move_guide(v, guide.get(2 * (index + 1) * stride..).unwrap_or_default());
             if has_guide || has_ink || is_ink_above {
                 let first = 2 * index * stride;
-                let (middle, end) = (first + stride, first + 2 * stride);
-                count = sort_side(v, &window, LEFT, first..middle, (busy, count), exceptions);
+                let middle = first + stride;
+                let end = first + 2 * stride;
+                count = sort_side(v, &nearby, LEFT, first..middle, (busy, count), exceptions);
                 if count >= BATCH * 3 / 4 {
                     visit(&busy[..std::mem::take(&mut count)]);
                 }
-                count = sort_side(v, &window, RIGHT, middle..end, (busy, count), exceptions);
+                count = sort_side(v, &nearby, RIGHT, middle..end, (busy, count), exceptions);
                 if count >= BATCH * 3 / 4 {
                     visit(&busy[..std::mem::take(&mut count)]);
                 }
@@ -72,7 +74,7 @@ impl Survey {
 #[inline(always)]
 fn sort_side(
     v: impl Lanes,
-    window: &Window<'_>,
+    nearby: &NearbyStrips<'_>,
     side: usize,
     positions: std::ops::Range<usize>,
     (busy, mut count): (&mut [Pair; COLUMN_SLOTS + WIDTH], usize),
@@ -80,9 +82,9 @@ fn sort_side(
 ) -> usize {
     let mut column = 0;
     while column < positions.len() {
-        let (mut residuals, mut unranked) =
-            (window.picture[1].0[side].load(v, column, 0), strip::inside(column, positions.len()));
-        if let Some(contexts) = window.contexts(v, side, column) {
+        let mut residuals = nearby.picture[1].0[side].load(v, column, 0);
+        let mut unranked = strip::inside(column, positions.len());
+        if let Some(contexts) = nearby.contexts(v, side, column) {
             residuals = v.xor(residuals, contexts.forecast);
             let [low, middle, high] = contexts.slots(v);
             let high = v.or(high, v.splat((side as u8) << (CONTEXT_BITS - 16)));
@@ -92,7 +94,8 @@ fn sort_side(
         }
         let mut unforeseen = v.nonzero(residuals) & unranked;
         while unforeseen != 0 {
-            let (lane, mut bytes) = (unforeseen.trailing_zeros() as usize, [0; WIDTH]);
+            let lane = unforeseen.trailing_zeros() as usize;
+            let mut bytes = [0; WIDTH];
             v.store(residuals, &mut bytes);
             exceptions.push(Mark::new(positions.start + column + lane, bytes[lane]));
             unforeseen &= unforeseen - 1;

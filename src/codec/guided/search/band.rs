@@ -102,7 +102,8 @@ impl Lifter<'_> {
     fn add_component(&mut self, component: &Component<'_>, words: &mut [[u64; 2]]) {
         let pieces = component.width.div_ceil(MAX_WIDTH as u32);
         let top = 2 * component.top as usize;
-        let (bytes, stride) = (self.rows.bytes, self.rows.stride());
+        let bytes = self.rows.bytes;
+        let stride = self.rows.stride();
         let mut right = component.left;
         for pieces_left in (1..=pieces).rev() {
             let left = right;
@@ -110,7 +111,8 @@ impl Lifter<'_> {
             words.fill([0; 2]);
             for run in component.runs {
                 let column = |x: u32| x.max(left).min(right) - left;
-                let (first, end) = (column(run.first.into()), column(u32::from(run.last) + 1));
+                let first = column(run.first.into());
+                let end = column(u32::from(run.last) + 1);
                 words[usize::from(run.y) - component.top as usize][0] |=
                     u64::MAX >> first ^ u64::MAX >> end;
             }

@@ -128,7 +128,8 @@ impl<'a> Clustering<'a> {
 
     /// Whether a shape should join a class. Also learns how noisy the page is.
     fn is_near(&mut self, glyphs: &[Pooled<'a>], shape: usize, found: Match) -> bool {
-        let (sketch, copies) = (glyphs[shape].glyph.sketch, glyphs[shape].copies as i32);
+        let sketch = glyphs[shape].glyph.sketch;
+        let copies = glyphs[shape].copies as i32;
         if copies > 1 {
             return costs::guided(sketch, found.fit.wrong) < costs::prototype(sketch) / copies;
         }
@@ -204,7 +205,8 @@ impl<'a> Clustering<'a> {
         v.apart(
             #[inline(always)]
             || {
-                let (glyph, mut best) = (glyphs[shape].glyph, None::<Match>);
+                let glyph = glyphs[shape].glyph;
+                let mut best = None::<Match>;
                 for class in self.index.candidates(v, glyph.shape, &glyph.sketch.zones) {
                     let fit = glyph.fit(self.sketched(class));
                     if best.is_none_or(|best| fit.wrong < best.fit.wrong) {
@@ -255,7 +257,8 @@ impl<'a> Clustering<'a> {
 
     /// Leaves the members' counts of wrong pixels out of date.
     fn elect(&mut self, v: impl Lanes, glyphs: &[Pooled<'a>], class: usize) {
-        let (number, class) = (class, &mut self.classes[class]);
+        let number = class;
+        let class = &mut self.classes[class];
         let mut votes = Vec::with_capacity(MOST_VOTES);
         let step = class.members.len().div_ceil(MOST_VOTES);
         for shape in self.links.iter(class.members).step_by(step) {

@@ -38,17 +38,19 @@ pub(super) fn reading_order(
         .collect();
     keys.sort_unstable();
     let band = |y: i32| (y.clamp(0, height as i32) / BAND) as usize;
-    let (mut lines, mut owners) = (Vec::<Line>::new(), vec![u32::MAX; band(height as i32) + 1]);
+    let mut lines = Vec::<Line>::new();
+    let mut owners = vec![u32::MAX; band(height as i32) + 1];
     let mut members = Vec::with_capacity(keys.len());
     for key in keys {
         let placement = &mut placements[key as u32 as usize];
         let [width, rows] = size(placement);
-        let (bottom, middle) = (placement.y + rows, placement.y + rows / 2);
+        let bottom = placement.y + rows;
+        let middle = placement.y + rows / 2;
         let distance = |y: i32| {
             let index = owners[band(y)];
             let line = lines.get(index as usize)?;
-            let (off, gap) =
-                ((line.bottom - line.height / 2 - middle).abs(), (placement.x - line.right).max(0));
+            let off = (line.bottom - line.height / 2 - middle).abs();
+            let gap = (placement.x - line.right).max(0);
             let scale = line.height.max(rows);
             (off <= scale && gap <= WIDEST_GAP * scale)
                 .then_some((OFF_LINE_WEIGHT * off + gap, index))
@@ -68,7 +70,8 @@ pub(super) fn reading_order(
             _ if 16 * (placement.x - line.right) > SPACE * line.height => Step::Word,
             _ => Step::Letter,
         };
-        (line.right, line.length) = (placement.x + width, line.length + 1);
+        line.right = placement.x + width;
+        line.length = line.length + 1;
         if 2 * rows > line.height {
             let share = if rows > 2 * line.height && line.length < 4 {
                 1
@@ -85,7 +88,8 @@ pub(super) fn reading_order(
 
     let mut order: Vec<usize> = (0..lines.len()).collect();
     order.sort_by_key(|&line| lines[line].start);
-    let (mut places, mut next) = (vec![0; lines.len()], 0);
+    let mut places = vec![0; lines.len()];
+    let mut next = 0;
     for line in order {
         places[line] = next;
         next += lines[line].length as usize;

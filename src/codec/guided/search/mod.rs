@@ -118,8 +118,9 @@ fn place(bands: &[Band], buckets: &[Bucket<'_>], section: [u32; 2]) -> Layer {
 
 /// Gives the prototypes in their new order, and how often each is used.
 fn number_by_first_use(shapes: &Shapes, placements: &mut [Placement]) -> (Shapes, Vec<u32>) {
-    let (mut ordered, mut uses, mut numbers) =
-        (Shapes::default(), Vec::new(), vec![None; shapes.len()]);
+    let mut ordered = Shapes::default();
+    let mut uses = Vec::new();
+    let mut numbers = vec![None; shapes.len()];
     for placement in placements {
         let shape = shapes.get(placement.prototype.into());
         placement.prototype = *numbers[usize::from(placement.prototype)].get_or_insert_with(|| {

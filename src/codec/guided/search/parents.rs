@@ -16,21 +16,21 @@ const NAMING_WRONG: i32 = 6;
 pub(super) fn parents(v: impl Lanes, shapes: &Shapes, uses: &[u32]) -> Vec<Option<Parent>> {
     let mut order: Vec<usize> = (0..shapes.len()).collect();
     order.sort_by_key(|&prototype| std::cmp::Reverse(uses[prototype]));
-    let (mut index, mut roots) = (Index::new(), Vec::<(usize, Sketch)>::new());
+    let mut index = Index::new();
+    let mut roots = Vec::<(usize, Sketch)>::new();
     let mut found = vec![None; shapes.len()];
     for prototype in order {
         let shape = shapes.get(prototype);
         let sketch = Sketch::of(shape);
-        let (own, mut to_beat) = (
-            Sketched { shape, sketch: &sketch },
-            sketch.outline * VARIANT_WRONG / 100 - NAMING_WRONG,
-        );
+        let own = Sketched { shape, sketch: &sketch };
+        let mut to_beat = sketch.outline * VARIANT_WRONG / 100 - NAMING_WRONG;
         for candidate in index.candidates(v, shape, &sketch.zones) {
             let (root, sketch) = &roots[candidate];
             let other = Sketched { shape: shapes.get(*root), sketch };
             let fit = own.refit(other, own.fit(other));
             if fit.wrong < to_beat {
-                (found[prototype], to_beat) = (Some((*root, fit.offset)), fit.wrong);
+                found[prototype] = Some((*root, fit.offset));
+                to_beat = fit.wrong;
             }
         }
         if found[prototype].is_none() {

@@ -39,11 +39,16 @@ impl Sketch {
     /// The shape must have ink.
     #[inline(always)]
     pub(super) fn of(shape: Shape<'_>) -> Self {
-        let (width, height) = (shape.width, shape.height());
+        let width = shape.width;
+        let height = shape.height();
         let quarter = |part: u32, side: u32| (part * side + 2) / 4;
         let from = [1, 2, 3].map(|part| u64::MAX >> quarter(part, width));
         let scale = u64::from(((16 * FULL_ZONE) << 16) / (width * height).max(16));
-        let (mut ink, mut outline, mut sums, mut above, mut zones) = (0, 0, [0; 2], 0, [0; 16]);
+        let mut ink = 0;
+        let mut outline = 0;
+        let mut sums = [0; 2];
+        let mut above = 0;
+        let mut zones = [0; 16];
         for (part, zones) in (0..).zip(zones.as_chunks_mut::<4>().0) {
             // The ink from each quarter's first column on, in 16 bits each.
             let mut totals = 0;

@@ -35,7 +35,8 @@ impl Ballot {
             plane[..rows].fill(if start >> bit & 1 == 1 { u64::MAX } else { 0 });
         }
         for &(glyph, [right, down]) in votes {
-            let (left, top) = (MARGIN - right, MARGIN - down);
+            let left = MARGIN - right;
+            let top = MARGIN - down;
             let shifts = [left, -left].map(|shift| shift.clamp(0, 63));
             let inside = glyph.rows.get((-top).max(0) as usize..).unwrap_or_default();
             for (y, row) in (top.max(0) as usize..rows.min(ROWS)).zip(inside) {

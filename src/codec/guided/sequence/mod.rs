@@ -94,8 +94,8 @@ pub(crate) fn write_values(
     // A local writer stays in registers.
     let mut writer = std::mem::take(output);
     for (symbol, extra) in tokens {
-        let (word, extra_bits) =
-            (words[usize::from(symbol)], MEANINGS[usize::from(symbol)].extra_bits);
+        let word = words[usize::from(symbol)];
+        let extra_bits = MEANINGS[usize::from(symbol)].extra_bits;
         let length = word.length + u32::from(extra_bits);
         writer.put(u64::from(word.bits) << extra_bits | u64::from(extra), length);
     }
@@ -109,7 +109,8 @@ fn own_code(counts: &[u32; SYMBOLS], to_beat: u32) -> Option<Code> {
     if counts.iter().filter(|&&count| count > 0).count() as u32 * WORTH_TRYING > to_beat {
         return None;
     }
-    let (code, mut table) = (Code::optimal(counts, LONGEST_WORD), BitWriter::default());
+    let code = Code::optimal(counts, LONGEST_WORD);
+    let mut table = BitWriter::default();
     table::write(&mut table, &code);
     (code.cost(counts) + (table.position() as u64) < to_beat.into()).then_some(code)
 }
@@ -122,7 +123,8 @@ pub(crate) fn read(
     most: usize,
     stock: &StockCodes,
 ) -> Result<()> {
-    let (start, length) = (values.len(), read_length(input));
+    let start = values.len();
+    let length = read_length(input);
     if length == 0 {
         return Ok(());
     }

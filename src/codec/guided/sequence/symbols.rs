@@ -47,9 +47,11 @@ pub(crate) static MEANINGS: [Meaning; SYMBOLS] = {
         value_mask: 0,
         extra_mask: 0,
     };
-    let (mut meanings, mut symbol) = ([blank; SYMBOLS], 0);
+    let mut meanings = [blank; SYMBOLS];
+    let mut symbol = 0;
     while symbol < SYMBOLS {
-        let (run, value) = (symbol % BUCKETS, symbol / BUCKETS);
+        let run = symbol % BUCKETS;
+        let value = symbol / BUCKETS;
         meanings[symbol] = Meaning {
             first_run: FIRST_RUNS[run] as u16,
             first_value: FIRST_VALUES[value] as u8,
@@ -106,7 +108,8 @@ pub(crate) fn count(tokens: &[Token]) -> [u32; SYMBOLS] {
 }
 
 const fn firsts(first: u32, extra_bits: [u32; BUCKETS]) -> [u32; BUCKETS] {
-    let (mut firsts, mut bucket) = ([first; BUCKETS], 1);
+    let mut firsts = [first; BUCKETS];
+    let mut bucket = 1;
     while bucket < BUCKETS {
         firsts[bucket] = firsts[bucket - 1] + (1 << extra_bits[bucket - 1]);
         bucket += 1;
@@ -115,7 +118,9 @@ const fn firsts(first: u32, extra_bits: [u32; BUCKETS]) -> [u32; BUCKETS] {
 }
 
 const fn buckets<const N: usize>(firsts: [u32; BUCKETS]) -> [u8; N] {
-    let (mut buckets, mut number, mut bucket) = ([0; N], 0, 0);
+    let mut buckets = [0; N];
+    let mut number = 0;
+    let mut bucket = 0;
     while number < N {
         if bucket + 1 < BUCKETS && number as u32 == firsts[bucket + 1] {
             bucket += 1;

@@ -221,7 +221,8 @@ impl<'a> Document<'a> {
                 let stream = self.object_stream(holder)?;
                 let start = *stream.members.get(&number)? as usize;
                 let mut parser = Parser::new(stream.bytes.get(start..)?);
-                let (object, length) = (parser.object(), parser.position as u64);
+                let object = parser.object();
+                let length = parser.position as u64;
                 self.spend(length).and(Some((object?, length)))
             }
         }
@@ -279,7 +280,8 @@ impl<'a> Document<'a> {
             return Ok(None);
         };
         let settings = KEYS.map(|key| (key.as_bytes().into(), self.get(&given, key)));
-        let (crypt_filters, chosen) = (self.get(&given, "CF"), self.get(&given, "StmF"));
+        let crypt_filters = self.get(&given, "CF");
+        let chosen = self.get(&given, "StmF");
         let crypt_filter = self.get(&crypt_filters.dictionary(), chosen.name()).dictionary();
         let ids = self.trailer_entry("ID");
         let id = ids.items().first().map(|id| self.resolve(id)).unwrap_or_default();

@@ -64,7 +64,8 @@ impl Encryption {
 
     pub fn cipher(&self, id: ObjectId) -> Option<Cipher> {
         let object_key = |salt: &[u8]| {
-            let (number, generation) = (id.number.to_le_bytes(), id.generation.to_le_bytes());
+            let number = id.number.to_le_bytes();
+            let generation = id.generation.to_le_bytes();
             let hash = Md5::digest([&self.file_key, &number[..3], &generation, salt].concat());
             hash[..hash.len().min(self.file_key.len() + 5)].to_vec()
         };
@@ -142,7 +143,8 @@ fn salted_hash(salt: &[u8], revision: usize) -> Option<Vec<u8>> {
     let mut hash = Sha256::digest(salt).to_vec();
     for round in (1u32..).take_while(|_| revision >= 6) {
         let cipher = cbc::Encryptor::<Aes128>::new_from_slices(&hash[..16], &hash[16..32]).ok()?;
-        let (mut blocks, length) = (hash.repeat(64), hash.len() * 64);
+        let mut blocks = hash.repeat(64);
+        let length = hash.len() * 64;
         cipher.encrypt_padded::<NoPadding>(&mut blocks, length).ok()?;
         hash = match u128::from_be_bytes(*blocks.first_chunk()?) % 3 {
             0 => Sha256::digest(&blocks).to_vec(),

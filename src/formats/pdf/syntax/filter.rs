@@ -70,7 +70,8 @@ impl Filter {
             "JBIG2Globals",
             "Name",
         ];
-        let (names, all) = (resolve(stream.get("Filter")), resolve(stream.get("DecodeParms")));
+        let names = resolve(stream.get("Filter"));
+        let all = resolve(stream.get("DecodeParms"));
         let names = names.items();
         let filter = |(index, name): (usize, &Object)| {
             let kind = match resolve(name).name() {
@@ -105,7 +106,8 @@ impl Filter {
 pub(super) fn expand(bytes: Vec<u8>, filters: &[Filter], limit: usize) -> Expanded {
     let mut expanded = Expanded { bytes, is_damaged: false, has_reached_limit: false, work: 0 };
     for filter in filters.iter().filter(|filter| filter.kind != FilterKind::Crypt) {
-        let (data, mut output) = (&expanded.bytes[..], Vec::new());
+        let data = &expanded.bytes[..];
+        let mut output = Vec::new();
         let mut is_sound = match filter.kind {
             FilterKind::AsciiHex => {
                 output = from_hexadecimal(data.split(|&byte| byte == b'>').next().unwrap_or(data));
@@ -156,7 +158,8 @@ fn inflate(data: &[u8], output: &mut Vec<u8>, limit: usize) -> bool {
 
 fn from_ascii85(data: &[u8], output: &mut Vec<u8>, limit: usize) -> bool {
     let data = data.strip_prefix(b"<~").unwrap_or(data);
-    let (mut group, mut count) = (0u64, 0);
+    let mut group = 0u64;
+    let mut count = 0;
     for &letter in data.iter().take_while(|&&letter| letter != b'~') {
         match letter {
             _ if output.len() >= limit => return false,
@@ -167,7 +170,8 @@ fn from_ascii85(data: &[u8], output: &mut Vec<u8>, limit: usize) -> bool {
         }
         if count == 5 {
             output.extend((group as u32).to_be_bytes());
-            (group, count) = (0, 0);
+            group = 0;
+            count = 0;
         }
     }
     if count > 0 {

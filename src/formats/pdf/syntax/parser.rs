@@ -145,7 +145,8 @@ impl<'a> Parser<'a> {
     }
 
     fn number_or_reference(&mut self, value: f64) -> Object {
-        let (number, after) = (Object::Number(value), self.position);
+        let number = Object::Number(value);
+        let after = self.position;
         if self.has_references
             && let Some(target) = number.integer()
             && self.unsigned::<u16>().is_some()
@@ -170,7 +171,8 @@ impl<'a> Parser<'a> {
     }
 
     fn literal_string(&mut self) -> Option<Vec<u8>> {
-        let (mut string, mut open) = (Vec::new(), 1usize);
+        let mut string = Vec::new();
+        let mut open = 1usize;
         loop {
             let byte = self.byte()?;
             match byte {

@@ -38,7 +38,9 @@ fn sum_bits(row: &mut [u8]) {
 
 /// Each row moves back over the filter bytes so far.
 fn undo_png(data: &mut Vec<u8>, row_bytes: usize, pixel_bytes: usize) -> Option<()> {
-    let (mut source, mut target, blank) = (0, 0, vec![0; row_bytes.min(data.len())]);
+    let mut source = 0;
+    let mut target = 0;
+    let blank = vec![0; row_bytes.min(data.len())];
     while let Some(&filter) = data.get(source) {
         let length = row_bytes.min(data.len() - source - 1);
         data.copy_within(source + 1..source + 1 + length, target);
@@ -49,7 +51,8 @@ fn undo_png(data: &mut Vec<u8>, row_bytes: usize, pixel_bytes: usize) -> Option<
             data.truncate(target);
             return (length < row_bytes).then_some(());
         }
-        (source, target) = (source + 1 + length, target + length);
+        source = source + 1 + length;
+        target = target + length;
     }
     data.truncate(target);
     Some(())

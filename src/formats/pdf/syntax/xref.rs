@@ -106,7 +106,8 @@ impl Xref {
                 let lines: Vec<(u32, u64, bool)>;
                 (lines, position) = file.parse(position, |parser| {
                     let line = |number| {
-                        let (offset, _generation) = (parser.unsigned()?, parser.unsigned::<u64>()?);
+                        let offset = parser.unsigned()?;
+                        let _generation = parser.unsigned::<u64>()?;
                         let is_used = parser.keyword("n");
                         (is_used || parser.keyword("f")).then_some((number, offset, is_used))
                     };
@@ -168,7 +169,9 @@ impl Xref {
 
     /// Takes every `12 0 obj` in the file for an object, and later ones for newer.
     pub fn search(file: &mut PdfFile) -> Self {
-        let (mut xref, mut catalog, mut newest_trailer) = (Self::default(), None, 0);
+        let mut xref = Self::default();
+        let mut catalog = None;
+        let mut newest_trailer = 0;
         let mut position = 0;
         let mut sections = Vec::new();
         while let Some(keyword) = file.find("obj", position).filter(|_| xref.has_room(file)) {
@@ -181,7 +184,8 @@ impl Xref {
                 b"ObjStm" => xref.unlisted.push((id.number, start)),
                 b"Catalog" => catalog = Some(id.number),
                 b"XRef" if dictionary.has("Root") => {
-                    (xref.trailer, newest_trailer) = (dictionary, start);
+                    xref.trailer = dictionary;
+                    newest_trailer = start;
                     sections.push(start);
                 }
                 _ => {}

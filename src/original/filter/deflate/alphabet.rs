@@ -46,7 +46,8 @@ pub(super) const DISTANCES: Ranges<DISTANCE_SYMBOLS> = Ranges::doubling(1, 2);
 impl<const N: usize> Ranges<N> {
     /// Ranges that double in size after each `period` symbols, but not after the first so many.
     const fn doubling(mut least: u16, period: usize) -> Self {
-        let (mut ranges, mut symbol) = ([(0, 0); N], 0);
+        let mut ranges = [(0, 0); N];
+        let mut symbol = 0;
         while symbol < N {
             let extra_bits = (symbol / period).saturating_sub(1) as u32;
             ranges[symbol] = (least, extra_bits);
@@ -72,10 +73,12 @@ pub(super) fn fixed_lengths() -> [Vec<u8>; 2] {
 pub(super) fn canonical(lengths: &[u8]) -> Vec<(usize, u32)> {
     let mut symbols: Vec<usize> = (0..lengths.len()).filter(|&s| lengths[s] > 0).collect();
     symbols.sort_by_key(|&symbol| lengths[symbol]);
-    let (mut next, mut length) = (0, 0);
+    let mut next = 0;
+    let mut length = 0;
     let with_word = |symbol: usize| {
         let word = next << (lengths[symbol] - length);
-        (next, length) = (word + 1, lengths[symbol]);
+        next = word + 1;
+        length = lengths[symbol];
         (symbol, word)
     };
     symbols.into_iter().map(with_word).collect()

@@ -24,7 +24,8 @@ impl Output {
         self.pending_bits += bits;
         while self.pending_bits >= 8 {
             self.bytes.push(self.pending as u8);
-            (self.pending, self.pending_bits) = (self.pending >> 8, self.pending_bits - 8);
+            self.pending = self.pending >> 8;
+            self.pending_bits = self.pending_bits - 8;
         }
     }
 
@@ -55,7 +56,8 @@ impl Output {
         let mut counts = [vec![0; LITERAL_SYMBOLS], vec![0; DISTANCE_SYMBOLS]];
         symbols.iter().for_each(|&(alphabet, (symbol, ..))| counts[alphabet][symbol] += 1);
 
-        let (own, fixed) = (counts.map(|c| code_lengths(&c, LONGEST_CODE)), fixed_lengths());
+        let own = counts.map(|c| code_lengths(&c, LONGEST_CODE));
+        let fixed = fixed_lengths();
         let header = header(&own);
         let size = |lengths: &[Vec<u8>; 2], header_bits: u32| {
             let bits = |&(alphabet, (symbol, _, extra_bits)): &(usize, Symbol)| {
@@ -122,7 +124,8 @@ fn header([literals, distances]: &[Vec<u8>; 2]) -> Vec<(u32, u32)> {
 fn abridge(lengths: &[u8]) -> Vec<Symbol> {
     let mut symbols = Vec::new();
     for run in lengths.chunk_by(|a, b| a == b) {
-        let (plain, mut left) = ((usize::from(run[0]), 0, 0), run.len());
+        let plain = (usize::from(run[0]), 0, 0);
+        let mut left = run.len();
         if run[0] > 0 {
             symbols.push(plain);
             left -= 1;

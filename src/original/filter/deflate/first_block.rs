@@ -51,12 +51,14 @@ impl Input<'_> {
     }
 
     fn own_lengths(&mut self) -> Option<[Vec<u8>; 2]> {
-        let (literals, distances) = (self.bits(5)? as usize + 257, self.bits(5)? as usize + 1);
+        let literals = self.bits(5)? as usize + 257;
+        let distances = self.bits(5)? as usize + 1;
         let mut header_lengths = [0; HEADER_ORDER.len()];
         for &symbol in &HEADER_ORDER[..self.bits(4)? as usize + 4] {
             header_lengths[symbol] = self.bits(3)? as u8;
         }
-        let (header_code, mut lengths) = (code(&header_lengths), Vec::new());
+        let header_code = code(&header_lengths);
+        let mut lengths = Vec::new();
         while lengths.len() < literals + distances {
             let symbol = self.symbol(&header_code)?;
             match [REPEAT, FEW_ZEROS, MANY_ZEROS].iter().find(|repeat| repeat.symbol == symbol) {

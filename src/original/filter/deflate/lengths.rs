@@ -12,7 +12,8 @@ impl Heap {
     fn sink(&mut self, mut place: usize) {
         let Self { nodes, keys } = self;
         while 2 * place < nodes.len() {
-            let (left, right) = (2 * place, 2 * place + 1);
+            let left = 2 * place;
+            let right = 2 * place + 1;
             let takes_right = right < nodes.len() && keys[nodes[right]] <= keys[nodes[left]];
             let child = if takes_right { right } else { left };
             if keys[nodes[place]] <= keys[nodes[child]] {
@@ -42,8 +43,10 @@ pub(super) fn code_lengths(counts: &[u32], limit: usize) -> Vec<u8> {
     while heap.nodes.len() > 2 {
         let first = heap.nodes.swap_remove(1);
         heap.sink(1);
-        let (second, parent) = (heap.nodes[1], heap.keys.len());
-        let (a, b) = (heap.keys[first], heap.keys[second]);
+        let second = heap.nodes[1];
+        let parent = heap.keys.len();
+        let a = heap.keys[first];
+        let b = heap.keys[second];
         heap.keys.push((a.0 + b.0, a.1.max(b.1) + 1));
         taken.extend([(first, parent), (second, parent)]);
         heap.nodes[1] = parent;

@@ -101,7 +101,8 @@ impl<'a> Matcher<'a> {
     /// Adds the positions up to and including `last` to the chains.
     fn index_through(&mut self, last: usize) {
         let shift = self.latest.len().ilog2().div_ceil(3);
-        let (hash_mask, window_mask) = (self.latest.len() - 1, self.earlier.len() - 1);
+        let hash_mask = self.latest.len() - 1;
+        let window_mask = self.earlier.len() - 1;
         for (triple, at) in self.bytes[self.indexed..].windows(3).zip(self.indexed..=last) {
             let hash = triple.iter().fold(0, |hash, &byte| hash << shift ^ usize::from(byte));
             self.earlier[at & window_mask] =
@@ -126,7 +127,8 @@ impl<'a> Matcher<'a> {
         let Effort { good, nice, chain, .. } = self.effort;
         let mut best = Match { length: to_beat, distance: 0 };
         for _ in 0..if to_beat >= good { chain / 4 } else { chain } {
-            let (old, end) = (&self.bytes[candidate..], best.length);
+            let old = &self.bytes[candidate..];
+            let end = best.length;
             if old[end - 1..=end] == text[end - 1..=end] {
                 let length = common_length(old, text);
                 if length > best.length {

@@ -70,7 +70,8 @@ impl Zlib {
         // Adobe's programs flush before they finish, so their last bytes are not in the last block.
         let ends_input = block.is_last || covered_bytes(&block.tokens) == bytes.len();
         let fits = move |settings: &Settings| {
-            let (count, room) = (block.tokens.len(), settings.block_tokens());
+            let count = block.tokens.len();
+            let room = settings.block_tokens();
             let is_distinct = settings.strategy != Strategy::Filtered || settings.is_lazy();
             is_distinct
                 && (count == 0 || count == room || ends_input && count < room)
@@ -81,7 +82,8 @@ impl Zlib {
     }
 
     pub fn run(&self, bytes: &[u8]) -> Vec<u8> {
-        let (mut output, mut rest) = (Output::default(), bytes);
+        let mut output = Output::default();
+        let mut rest = bytes;
         output.bytes.extend(self.header);
         let mut matcher = Matcher::new(bytes, self.settings);
         loop {

@@ -11,14 +11,14 @@ const MODE: &str = "file:mode";
 const PERMISSION_BITS: u32 = 0o777;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Stamp {
+pub(crate) struct DateAndMode {
     modified: Option<SystemTime>,
     mode: Option<u32>,
     /// User and group. Never stored inside an `.hci`, since the numbers mean nothing elsewhere.
     owner: Option<(u32, u32)>,
 }
 
-impl Stamp {
+impl DateAndMode {
     pub(crate) fn of(metadata: &Metadata) -> Self {
         #[cfg(unix)]
         let (mode, owner) = {
@@ -26,19 +26,21 @@ impl Stamp {
             (Some(metadata.mode() & PERMISSION_BITS), Some((metadata.uid(), metadata.gid())))
         };
         #[cfg(not(unix))]
-        let (mode, owner) =
-            (Some(if metadata.permissions().readonly() { 0o444 } else { 0o644 }), None);
+        let (mode, owner) = {
+            let mode = if metadata.permissions().readonly() { 0o444 } else { 0o644 };
+            (Some(mode), None)
+        };
         Self { modified: metadata.modified().ok(), mode, owner }
     }
 
     /// Permissions for a file that holds several: others may do only what they could do to all.
-    pub(crate) fn shared(stamps: impl Iterator<Item = Self>) -> Option<Self> {
+    pub(crate) fn shared(files: impl Iterator<Item = Self>) -> Option<Self> {
         let both = |a: Self, b: Self| Self {
             modified: None,
             mode: a.mode.zip(b.mode).map(|(a, b)| a & b),
             owner: a.owner.filter(|_| a.owner == b.owner),
         };
-        let all = stamps.reduce(both)?;
+        let all = files.reduce(both)?;
         Some(Self { modified: None, mode: all.mode.map(|mode| mode & 0o066 | 0o600), ..all })
     }
 
@@ -125,8 +127,12 @@ mod tests {
     fn times_on_both_sides_of_1970_come_back() {
         let spans = [Duration::ZERO, Duration::new(1000, 0), Duration::new(7, 50_000_100)];
         for time in spans.into_iter().flat_map(|span| [UNIX_EPOCH + span, UNIX_EPOCH - span]) {
-            let stamp = Stamp { modified: Some(time), mode: Some(0o640), owner: None };
-            assert!(Stamp::default().with_fields(&stamp.fields().collect::<Vec<_>>()) == stamp);
+            let date_and_mode =
+                DateAndMode { modified: Some(time), mode: Some(0o640), owner: None };
+            assert!(
+                DateAndMode::default().with_fields(&date_and_mode.fields().collect::<Vec<_>>())
+                    == date_and_mode
+            );
         }
     }
 

@@ -6,13 +6,13 @@ use crate::{Bitmap, Region, Result};
 
 /// A region that starts on a page and may reach past it. Pixels past the page are 0.
 #[derive(Clone, Copy)]
-pub(in crate::original) struct Window<'a> {
+pub(in crate::original) struct StreamPixels<'a> {
     page: &'a Bitmap,
     pub region: Region,
     is_inverted: bool,
 }
 
-impl<'a> Window<'a> {
+impl<'a> StreamPixels<'a> {
     /// `None` if the region is empty or starts outside the page.
     pub fn new(page: &'a Bitmap, region: Region, is_inverted: bool) -> Option<Self> {
         let starts_inside = region.x < page.width() && region.y < page.height();
@@ -39,7 +39,8 @@ impl<'a> Window<'a> {
             if x == 0 && width == self.page.width() && !self.is_inverted {
                 return row;
             }
-            let (row, length) = (&row[x as usize / 8..], visible.div_ceil(8) as usize);
+            let row = &row[x as usize / 8..];
+            let length = visible.div_ceil(8) as usize;
             let flip = if self.is_inverted { 0xFF } else { 0 };
             scratch.extend(row[..length].iter().map(|byte| (byte ^ flip) << (x % 8)));
             if x % 8 > 0 {
@@ -54,7 +55,8 @@ impl<'a> Window<'a> {
 
     pub(super) fn to_bitmap(self) -> Result<Bitmap> {
         let Region { width, height, .. } = self.region;
-        let (stride, mut scratch) = (width.div_ceil(8), Vec::new());
+        let stride = width.div_ceil(8);
+        let mut scratch = Vec::new();
         let mut bytes = zeroed(u64::from(stride) * u64::from(height))?;
         for (row, y) in bytes.chunks_exact_mut(stride as usize).zip(0..) {
             row.copy_from_slice(self.row(y, &mut scratch));
@@ -64,6 +66,6 @@ impl<'a> Window<'a> {
 }
 
 /// The first `count` pixels of a packed row.
-pub(super) fn pixels(row: &[u8], count: u32) -> impl Iterator<Item = bool> {
+pub(super) fn each_pixel(row: &[u8], count: u32) -> impl Iterator<Item = bool> {
     (0..count as usize).map(|x| row[x / 8] << (x % 8) >= 0x80)
 }

@@ -19,12 +19,12 @@ const FAR_RIGHT: u8 = 1;
 static BLANK_ROW: [u8; MAX_TILE_SIDE as usize / 8] = [0; _];
 
 /// Memory that is kept from tile to tile.
-pub(super) struct Strips {
+pub(super) struct StripMemory {
     picture: Box<[Strip; 2]>,
     guide: Box<[Strip; 3]>,
 }
 
-pub(super) struct Window<'a> {
+pub(super) struct NearbyStrips<'a> {
     /// The strip above, and the current one.
     pub(super) picture: [&'a mut Strip; 2],
     /// Likewise, and the strip below.
@@ -53,28 +53,30 @@ impl<B: Copy> Contexts<B> {
     }
 }
 
-impl Strips {
+impl StripMemory {
     pub(super) fn new() -> Self {
         Self { picture: filled(Strip::new()), guide: filled(Strip::new()) }
     }
 
-    /// A window just above the picture.
+    /// Starts just above the picture.
     #[inline(always)]
-    pub(super) fn open(&mut self, v: impl Lanes, guide: &[u8], stride: usize) -> Window<'_> {
+    pub(super) fn open(&mut self, v: impl Lanes, guide: &[u8], stride: usize) -> NearbyStrips<'_> {
         self.picture.iter_mut().chain(&mut *self.guide).for_each(|strip| strip.clear(stride));
-        let (picture, strips) = (self.picture.each_mut(), self.guide.each_mut());
-        let mut window = Window { picture, guide: strips, has_ink: [false; 3], stride };
-        window.move_guide(v, guide);
-        window
+        let picture = self.picture.each_mut();
+        let strips = self.guide.each_mut();
+        let mut nearby = NearbyStrips { picture, guide: strips, has_ink: [false; 3], stride };
+        nearby.move_guide(v, guide);
+        nearby
     }
 }
 
-impl Window<'_> {
+impl NearbyStrips<'_> {
     /// Moves the guide down a strip, given its rows from the strip below the new one. Gives whether
-    /// any of its ink is in the window.
+    /// any of its ink is nearby.
     #[inline(always)]
     pub(super) fn move_guide(&mut self, v: impl Lanes, rows: &[u8]) -> bool {
-        let (stride, [above, current, below]) = (self.stride, &mut self.guide);
+        let stride = self.stride;
+        let [above, current, below] = &mut self.guide;
         std::mem::swap(above, current);
         std::mem::swap(current, below);
         let row = |y: usize| rows.get(y * stride..(y + 1) * stride).unwrap_or(&BLANK_ROW[..stride]);
@@ -99,10 +101,8 @@ impl Window<'_> {
             let cross = self.cross(v, side, column);
             if v.nonzero(cross.ink) != 0 {
                 let seen = above.surroundings(v, side, picture, column);
-                let (guided, other) = (
-                    self.guided(v, side, column, &cross, &seen),
-                    self.unguided(v, side, column, &seen),
-                );
+                let guided = self.guided(v, side, column, &cross, &seen);
+                let other = self.unguided(v, side, column, &seen);
                 let is_guided = v.flag(cross.ink, 0xFF);
                 return Some(Contexts {
                     bytes: [
@@ -125,8 +125,10 @@ impl Window<'_> {
     fn cross<L: Lanes>(&self, v: L, side: usize, column: usize) -> Cross<L::Bytes> {
         let [above, guide, below] = &self.guide;
         let (before, after) = neighbors(v, guide, side, column);
-        let (before, after) = (v.pick(before, 0, LAST_COLUMN), v.pick(after, 0, FIRST_COLUMN));
-        let (up, chunk) = (above.0[side].load(v, column, 0), guide.0[side].load(v, column, 0));
+        let before = v.pick(before, 0, LAST_COLUMN);
+        let after = v.pick(after, 0, FIRST_COLUMN);
+        let up = above.0[side].load(v, column, 0);
+        let chunk = guide.0[side].load(v, column, 0);
         let down = v.pick(below.0[side].load(v, column, 0), -4, LOWER_ROW);
         let ink = v.or(v.or(chunk, v.or(before, after)), v.or(v.pick(up, 0, LOWER_ROW), down));
         Cross { chunk, up, down, before, after, ink }
@@ -174,7 +176,8 @@ impl Window<'_> {
     ) -> Contexts<L::Bytes> {
         let Surroundings { high, low, color, .. } = *seen;
         let (before, after) = neighbors(v, self.picture[0], side, column);
-        let (before, after) = (v.xor(before, color), v.xor(after, color));
+        let before = v.xor(before, color);
+        let after = v.xor(after, color);
         let (far_left, far_right) = if side == LEFT {
             (v.pick(before, 0, 0xCC), v.pick(after, 0, 0x33))
         } else {

@@ -28,7 +28,7 @@ pub(super) enum Aim {
     RecipeOfAnything,
 }
 
-pub(super) struct Sieve<'a> {
+pub(super) struct SourceReader<'a> {
     input: SharedInput<'a>,
     /// `None` once they have ended.
     pages: Option<Pages<'a>>,
@@ -42,7 +42,7 @@ pub(super) struct Sieve<'a> {
     savings: Savings,
 }
 
-impl<'a> Sieve<'a> {
+impl<'a> SourceReader<'a> {
     pub fn open(
         input: &SharedInput<'a>,
         (name, format): (&Path, SourceFormat),
@@ -50,7 +50,7 @@ impl<'a> Sieve<'a> {
         coding: &Options,
         aim: Aim,
     ) -> Result<Self> {
-        let mut sieve = Self {
+        let mut reader = Self {
             input: input.clone(),
             pages: None,
             coding: coding.clone(),
@@ -64,15 +64,15 @@ impl<'a> Sieve<'a> {
         };
         // No coder gives a JPEG back, so any pages would be stored beside all its bytes.
         if aim == Aim::RecipeOfAnything && (format == SourceFormat::Jpeg || !format.is_read()) {
-            sieve.carried_images = u32::from(format != SourceFormat::Other);
-            return Ok(sieve);
+            reader.carried_images = u32::from(format != SourceFormat::Other);
+            return Ok(reader);
         }
         let reading = reading.limits(coding.limits).pass_over_other_pages(aim != Aim::Pages);
         match formats::read(BufReader::new(input.clone()), name, reading) {
-            Ok(pages) => sieve.pages = Some(pages),
-            Err(error) => sieve.tolerate(error)?,
+            Ok(pages) => reader.pages = Some(pages),
+            Err(error) => reader.tolerate(error)?,
         }
-        Ok(sieve)
+        Ok(reader)
     }
 
     pub fn has_ended(&self) -> bool {
@@ -97,7 +97,8 @@ impl<'a> Sieve<'a> {
 
     /// Reads up to so many pages, and makes ready those that are to be stored.
     pub fn advance_by(&mut self, most: usize) -> Result<()> {
-        let (mut batch, mut bytes) = (Vec::new(), 0);
+        let mut batch = Vec::new();
+        let mut bytes = 0;
         while batch.len() < most
             && bytes < BATCH_BYTES
             && let Some(read) = self.read()?
@@ -110,7 +111,9 @@ impl<'a> Sieve<'a> {
             self.ready.extend(batch.into_iter().map(|read| read.page));
             return Ok(());
         }
-        let (input, coding, is_document) = (&self.input, &self.coding, self.is_document());
+        let input = &self.input;
+        let coding = &self.coding;
+        let is_document = self.is_document();
         // A document's metadata is not beside its images.
         let first = (!is_document).then_some(self.summary.pages);
         let found = coding.pool.run(|| {

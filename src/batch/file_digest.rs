@@ -1,7 +1,7 @@
 //! What a file holds, as digests that are small enough to keep and compare.
 
+use super::date_and_mode::DateAndMode;
 use super::input::{Input, Kind};
-use super::stamp::Stamp;
 use crate::container::file_fields::{are_bundled, follows, is_of_file, number_in_source};
 use crate::formats::ReadOptions;
 use crate::original::{Archive, Label, Part, Recipe};
@@ -10,7 +10,7 @@ use crate::{Attributes, Bitmap, Color, Field, Limits, Orientation, Page, Resolut
 use twox_hash::XxHash3_128;
 
 #[derive(Default, PartialEq)]
-pub(crate) struct Holdings {
+pub(crate) struct FileDigest {
     pub sources: Vec<SourceDigest>,
     /// It is an image, and has more in it than its pages show.
     pub has_unread_parts: bool,
@@ -26,7 +26,7 @@ pub(crate) struct SourceDigest {
     /// The name that it is restored under, if that was recorded.
     pub origin_name: Option<Vec<u8>>,
     /// Its date and permissions, as far as they are inside the file.
-    pub stamp: Stamp,
+    pub date_and_mode: DateAndMode,
     pub original: Option<Original>,
     pub pages: Vec<PageDigest>,
     /// Instead of `original` and `pages`, for a source that was not decoded: a hash of its stored
@@ -56,21 +56,21 @@ pub(crate) struct PageDigest {
     number_in_source: Option<u32>,
 }
 
-impl Holdings {
+impl FileDigest {
     /// Reads an image or an `.hci` to its end, and checks every checksum and recipe.
     pub(crate) fn read(input: Input, limits: Limits) -> Result<Self> {
         if input.kind == Kind::Hci {
             return Self::of_archive(&mut input.archive(limits)?, |_| true);
         }
-        let mut holdings = Self::default();
+        let mut file_digest = Self::default();
         let mut pages = input.image(ReadOptions::default().limits(limits))?;
         for read in &mut pages {
             let read = read?;
-            holdings.has_unread_parts |= read.unstored.len() + read.warnings.len() > 0;
-            holdings.add_page(&read.page)?;
+            file_digest.has_unread_parts |= read.unstored.len() + read.warnings.len() > 0;
+            file_digest.add_page(&read.page)?;
         }
-        holdings.has_unread_parts |= pages.unstored().len() + pages.warnings().len() > 0;
-        Ok(holdings)
+        file_digest.has_unread_parts |= pages.unstored().len() + pages.warnings().len() > 0;
+        Ok(file_digest)
     }
 
     /// Decodes the sources whose indices `decodes` accepts, and checks the others' checksums.
@@ -103,7 +103,7 @@ impl Holdings {
         self.sources.push(SourceDigest {
             name: if are_bundled(&label.fields) { label.name.clone() } else { Vec::new() },
             origin_name: Some(label.name.clone()),
-            stamp: Stamp::default().with_fields(&label.fields),
+            date_and_mode: DateAndMode::default().with_fields(&label.fields),
             ..SourceDigest::default()
         });
         self.is_in_origin = true;
@@ -135,7 +135,7 @@ impl Holdings {
             }
             None => self.sources.push(SourceDigest {
                 name: attributes.name.clone(),
-                stamp: Stamp::default().with_fields(&attributes.metadata),
+                date_and_mode: DateAndMode::default().with_fields(&attributes.metadata),
                 pages: vec![digest],
                 ..SourceDigest::default()
             }),
@@ -148,11 +148,11 @@ impl SourceDigest {
     /// Decodes a source's pages, and checks its recipe.
     pub(crate) fn decoded(archive: &mut Archive, index: usize) -> Result<Self> {
         let origin = archive.origins()[index].clone();
-        let mut holdings = Holdings::default();
-        origin.label().iter().for_each(|label| holdings.start_origin(label));
-        archive.check(index, |page| holdings.add_page(page))?;
-        holdings.end_origin(origin.recipe.as_ref());
-        Ok(holdings.sources.pop().expect("a source has a label or a page"))
+        let mut file_digest = FileDigest::default();
+        origin.label().iter().for_each(|label| file_digest.start_origin(label));
+        archive.check(index, |page| file_digest.add_page(page))?;
+        file_digest.end_origin(origin.recipe.as_ref());
+        Ok(file_digest.sources.pop().expect("a source has a label or a page"))
     }
 
     fn undecoded(archive: &Archive, index: usize) -> Result<Self> {
@@ -219,7 +219,8 @@ fn picture(bitmap: &Bitmap, [paper, ink]: [Color; 2]) -> u128 {
     let mut marks = 0;
     let mut piece = [0; 1 << 12];
     for row in bitmap.as_bytes().chunks_exact(bitmap.stride()) {
-        let (whole, last) = (&row[..row.len() - 1], row[row.len() - 1]);
+        let whole = &row[..row.len() - 1];
+        let last = row[row.len() - 1];
         let last = (last ^ flip) & last_byte_mask(bitmap.width());
         for bytes in whole.chunks(piece.len()) {
             piece.iter_mut().zip(bytes).for_each(|(flipped, byte)| *flipped = byte ^ flip);
