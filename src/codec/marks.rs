@@ -116,7 +116,7 @@ impl Steps {
             extras.put((odd >> 8).into(), odd & 0xFF);
             self.steps.copy_within(start..end, step_count);
             self.values.copy_within(start..end, value_count);
-            step_count = step_count + end - start;
+            step_count += end - start;
             value_count = value_count + end - start;
 
             let repeats = self.repeats[end..].iter().take_while(|&&flag| flag != 0).count();

@@ -29,7 +29,7 @@ pub(crate) fn write(output: &mut BitWriter, code: &Code) {
             // Changes of 0, +1, -1, +2, ... take 1, 2, 3, 4, ... bits.
             output.put(1, (2 * change).max(1 - 2 * change) as u32);
             room -= WHOLE_TREE >> length;
-            symbol = symbol + 1;
+            symbol += 1;
             previous = length;
         }
     }
@@ -56,7 +56,7 @@ pub(crate) fn read(input: &mut BitReader<'_>, symbols: usize, limit: u8) -> Resu
             }
             lengths[symbol] = length as u8;
             room -= i64::from(WHOLE_TREE >> length);
-            symbol = symbol + 1;
+            symbol += 1;
             previous = length as u8;
         }
     }

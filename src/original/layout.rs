@@ -224,7 +224,7 @@ impl<'a> Layout<'a> {
         self.add(&Step::Hold);
         self.add_run(run, State::Held { number: self.holdings, left: length });
         self.add(&Step::Resume);
-        self.holdings = self.holdings + 1;
+        self.holdings += 1;
         self.held_bytes = held_bytes;
     }
 

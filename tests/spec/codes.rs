@@ -16,7 +16,7 @@ pub fn canonical(mut given: Vec<(usize, usize)>) -> Table {
     for (length, symbol) in given {
         word <<= length - last;
         table.insert((length, word), symbol);
-        word = word + 1;
+        word += 1;
         last = length;
     }
     table
@@ -75,8 +75,8 @@ impl<'a> Bits<'a> {
                 length += if n % 2 == 0 { n / 2 } else { -(n - 1) / 2 };
                 must(symbol < size && (1..=limit).contains(&length))?;
                 given.push((length as usize, symbol));
-                sum = sum + (ONE >> length);
-                symbol = symbol + 1;
+                sum += ONE >> length;
+                symbol += 1;
             }
         }
         if let [(1, lone)] = given[..] {
@@ -130,7 +130,7 @@ impl<'a> Bits<'a> {
             let count = if step == 92 {
                 self.number()? + 2
             } else {
-                next = next + self.bucket(step)?;
+                next += self.bucket(step)?;
                 value = values.next();
                 1
             };

@@ -284,7 +284,7 @@ impl Edges {
             with_edges[listed] = index as u32;
             listed += usize::from(edges != 0);
             before = pixels;
-            count = count + edges.count_ones();
+            count += edges.count_ones();
         }
 
         for &index in &with_edges[..listed] {

@@ -14,8 +14,8 @@ static BIT_PLACES: [[u8; 8]; 256] = {
         let mut count = 0;
         while rest != 0 {
             table[byte][count] = rest.trailing_zeros() as u8;
-            rest = rest & (rest - 1);
-            count = count + 1;
+            rest &= rest - 1;
+            count += 1;
         }
         byte += 1;
     }

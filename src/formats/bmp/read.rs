@@ -112,8 +112,8 @@ fn read_fields(
     let mut in_some = 0;
     let mut in_all = u32::MAX;
     let mut clear_unused = |pixel: u32| {
-        in_some = in_some | pixel;
-        in_all = in_all & pixel;
+        in_some |= pixel;
+        in_all &= pixel;
         pixel & used
     };
     let canvas = read_rows(header, layout, input, options, |row| match header.depth {

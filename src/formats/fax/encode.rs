@@ -97,7 +97,7 @@ impl RowEncoder {
                 put(&mut bits, VERTICAL[step as usize]);
                 above.turn(change);
                 column = change;
-                index = index + 1;
+                index += 1;
             } else if is_past && (dialect != Dialect::Adobe || passes_reach(&above, change)) {
                 put(&mut bits, PASS);
                 column = above.following();
@@ -107,7 +107,7 @@ impl RowEncoder {
                 put_run(&mut bits, index % 2, change - column);
                 put_run(&mut bits, 1 - index % 2, next - change);
                 column = next;
-                index = index + 2;
+                index += 2;
             }
             if column == self.width {
                 break;

@@ -76,7 +76,7 @@ fn count_surplus(decoder: &mut RowDecoder, shape: Shape, coverage: &mut Coverage
         && decoder.next_row(true).is_some_and(|trust| shape.is_delimited || trust == Trust::Sound)
     {
         is_drawn |= decoder.changes().iter().any(|&column| 0 < column && column < shape.width);
-        rows = rows + 1;
+        rows += 1;
         end = decoder.cursor;
     }
     let has_end_code = { end }.end_of_line();
@@ -86,7 +86,7 @@ fn count_surplus(decoder: &mut RowDecoder, shape: Shape, coverage: &mut Coverage
         return;
     }
     if shape.is_delimited && !has_end_code && !end.is_spent() {
-        rows = rows + 1;
+        rows += 1;
         is_drawn = true;
     }
     decoder.cursor = end;

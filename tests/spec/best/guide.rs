@@ -63,8 +63,8 @@ impl<'a> Guide<'a> {
         for voter in &self.voters {
             let penalty = penalty(voter) - lowest;
             let weight = [1024, 861, 724, 609][penalty as usize & 3] >> (penalty >> 2).min(9);
-            s = s + weight * voter.vote(x, y);
-            t = t + weight;
+            s += weight * voter.vote(x, y);
+            t += weight;
         }
         if s == t { 15 } else { ((s * (917_504 / t)) >> 16) + i64::from(s > 0) }
     }

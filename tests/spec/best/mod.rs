@@ -200,13 +200,13 @@ impl GroupDecoder {
             if *uses == 0 {
                 *anchor_depth = e.clamp(-4096, 4096);
             } else if e.abs() <= 40 {
-                baseline = baseline + 6 * e / 16;
+                baseline += 6 * e / 16;
                 doubtful = doubtful && spacing == 2;
                 *anchor_depth += e / (*uses + 1).min(16);
             } else if *uses < 3 && !doubtful {
                 *anchor_depth = (*anchor_depth + e).clamp(-4096, 4096);
             } else {
-                baseline = baseline + e * i64::from(doubtful);
+                baseline += e * i64::from(doubtful);
                 doubtful = true;
             }
             (*uses, glyphs, a, b, c, d) = (*uses + 1, glyphs + 1, id + 2, a, b, c);

@@ -260,8 +260,8 @@ impl Pixels {
                     self.table.add(pixel);
                     if let Some(guide) = &guide {
                         let s = 15 * pixel - guide.adapted(x, y);
-                        mean_excess = mean_excess + ((256 * s - mean_excess) >> 5);
-                        mean_error = mean_error + ((256 * s.abs() - mean_error) >> 5);
+                        mean_excess += (256 * s - mean_excess) >> 5;
+                        mean_error += (256 * s.abs() - mean_error) >> 5;
                     }
                     own.mark(x, y, pixel);
                 }

@@ -83,7 +83,7 @@ fn sheet(
             if x + sizes[shape][0] > 2048 {
                 x = 0;
                 y = bottom;
-                bottom = bottom + height + 2 + height % 2;
+                bottom += height + 2 + height % 2;
             }
             corners[shape] = (x, y);
             x += sizes[shape][0] + 2;

@@ -155,7 +155,7 @@ fn put_modes(bits: &mut Vec<u8>, row: &[u8], above: &[u8], rule: u8) {
         let mut passes = 0;
         let mut last = (b1, b2);
         while last.1 < a1 {
-            passes = passes + 1;
+            passes += 1;
             last = references(last.1);
         }
         if rule == VERTICAL_FIRST && (a1 - b1).abs() <= 3 {

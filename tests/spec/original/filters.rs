@@ -76,7 +76,7 @@ fn ascii85(uses_z: bool, line_break: &[u8], lines: &[usize], input: &[u8]) -> Ve
     for symbol in symbols {
         if column > 0 && column == cycle(lines, line) {
             output.extend(line_break);
-            line = line + 1;
+            line += 1;
             column = 0;
         }
         output.push(symbol);
@@ -101,7 +101,7 @@ fn lzw(segments: &[usize], mut input: &[u8]) -> Vec<u8> {
                 strings.insert(&input[..=length], 258 + number);
             }
             input = &input[length..];
-            number = number + 1;
+            number += 1;
         }
         push_bits(&mut bits, closing, width(number));
     }

@@ -44,9 +44,9 @@ impl Mq {
             };
         }
         while self.a < 0x8000 {
-            self.a = self.a << 1;
-            self.c = self.c << 1;
-            self.ct = self.ct - 1;
+            self.a <<= 1;
+            self.c <<= 1;
+            self.ct -= 1;
             if self.ct == 0 {
                 self.byte_out();
             }

@@ -78,7 +78,7 @@ fn plans_keep_to_the_classes_after_these_and_the_clusters_are_forgotten() {
         for (placement, shape) in planner.plan(&page).glyphs {
             if classes.is_full() {
                 classes = Classes::default();
-                times_forgotten = times_forgotten + 1;
+                times_forgotten += 1;
             }
             assert!(placement.matched.class().is_none_or(|class| class < classes.count()));
             match placement.matched {

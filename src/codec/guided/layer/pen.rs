@@ -132,7 +132,7 @@ impl Pen {
             habit.descent.add(descent);
             self.baseline.add(baseline);
         }
-        habit.uses = habit.uses + 1;
+        habit.uses += 1;
         habit.was_exact = placement.is_exact;
         self.previous = prototype;
         self.right = placement.x + width as i32;

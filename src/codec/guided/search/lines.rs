@@ -71,7 +71,7 @@ pub(super) fn reading_order(
             _ => Step::Letter,
         };
         line.right = placement.x + width;
-        line.length = line.length + 1;
+        line.length += 1;
         if 2 * rows > line.height {
             let share = if rows > 2 * line.height && line.length < 4 {
                 1

@@ -51,8 +51,8 @@ fn undo_png(data: &mut Vec<u8>, row_bytes: usize, pixel_bytes: usize) -> Option<
             data.truncate(target);
             return (length < row_bytes).then_some(());
         }
-        source = source + 1 + length;
-        target = target + length;
+        source += 1 + length;
+        target += length;
     }
     data.truncate(target);
     Some(())

@@ -24,8 +24,8 @@ impl Output {
         self.pending_bits += bits;
         while self.pending_bits >= 8 {
             self.bytes.push(self.pending as u8);
-            self.pending = self.pending >> 8;
-            self.pending_bits = self.pending_bits - 8;
+            self.pending >>= 8;
+            self.pending_bits -= 8;
         }
     }
 
