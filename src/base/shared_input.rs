@@ -1,8 +1,9 @@
 //! One input, read at several places at once.
 
+use crate::base::parallel::lock;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 trait Input: Read + Seek + Send {}
 
@@ -52,7 +53,7 @@ impl Read for SharedInput<'_> {
         if self.position >= self.length {
             return Ok(0);
         }
-        let mut underlying = self.underlying.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut underlying = lock(&self.underlying);
         match underlying.position.take() {
             Some(at) => underlying.input.seek_relative(self.position as i64 - at as i64)?,
             None => _ = underlying.input.seek(SeekFrom::Start(self.position))?,

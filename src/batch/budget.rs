@@ -3,7 +3,7 @@
 //! Only a thread that has no file in hand ever waits, so waiting cannot deadlock. A file that needs
 //! more than the whole allowance is worked on alone.
 
-use super::schedule::lock;
+use crate::base::parallel::lock;
 use crate::formats::Survey;
 use std::sync::{Condvar, Mutex};
 use std::time::Duration;

@@ -5,8 +5,8 @@
 
 use super::input::{Input, Kind};
 use super::paths::{folded, folder_of, has_hci_extension, without_extension};
-use super::schedule::lock;
 use super::sources::Source;
+use crate::base::parallel::lock;
 use crate::formats::SourceFormat;
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;

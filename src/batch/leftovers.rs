@@ -3,8 +3,8 @@
 //! A job's first temporary file is `.hcimg-HOST-RANDOM.tmp`, and stays locked while the job lives.
 //! Further ones add `.1`, `.2` and so on, and live as long as the first.
 
-use super::schedule::lock;
 use super::{read_only, signals};
+use crate::base::parallel::lock;
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fs::{self, File};

@@ -1,7 +1,8 @@
 //! Sharing files and pages among the threads.
 
 use crate::Result;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use crate::base::parallel::lock;
+use std::sync::Mutex;
 
 /// Runs `work` on every item, with at most one item in hand for each thread.
 ///
@@ -26,9 +27,4 @@ pub(crate) fn overlapped<T: Send>(
         consumed?;
     }
     Ok(())
-}
-
-/// Locks a mutex whose contents stay sound even if a holder panicked.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

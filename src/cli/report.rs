@@ -3,9 +3,9 @@
 use super::common::Common;
 use super::progress::Progress;
 use super::text::{self, counted, escaped, shown};
+use crate::base::parallel::lock;
 use crate::batch::executor::SavedOutput;
 use crate::batch::input::Kind;
-use crate::batch::schedule::lock;
 use crate::batch::sources::Sources;
 use crate::{Error, Result};
 use serde_json::{Value, json};

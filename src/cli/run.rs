@@ -2,11 +2,12 @@
 
 use super::common::Common;
 use super::report::{Record, Report, Status};
+use crate::base::parallel::lock;
 use crate::batch::budget::{self, Budget, Share};
 use crate::batch::destination::Destination;
 use crate::batch::input::{Bytes, Input, Kind};
 use crate::batch::paths::{cannot, has_hci_extension, is_dash};
-use crate::batch::schedule::{self, lock};
+use crate::batch::schedule;
 use crate::batch::sources::{Entry, Source, Sources};
 use crate::formats::{self, ReadOptions, Survey};
 use crate::{Error, Method, Reader, Result};

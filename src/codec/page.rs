@@ -6,9 +6,9 @@ use super::guided::{CodedSection, Layers, Prospect};
 use super::tile::{self, CodedTile, Form};
 use super::{Rows, best};
 use crate::base::memory::zeroed;
-use crate::base::parallel;
+use crate::base::parallel::{self, lock};
 use crate::{Bitmap, Method, Options, Region, Result};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// One more tile costs less than so many bytes, and one in so many of the page's. If guiding saves
 /// no more than that, the page is also tried without it in the usual tiles.
@@ -159,7 +159,7 @@ impl<'a> TileDecoder<'a> {
             if self.grid.tile_count() > 1 {
                 return decode_best(&mut None);
             }
-            decode_best(&mut self.group_model.lock().unwrap_or_else(PoisonError::into_inner))
+            decode_best(&mut lock(&self.group_model))
         })
     }
 }
@@ -191,7 +191,7 @@ pub(crate) fn assemble(
             let wanted = overlap(tile, region);
             let in_tile = Region { x: wanted.x - tile.x, y: wanted.y - tile.y, ..wanted };
             Rows { bytes: &bytes, width: tile.width }.with_part(in_tile, |part| {
-                let mut band = band.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut band = lock(&band);
                 paste(part, &mut band, stride, wanted.x - region.x);
             })
         });

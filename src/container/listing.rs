@@ -7,10 +7,11 @@ use super::origin::{Label, Recipe};
 use super::page_record::PageRecord;
 use super::record::{self, Frame};
 use super::record_kinds::Record;
+use crate::base::parallel::lock;
 use crate::{Error, Limits, Method, Reader, Result};
 use std::io::{Read, Seek};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 /// What becomes of a run of pages that no origin covers.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -77,13 +78,13 @@ impl SharedListing {
     pub(crate) fn watch<R>(&self, reader: &mut Reader<R>) {
         let listing = self.0.clone();
         reader.scanner.watch = Some(Box::new(move |frame, record, position| {
-            listing.lock().unwrap_or_else(PoisonError::into_inner).add(frame, record, position)
+            lock(&listing).add(frame, record, position)
         }));
     }
 
     /// The sources that have ended so far.
     pub(crate) fn take(&self) -> Vec<Listed> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner).ended)
+        std::mem::take(&mut lock(&self.0).ended)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Advisory locks. Where a file system has none, the work goes on without.
 
-use crate::batch::schedule::lock;
+use crate::base::parallel::lock;
 use std::collections::HashSet;
 use std::fs::{File, TryLockError};
 use std::os::unix::fs::MetadataExt;

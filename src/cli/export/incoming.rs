@@ -1,12 +1,13 @@
 //! Pages with their indices, and the very large ones not yet decoded, so
 //! that they can be written a band of rows at a time.
 
+use crate::base::parallel::lock;
 use crate::container::packed_page::{GroupState, PackedPage};
 use crate::{Attributes, Method, Page, Reader, Region, Result};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::io::Read;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// Smaller pages are decoded whole, and it is the next page that overlaps with their writing.
 const LARGE_PAGE_PIXELS: u64 = 1 << 24;
@@ -76,7 +77,7 @@ impl LargePage {
         let rows = (BAND_PIXELS / grid.width).max(1).next_multiple_of(grid.tile_height);
         let due_and_early = Mutex::new((0, HashMap::new()));
         let consume = Mutex::new(consume);
-        let queue = || due_and_early.lock().unwrap_or_else(PoisonError::into_inner);
+        let queue = || lock(&due_and_early);
         (0..grid.height).step_by(rows as usize).par_bridge().try_for_each(|mut top| {
             let height = rows.min(grid.height - top);
             let band = self.decode(Region { y: top, height, ..grid.page() })?;
@@ -85,7 +86,7 @@ impl LargePage {
                 (_, early) => early.insert(top, band),
             };
             while let Some(band) = next {
-                consume.lock().unwrap_or_else(PoisonError::into_inner)(&band, top)?;
+                lock(&consume)(&band, top)?;
                 top += band.bitmap.height();
                 let (due, early) = &mut *queue();
                 *due = top;

@@ -2,7 +2,7 @@
 
 use super::exporter::Exporter;
 use crate::Attributes;
-use crate::batch::schedule::lock;
+use crate::base::parallel::lock;
 use crate::cli::damage::Damage;
 use crate::cli::report::Record;
 use crate::formats::{Format, Loss, losses};

@@ -6,7 +6,7 @@ use super::exporter::Exporter;
 use super::incoming::{self, Incoming};
 use super::notes::Notes;
 use super::{region, sheets};
-use crate::batch::schedule::lock;
+use crate::base::parallel::lock;
 use crate::cli::damage::with_advice;
 use crate::cli::stored_images::{differ_from_sheets, lacks_images};
 use crate::cli::text::counted;

@@ -4,12 +4,12 @@
 use super::layer::Layer;
 use super::pixels::Sequences;
 use super::section::{Section, read_sequences};
-use crate::base::parallel;
+use crate::base::parallel::{self, lock};
 use crate::codec::grid::Grid;
 use crate::codec::lanes::{Lanes, with_lanes};
 use crate::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 const LOST: &str = "the glyphs that it needs are lost";
 
@@ -135,8 +135,4 @@ impl Slot {
             Err(cause) => Err(format!("in the glyphs that it needs, {cause}")),
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -2,6 +2,7 @@
 
 use super::account::{GlyphClass, GlyphCounts, Part, TileAccount};
 use super::heat::Spend;
+use crate::base::parallel::lock;
 use crate::codec::best::GroupCoder;
 use crate::codec::grid::Grid;
 use crate::codec::tile::CodedTile;
@@ -55,7 +56,7 @@ impl Tracer {
     pub(crate) fn decode(&self, index: usize, tile: &CodedTile, bytes: &mut [u8]) -> Result<()> {
         let Region { x, y, width, height } = self.grid.tile(index);
         let trace = if self.grid.tile_count() == 1 {
-            let mut model = self.group_model.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut model = lock(&self.group_model);
             model.get_or_insert_with(GroupCoder::new).trace(&tile.data, width, height)?
         } else {
             GroupCoder::new().trace(&tile.data, width, height)?
@@ -85,7 +86,7 @@ impl Tracer {
             (Part::OtherPixels, trace.rest_bits),
         ];
         let kept = TileTrace { classes, counts, parts, side: trace.square, bits: trace.bits };
-        self.traces.lock().unwrap_or_else(PoisonError::into_inner).insert(index, kept);
+        lock(&self.traces).insert(index, kept);
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Decoding the tiles that are left of a page.
 
 use super::finding::{Finding, LostTile};
+use crate::base::parallel::lock;
 use crate::codec::page::TileDecoder;
 use crate::codec::tile::Form;
 use crate::container::numbering::Membership;
@@ -46,9 +47,7 @@ impl Remains {
             let bitmap = packed.assemble(region, |index, bytes| {
                 match packed.tile(index).map(|tile| decoder.decode(index, tile, bytes)) {
                     Some(Ok(())) => return Ok(()),
-                    Some(Err(cause)) => {
-                        bad.lock().unwrap_or_else(PoisonError::into_inner).push((index, cause))
-                    }
+                    Some(Err(cause)) => lock(&bad).push((index, cause)),
                     None => {}
                 }
                 hatch(bytes, grid.tile(index).width);
