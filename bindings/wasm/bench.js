@@ -1,5 +1,6 @@
 // Times decoding in Node beside the native program, and weighs the viewer's first download.
-// It fails if a figure is past its bound. docs/browser.md says how to run it.
+// It fails if a figure is past its bound. After `cargo build --release` and `npm run build`:
+//   node bindings/wasm/bench.js [--level default] [IMAGE...]
 
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
