@@ -13,9 +13,7 @@ pub(crate) const VALUE_EXTRA_BITS: [u32; BUCKETS] =
 
 /// Words up to this length decode in one look-up.
 pub(crate) const FAST_BITS: u32 = 11;
-/// So many fast words, with their extra bits, come from one load of 57 bits.
-pub(crate) const WORDS_PER_LOAD: u32 = 3;
-/// In place of a length: these bits only begin a word, or its extra bits are too many.
+/// In place of a length: these bits only begin a word.
 pub(crate) const LONG: u8 = 0x80;
 
 /// The length of a word and its extra bits together, and its symbol.
@@ -37,7 +35,7 @@ pub(crate) fn lookup_table(lengths: &[u8]) -> LookupTable {
         let length = if symbols.len() == 1 { 0 } else { u32::from(lengths[symbol]) };
         let whole = length + RUN_EXTRA_BITS[symbol % BUCKETS] + VALUE_EXTRA_BITS[symbol / BUCKETS];
         let entry: Entry = [whole as u8, symbol as u8];
-        if length <= FAST_BITS && whole * WORDS_PER_LOAD <= 57 {
+        if length <= FAST_BITS {
             let first = word >> (u32::from(LONGEST_WORD) - FAST_BITS);
             table[first..][..1 << (FAST_BITS - length)].fill(entry);
         }

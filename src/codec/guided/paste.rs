@@ -27,12 +27,17 @@ pub(crate) fn paste(
     if shift.abs() >= 64 {
         return;
     }
-    let shifts = [shift.max(0), (-shift).max(0)];
-    let mut at = column;
+    let Some(room) = bytes.len().checked_sub(column + 8) else { return };
+    let kept = (u64::MAX << shift.max(0)) & (u64::MAX >> (-shift).max(0));
+    let mut at = 0;
+    let bytes = &mut bytes[column..][..room + 8];
     for row in rows {
-        let Some(word) = bytes.get_mut(at..at + 8).and_then(<[u8]>::first_chunk_mut) else { break };
-        *word = combine(u64::from_le_bytes(*word), (row >> shifts[0] << shifts[1]).swap_bytes())
-            .to_le_bytes();
+        if at > room {
+            break;
+        }
+        let word: &mut [u8; 8] = bytes[at..].first_chunk_mut().expect("there is room");
+        let pixels = (row & kept).rotate_right(shift as u32).swap_bytes();
+        *word = combine(u64::from_le_bytes(*word), pixels).to_le_bytes();
         at += stride;
     }
 }

@@ -35,13 +35,25 @@ impl Section {
                 [at, at + side as i32 - 1].map(|at| (at.max(0) as u32).min(room - 1));
             first / tile..last / tile + 1
         };
+        // Most glyphs lie inside the same tile as the one before, which takes no division to see.
+        let mut last = 0;
+        let mut last_tile = grid.tile(last);
         for placement in &layer.placements {
             let [width, height] = layer.size(placement);
+            let x = placement.x - last_tile.x as i32;
+            let y = placement.y - last_tile.y as i32;
+            let fits = |at: i32, side: u32, room: u32| at >= 0 && at as u32 + side <= room;
+            if fits(x, width, last_tile.width) && fits(y, height, last_tile.height) {
+                tiles[last][usize::from(placement.is_exact)].push(Placement { x, y, ..*placement });
+                continue;
+            }
             for row in under(placement.y, height, grid.tile_height, grid.height) {
                 for column in under(placement.x, width, grid.tile_width, grid.width) {
-                    let x = placement.x - (column * grid.tile_width) as i32;
-                    let y = placement.y - (row * grid.tile_height) as i32;
-                    let lists = &mut tiles[(row * columns + column) as usize];
+                    last = (row * columns + column) as usize;
+                    last_tile = grid.tile(last);
+                    let x = placement.x - last_tile.x as i32;
+                    let y = placement.y - last_tile.y as i32;
+                    let lists = &mut tiles[last];
                     lists[usize::from(placement.is_exact)].push(Placement { x, y, ..*placement });
                 }
             }

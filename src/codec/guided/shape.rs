@@ -20,6 +20,10 @@ pub(crate) struct Shapes {
 }
 
 impl Shapes {
+    pub(super) fn with_capacity(shapes: usize, rows: usize) -> Self {
+        Self { rows: Vec::with_capacity(rows), entries: Vec::with_capacity(shapes) }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.entries.len()
     }

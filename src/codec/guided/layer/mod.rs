@@ -65,13 +65,14 @@ impl Layer {
         let is_inverted = input.get(1) == 1;
         let prototypes = Prototypes::read(v, &mut input, section)?;
         let prototype_bits = input.position();
-        let placements = read_placements(&mut input, &prototypes, section)?;
+        let placements = read_placements(v, &mut input, &prototypes, section)?;
         input.finish(0)?;
         Ok((Self { is_inverted, prototypes, placements }, prototype_bits))
     }
 }
 
 fn read_placements(
+    v: impl Lanes,
     input: &mut BitReader<'_>,
     prototypes: &Prototypes,
     section: [u32; 2],
@@ -81,7 +82,7 @@ fn read_placements(
     let most = allowance.most_shapes().min(MAX_PLACEMENTS);
     let mut lists = <[Numbers; LISTS]>::default();
     for list in &mut lists {
-        *list = Numbers::read(input, most)?;
+        *list = Numbers::read(v, input, most)?;
     }
     let text = text::read(input, lists[List::Steps as usize].len(), shapes.len())?;
     let mut pen = Pen::new(shapes.len());

@@ -3,6 +3,7 @@
 use crate::codec::buckets;
 use crate::codec::guided::sequence;
 use crate::codec::guided::tables::Tables;
+use crate::codec::lanes::Lanes;
 use crate::codec::marks::Mark;
 use crate::huffman::{BitReader, BitWriter};
 use crate::{Error, Result};
@@ -15,8 +16,10 @@ pub(super) fn from_signed(signed: i32) -> u32 {
     2 * signed.unsigned_abs() - u32::from(signed > 0)
 }
 
+#[inline(always)]
 fn to_signed(number: u32) -> i32 {
-    if number % 2 == 1 { (number / 2 + 1) as i32 } else { -((number / 2) as i32) }
+    let size = number.div_ceil(2) as i32;
+    std::hint::select_unpredictable(number % 2 == 1, size, -size)
 }
 
 /// The buckets that are not 0.
@@ -39,22 +42,37 @@ pub(super) fn write(output: &mut BitWriter, numbers: &[u32]) {
     }
 }
 
+#[inline(always)]
+fn read(input: &mut BitReader<'_>, most: usize) -> Result<Vec<u32>> {
+    let mut buckets = Vec::new();
+    sequence::read(input, &mut buckets, most, &Tables::built_in().stock)?;
+    let highest = buckets.iter().fold(0, |highest, &bucket| bucket.max(highest));
+    if highest >= BUCKETS {
+        return Err(malformed());
+    }
+    let mut numbers = Vec::from_iter(buckets.into_iter().map(u32::from));
+    if buckets::extra_bits(highest) > 0 {
+        // A local reader stays in registers.
+        let mut reader = input.clone();
+        for number in &mut numbers {
+            let bucket = *number as u8;
+            *number = buckets::first(bucket) | reader.get(buckets::extra_bits(bucket));
+        }
+        *input = reader;
+    }
+    Ok(numbers)
+}
+
 /// A list that was read, to be taken from the front.
 #[derive(Default)]
 pub(super) struct Numbers(std::vec::IntoIter<u32>);
 
 impl Numbers {
-    pub(super) fn read(input: &mut BitReader<'_>, most: usize) -> Result<Self> {
-        let mut buckets = Vec::new();
-        sequence::read(input, &mut buckets, most, &Tables::built_in().stock)?;
-        if buckets.iter().fold(0, |most, &bucket| bucket.max(most)) >= BUCKETS {
-            return Err(malformed());
-        }
-        let number = |&bucket: &u8| match buckets::extra_bits(bucket) {
-            0 => bucket.into(),
-            extra => buckets::first(bucket) | input.get(extra),
-        };
-        Ok(Self(buckets.iter().map(number).collect::<Vec<_>>().into_iter()))
+    pub(super) fn read(v: impl Lanes, input: &mut BitReader<'_>, most: usize) -> Result<Self> {
+        v.apart(
+            #[inline(always)]
+            || Ok(Self(read(input, most)?.into_iter())),
+        )
     }
 
     pub(super) fn len(&self) -> usize {

@@ -94,7 +94,7 @@ impl Prototypes {
         input: &mut BitReader<'_>,
         section: [u32; 2],
     ) -> Result<Self> {
-        let (parents, [root_sizes, variant_sizes]) = read_sizes(input, Allowance::of(section))?;
+        let (parents, [root_sizes, variant_sizes]) = read_sizes(v, input, Allowance::of(section))?;
         let mut read_sheet = |sizes: Vec<[u32; 2]>, parents: &[Parent], roots: &Shapes| {
             let sheet = Sheet::arrange(sizes);
             let mut bytes = guide(&sheet, parents, roots);
@@ -107,7 +107,8 @@ impl Prototypes {
         let roots = read_sheet(root_sizes, &[], &Shapes::default())?;
         let variants =
             read_sheet(variant_sizes, &Vec::from_iter(parents.iter().flatten().copied()), &roots)?;
-        let mut shapes = Shapes::default();
+        let mut shapes =
+            Shapes::with_capacity(parents.len(), roots.row_count() + variants.row_count());
         let mut generations = [roots.iter(), variants.iter()];
         for parent in &parents {
             let shape = generations[usize::from(parent.is_some())].next().expect("each has a size");
@@ -129,11 +130,12 @@ type Sizes = Vec<[u32; 2]>;
 
 /// Each prototype's parent, and the sizes of the roots and of the variants.
 fn read_sizes(
+    v: impl Lanes,
     input: &mut BitReader<'_>,
     mut allowance: Allowance,
 ) -> Result<(Vec<Option<Parent>>, [Sizes; 2])> {
     let usual = [input.get_number(MAX_WIDTH)? as i32, input.get_number(MAX_HEIGHT)? as i32];
-    let mut list = |each: usize| Numbers::read(input, each * MAX_PROTOTYPES);
+    let mut list = |each: usize| Numbers::read(v, input, each * MAX_PROTOTYPES);
     let mut kinds = list(1)?;
     let mut widths = list(1)?;
     let mut heights = list(1)?;

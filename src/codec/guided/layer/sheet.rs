@@ -46,7 +46,8 @@ impl Sheet {
 
     /// Cuts the shapes out of the sheet's picture.
     pub(super) fn cut(&self, bytes: &[u8]) -> Shapes {
-        let mut shapes = Shapes::default();
+        let rows = self.sizes.iter().map(|&[_, height]| height as usize).sum();
+        let mut shapes = Shapes::with_capacity(self.sizes.len(), rows);
         for (&[x, y], &[width, height]) in self.corners.iter().zip(&self.sizes) {
             let column = (x as usize / 8).min(STRIDE - 8);
             let rows = &bytes.as_chunks::<STRIDE>().0[y as usize..][..height as usize];

@@ -3,6 +3,7 @@
 use super::numbers::malformed;
 use crate::Result;
 use crate::huffman::{BitReader, BitWriter, Code, Decoder, table};
+use std::hint::select_unpredictable;
 
 /// The first prototype that has not been used yet.
 const NEW: usize = 0;
@@ -30,7 +31,8 @@ impl History {
 
     fn suggestion(&self) -> u16 {
         let [a, b, next] = self.after_two[self.slot()];
-        if [a, b] == self.last { next } else { self.after_one[usize::from(self.last[1])] }
+        let is_same_pair = (a == self.last[0]) & (b == self.last[1]);
+        select_unpredictable(is_same_pair, next, self.after_one[usize::from(self.last[1])])
     }
 
     fn add(&mut self, prototype: u16) {
@@ -79,11 +81,9 @@ pub(super) fn read(
     let mut text = vec![0; length];
     for prototype in &mut text {
         let symbol = usize::from(decoder.read(input));
-        *prototype = match symbol {
-            NEW => used,
-            SUGGESTED => history.suggestion(),
-            _ => (symbol - FIRST_NUMBERED) as u16,
-        };
+        let plain =
+            select_unpredictable(symbol == NEW, used, symbol.wrapping_sub(FIRST_NUMBERED) as u16);
+        *prototype = select_unpredictable(symbol == SUGGESTED, history.suggestion(), plain);
         used += u16::from(symbol == NEW);
         if *prototype >= used || usize::from(used) > prototypes {
             return Err(malformed());

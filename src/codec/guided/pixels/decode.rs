@@ -176,16 +176,17 @@ impl Ranks<'_> {
     /// Adds their residuals to the forecasts of the first `count` busy chunks.
     #[inline(always)]
     fn correct(&mut self, count: usize, side: usize, tables: &Tables, chunks: &mut ByteRow) {
-        let busy = &self.busy[..count];
+        /// Looking up a few chunks too many costs less than a loop whose end is hard to predict.
+        const BATCH: usize = 8;
         let leaves = &tables.leaves.as_chunks::<CONTEXTS>().0[side];
-        let joined = |[low, high]: Pair| (u32::from(low) | u32::from(high) << 16) as usize;
         // A loop of its own, because the processor overlaps short chains of look-ups best.
-        for (leaf, &chunk) in self.leaves.iter_mut().zip(busy) {
-            *leaf = u16::from_le_bytes(leaves[joined(chunk) % CONTEXTS]);
+        let batches = &self.busy.as_chunks::<BATCH>().0[..count.div_ceil(BATCH)];
+        for (found, batch) in self.leaves.as_chunks_mut().0.iter_mut().zip(batches) {
+            *found = batch.map(|chunk| u16::from_le_bytes(leaves[joined(chunk) % CONTEXTS]));
         }
         let values = self.values;
         let residuals = tables.residuals;
-        for (&leaf, &chunk) in self.leaves.iter().zip(busy) {
+        for (&leaf, &chunk) in self.leaves.iter().zip(&self.busy[..count]) {
             let (class, order) = class_and_order(leaf);
             let Some(&rank) = values.get(self.next[class]) else {
                 self.next[class] = usize::MAX;
@@ -195,5 +196,15 @@ impl Ranks<'_> {
             let column = joined(chunk) / CONTEXTS;
             chunks.set(column, chunks.get(column) ^ residuals[usize::from(rank)][order]);
         }
+    }
+}
+
+/// A busy chunk's column above its context's slot.
+#[inline(always)]
+fn joined(chunk: Pair) -> usize {
+    cfg_select! {
+        // Written so, it is one load.
+        target_endian = "little" => { bytemuck::must_cast::<Pair, u32>(chunk) as usize }
+        _ => { usize::from(chunk[0]) | usize::from(chunk[1]) << 16 }
     }
 }

@@ -2,9 +2,25 @@
 
 use super::symbols::{MEANINGS, Meaning};
 use crate::codec::guided::lookup_table::{
-    ENTRIES_AT, Entry, FAST_BITS, LONG, LookupTable, WORDS_AT, WORDS_PER_LOAD,
+    ENTRIES_AT, Entry, FAST_BITS, LONG, LookupTable, WORDS_AT,
 };
 use crate::huffman::BitReader;
+
+const WORDS_PER_LOAD: u32 = 3;
+/// After three words of so many bits, one load of 57 still holds the next word's `FAST_BITS`.
+const MOST_USUAL_BITS: u8 = ((57 - FAST_BITS) / WORDS_PER_LOAD) as u8;
+/// A shorter sequence uses too little of its table for `fetch` to pay.
+const LEAST_LENGTH_TO_FETCH: usize = 64;
+const CACHE_LINE: usize = 64;
+
+/// Brings a table into the cache all at once. Each word would otherwise wait for its own line.
+#[inline(always)]
+pub(super) fn fetch(table: &LookupTable, length: usize) {
+    if length >= LEAST_LENGTH_TO_FETCH {
+        let lines = table[..WORDS_AT].as_flattened().iter().step_by(CACHE_LINE);
+        std::hint::black_box(lines.fold(0, |any, byte| any | byte));
+    }
+}
 
 /// Visits each value with its position. Gives whether the words end just past `length`.
 #[inline(always)]
@@ -16,20 +32,26 @@ pub(super) fn read(
 ) -> bool {
     let mut reader = input.clone();
     let mut next = 0;
+    let slot_of = |bits: u64| (bits >> (64 - FAST_BITS)) as usize;
+    let mut slot = slot_of(reader.peek());
     loop {
+        // The first look-up does not wait for this load, since its slot is known already.
         let mut bits = reader.peek();
         for _ in 0..WORDS_PER_LOAD {
-            let mut entry = table[(bits >> (64 - FAST_BITS)) as usize];
-            let is_long = entry[0] & LONG != 0;
-            if is_long {
+            let mut taken = table[slot][0];
+            let mut symbol = table[slot][1];
+            let is_unusual = taken > MOST_USUAL_BITS;
+            if is_unusual {
                 bits = reader.peek();
-                entry = long_entry(table, bits);
+                if taken == LONG {
+                    [taken, symbol] = long_entry(table, bits);
+                }
             }
-            let [taken, symbol] = entry;
             let Meaning { first_run, first_value, value_bits, extra_mask, value_mask, .. } =
                 MEANINGS[usize::from(symbol)];
             let extra = bits.rotate_left(taken.into()) as u32 & extra_mask;
             bits = bits.wrapping_shl(taken.into());
+            slot = slot_of(bits);
             reader.skip(taken.into());
             next += usize::from(first_run) + (extra >> value_bits) as usize;
             if next >= length {
@@ -38,7 +60,8 @@ pub(super) fn read(
             }
             visit(next, first_value.wrapping_add(extra as u8 & value_mask));
             next += 1;
-            if is_long {
+            if is_unusual {
+                slot = slot_of(reader.peek());
                 break;
             }
         }

@@ -152,7 +152,10 @@ pub(crate) fn read_values(
 ) -> Result<()> {
     let own;
     let table = match Choice::read(input)? {
-        Choice::Stock(number) => &stock.lookups[number],
+        Choice::Stock(number) => {
+            lookup::fetch(&stock.lookups[number], length);
+            &stock.lookups[number]
+        }
         Choice::Own(code) => {
             own = lookup_table(code.lengths());
             &own
