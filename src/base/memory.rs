@@ -22,3 +22,8 @@ pub(crate) fn zeroed(length: u64) -> Result<Vec<u8>> {
 pub(crate) fn filled<T: Clone, const N: usize>(value: T) -> Box<[T; N]> {
     vec![value; N].try_into().ok().expect("the length is right")
 }
+
+/// The same for a few large items, each of which is made in its place.
+pub(crate) fn filled_with<T, const N: usize>(make: impl Fn() -> T) -> Box<[T; N]> {
+    Vec::from_iter((0..N).map(|_| make())).try_into().ok().expect("the length is right")
+}

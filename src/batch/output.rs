@@ -7,6 +7,9 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+/// A larger buffer costs a short run more in fresh memory than it saves in calls.
+const BUFFER_BYTES: usize = 1 << 14;
+
 /// A buffered writer that counts its bytes, and whose errors say what could not be written.
 pub(crate) struct Output {
     writer: BufWriter<Box<dyn Write + Send>>,
@@ -17,7 +20,7 @@ pub(crate) struct Output {
 impl Output {
     pub(super) fn new(writer: impl Write + Send + 'static, name: &Path) -> Self {
         Self {
-            writer: BufWriter::with_capacity(1 << 16, Box::new(writer)),
+            writer: BufWriter::with_capacity(BUFFER_BYTES, Box::new(writer)),
             name: name.into(),
             bytes: 0,
         }

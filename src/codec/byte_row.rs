@@ -13,11 +13,10 @@ const MARGIN: usize = 2 * WIDTH;
 
 /// Its odd size keeps neighbouring rows out of each other's cache sets.
 #[repr(align(64))]
-#[derive(Clone)]
 pub(crate) struct ByteRow([u8; MARGIN + COLUMN_SLOTS + 16 * MARGIN]);
 
 impl ByteRow {
-    pub(crate) fn new() -> Self {
+    pub(crate) const fn new() -> Self {
         Self([0; _])
     }
 

@@ -117,7 +117,7 @@ impl Steps {
             self.steps.copy_within(start..end, step_count);
             self.values.copy_within(start..end, value_count);
             step_count += end - start;
-            value_count = value_count + end - start;
+            value_count += end - start;
 
             let repeats = self.repeats[end..].iter().take_while(|&&flag| flag != 0).count();
             if repeats > 0 {

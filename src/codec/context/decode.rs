@@ -3,8 +3,7 @@
 use super::strip::{self, LEFT, RIGHT, Strip};
 use super::tables::SideTables;
 use crate::Result;
-use crate::base::memory::filled;
-use crate::codec::byte_row::COLUMN_SLOTS;
+use crate::base::memory::filled_with;
 use crate::codec::lanes::{Lanes, WIDTH};
 use crate::codec::marks::{self, Mark};
 use crate::codec::ranks::{ClassCodes, Codebook, Pass, RankReader, StateClasses};
@@ -26,7 +25,6 @@ const COUNTING: [u8; WIDTH] = {
 /// Memory that is kept from tile to tile.
 pub(super) struct Decoder {
     strips: Box<[Strip; 2]>,
-    pass: Pass,
     exceptions: [Vec<Mark>; 2],
     misses: [Vec<Mark>; 2],
 }
@@ -43,8 +41,7 @@ impl Decoder {
     #[inline(never)]
     pub(super) fn new() -> Box<Self> {
         Box::new(Self {
-            strips: filled(Strip::new()),
-            pass: Pass::new(),
+            strips: filled_with(Strip::new),
             exceptions: Default::default(),
             misses: Default::default(),
         })
@@ -81,6 +78,7 @@ impl Decoder {
 
         self.strips.iter_mut().for_each(|strip| strip.clear(stride));
         let [mut above, mut strip] = self.strips.each_mut();
+        let mut pass = Pass::new(stride);
         let mut is_ink_above = false;
         let mut spare_row = Vec::new();
         for (index, pair) in bytes.chunks_mut(2 * stride).enumerate() {
@@ -92,8 +90,8 @@ impl Decoder {
             }
             // The rows were zeroed long ago, and would otherwise be fetched while `join` waits.
             (0..2 * stride).step_by(CACHE_LINE).for_each(|at| v.prefetch(pair, at));
-            left.run(v, LEFT, &mut self.pass, (&streams, &codes), above, strip, span.clone());
-            right.run(v, RIGHT, &mut self.pass, (&streams, &codes), above, strip, span);
+            left.run(v, LEFT, &mut pass, (&streams, &codes), above, strip, span.clone());
+            right.run(v, RIGHT, &mut pass, (&streams, &codes), above, strip, span);
             let (upper, mut lower) = pair.split_at_mut(stride);
             if lower.is_empty() {
                 spare_row.resize(stride, 0);
@@ -133,7 +131,7 @@ impl Side<'_> {
                 let around = above.surroundings(v, side, strip, column);
                 let columns = v.or(v.load(&COUNTING), v.splat(column as u8));
                 let planes = [around.low, around.high, columns, v.splat((column >> 8) as u8)];
-                let room = listed[busy % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                let room = listed[busy..].first_chunk_mut().expect("there is room");
                 busy += v.compress(planes, around.busy & strip::inside(column, stride), room);
                 color = around.color;
             }

@@ -22,12 +22,11 @@ pub(crate) const LAST_COLUMN: u8 = 0b0001_0001;
 pub(crate) const FIRST_COLUMN: u8 = 0b1000_1000;
 
 /// The chunks of each side. A chunk's high four bits are its upper pixels.
-#[derive(Clone)]
 pub(crate) struct Strip(pub(crate) [ByteRow; 2]);
 
 impl Strip {
     pub(crate) fn new() -> Self {
-        Self([ByteRow::new(), ByteRow::new()])
+        const { Self([ByteRow::new(), ByteRow::new()]) }
     }
 
     pub(crate) fn clear(&mut self, stride: usize) {

@@ -1,7 +1,7 @@
 //! Finds a tile's busy chunks and exceptions, for the encoder and for the program that learns.
 
 use super::strip::{self, LEFT, RIGHT, Strip};
-use crate::base::memory::filled;
+use crate::base::memory::filled_with;
 use crate::codec::Rows;
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::Mark;
@@ -27,7 +27,6 @@ pub(super) struct Survey {
 }
 
 /// One side's chunks in some blocks.
-#[derive(Clone)]
 struct Batch {
     busy: [Busy; (BLOCKS + 1) * WIDTH],
     /// For each block with exceptions: its position above their mask, and its chunks XOR their colours.
@@ -44,10 +43,10 @@ struct Fill {
 
 impl Survey {
     pub(super) fn new() -> Self {
-        let batch = Batch { busy: [[0; 2]; _], masks: [0; _], values: [[0; _]; _] };
+        let batch = || Batch { busy: [[0; 2]; _], masks: [0; _], values: [[0; _]; _] };
         Self {
-            strips: filled(Strip::new()),
-            batches: filled(batch),
+            strips: filled_with(Strip::new),
+            batches: filled_with(batch),
             exceptions: Default::default(),
         }
     }

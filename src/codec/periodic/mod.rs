@@ -67,7 +67,7 @@ pub(super) fn decode(v: impl Lanes, data: &[u8], stride: usize, bytes: &mut [u8]
         orders: &ranking.orders,
     };
 
-    let mut pass = Pass::new();
+    let mut pass = Pass::new(stride);
     let mut row = ByteRow::new();
     for start in (0..bytes.len()).step_by(stride) {
         let above = start.checked_sub(period * stride);

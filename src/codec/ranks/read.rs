@@ -8,8 +8,7 @@
 use super::alphabet::STREAMS;
 use super::codes::{ClassCodes, Entry, FAST_BITS, LONG};
 use super::symbols::Orders;
-use crate::base::memory::filled;
-use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS, SPARE_COLUMN};
+use crate::codec::byte_row::{ByteRow, SPARE_COLUMN};
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
 use crate::codec::marks::{self, Mark};
 use crate::huffman::BitReader;
@@ -54,14 +53,15 @@ impl StateClasses {
 /// Chunks to decode together: none may depend on another.
 pub(crate) struct Pass {
     /// The caller fills this.
-    pub(crate) chunks: Box<[InContext; COLUMN_SLOTS + 2 * WIDTH]>,
+    pub(crate) chunks: Vec<InContext>,
     /// Those that turn out to be in the sparse class.
-    sparse: Box<[InState; COLUMN_SLOTS + GROUP]>,
+    sparse: Vec<InState>,
 }
 
 impl Pass {
-    pub(crate) fn new() -> Self {
-        Self { chunks: filled([0; 2]), sparse: filled([0; 2]) }
+    /// For up to so many chunks, and the vectors that reach past the last.
+    pub(crate) fn new(most: usize) -> Self {
+        Self { chunks: vec![[0; 2]; most + WIDTH], sparse: vec![[0; 2]; most + 2 * GROUP] }
     }
 }
 
@@ -132,7 +132,7 @@ impl<'a> RankReader<'a> {
                 while let [miss, rest @ ..] = misses
                     && miss.position() < end
                 {
-                    let [state, column] = sparse[(miss.position() - first) % COLUMN_SLOTS];
+                    let [state, column] = sparse[miss.position() - first];
                     row.set(
                         column.into(),
                         codebook.orders[usize::from(miss.value())][usize::from(state as u8)],
@@ -153,7 +153,7 @@ impl<'a> RankReader<'a> {
         v: impl Lanes,
         codebook: Codebook<'_>,
         groups: &[[InState; GROUP]],
-        sparse: &mut [InState; COLUMN_SLOTS + GROUP],
+        sparse: &mut [InState],
         row: &mut ByteRow,
     ) -> usize {
         let mut sparse_count = 0;
@@ -166,8 +166,7 @@ impl<'a> RankReader<'a> {
             let mut c = NextBits::at(&streams, starts[2]);
             let mut d = NextBits::at(&streams, starts[3]);
             for group in groups {
-                let room =
-                    sparse[sparse_count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                let room = sparse[sparse_count..].first_chunk_mut().expect("there is room");
                 sparse_count += v.select(group, 1 << FAST_BITS, room);
                 for round in group.as_chunks::<STREAMS>().0 {
                     a.read(codebook, &mut starts[0], &round[0], row);

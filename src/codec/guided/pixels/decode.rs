@@ -2,8 +2,7 @@
 
 use super::exceptions;
 use super::nearby_strips::{NearbyStrips, StripMemory};
-use crate::base::memory::filled;
-use crate::codec::byte_row::{ByteRow, COLUMN_SLOTS};
+use crate::codec::byte_row::ByteRow;
 use crate::codec::context::strip::{self, LEFT, RIGHT};
 use crate::codec::guided::sequence;
 use crate::codec::guided::tables::{
@@ -63,68 +62,56 @@ impl Sequences {
     }
 }
 
-/// Memory that is kept from tile to tile.
-pub(super) struct Decoder {
-    strips: StripMemory,
-    busy: Box<[Pair; COLUMN_SLOTS + WIDTH]>,
-    leaves: Box<[u16; COLUMN_SLOTS]>,
-}
-
 struct Ranks<'a> {
     values: &'a [u8],
     /// Where each class has got to.
     next: [usize; CLASS_SLOTS],
     /// The chunks in hand: each one's column above its context's slot, and its leaf.
-    busy: &'a mut [Pair; COLUMN_SLOTS + WIDTH],
-    leaves: &'a mut [u16; COLUMN_SLOTS],
+    busy: &'a mut [Pair],
+    leaves: &'a mut [u16],
 }
 
-impl Decoder {
-    #[inline(never)]
-    pub(super) fn new() -> Box<Self> {
-        Box::new(Self { strips: StripMemory::new(), busy: filled([0; 2]), leaves: filled(0) })
-    }
+/// Replaces the guide in `bytes` with the picture.
+#[inline(always)]
+pub(super) fn draw(
+    strips: &mut StripMemory,
+    v: impl Lanes,
+    Sequences { exceptions, values, starts }: &Sequences,
+    stride: usize,
+    bytes: &mut [u8],
+) -> Result<()> {
+    let busy = &mut vec![[0; 2]; stride + WIDTH];
+    let leaves = &mut vec![0; stride + WIDTH];
+    let tables = Tables::built_in();
+    let chunks = bytes.len().next_multiple_of(2 * stride);
+    let mut ranks = Ranks { values, next: [0; _], busy, leaves };
+    ranks.next[..CLASSES].copy_from_slice(&starts[..CLASSES]);
 
-    #[inline(always)]
-    pub(super) fn run(
-        &mut self,
-        v: impl Lanes,
-        Sequences { exceptions, values, starts }: &Sequences,
-        stride: usize,
-        bytes: &mut [u8],
-    ) -> Result<()> {
-        let Self { strips, busy, leaves } = self;
-        let tables = Tables::built_in();
-        let chunks = bytes.len().next_multiple_of(2 * stride);
-        let mut ranks = Ranks { values, next: [0; _], busy, leaves };
-        ranks.next[..CLASSES].copy_from_slice(&starts[..CLASSES]);
-
-        let mut nearby = strips.open(v, bytes, stride);
-        let mut exceptions = &exceptions[..];
-        let mut is_ink_above = false;
-        let mut spare_row = Vec::new();
-        for first in (0..chunks).step_by(2 * stride) {
-            let middle = first + stride;
-            let end = first + 2 * stride;
-            let has_guide = nearby.move_guide(v, bytes.get(end..).unwrap_or_default());
-            if !has_guide && !is_ink_above && exceptions[0].position() >= end {
-                continue;
-            }
-            ranks.side(v, &mut nearby, LEFT, first..middle, &mut exceptions, tables);
-            ranks.side(v, &mut nearby, RIGHT, middle..end, &mut exceptions, tables);
-            let (upper, mut lower) = bytes[first..].split_at_mut(stride);
-            if lower.is_empty() {
-                spare_row.resize(stride, 0);
-                lower = &mut spare_row;
-            }
-            is_ink_above = nearby.picture[1].join(v, [upper, &mut lower[..stride]]);
-            nearby.picture.swap(0, 1);
+    let mut nearby = strips.open(v, bytes, stride);
+    let mut exceptions = &exceptions[..];
+    let mut is_ink_above = false;
+    let mut spare_row = Vec::new();
+    for first in (0..chunks).step_by(2 * stride) {
+        let middle = first + stride;
+        let end = first + 2 * stride;
+        let has_guide = nearby.move_guide(v, bytes.get(end..).unwrap_or_default());
+        if !has_guide && !is_ink_above && exceptions[0].position() >= end {
+            continue;
         }
-        if ranks.next[..CLASSES] != starts[1..] {
-            return Err(Error::invalid("a tile's ranks do not match its chunks"));
+        ranks.side(v, &mut nearby, LEFT, first..middle, &mut exceptions, tables);
+        ranks.side(v, &mut nearby, RIGHT, middle..end, &mut exceptions, tables);
+        let (upper, mut lower) = bytes[first..].split_at_mut(stride);
+        if lower.is_empty() {
+            spare_row.resize(stride, 0);
+            lower = &mut spare_row;
         }
-        Ok(())
+        is_ink_above = nearby.picture[1].join(v, [upper, &mut lower[..stride]]);
+        nearby.picture.swap(0, 1);
     }
+    if ranks.next[..CLASSES] != starts[1..] {
+        return Err(Error::invalid("a tile's ranks do not match its chunks"));
+    }
+    Ok(())
 }
 
 impl Ranks<'_> {
@@ -147,8 +134,7 @@ impl Ranks<'_> {
                 let [low, middle, high] = contexts.slots(v);
                 let planes =
                     [low, middle, v.or(high, v.load(&LANES)), v.splat((column / WIDTH) as u8)];
-                let room =
-                    self.busy[count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+                let room = self.busy[count..].first_chunk_mut().expect("there is room");
                 count += v.compress(
                     planes,
                     contexts.busy & strip::inside(column, positions.len()),

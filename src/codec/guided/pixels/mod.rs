@@ -17,8 +17,8 @@ use crate::Result;
 use crate::codec::Rows;
 use crate::codec::lanes::Lanes;
 use crate::huffman::BitWriter;
-use decode::Decoder;
 use encode::Encoder;
+use nearby_strips::StripMemory;
 use std::cell::Cell;
 
 pub(super) use decode::Sequences;
@@ -26,7 +26,7 @@ pub(super) use decode::Sequences;
 // Taken out for use, rather than borrowed in a closure, which would lose the wider instructions.
 thread_local! {
     static ENCODER: Cell<Option<Box<Encoder>>> = const { Cell::new(None) };
-    static DECODER: Cell<Option<Box<Decoder>>> = const { Cell::new(None) };
+    static STRIPS: Cell<Option<StripMemory>> = const { Cell::new(None) };
 }
 
 /// The guide's rows may stop short, and are blank from there on.
@@ -48,11 +48,11 @@ pub(super) fn draw(
     stride: usize,
     bytes: &mut [u8],
 ) -> Result<()> {
-    let mut decoder = DECODER.take().unwrap_or_else(Decoder::new);
+    let mut strips = STRIPS.take().unwrap_or_else(StripMemory::new);
     let outcome = v.apart(
         #[inline(always)]
-        || decoder.run(v, sequences, stride, bytes),
+        || decode::draw(&mut strips, v, sequences, stride, bytes),
     );
-    DECODER.set(Some(decoder));
+    STRIPS.set(Some(strips));
     outcome
 }

@@ -1,6 +1,6 @@
 //! The strips of the picture and of its guide around the one being coded, and its chunks' contexts.
 
-use crate::base::memory::filled;
+use crate::base::memory::filled_with;
 use crate::codec::context::strip::{FIRST_COLUMN, LAST_COLUMN, LEFT, RIGHT, Strip, Surroundings};
 use crate::codec::grid::MAX_TILE_SIDE;
 use crate::codec::guided::tables::SWAPPED_BITS;
@@ -54,8 +54,9 @@ impl<B: Copy> Contexts<B> {
 }
 
 impl StripMemory {
+    #[inline(never)]
     pub(super) fn new() -> Self {
-        Self { picture: filled(Strip::new()), guide: filled(Strip::new()) }
+        Self { picture: filled_with(Strip::new), guide: filled_with(Strip::new) }
     }
 
     /// Starts just above the picture.

@@ -1,9 +1,7 @@
 //! Finds a picture's busy chunks and exceptions, for the encoder and for the program that learns.
 
 use super::nearby_strips::{NearbyStrips, StripMemory};
-use crate::base::memory::filled;
 use crate::codec::Rows;
-use crate::codec::byte_row::COLUMN_SLOTS;
 use crate::codec::context::strip::{self, LEFT, RIGHT};
 use crate::codec::guided::tables::{CONTEXT_BITS, CONTEXTS};
 use crate::codec::lanes::{Lanes, Pair, WIDTH};
@@ -15,7 +13,7 @@ pub(super) const BATCH: usize = 1 << 11;
 /// Memory that is kept from tile to tile.
 pub(crate) struct Survey {
     strips: StripMemory,
-    busy: Box<[Pair; COLUMN_SLOTS + WIDTH]>,
+    busy: Vec<Pair>,
     pub(crate) exceptions: Vec<Mark>,
 }
 
@@ -28,7 +26,7 @@ pub(crate) fn slot_and_residual([low, high]: Pair) -> (usize, u8) {
 
 impl Survey {
     pub(crate) fn new() -> Self {
-        Self { strips: StripMemory::new(), busy: filled([0; 2]), exceptions: Vec::new() }
+        Self { strips: StripMemory::new(), busy: Vec::new(), exceptions: Vec::new() }
     }
 
     /// Shows `visit` the busy chunks in coding order, and leaves the exceptions in `self`.
@@ -45,6 +43,7 @@ impl Survey {
         let mut nearby = strips.open(v, guide, stride);
         let mut is_ink_above = false;
         let mut count = 0;
+        busy.resize(BATCH + stride + WIDTH, [0; 2]);
         exceptions.clear();
         for (index, pair) in picture.pairs().enumerate() {
             nearby.picture.swap(0, 1);
@@ -77,7 +76,7 @@ fn sort_side(
     nearby: &NearbyStrips<'_>,
     side: usize,
     positions: std::ops::Range<usize>,
-    (busy, mut count): (&mut [Pair; COLUMN_SLOTS + WIDTH], usize),
+    (busy, mut count): (&mut [Pair], usize),
     exceptions: &mut Vec<Mark>,
 ) -> usize {
     let mut column = 0;
@@ -88,7 +87,7 @@ fn sort_side(
             residuals = v.xor(residuals, contexts.forecast);
             let [low, middle, high] = contexts.slots(v);
             let high = v.or(high, v.splat((side as u8) << (CONTEXT_BITS - 16)));
-            let room = busy[count % COLUMN_SLOTS..].first_chunk_mut().expect("there is room");
+            let room = busy[count..].first_chunk_mut().expect("there is room");
             count += v.compress([low, middle, high, residuals], contexts.busy & unranked, room);
             unranked &= !contexts.busy;
         }
