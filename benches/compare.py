@@ -16,7 +16,6 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import geometric_mean
 
 import chart
 
@@ -24,6 +23,8 @@ ROOT = Path(__file__).resolve().parent.parent
 CCITT = Path("/usr/share/jbigkit-testdata")
 GNU_TIME = shutil.which("time") if sys.platform == "linux" else None
 BASELINE = "Group 4"
+# A command that takes so long is timed only once.
+STEADY_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,9 @@ class Result:
 
 class Bench:
     def __init__(self, hcimg: Path, scratch: Path, runs: int) -> None:
-        self.hcimg, self.scratch, self.runs = str(hcimg), scratch, runs
+        self.hcimg = str(hcimg)
+        self.scratch = scratch
+        self.runs = runs
 
     def as_pbm(self, image: Path) -> bytes:
         """All the image's pages as plain P4, with no comments."""
@@ -140,7 +143,9 @@ class Bench:
 
     def cost(self, template: str, source: Path, target: Path) -> tuple[float, float]:
         """The best time, and the peak memory in megabytes."""
-        seconds = min(self.run(template, source, target, []) for _ in range(self.runs))
+        seconds = self.run(template, source, target, [])
+        for _ in range(1, self.runs if seconds < STEADY_SECONDS else 1):
+            seconds = min(seconds, self.run(template, source, target, []))
         if not GNU_TIME:
             return seconds, float("nan")
         peak = self.scratch / "peak"
@@ -152,7 +157,8 @@ class Bench:
             self.scratch / f"{stem}{suffix}" for stem, suffix in zip("abc", codec.suffixes)
         )
         source.write_bytes(as_pgm(page) if source.suffix == ".pgm" else page)
-        pack, unpack = self.cost(codec.pack, source, packed), self.cost(codec.unpack, packed, back)
+        pack = self.cost(codec.pack, source, packed)
+        unpack = self.cost(codec.unpack, packed, back)
         if self.as_pbm(back) != page:
             sys.exit(f"{codec.name} changed the pixels of {name}")
         return Result(packed.stat().st_size, (pack[0], unpack[0]), max(pack[1], unpack[1]))
@@ -188,25 +194,22 @@ def as_pgm(pbm: bytes) -> bytes:
     return b"P5\n%d %d\n255\n" % (width, height) + b"".join(lines)
 
 
-def report(results: dict[str, dict[str, Result]]) -> list[chart.Point]:
-    base_name = BASELINE if BASELINE in results else "hcimg"
-    base = results[base_name]
+def total(codec: str, pages: dict[str, Result]) -> chart.Point:
+    pack, unpack = (sum(result.seconds[way] for result in pages.values()) for way in (0, 1))
+    return chart.Point(codec, sum(result.size for result in pages.values()) / 1e6, (pack, unpack))
 
-    def seconds(pages: dict[str, Result], way: int) -> float:
-        return sum(result.seconds[way] for result in pages.values())
 
-    print(f"{len(base)} pages. Size and time are against {base_name}; less is better.\n")
-    print("| codec | bytes | size | pack time | unpack time | pack, s | unpack, s | peak MB |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    points = []
+def report(results: dict[str, dict[str, Result]], baseline: str) -> None:
+    base = results[baseline]
+    theirs = total(baseline, base)
+    print(f"Totals of {len(base)} pages. In brackets is the ratio to {baseline}.\n")
+    print("| codec | megabytes | seconds to pack | seconds to unpack | peak memory, MB |")
+    print("|---|--:|--:|--:|--:|")
     for codec, pages in results.items():
-        size = geometric_mean(pages[name].size / base[name].size for name in pages)
-        pack, unpack = (seconds(pages, way) / seconds(base, way) for way in (0, 1))
-        print(
-            f"| {codec} | {sum(result.size for result in pages.values()):,} | {size:.3f} | {pack:.2f} | {unpack:.2f} "
-            f"| {seconds(pages, 0):.3f} | {seconds(pages, 1):.3f} | {max(r.megabytes for r in pages.values()):.0f} |"
-        )
-        points.append(chart.Point(codec, size, pack, unpack))
+        own = total(codec, pages)
+        pairs = zip((own.megabytes, *own.seconds), (theirs.megabytes, *theirs.seconds))
+        cells = " | ".join(f"{figure:.2f} ({figure / other:.2f})" for figure, other in pairs)
+        print(f"| {codec} | {cells} | {max(result.megabytes for result in pages.values()):.0f} |")
 
     print("\nPages on which hcimg is larger:\n")
     peers = [codec for codec in results if not codec.startswith("hcimg")]
@@ -221,7 +224,6 @@ def report(results: dict[str, dict[str, Result]]) -> list[chart.Point]:
                 f"- {ours} against {peer}: {len(losses)} of {len(base)}"
                 + (f"; worst {worst}" if losses else "")
             )
-    return points
 
 
 def main() -> None:
@@ -255,9 +257,11 @@ def main() -> None:
         for name, page in bench.pages(args.folder).items():
             for codec in codecs:
                 results[codec.name][name] = bench.measure(codec, name, page)
-    points = report(results)
+    baseline = BASELINE if BASELINE in results else "hcimg"
+    report(results, baseline)
     if args.chart:
-        args.chart.write_text(chart.draw(points, BASELINE if BASELINE in results else "hcimg"))
+        points = [total(codec, pages) for codec, pages in results.items()]
+        args.chart.write_text(chart.draw(points, baseline, len(results[baseline])))
 
 
 if __name__ == "__main__":

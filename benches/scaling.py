@@ -42,7 +42,10 @@ def run(*command: object) -> None:
 
 class Bench:
     def __init__(self, hcimg: Path, pages: Path, scratch: Path, runs: int) -> None:
-        self.hcimg, self.pages, self.scratch, self.runs = hcimg, pages, scratch, runs
+        self.hcimg = hcimg
+        self.pages = pages
+        self.scratch = scratch
+        self.runs = runs
         self.out = scratch / "out"
         self.missed = False
 
@@ -146,8 +149,11 @@ class Bench:
         """A PDF of one sheet, on which each letter is an image of its own. It has no index."""
 
         def make(path: Path) -> None:
-            columns, scan = 400, self.scans[0]
-            images, names, content = [], "", ""
+            columns = 400
+            scan = self.scans[0]
+            images = []
+            names = ""
+            content = ""
             for n in range(count):
                 x, y = n * 37 % (scan.width - 24), n * 101 % (scan.height - 24)
                 pixels = scan.crop((x, y, x + 24, y + 24)).tobytes()
@@ -193,7 +199,8 @@ def pages(bench: Bench) -> None:
 
 
 def huge(bench: Bench) -> None:
-    page, packed = bench.huge(), bench.packed(bench.huge())
+    page = bench.huge()
+    packed = bench.packed(page)
     for extension in "pbm", "png", "tif":
         image = bench.scratch / f"back.{extension}"
         run(bench.hcimg, "unpack", "-qf", "--no-backup", packed, "-o", image)
@@ -234,7 +241,8 @@ def tiffcp(bench: Bench) -> None:
 
 
 def budget(bench: Bench) -> None:
-    packed, limit = bench.packed(bench.huge(), "--strip"), 600_000_000
+    packed = bench.packed(bench.huge(), "--strip")
+    limit = 600_000_000
     for verb, source in ("test", packed), ("unpack", packed), ("pack", bench.huge()):
         folder = bench.scratch / "eight"
         shutil.rmtree(folder, ignore_errors=True)
@@ -284,7 +292,8 @@ def region(bench: Bench) -> None:
     for flags in itertools.product(("--format=png", "--format=pbm"), ("-T1", "-T2")):
         whole = bench.command("unpack", packed, *flags)
         full, *times = bench.race(whole, *([*whole, place] for place in places))
-        mean, worst = sum(times) / len(times), max(times)
+        mean = sum(times) / len(times)
+        worst = max(times)
         text = (
             f"1000x1000 at {len(times)} places, {' '.join(flags)}: 1/{full / mean:.0f} of the whole"
         )
