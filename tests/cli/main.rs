@@ -5,6 +5,7 @@ mod bundles;
 mod damage;
 mod explain;
 mod folders;
+mod golden;
 mod manifests;
 mod namesakes;
 mod omissions;
