@@ -36,7 +36,8 @@ export async function pack(file) {
   const rows = [source, ...Object.values(LEVELS).map(makeRow)];
   byId("sizes").replaceChildren(...rows.map((row) => row.element));
 
-  for (const [at, level] of /** @type {(keyof LEVELS)[]} */ (Object.keys(LEVELS)).entries()) {
+  const levels = /** @type {(keyof typeof LEVELS)[]} */ (Object.keys(LEVELS));
+  for (const [at, level] of levels.entries()) {
     const [row, isFirst] = [rows[at + 1], at === 0];
     worker.onProgress = (progress) => {
       row.figure.textContent = progress;

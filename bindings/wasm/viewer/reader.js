@@ -148,7 +148,11 @@ const COMMANDS = [
   { button: "fit-width", keys: ["w"], act: ({ stage }) => stage.zoomTo("width") },
   { button: "fit-page", keys: ["f"], act: fitPage },
   { button: "rotate", keys: ["r"], act: ({ stage }) => stage.rotate() },
-  { button: "show-thumbnails", keys: ["t"], act: () => showThumbnails(byId("thumbnails").hidden) },
+  {
+    button: "show-thumbnails",
+    keys: ["t"],
+    act: () => showThumbnails(Boolean(byId("thumbnails").hidden)),
+  },
   { button: "save", keys: ["s"], act: save },
   { button: "print", act: ({ pages, stage }) => printPages(pages, stage.turns) },
   { button: "find", keys: ["/"], act: openFindBar },

@@ -79,7 +79,7 @@ export function storedPages(file, { firstPage, pageCount }, name) {
  * @param {string} name With no extension.
  */
 export async function downloadPages(file, source, indices, name) {
-  /** @type {(keyof EXTENSIONS)[]} */
+  /** @type {(keyof typeof EXTENSIONS)[]} */
   const formats = ["TIFF", "PBM", "PDF"];
   if (indices.length === 1) formats.unshift("PNG", "BMP");
   const format = formats.find((known) => known === source.format) ?? formats[0];
