@@ -1,5 +1,6 @@
 // Copies pdf.js into viewer/pdfjs/, and bundles the whole viewer as hcimg-viewer.html.
 // It needs `npm ci`, and the modules that build.js makes.
+// Usage: node build-viewer.js [NOTICES...], where each is a text file to add to the page's licences.
 
 import { createHash } from "node:crypto";
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -23,6 +24,7 @@ const PDFJS_DATA = {
 const WORKERS = ["reading-worker.js", "packing-worker.js", "pdfjs/worker.js"];
 const MODULES = ["../lib/unpack.wasm", "../lib/pack.wasm"];
 
+const addedNotices = process.argv.slice(2).map((path) => readFileSync(path, "utf8"));
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 
 /** @param {string} path From the viewer's folder. */
@@ -99,7 +101,7 @@ const style = await bundle("style.css");
 const assets = [
   ...(await Promise.all(WORKERS.map(async (path) => embedded(path, await bundle(path))))),
   ...[...MODULES, ...data].map((path) => embedded(path, read(path))),
-  `<script type="text/plain" id="licences">\n${notices.join("\n\n")}</script>`,
+  `<script type="text/plain" id="licences">\n${[...notices, ...addedNotices].join("\n\n")}</script>`,
 ];
 const html = changed(read("index.html").toString(), [
   ["script-src 'self'", `script-src ${hashSource(script)}`],

@@ -5,6 +5,9 @@ import { copyFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 const here = new URL(".", import.meta.url);
+const rustFlags = [process.env.CARGO_ENCODED_RUSTFLAGS, "-Ctarget-feature=+simd128"].filter(
+  Boolean,
+);
 
 for (const module of ["unpack", "pack"]) {
   const { status, error, stdout } = spawnSync(
@@ -16,7 +19,7 @@ for (const module of ["unpack", "pack"]) {
     ].flat(),
     {
       cwd: fileURLToPath(here),
-      env: { ...process.env, RUSTFLAGS: "-Ctarget-feature=+simd128" },
+      env: { ...process.env, CARGO_ENCODED_RUSTFLAGS: rustFlags.join("\x1f") },
       stdio: ["ignore", "pipe", "inherit"],
       encoding: "utf8",
     },

@@ -60,7 +60,7 @@ function findProgram(variable, ...names) {
 }
 
 /** @param {string} [downloadsPath] */
-function launch(downloadsPath) {
+export function launch(downloadsPath) {
   if (process.env.BROWSER_UNDER_TEST === "firefox") {
     const executablePath = findProgram("FIREFOX", "firefox", "firefox-esr");
     return firefox.launch({ channel: "moz-firefox", executablePath, downloadsPath });
