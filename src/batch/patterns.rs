@@ -22,6 +22,8 @@ pub(crate) struct Glob {
     pattern: Option<Pattern>,
     /// It is tried on every part of a path, not only from the top.
     floats: bool,
+    /// A source has this very path, so the brackets in it stand for themselves.
+    is_literal: Arc<AtomicBool>,
     has_matched: Arc<AtomicBool>,
 }
 
@@ -46,6 +48,7 @@ impl Glob {
             text: text.into(),
             pattern,
             floats: !path.contains('/'),
+            is_literal: Arc::default(),
             has_matched: Arc::default(),
         })
     }
@@ -64,6 +67,20 @@ impl Glob {
         !self.floats
     }
 
+    /// Whether it could as well be a name as a pattern, as `a[1].tif` could. One with `*` or `?` is
+    /// always a pattern, so that a stray file named `*.tif` cannot hide all the others.
+    pub(crate) fn is_ambiguous(&self) -> bool {
+        self.text.contains('[') && !self.text.contains(['*', '?'])
+    }
+
+    /// Makes it a plain path from now on, if it is ambiguous and names this file or a folder of it.
+    pub(crate) fn compare_with_name(&self, relative: &Path) {
+        if self.is_ambiguous() && relative.ancestors().any(|it| name_of(it) == self.text.as_bytes())
+        {
+            self.is_literal.store(true, Relaxed);
+        }
+    }
+
     pub(crate) fn has_matched(&self) -> bool {
         self.has_matched.load(Relaxed)
     }
@@ -75,11 +92,12 @@ impl Glob {
     }
 
     fn matches(&self, relative: &Path) -> bool {
+        let pattern = self.pattern.as_ref().filter(|_| !self.is_literal.load(Relaxed));
         let fits = |part: &Path| {
             let name = name_of(part);
             let name = String::from_utf8_lossy(&name);
             name == self.text
-                || self.pattern.as_ref().is_some_and(|it| it.matches_with(&name, WITHIN_FOLDERS))
+                || pattern.is_some_and(|it| it.matches_with(&name, WITHIN_FOLDERS))
         };
         match self.floats {
             true => relative.iter().map(Path::new).any(fits),

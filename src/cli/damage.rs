@@ -146,6 +146,18 @@ pub(super) fn open_damaged(
     Ok((archive, salvage, damage))
 }
 
+/// Only a file that cannot be listed as it is has all its checksums checked.
+pub(super) fn open_to_list(file: SharedInput<'static>, limits: Limits) -> Result<(Archive<'static>, Damage)> {
+    match archive_in(file.clone(), limits) {
+        Ok(archive) => Ok((archive, Damage::default())),
+        Err(error @ Error::Invalid(_)) => {
+            let (archive, _, damage) = open_damaged(&file, limits)?;
+            if damage.is_empty() { Err(error) } else { Ok((archive, damage)) }
+        }
+        Err(other) => Err(other),
+    }
+}
+
 /// As `--json` has it.
 pub(super) fn state(origin: &Origin) -> &'static str {
     match origin.state() {

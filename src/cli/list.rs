@@ -6,14 +6,12 @@ use super::manifest;
 use super::report::{Record, Status};
 use super::run::Run;
 use super::text::{counted, escaped, print, set_bytes, size};
-use crate::base::shared_input::SharedInput;
-use crate::batch::input::archive_in;
 use crate::batch::page_names::name_of;
 use crate::batch::restored_names::Catalogue;
 use crate::batch::sources::Source;
-use crate::cli::damage::{ADVICE, Damage, open_damaged, state};
-use crate::original::{Archive, Origin};
-use crate::{Error, Limits, Result};
+use crate::cli::damage::{ADVICE, open_to_list, state};
+use crate::original::Origin;
+use crate::Result;
 use std::io::{self, IsTerminal};
 
 const EXAMPLES: &str = "\
@@ -65,7 +63,7 @@ pub(super) fn run(args: &Args) -> Result<bool> {
 
 fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<Record> {
     let Some(input) = run.open_hci(source)? else { return Ok(Record::not_an_hci()) };
-    let (archive, damage) = open(input.expect_hci()?.shared()?, args.common.limits())?;
+    let (archive, damage) = open_to_list(input.expect_hci()?.shared()?, args.common.limits())?;
     let origins = archive.origins();
     let catalogue = Catalogue::new(source, run.sources.is_one_file(), origins);
     let paths = (0..origins.len()).map(|index| name_of(&catalogue.path(index)));
@@ -107,18 +105,6 @@ fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<
         damage.fail(&mut record, &format!("a source may be missing from this list; {ADVICE}"));
     }
     Ok(record)
-}
-
-/// Only a file that cannot be listed as it is has all its checksums checked.
-fn open(file: SharedInput<'static>, limits: Limits) -> Result<(Archive<'static>, Damage)> {
-    match archive_in(file.clone(), limits) {
-        Ok(archive) => Ok((archive, Damage::default())),
-        Err(error @ Error::Invalid(_)) => {
-            let (archive, _, damage) = open_damaged(&file, limits)?;
-            if damage.is_empty() { Err(error) } else { Ok((archive, damage)) }
-        }
-        Err(other) => Err(other),
-    }
 }
 
 fn line(origin: &Origin, path: &[u8]) -> String {

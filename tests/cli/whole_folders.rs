@@ -197,3 +197,24 @@ fn a_mistaken_exclusion_is_pointed_out() {
     s.ok("pack -nq --exclude in/x in").says("in/x matched nothing");
     assert_eq!(s.ok("pack -nq --exclude Thumbs.db --exclude x/*.png in").stderr, "");
 }
+
+#[test]
+fn only_takes_brackets_literally_if_a_source_has_that_path() {
+    for (packing, archive) in SHAPES {
+        let s = Scratch::new();
+        for name in ["a1.txt", "a2.txt", "a[1].txt", "b1/c.txt", "b[1]/c.txt"] {
+            s.write(format!("in/{name}"), name);
+        }
+        s.ok(&format!("pack --all in {packing}"));
+        let cases = [
+            ("a[1].txt", "a[1].txt"),
+            ("b[1]", "b[1]/c.txt"),
+            ("a[12].txt", "a1.txt a2.txt"),
+            ("a[[]1].*", "a[1].txt"),
+        ];
+        for ((pattern, expected), number) in cases.into_iter().zip(0..) {
+            s.ok(&format!("restore {archive} --only {pattern} -o back{number}/"));
+            assert_eq!(s.files(&format!("back{number}")), expected, "{pattern} in {archive}");
+        }
+    }
+}

@@ -48,7 +48,7 @@ pub(super) fn write(request: Request<'_>) -> Result<bool> {
     let exporter = Exporter {
         format: request.format(&destination)?,
         merges,
-        only: Only::new(verb.only()),
+        only: Only::new(verb.only(), &sources, common.limits()),
         clashes: verb.clashes(&sources),
         executor: Executor::new(settings, &sources, Box::new(move |kind, _| verb.reads(kind))),
         run: if matches!(verb, Verb::Convert(_)) { run } else { run.expecting_hci() },

@@ -84,8 +84,7 @@ impl<'a> Job<'a> {
     ) -> Self {
         let origins = archive.origins();
         let catalogue = Catalogue::new(source, exporter.run.sources.is_one_file(), origins);
-        let wanted =
-            (0..origins.len()).filter(|&at| exporter.only.chooses(&catalogue, origins, at));
+        let wanted = exporter.only.choose(&catalogue, origins).into_iter();
         let (hurt, intact): (Vec<_>, Vec<_>) = wanted.partition(|&at| origins[at].hurt.is_some());
         let has_contents =
             |&at: &usize| origins[at].recipe.is_some() || !origins[at].pages.is_empty();
