@@ -5,6 +5,7 @@
 
 pub(crate) mod budget;
 pub(crate) mod candidate;
+pub(crate) mod claimed_paths;
 pub(crate) mod clashes;
 pub(crate) mod comparison;
 pub(crate) mod date_and_mode;

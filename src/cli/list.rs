@@ -6,6 +6,7 @@ use super::manifest;
 use super::report::{Record, Status};
 use super::run::Run;
 use super::text::{counted, escaped, print, set_bytes, size};
+use crate::batch::claimed_paths::ClaimedPaths;
 use crate::batch::page_names::name_of;
 use crate::batch::restored_names::Catalogue;
 use crate::batch::sources::Source;
@@ -13,6 +14,7 @@ use crate::cli::damage::{ADVICE, open_to_list, state};
 use crate::original::Origin;
 use crate::Result;
 use std::io::{self, IsTerminal};
+use std::rc::Rc;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +50,8 @@ pub(super) fn run(args: &Args) -> Result<bool> {
     let sources = args.inputs.sources(None)?;
     let run = Run::new(&args.common, &sources, "ok").expecting_hci();
     let mut totals = Totals::default();
-    run.in_order(|source| list(args, &run, source, &mut totals));
+    let mut claimed = ClaimedPaths::default();
+    run.in_order(|source| list(args, &run, source, &mut totals, &mut claimed));
     if totals.sources > 1 && !args.sha256 && !args.common.json && !args.common.quiet {
         let Totals { sources, pages, bytes } = totals;
         print(format!(
@@ -61,7 +64,7 @@ pub(super) fn run(args: &Args) -> Result<bool> {
     run.finish()
 }
 
-fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<Record> {
+fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals, claimed: &mut ClaimedPaths) -> Result<Record> {
     let Some(input) = run.open_hci(source)? else { return Ok(Record::not_an_hci()) };
     let (archive, damage) = open_to_list(input.expect_hci()?.shared()?, args.common.limits())?;
     let origins = archive.origins();
@@ -96,6 +99,10 @@ fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<
     } else {
         record.listing = listed.map(|(origin, path)| line(origin, &path)).collect();
     }
+    // The sources of one file always get paths of their own.
+    if !run.sources.is_one_file() {
+        record.warnings.extend(clashes(source, &catalogue, origins, claimed));
+    }
     for origin in origins {
         totals.sources += 1;
         totals.pages += origin.pages.len() as u64;
@@ -105,6 +112,29 @@ fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals) -> Result<
         damage.fail(&mut record, &format!("a source may be missing from this list; {ADVICE}"));
     }
     Ok(record)
+}
+
+/// A warning for each source whose path an earlier `.hci` wants too.
+fn clashes(
+    hci: &Source,
+    catalogue: &Catalogue,
+    origins: &[Origin],
+    claimed: &mut ClaimedPaths,
+) -> Vec<String> {
+    let hci = Rc::from(&*hci.path);
+    let mut warnings = Vec::new();
+    for (index, origin) in origins.iter().enumerate() {
+        let sha256 = origin.recipe.map(|recipe| recipe.sha256);
+        for path in catalogue.paths(index) {
+            let Some(other) = claimed.claim(&hci, &path, sha256) else { continue };
+            warnings.push(format!(
+                "the path {} clashes with a source in {}; restore these two files into separate folders",
+                escaped(name_of(&path)),
+                other.display()
+            ));
+        }
+    }
+    warnings
 }
 
 fn line(origin: &Origin, path: &[u8]) -> String {

@@ -73,3 +73,24 @@ fn a_folder_with_no_hci_gets_a_warning_even_when_quiet() {
         assert_eq!(ran.stderr.lines().count(), 1, "{command}: {}", ran.stderr);
     }
 }
+
+#[test]
+fn list_warns_of_a_path_that_two_files_want() {
+    for (second, contents, clashes) in
+        [("a.txt", "other", true), ("a.txt/b", "text", true), ("a.txt", "text", false)]
+    {
+        let s = Scratch::new();
+        s.write("one/box/a.txt", "text");
+        s.write(format!("two/{second}"), contents);
+        s.ok("pack --all one -o out");
+        s.ok("pack --all --bundle two -o out/box.hci");
+        for options in ["", "--sha256", "--json"] {
+            let ran = s.ok(&format!("list -q {options} out"));
+            assert_eq!(ran.stderr.lines().count(), usize::from(clashes), "{}", ran.stderr);
+            if clashes {
+                ran.says("the path box/a.txt").says("box.hci").says("a.hci");
+            }
+        }
+        s.exits(clashes.into(), "restore -T1 out -o back");
+    }
+}
