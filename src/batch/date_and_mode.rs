@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 const MODIFIED: &str = "file:modified";
 const MODE: &str = "file:mode";
-/// The setuid, setgid and sticky bits are never carried.
+/// The setuid, setgid and sticky bits never pass from one file to another.
 const PERMISSION_BITS: u32 = 0o777;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -31,6 +31,17 @@ impl DateAndMode {
             (Some(mode), None)
         };
         Self { modified: metadata.modified().ok(), mode, owner }
+    }
+
+    /// For a file that takes its own place again, and so keeps the special bits too.
+    pub(crate) fn in_full(metadata: &Metadata) -> Self {
+        #[cfg(unix)]
+        return Self {
+            mode: Some(std::os::unix::fs::MetadataExt::mode(metadata) & 0o7777),
+            ..Self::of(metadata)
+        };
+        #[cfg(not(unix))]
+        Self::of(metadata)
     }
 
     /// Permissions for a file that holds several: others may do only what they could do to all.
@@ -92,12 +103,16 @@ impl DateAndMode {
     #[cfg(unix)]
     fn set_mode(&self, file: &File, mut mode: u32) {
         use std::os::unix::fs::{PermissionsExt, fchown};
+        const SETUID: u32 = 0o4000;
         if let Some((user, group)) = self.owner
             && fchown(file, Some(user), Some(group)).is_err()
-            && fchown(file, None, Some(group)).is_err()
         {
-            // The file has another group, which must not gain what was granted to the source's.
-            mode &= 0o707 | mode << 3;
+            // The file has another owner, whose rights it must not lend.
+            mode &= !SETUID;
+            if fchown(file, None, Some(group)).is_err() {
+                // It has another group too, which must not gain what was granted to the source's.
+                mode &= 0o707 | (mode & 0o007) << 3;
+            }
         }
         _ = file.set_permissions(PermissionsExt::from_mode(mode));
     }

@@ -5,10 +5,12 @@ use super::report::{Record, Status};
 use super::run::{Run, Task};
 use super::text::counted;
 use crate::base::shared_input::SharedInput;
+use crate::batch::date_and_mode::DateAndMode;
 use crate::batch::executor::{Executor, Settings};
-use crate::batch::paths::{cannot, folder_of, followed};
+use crate::batch::identity::FileId;
+use crate::batch::paths::{cannot, folder_of, followed, has_hci_extension};
 use crate::batch::plan::Consent;
-use crate::batch::sources::{Source, Sources};
+use crate::batch::sources::{Entry, Source, Sources};
 use crate::batch::staging::Staged;
 use crate::container::repair::Draft;
 use crate::formats::ReadOptions;
@@ -16,6 +18,7 @@ use crate::repair::mended;
 use crate::{Error, Limits, Reader, Result, salvage};
 use clap::ValueHint;
 use serde_json::json;
+use std::collections::HashMap;
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -56,8 +59,41 @@ pub(super) fn run(args: &Args) -> Result<bool> {
     run.report.is_dry_run = args.dry_run;
     let settings = Settings::new(Consent { replaces: true, backs_up: false }, args.common.limits());
     let executor = Executor::new(settings, &sources, Box::new(|_, _| true));
-    run.in_parallel(|source| repair(args, source, &run, &executor));
+    let aliases = aliases(&sources);
+    run.in_parallel(|source| match aliases.get(&source.path) {
+        Some(main) => {
+            Ok(Record::new(Status::Skipped, format!("the same file as {}", main.display())))
+        }
+        None => repair(args, source, &run, &executor),
+    });
     run.finish()
+}
+
+/// Where links give a file several names among the inputs, it is mended under one. This maps each
+/// of the others to that one.
+fn aliases(sources: &Sources) -> HashMap<PathBuf, PathBuf> {
+    let linked = sources.linked_files();
+    if linked.is_empty() {
+        return HashMap::new();
+    }
+    let mut by_file: HashMap<PathBuf, Vec<Source>> = HashMap::new();
+    for entry in sources.walk() {
+        if let Entry::File(source) = entry
+            && FileId::at(&source.path).is_some_and(|id| linked.contains(&id))
+            && let Ok(file) = source.path.canonicalize()
+        {
+            by_file.entry(file).or_default().push(source);
+        }
+    }
+    let mut aliases = HashMap::new();
+    for mut names in by_file.into_values() {
+        // A file with a ruined start is known for an `.hci` only by its name.
+        names.sort_by_key(|name| (!has_hci_extension(&name.path), name.path.is_symlink()));
+        let main = &names[0].path;
+        let others = names.iter().filter(|name| name.path != *main);
+        aliases.extend(others.map(|name| (name.path.clone(), main.clone())));
+    }
+    aliases
 }
 
 fn check_usage(args: &Args, sources: &Sources) -> Result<()> {
@@ -79,7 +115,6 @@ fn repair(args: &Args, source: &Source, run: &Run, executor: &Executor) -> Resul
     let task = Task::reading(ReadOptions::default().limits(limits));
     let _share = run.admit(&mut input, task)?;
     let seen = input.snapshot.ok_or_else(|| Error::invalid("not a regular file"))?;
-    let date_and_mode = input.date_and_mode;
     let file = input.shared()?;
 
     let copy = args.from.as_deref().map(|from| open_copy(from, source));
@@ -102,7 +137,7 @@ fn repair(args: &Args, source: &Source, run: &Run, executor: &Executor) -> Resul
         // Windows does not let an open file be replaced.
         drop((draft, file, copy));
         staged.inherit(&target);
-        staged.close(date_and_mode, &target)?;
+        staged.close(Some(DateAndMode::in_full(&target.metadata()?)), &target)?;
         executor.mend(&target, seen, staged, bytes)?;
     }
     Ok(record)

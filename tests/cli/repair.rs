@@ -47,11 +47,28 @@ fn permissions_stay_and_a_link_is_followed() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let s = Scratch::new();
     s.write("store/a.hci", with_wrong_byte(book(1), 900));
-    std::fs::set_permissions(s.path("store/a.hci"), PermissionsExt::from_mode(0o440)).unwrap();
+    std::fs::set_permissions(s.path("store/a.hci"), PermissionsExt::from_mode(0o2550)).unwrap();
     symlink("store/a.hci", s.path("link.hci")).unwrap();
     s.ok("repair link.hci");
     assert!(s.path("link.hci").is_symlink() && s.read("store/a.hci") == book(1));
-    assert_eq!(s.path("store/a.hci").metadata().unwrap().permissions().mode() & 0o777, 0o440);
+    assert_eq!(s.path("store/a.hci").metadata().unwrap().permissions().mode() & 0o7777, 0o2550);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_with_links_beside_it_is_mended_once() {
+    let s = Scratch::new();
+    s.write("in/m.hci", without_sector(book(1), 1));
+    s.write("mirror/m.hci", book(1));
+    for link in ["in/a.hci", "in/z.hci"] {
+        std::os::unix::fs::symlink("m.hci", s.path(link)).unwrap();
+    }
+    for options in ["-n", ""] {
+        s.ok(&format!("repair -v -T3 {options} in --from mirror"))
+            .says("a.hci: skipped: the same file as in/m.hci")
+            .says("0 not damaged, 2 skipped, 0 failed");
+    }
+    assert!(s.path("in/a.hci").is_symlink() && s.read("in/m.hci") == book(1));
 }
 
 #[test]
