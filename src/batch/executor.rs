@@ -99,6 +99,8 @@ pub(crate) struct SourceAsRead<'a> {
     pub shortfall: Shortfall,
     /// The user has given up its metadata.
     pub is_stripped: bool,
+    /// The user wants it kept byte for byte.
+    pub needs_originals: bool,
     /// Its extended attributes cannot be in the output, which holds other sources too.
     pub is_bundled: bool,
     pub is_linked_to: bool,
@@ -366,6 +368,7 @@ impl<'a> Executor<'a> {
             is_in_use: matches!(claim, Some(None)),
             has_changed: now.is_none() || now != source.snapshot,
             missing_attributes,
+            needs_originals: source.needs_originals,
         });
         if verdict == Verdict::Remove && !is_dry_run {
             read_only::remove_file(source.path)?;

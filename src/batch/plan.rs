@@ -132,6 +132,8 @@ pub(crate) struct Removal {
     pub is_in_use: bool,
     pub has_changed: bool,
     pub missing_attributes: Vec<String>,
+    /// `--all` or `--exact`, which rule out `--strip`.
+    pub needs_originals: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -151,8 +153,11 @@ pub(crate) fn verdict(facts: &Removal) -> Verdict {
 }
 
 fn reason_to_keep(facts: &Removal) -> Option<String> {
-    const STRIP: &str = "with --strip it would be removed";
     let Removal { shortfall, missing_attributes, .. } = facts;
+    let advice = match facts.needs_originals {
+        true => "if that does not matter, remove it yourself",
+        false => "with --strip it would be removed",
+    };
     Some(if facts.is_an_output {
         "it is also the output".into()
     } else if shortfall.is_thresholded {
@@ -161,7 +166,7 @@ fn reason_to_keep(facts: &Removal) -> Option<String> {
         "it holds more than the pages that were stored, and cannot be restored".into()
     } else if !shortfall.unstored.is_empty() {
         format!(
-            "it holds metadata that was not stored ({}); {STRIP}",
+            "it holds metadata that was not stored ({}); {advice}",
             shortfall.unstored.join(", ")
         )
     } else if facts.is_output_inexact {
@@ -180,7 +185,7 @@ fn reason_to_keep(facts: &Removal) -> Option<String> {
         "its output was moved or changed meanwhile".into()
     } else if !missing_attributes.is_empty() {
         let names = missing_attributes.join(", ");
-        format!("the output cannot keep its extended attributes ({names}); {STRIP}")
+        format!("the output cannot keep its extended attributes ({names}); {advice}")
     } else {
         return None;
     })

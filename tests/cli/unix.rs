@@ -203,7 +203,11 @@ fn extended_attributes_travel_or_keep_their_source() {
     if xattr::set(s.path("in/a.png"), "user.shelf", b"12").is_err() {
         return eprintln!("this file system has no extended attributes");
     }
-    s.ok("pack --bundle --rm in").says("kept").says("user.shelf");
+    s.ok("pack --bundle --rm in").says("kept").says("user.shelf").says("--strip");
+    for option in ["all", "exact"] {
+        let ran = s.ok(&format!("pack --{option} --bundle --rm in -o {option}.hci"));
+        assert!(!ran.says("user.shelf").says("remove it yourself").stderr.contains("--strip"));
+    }
     for command in ["pack --rm in", "pack --best -f in", "restore in"] {
         s.ok(command);
     }

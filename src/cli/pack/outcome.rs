@@ -84,6 +84,7 @@ fn remove(
             unstored,
         },
         is_stripped: args.strip,
+        needs_originals: args.needs_originals(),
         is_bundled: args.bundle,
         is_linked_to: scan.snapshot.is_some_and(|it| packer.linked.contains(&it.id)),
     };
