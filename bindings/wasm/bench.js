@@ -65,7 +65,8 @@ for (const { level, flags, bound } of LEVELS.filter(({ level }) => values.level.
     if (bytes.length !== report.bytes) {
       throw new Error(`${path} packs differently; build both from the same source`);
     }
-    const [native, node] = [report.unpack_seconds * 1000, await millisecondsToDecode(bytes)];
+    const native = report.unpack_seconds * 1000;
+    const node = await millisecondsToDecode(bytes);
     const times = [native, node].map((time) => `${time.toFixed(2).padStart(9)} ms`);
     console.log(`  ${basename(path).padEnd(32)} native ${times[0]}   Node ${times[1]}`);
     totals.native += native;

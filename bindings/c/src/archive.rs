@@ -6,7 +6,7 @@ use crate::source::Source;
 use crate::status::{Status, create};
 use crate::writer::{Level, options};
 use hcimg::original::{self, Keep, PackOptions};
-use hcimg::{Error, Result};
+use hcimg::{Error, Limits, Result};
 use std::ffi::c_char;
 use std::io::{self, Cursor};
 use std::mem::MaybeUninit;
@@ -71,8 +71,13 @@ pub struct Archive {
 }
 
 impl Archive {
-    fn new(file: original::Archive<'static>) -> Self {
-        Self { sources: file.origins().iter().map(Source::new).collect(), file }
+    fn new(
+        data: &[u8],
+        max_pixels: u64,
+        open: fn(Cursor<Vec<u8>>, Limits) -> Result<original::Archive<'static>>,
+    ) -> Result<Self> {
+        let file = open(Cursor::new(copied(data)?), limits(max_pixels))?;
+        Ok(Self { sources: file.origins().iter().map(Source::new).collect(), file })
     }
 
     fn restore(&mut self, index: usize) -> Result<Buffer> {
@@ -98,11 +103,9 @@ pub unsafe extern "C" fn hcimg_archive_new(
     max_pixels: u64,
     result: Option<&mut MaybeUninit<Option<Box<Archive>>>>,
 ) -> Status {
-    create(result, || {
-        // SAFETY: The caller vouches for the bytes, and they are used only during this call.
-        let data = copied(unsafe { bytes(data, length, "data") }?)?;
-        original::Archive::open(Cursor::new(data), limits(max_pixels)).map(Archive::new)
-    })
+    // SAFETY: The caller vouches for the bytes, and they are used only during this call.
+    let data = unsafe { bytes(data, length, "data") };
+    create(result, || Archive::new(data?, max_pixels, original::Archive::open))
 }
 
 /// Like `hcimg_archive_new`, for a file that may be damaged. It checks every checksum, to tell
@@ -117,11 +120,9 @@ pub unsafe extern "C" fn hcimg_archive_salvage(
     max_pixels: u64,
     result: Option<&mut MaybeUninit<Option<Box<Archive>>>>,
 ) -> Status {
-    create(result, || {
-        // SAFETY: The caller vouches for the bytes, and they are used only during this call.
-        let data = copied(unsafe { bytes(data, length, "data") }?)?;
-        original::Archive::open_damaged(Cursor::new(data), limits(max_pixels)).map(Archive::new)
-    })
+    // SAFETY: The caller vouches for the bytes, and they are used only during this call.
+    let data = unsafe { bytes(data, length, "data") };
+    create(result, || Archive::new(data?, max_pixels, original::Archive::open_damaged))
 }
 
 /// A bundle has many.

@@ -32,9 +32,11 @@ def create(path: Path, zarr_format: Literal[2, 3], **options: Any) -> Any:
 
 @pytest.mark.parametrize("order", ["C", "F"])
 def test_numcodecs_gives_back_the_same_array(order: Literal["C", "F"]) -> None:
-    codec, array = numcodecs.get_codec({"id": "hcimg"}), ink().copy(order)
+    codec = numcodecs.get_codec({"id": "hcimg"})
+    array = ink().copy(order)
     assert codec.get_config() == {"id": "hcimg", "level": "default"}
-    data, out = codec.encode(array), np.empty_like(array)
+    data = codec.encode(array)
+    out = np.empty_like(array)
     codec.decode(data, out)
     assert same(codec.decode(data), array) and same(out, array) and same(hcimg.decode(data), array)
 

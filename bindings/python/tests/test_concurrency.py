@@ -23,7 +23,8 @@ def test_the_gil_is_released(decodes: bool) -> None:
     """With forced switches off, another thread runs only if this one lets go."""
     page = page_of(ink(0, 200, 200))
     file = native.File(native.encode([page], "best"), None)
-    start, ran = threading.Event(), threading.Event()
+    start = threading.Event()
+    ran = threading.Event()
 
     def follow() -> None:
         start.wait()
@@ -95,7 +96,8 @@ def test_a_pickled_page_never_reads_another_file(tmp_path: Path) -> None:
 
 
 def test_the_example_packs_an_archive_on_two_dask_workers(tmp_path: Path) -> None:
-    scans, archive = tmp_path / "scans", tmp_path / "archive"
+    scans = tmp_path / "scans"
+    archive = tmp_path / "archive"
     (scans / "box").mkdir(parents=True)
     names = ["a.png", "a.tif", "box/b.tif", "box/c.pdf"]
     pages = [ink(seed, 300, 200) for seed in range(len(names))]

@@ -33,7 +33,8 @@ def test_reading_in_order_takes_two_passes_at_most(
     tmp_path: Path, monkeypatch: pytest.MonkeyPatch, region: tuple[int, int, int, int] | None
 ) -> None:
     document = hcimg.Document(write_book(tmp_path / "a.hci", PAGES))
-    passes, start_pass = [], native.File.pages
+    passes = []
+    start_pass = native.File.pages
 
     def counted(file: native.File, start: int, stop: int, part: Any) -> native.Pages:
         passes.append((start, stop))
@@ -47,7 +48,8 @@ def test_reading_in_order_takes_two_passes_at_most(
 
 @pytest.mark.parametrize("orientation", range(1, 9))
 def test_everything_is_of_the_upright_page(orientation: int) -> None:
-    image, file = image_of(ink()), io.BytesIO()
+    image = image_of(ink())
+    file = io.BytesIO()
     image.save(file, "HCI", orientation=orientation, dpi=(204, 98))
     image.getexif()[ExifTags.Base.Orientation] = orientation
     upright = ink_of(ImageOps.exif_transpose(image))
@@ -105,7 +107,8 @@ def sheet_of_two_images() -> bytes:
 
 @pytest.mark.parametrize("opens", [hcimg.Document, Image.open])
 def test_stored_images_that_are_not_the_sheets_get_a_warning(opens: Any) -> None:
-    scan, photograph = image_of(ink(0, 300, 200)), Image.linear_gradient("L")
+    scan = image_of(ink(0, 300, 200))
+    photograph = Image.linear_gradient("L")
     with warnings.catch_warnings(action="ignore"):
         plain, mixed, parts, tiff = (
             hcimg.compress(data, name="a")

@@ -109,7 +109,8 @@ def test_a_failure_leaves_no_output(tmp_path: Path) -> None:
 
 
 def test_damage_is_an_error_even_if_other_sources_come_back(tmp_path: Path) -> None:
-    sound, cut = hcimg.compress(b"one", name="a.txt"), hcimg.compress(b"two", name="b.txt")[:-40]
+    sound = hcimg.compress(b"one", name="a.txt")
+    cut = hcimg.compress(b"two", name="b.txt")[:-40]
     (tmp_path / "cut.hci").write_bytes(sound + cut)
     with pytest.raises(hcimg.Error, match="b.txt is damaged"):
         hcimg.restore(tmp_path / "cut.hci", tmp_path / "back")

@@ -32,7 +32,8 @@ def test_black_is_ink_and_the_resolution_is_kept() -> None:
 def test_loading_closes_only_a_file_that_pillow_opened(tmp_path: Path) -> None:
     path = write_book(tmp_path / "a.hci", PAGES)
     with path.open("rb") as file:
-        ours, theirs = Image.open(path), Image.open(file)
+        ours = Image.open(path)
+        theirs = Image.open(file)
         ours.load()
         theirs.load()
         assert ours.fp and ours.fp.closed and not file.closed
@@ -63,7 +64,8 @@ def test_only_an_hci_is_appended_to(tmp_path: Path) -> None:
 @pytest.mark.parametrize("orientation", range(1, 9))
 @pytest.mark.parametrize("suffix", [".tif", ".png"])
 def test_a_turned_source_opens_upright(tmp_path: Path, orientation: int, suffix: str) -> None:
-    image, source = image_of(ink()), tmp_path / f"a{suffix}"
+    image = image_of(ink())
+    source = tmp_path / f"a{suffix}"
     image.getexif()[ExifTags.Base.Orientation] = orientation
     image.save(source, exif=image.getexif())
     upright = ImageOps.exif_transpose(image)
@@ -118,7 +120,8 @@ def test_nothing_is_saved_with_loss(tmp_path: Path, image: Image.Image, cause: s
 def test_a_file_is_replaced_only_by_a_whole_one(
     tmp_path: Path, name: str, format: str | None
 ) -> None:
-    path, link = tmp_path / "old", tmp_path / name
+    path = tmp_path / "old"
+    link = tmp_path / name
     path.write_bytes(hcimg.encode(ink(0)))
     path.chmod(0o640)
     link.symlink_to(path)
@@ -158,7 +161,8 @@ def test_a_copy_has_no_format_for_others_to_refuse() -> None:
 
 
 def test_the_size_guard_covers_every_page(monkeypatch: pytest.MonkeyPatch) -> None:
-    small, large = hcimg.encode(ink()), hcimg.encode(np.zeros((300, 300), bool))
+    small = hcimg.encode(ink())
+    large = hcimg.encode(np.zeros((300, 300), bool))
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10_000)
     with pytest.raises(Image.DecompressionBombError):
         Image.open(io.BytesIO(large))

@@ -85,7 +85,9 @@ export class Instance {
   call(name, values = [], source = NO_BYTES) {
     /** @type {Value[]} */
     const replies = [];
-    [this.#arguments, this.#source, this.#replies] = [values[Symbol.iterator](), source, replies];
+    this.#arguments = values[Symbol.iterator]();
+    this.#source = source;
+    this.#replies = replies;
     let status;
     try {
       status = /** @type {() => number} */ (this.#exports[name])();
@@ -96,7 +98,9 @@ export class Instance {
       throw new HcimgError("internal", "hcimg ran out of memory, or has a bug", { cause });
     } finally {
       this.#arguments.return?.();
-      [this.#argument, this.#source, this.#replies] = [NO_BYTES, NO_BYTES, []];
+      this.#argument = NO_BYTES;
+      this.#source = NO_BYTES;
+      this.#replies = [];
     }
     if (status === 0) return new Replies(replies);
     const message = new Replies(replies.slice(-1)).text().replace("--max-pixels", "maxPixels");

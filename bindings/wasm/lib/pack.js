@@ -44,8 +44,10 @@ export async function readImage(bytes, limits = {}) {
   const source = await asInput(bytes);
   const bounds = limitValues(limits);
   const engine = await load();
-  /** @type {Set<string>[]} */
-  const [warnings, unstored] = [new Set(), new Set()];
+  /** @type {Set<string>} */
+  const warnings = new Set();
+  /** @type {Set<string>} */
+  const unstored = new Set();
   return {
     format: engine.use((instance) => instance.call("start_image", bounds, source)).text(),
     get warnings() {

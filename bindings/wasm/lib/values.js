@@ -153,7 +153,8 @@ export function takeFinding(replies, take) {
   const kind = /** @type {const} */ (["page", "lost pages", "damage"])[number()];
   if (kind === "lost pages") return { lostUpTo: number() };
   if (kind === "damage") return { damage: replies.text() };
-  const [index, page] = [number(), take(replies)];
+  const index = number();
+  const page = take(replies);
   const lostTiles = replies.list(() => {
     return { x: number(), y: number(), width: number(), height: number(), cause: replies.text() };
   });

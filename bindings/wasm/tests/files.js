@@ -81,7 +81,8 @@ export async function damagedBook() {
 /** A TIFF whose link to a next page leads outside the file, which the reader warns of. */
 export function tiffWithBrokenLink() {
   const tiff = projectFile("tests/formats/fixtures/plain/g4.tif");
-  const [view, isLittleEndian] = [new DataView(tiff.buffer), tiff[0] === 0x49];
+  const view = new DataView(tiff.buffer);
+  const isLittleEndian = tiff[0] === 0x49;
   const directory = view.getUint32(4, isLittleEndian);
   const link = directory + 2 + 12 * view.getUint16(directory, isLittleEndian);
   view.setUint32(link, tiff.length + 1000, isLittleEndian);

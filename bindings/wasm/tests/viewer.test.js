@@ -78,7 +78,8 @@ async function sheetSize(page) {
 }
 
 test("a dropped book is paged through with keys, buttons and numbers", async (t) => {
-  const [page, { pages, bytes }] = [await visit(t), await book(5, "best")];
+  const page = await visit(t);
+  const { pages, bytes } = await book(5, "best");
   await page.evaluate(
     (numbers) => {
       const dataTransfer = new DataTransfer();
@@ -164,7 +165,9 @@ test("colours, orientation and resolution are honoured at every zoom", async (t)
 });
 
 test("a page wider than any canvas is shown to its far corner", async (t) => {
-  const [page, width, height] = [await visit(t), 200_000, 1000];
+  const page = await visit(t);
+  const width = 200_000;
+  const height = 1000;
   const bits = new Uint8Array((width / 8) * height);
   for (let y = height - 100; y < height; y++) {
     bits.fill(255, ((y + 1) * width) / 8 - 10, ((y + 1) * width) / 8);
@@ -180,7 +183,8 @@ test("a page wider than any canvas is shown to its far corner", async (t) => {
 });
 
 test("a damaged file shows its intact pages and names the rest, until a copy mends it", async (t) => {
-  const [page, { pages, bytes, sound }] = [await visit(t), await damagedBook()];
+  const page = await visit(t);
+  const { pages, bytes, sound } = await damagedBook();
   await pick(page, "worn.hci", bytes);
   await drawn(page, "Page 1 of 6");
   assert.match(await page.innerText("#notice"), /Page 2 is missing\.\s+Page 4 is damaged/);
@@ -358,7 +362,8 @@ test("a file with nothing to show says why, and the next one opens", async (t) =
 });
 
 test("names and metadata stay text", async (t) => {
-  const [page, markup] = [await visit(t), "<img src=x><b id=bold>"];
+  const page = await visit(t);
+  const markup = "<img src=x><b id=bold>";
   const metadata = [{ key: `text:${markup}`, value: utf8(markup) }];
   const bytes = await encode({ ...bitmap(8, 8, () => false), name: utf8(markup), metadata });
   await pick(page, `${markup}.hci`, bytes);
@@ -369,7 +374,8 @@ test("names and metadata stay text", async (t) => {
 });
 
 test("a TIFF is packed at each level, and each download restores it", async (t) => {
-  const [page, tiff] = [await visit(t), projectFile("tests/formats/fixtures/three-pages.tif")];
+  const page = await visit(t);
+  const tiff = projectFile("tests/formats/fixtures/three-pages.tif");
   const image = await readImage(tiff);
   await pick(page, "scan.tif", tiff);
   await drawn(page, "Page 1 of 3");

@@ -28,8 +28,10 @@ async function take(file) {
   stopReading();
   stopPacking();
   byId("failure").replaceChildren();
-  [byId("welcome").hidden, byId("workspace").hidden] = [false, true];
-  [byId("file-name").textContent, document.title] = [file.name, `${file.name} – hcimg viewer`];
+  byId("welcome").hidden = false;
+  byId("workspace").hidden = true;
+  byId("file-name").textContent = file.name;
+  document.title = `${file.name} – hcimg viewer`;
   title.textContent = "Opening…";
   try {
     const isPacked = await isHci(file);

@@ -20,7 +20,9 @@ export function stopPacking() {
 
 /** @param {string} name */
 function makeRow(name) {
-  const [title, figure, bar] = [make("b", name), make("span", "waiting…"), make("div")];
+  const title = make("b", name);
+  const figure = make("span", "waiting…");
+  const bar = make("div");
   bar.className = "bar";
   return { title, figure, bar, element: make("li", title, figure, bar), bytes: 0 };
 }
@@ -38,7 +40,8 @@ export async function pack(file) {
 
   const levels = /** @type {(keyof typeof LEVELS)[]} */ (Object.keys(LEVELS));
   for (const [at, level] of levels.entries()) {
-    const [row, isFirst] = [rows[at + 1], at === 0];
+    const row = rows[at + 1];
+    const isFirst = at === 0;
     worker.onProgress = (progress) => {
       row.figure.textContent = progress;
     };

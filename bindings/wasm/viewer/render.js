@@ -23,7 +23,8 @@ export function render(page, across, down) {
   const pixels = new Uint32Array(across.length * down.length);
   const ink = new Float64Array(across.length);
   for (let row = 0; row < down.length; row++) {
-    const [top, bottom] = [rows[row], rows[row + 1]];
+    const top = rows[row];
+    const bottom = rows[row + 1];
     ink.fill(0);
     for (let y = Math.floor(top); y < bottom; y++) {
       const weight = Math.min(bottom, y + 1) - Math.max(top, y);
@@ -76,7 +77,8 @@ function blend(paper, ink) {
   const shades = new Uint8ClampedArray(SHADES * 4);
   for (let shade = 0; shade < SHADES; shade++) {
     const share = shade / (SHADES - 1);
-    const [ofPaper, ofInk] = [paper[3] * (1 - share), ink[3] * share];
+    const ofPaper = paper[3] * (1 - share);
+    const ofInk = ink[3] * share;
     const alpha = ofPaper + ofInk;
     const mix = [0, 1, 2].map((channel) => paper[channel] * ofPaper + ink[channel] * ofInk);
     const channels = [...mix.map((sum) => sum / alpha), alpha].map((channel) => channel / 257);

@@ -90,7 +90,8 @@ export class Stage {
    */
   reveal(rect) {
     const view = stage.getBoundingClientRect();
-    const [x, y] = [rect.x - view.x, rect.y - view.y];
+    const x = rect.x - view.x;
+    const y = rect.y - view.y;
     if (x < 0 || x + rect.width > stage.clientWidth) stage.scrollLeft += x - view.width / 2;
     if (y < 0 || y + rect.height > stage.clientHeight) stage.scrollTop += y - view.height / 2;
     this.#settle();

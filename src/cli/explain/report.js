@@ -268,7 +268,8 @@ const heatColor = (share) => `hsl(${55 - 55 * share} 100% ${100 - 45 * Math.sqrt
 /** @param {Page} page */
 function showHeat({ heat: { side, columns, bits }, size: [width, height] }) {
   const canvas = find("heat", HTMLCanvasElement);
-  [canvas.width, canvas.height] = [columns, bits.length / columns];
+  canvas.width = columns;
+  canvas.height = bits.length / columns;
   canvas.style.width = `${(100 * canvas.width * side) / width}%`;
   canvas.style.height = `${(100 * canvas.height * side) / height}%`;
   // Even, so that the legend's middle is a whole number.

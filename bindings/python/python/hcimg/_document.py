@@ -95,7 +95,8 @@ class Page:
 
     def _clipped(self, region: Region) -> Region:
         x, y, width, height = map(operator.index, region)
-        width, height = min(width, self.width - x), min(height, self.height - y)
+        width = min(width, self.width - x)
+        height = min(height, self.height - y)
         if min(x, y) < 0 or min(width, height) < 1:
             raise ValueError(f"{region} is not a region of a {self.width}x{self.height} page")
         return x, y, width, height

@@ -1,6 +1,6 @@
 """Packing and restoring files.
 
-Both run the command in a child process, so that the rules for naming, stamping and never replacing
+Both run the command in a child process, so that the rules for naming, dating and never replacing
 files have one implementation, and an interrupt can stop the work and tidy up at any moment.
 """
 

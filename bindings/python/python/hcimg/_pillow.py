@@ -93,7 +93,9 @@ class HciImageFile(ImageFile.ImageFile):
                 rows = page._rows()
             size = (page.width, page.height)
             image = Image.frombytes(self.mode, size, rows, "raw", RAW_MODES[self.mode])
-            self.im, self._unloaded, self.readonly = image.im, None, 0
+            self.im = image.im
+            self._unloaded = None
+            self.readonly = 0
         return Image.Image.load(self)
 
     def verify(self) -> None:

@@ -93,7 +93,8 @@ class Reader:
 
     def rows(self, index: int, part: Region | None) -> bytes:
         """A stream decodes whole groups ahead, so one starts only after two pages in order."""
-        file, place = self.file(), self.place
+        file = self.file()
+        place = self.place
         is_in_order = place.latest == (index - 1, part)
         place.latest = (index, part)
 
