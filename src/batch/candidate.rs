@@ -17,9 +17,9 @@ pub(crate) struct Candidate {
     /// `None` if the file was not made, because it could not have been given its name.
     bytes: Option<u64>,
     standard: Standard,
-    /// What was put into it. Without this, it is read when that matters.
-    file_digest: Option<FileDigest>,
-    /// The date that an exact output has.
+    /// Of what was put into it. Without this, the file is read back when a comparison needs it.
+    digest: Option<FileDigest>,
+    /// A file in the way counts as exact only if it has this date.
     date_and_mode: Option<DateAndMode>,
     predecessor: Option<(Snapshot, Occupant)>,
     /// Tells, from its first bytes, an earlier output of the same kind that can be made again.
@@ -36,12 +36,12 @@ impl Candidate {
     }
 
     /// It can only be found up to date, or refused.
-    pub(crate) fn described(file_digest: Option<FileDigest>, standard: Standard) -> Self {
+    pub(crate) fn described(digest: Option<FileDigest>, standard: Standard) -> Self {
         Self {
             staged: None,
             bytes: None,
             standard,
-            file_digest,
+            digest,
             date_and_mode: None,
             predecessor: None,
             supersedes: |_| false,
@@ -50,8 +50,9 @@ impl Candidate {
         }
     }
 
-    pub(crate) fn holding(self, file_digest: Option<FileDigest>) -> Self {
-        Self { file_digest, ..self }
+    /// Says what was put into it.
+    pub(crate) fn with_digest(self, digest: Option<FileDigest>) -> Self {
+        Self { digest, ..self }
     }
 
     pub(crate) fn dated(self, date_and_mode: Option<DateAndMode>) -> Self {
@@ -97,12 +98,11 @@ impl Candidate {
     /// Reads the file back, and fails unless it holds what was put into it.
     pub(super) fn verify(&self, limits: Limits) -> Result<()> {
         let Some(staged) = &self.staged else { return Ok(()) };
-        let expected =
-            self.file_digest.as_ref().map_or(&[][..], |file_digest| &file_digest.sources);
+        let expected = self.digest.as_ref().map_or(&[][..], |digest| &digest.sources);
         let decodes = |index: usize| expected.get(index).is_none_or(|it| it.undecoded.is_none());
         let read = || FileDigest::of_archive(&mut staged.read_back()?.archive(limits)?, decodes);
         let fault = match read() {
-            Ok(found) if Some(&found) == self.file_digest.as_ref() => return Ok(()),
+            Ok(found) if Some(&found) == self.digest.as_ref() => return Ok(()),
             Ok(_) => "its pages differ".into(),
             Err(error) => error.to_string(),
         };
@@ -142,19 +142,15 @@ impl Candidate {
             Comparison::unlike(if is_packed { "is not an .hci file" } else { "is an .hci file" })
         } else {
             let before = match self.known.take().filter(|(then, _)| *then == seen) {
-                Some((_, file_digest)) => file_digest,
+                Some((_, digest)) => digest,
                 None => FileDigest::read(old, limits)?,
             };
-            if self.file_digest.is_none() {
+            if self.digest.is_none() {
                 let read =
                     |staged: &Staged| FileDigest::read(staged.read_back().ok()?, limits).ok();
-                self.file_digest = self.staged.as_ref().and_then(read);
+                self.digest = self.staged.as_ref().and_then(read);
             }
-            compare(
-                &before,
-                self.file_digest.as_ref().unwrap_or(&FileDigest::default()),
-                self.standard,
-            )
+            compare(&before, self.digest.as_ref().unwrap_or(&FileDigest::default()), self.standard)
         };
         comparison.is_exact &= has_same_date;
         Ok(comparison)

@@ -48,8 +48,8 @@ pub(crate) struct Executor<'a> {
     settings: Settings,
     sources: &'a Sources,
     reads: Reads<'a>,
-    /// The sources that were found, and those that were named. They are gathered only once something might be replaced.
-    inputs: OnceLock<[HashSet<FileId>; 2]>,
+    /// Each source, and whether it was named. They are gathered only once something might be replaced.
+    inputs: OnceLock<HashSet<(FileId, bool)>>,
     outputs: Mutex<HashSet<FileId>>,
     /// What a dry run would have written, which has no identity.
     pretended: Mutex<HashSet<OsString>>,
@@ -71,7 +71,7 @@ pub(crate) struct SavedOutput {
 }
 
 impl SavedOutput {
-    /// For a pipe or a device, or a file that was left as it is. Nothing is removed on its word.
+    /// For a pipe or a device, or a file that was left as it is. It never justifies removing a source.
     pub(crate) fn unverified(path: &Path, action: Action, bytes: u64) -> Self {
         Self::new(path, action, bytes, None)
     }
@@ -109,8 +109,14 @@ pub(crate) struct SourceAsRead<'a> {
 impl<'a> Executor<'a> {
     pub(crate) fn new(settings: Settings, sources: &'a Sources, reads: Reads<'a>) -> Self {
         super::leftovers::expect_files();
-        let (inputs, outputs, pretended) = Default::default();
-        Self { settings, sources, reads, inputs, outputs, pretended }
+        Self {
+            settings,
+            sources,
+            reads,
+            inputs: OnceLock::new(),
+            outputs: Mutex::default(),
+            pretended: Mutex::default(),
+        }
     }
 
     /// Whether a new file could take this name. If not, it is enough to offer a description.
@@ -221,16 +227,13 @@ impl<'a> Executor<'a> {
     }
 
     fn is_input(&self, path: &Path, id: FileId) -> bool {
-        let by_naming = self.inputs.get_or_init(|| {
-            let mut by_naming: [HashSet<FileId>; 2] = Default::default();
-            for entry in self.sources.walk() {
-                let Entry::File(source) = entry else { continue };
-                by_naming[usize::from(source.is_named)].extend(FileId::at(&source.path));
-            }
-            by_naming
-        });
-        by_naming.iter().zip([false, true]).any(|(ids, is_named)| {
-            ids.contains(&id)
+        let identify = |entry| match entry {
+            Entry::File(source) => Some((FileId::at(&source.path)?, source.is_named)),
+            _ => None,
+        };
+        let inputs = self.inputs.get_or_init(|| self.sources.walk().filter_map(identify).collect());
+        [false, true].into_iter().any(|is_named| {
+            inputs.contains(&(id, is_named))
                 && Input::open(path).is_ok_and(|input| (self.reads)(input.kind, is_named))
         })
     }

@@ -62,15 +62,15 @@ impl FileDigest {
         if input.kind == Kind::Hci {
             return Self::of_archive(&mut input.archive(limits)?, |_| true);
         }
-        let mut file_digest = Self::default();
+        let mut file = Self::default();
         let mut pages = input.image(ReadOptions::default().limits(limits))?;
         for read in &mut pages {
             let read = read?;
-            file_digest.has_unread_parts |= read.unstored.len() + read.warnings.len() > 0;
-            file_digest.add_page(&read.page)?;
+            file.has_unread_parts |= read.unstored.len() + read.warnings.len() > 0;
+            file.add_page(&read.page)?;
         }
-        file_digest.has_unread_parts |= pages.unstored().len() + pages.warnings().len() > 0;
-        Ok(file_digest)
+        file.has_unread_parts |= pages.unstored().len() + pages.warnings().len() > 0;
+        Ok(file)
     }
 
     /// Decodes the sources whose indices `decodes` accepts, and checks the others' checksums.
@@ -148,11 +148,11 @@ impl SourceDigest {
     /// Decodes a source's pages, and checks its recipe.
     pub(crate) fn decoded(archive: &mut Archive, index: usize) -> Result<Self> {
         let origin = archive.origins()[index].clone();
-        let mut file_digest = FileDigest::default();
-        origin.label().iter().for_each(|label| file_digest.start_origin(label));
-        archive.check(index, |page| file_digest.add_page(page))?;
-        file_digest.end_origin(origin.recipe.as_ref());
-        Ok(file_digest.sources.pop().expect("a source has a label or a page"))
+        let mut file = FileDigest::default();
+        origin.label().iter().for_each(|label| file.start_origin(label));
+        archive.check(index, |page| file.add_page(page))?;
+        file.end_origin(origin.recipe.as_ref());
+        Ok(file.sources.pop().expect("a source has a label or a page"))
     }
 
     fn undecoded(archive: &Archive, index: usize) -> Result<Self> {

@@ -96,8 +96,7 @@ impl Glob {
         let fits = |part: &Path| {
             let name = name_of(part);
             let name = String::from_utf8_lossy(&name);
-            name == self.text
-                || pattern.is_some_and(|it| it.matches_with(&name, WITHIN_FOLDERS))
+            name == self.text || pattern.is_some_and(|it| it.matches_with(&name, WITHIN_FOLDERS))
         };
         match self.floats {
             true => relative.iter().map(Path::new).any(fits),

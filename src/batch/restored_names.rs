@@ -140,6 +140,28 @@ pub(crate) fn image_name(
     }
 }
 
+/// The name that replaces the `usual` one from [`image_name`], if the source's `own` name calls for
+/// another. If `a.hci` holds `a.tif` and `a.png.hci` came later, they give `a.tif.png` and `a.png`.
+///
+/// `names_its_sources` is asked of a neighbouring `.hci`. One that does not would never give way.
+pub(crate) fn namesake_image_name(
+    usual: &Path,
+    own: &Path,
+    format: Format,
+    lies_beside: impl Fn(&Path) -> bool,
+    names_its_sources: impl Fn(&Path) -> bool,
+) -> Option<PathBuf> {
+    let ending = format!(".{}", format.extension());
+    let stem = without_extension(own);
+    let short = with_suffix(&stem, &ending);
+    let long = with_suffix(own, &ending);
+    if own == short {
+        (usual == long && names_its_sources(&with_suffix(&stem, ".hci"))).then_some(short)
+    } else {
+        (usual == short && lies_beside(&with_suffix(&short, ".hci"))).then_some(long)
+    }
+}
+
 /// The files for numbered pages, beside where `file` would be. Page 1 of `a.hci` must not take the
 /// name that `a-0001.hci` unpacks to.
 pub(crate) fn numbered_files(
@@ -237,6 +259,29 @@ mod tests {
         }
         let hostile = lone("a.hci".as_ref(), &exact("../../b.tif", 1), |_| false);
         assert_eq!((&*names(&hostile), hostile.is_renamed), ("b.tif", true));
+    }
+
+    #[test]
+    fn a_late_namesake_gets_its_own_name_and_the_earlier_source_gives_way() {
+        for (usual, own, beside, is_named, expected) in [
+            ("a.png", "a.tif", "", true, None),
+            ("a.png", "a.tif", "a.png.hci", true, Some("a.tif.png")),
+            ("renamed.png", "a.tif", "a.png.hci", true, None),
+            ("a.png", "a.png", "a.png.hci", true, None),
+            ("a.png.png", "a.png", "a.hci", true, Some("a.png")),
+            ("a.png.png", "a.png", "a.hci", false, None),
+        ] {
+            let lies_beside = |name: &Path| name == beside;
+            let names_its_sources = |name: &Path| name == beside && is_named;
+            let name = namesake_image_name(
+                usual.as_ref(),
+                own.as_ref(),
+                Format::Png,
+                lies_beside,
+                names_its_sources,
+            );
+            assert_eq!(name, expected.map(PathBuf::from), "{usual} of {own}");
+        }
     }
 
     #[test]

@@ -73,7 +73,8 @@ impl Damage {
                 return Some((index, page));
             }
             Ok(Finding::LostPages { first, count }) => {
-                let (first, last) = (u64::from(first) + 1, u64::from(first) + u64::from(count));
+                let last = u64::from(first) + u64::from(count);
+                let first = u64::from(first) + 1;
                 let pages = if last > first {
                     format!("pages {first}-{last} are")
                 } else {
@@ -147,7 +148,10 @@ pub(super) fn open_damaged(
 }
 
 /// Only a file that cannot be listed as it is has all its checksums checked.
-pub(super) fn open_to_list(file: SharedInput<'static>, limits: Limits) -> Result<(Archive<'static>, Damage)> {
+pub(super) fn open_to_list(
+    file: SharedInput<'static>,
+    limits: Limits,
+) -> Result<(Archive<'static>, Damage)> {
     match archive_in(file.clone(), limits) {
         Ok(archive) => Ok((archive, Damage::default())),
         Err(error @ Error::Invalid(_)) => {

@@ -6,13 +6,13 @@ use super::manifest;
 use super::report::{Record, Status};
 use super::run::Run;
 use super::text::{counted, escaped, print, set_bytes, size};
+use crate::Result;
 use crate::batch::claimed_paths::ClaimedPaths;
 use crate::batch::page_names::name_of;
 use crate::batch::restored_names::Catalogue;
 use crate::batch::sources::Source;
 use crate::cli::damage::{ADVICE, open_to_list, state};
 use crate::original::Origin;
-use crate::Result;
 use std::io::{self, IsTerminal};
 use std::rc::Rc;
 
@@ -64,7 +64,13 @@ pub(super) fn run(args: &Args) -> Result<bool> {
     run.finish()
 }
 
-fn list(args: &Args, run: &Run, source: &Source, totals: &mut Totals, claimed: &mut ClaimedPaths) -> Result<Record> {
+fn list(
+    args: &Args,
+    run: &Run,
+    source: &Source,
+    totals: &mut Totals,
+    claimed: &mut ClaimedPaths,
+) -> Result<Record> {
     let Some(input) = run.open_hci(source)? else { return Ok(Record::not_an_hci()) };
     let (archive, damage) = open_to_list(input.expect_hci()?.shared()?, args.common.limits())?;
     let origins = archive.origins();

@@ -13,16 +13,16 @@ const DPI: Packing = Packing { edits: Edits { strips: false, sets_dpi: true }, .
 const EXACT: Packing = Packing { needs_originals: true, ..PLAIN };
 const BUNDLE: Packing = Packing { is_bundle: true, ..PLAIN };
 
-fn holding(sources: &[SourceDigest]) -> FileDigest {
-    let mut file_digest = FileDigest::default();
-    file_digest.sources = sources.to_vec();
-    file_digest
+fn file_of(sources: &[SourceDigest]) -> FileDigest {
+    let mut file = FileDigest::default();
+    file.sources = sources.to_vec();
+    file
 }
 
 /// Up to date; the source may be removed; the old file may be replaced without a backup.
 fn verdicts(old: &[SourceDigest], new: &[SourceDigest], standard: Standard) -> String {
     let Comparison { difference, is_exact, is_covered, .. } =
-        compare(&holding(old), &holding(new), standard);
+        compare(&file_of(old), &file_of(new), standard);
     let is_same = difference.is_none();
     let verdicts = [(is_same, "same"), (is_same && is_exact, "removable"), (is_covered, "covered")];
     let words: Vec<_> = verdicts.into_iter().filter(|it| it.0).map(|it| it.1).collect();
@@ -103,7 +103,9 @@ fn a_file_of_one_source_is_judged_by_all_that_it_holds() {
 
 #[test]
 fn a_bundle_is_judged_source_by_source() {
-    let [a, b, other_a] = [bundled("a", &[1]), bundled("b", &[2]), bundled("a", &[3])];
+    let a = bundled("a", &[1]);
+    let b = bundled("b", &[2]);
+    let other_a = bundled("a", &[3]);
     let stored =
         |hash| SourceDigest { name: "c".into(), undecoded: Some(hash), ..Default::default() };
     for (case, (old, new, expected)) in [
@@ -131,7 +133,7 @@ fn an_image_is_covered_only_if_all_of_it_was_read() {
     let image = [SourceDigest { origin_name: None, ..lone("", &[1]) }];
     assert_eq!(verdicts(&image, &image, Standard::Pictures), "same covered");
     assert_eq!(verdicts(&image, &image, Standard::Bytes), "covered");
-    let mut old = holding(&image);
+    let mut old = file_of(&image);
     old.has_unread_parts = true;
-    assert!(!compare(&old, &holding(&image), Standard::Pictures).is_covered);
+    assert!(!compare(&old, &file_of(&image), Standard::Pictures).is_covered);
 }

@@ -72,7 +72,7 @@ pub(super) fn shortfall(
 
 fn lack(origin: &Origin, delivery: Delivery) -> Option<String> {
     const RESTORE: &str = "`hcimg restore` gives it whole";
-    let name = shown_name(origin);
+    let name = shown_name(&origin.name);
     let Some(recipe) = origin.recipe else {
         return origin.pages.is_empty().then(|| format!("nothing is stored of {name}"));
     };
@@ -95,10 +95,10 @@ fn lack(origin: &Origin, delivery: Delivery) -> Option<String> {
     ))
 }
 
-pub(super) fn shown_name(origin: &Origin) -> String {
+pub(super) fn shown_name(name: &[u8]) -> String {
     /// A forged name may have megabytes.
     const MOST_BYTES: usize = 1024;
-    match &origin.name[..origin.name.len().min(MOST_BYTES)] {
+    match &name[..name.len().min(MOST_BYTES)] {
         [] => "the source".into(),
         name => escaped(name),
     }
@@ -110,8 +110,13 @@ mod tests {
     use crate::original::examples::{carrying, exact, pages_only};
 
     fn sources() -> [Origin; 5] {
-        let [png, tiff] = [pages_only("a.png", 1), exact("b.tif", 2)];
-        [png, tiff, carrying("c.pdf", 1, 9), exact("d.txt", 0), carrying("grey.png", 0, 1)]
+        [
+            pages_only("a.png", 1),
+            exact("b.tif", 2),
+            carrying("c.pdf", 1, 9),
+            exact("d.txt", 0),
+            carrying("grey.png", 0, 1),
+        ]
     }
 
     #[test]

@@ -35,13 +35,12 @@ pub(super) struct Address {
     pub date_and_mode: Option<DateAndMode>,
 }
 
-/// The date and mode of a file from an `.hci` that has `outer`, where `fields` may say better.
+/// The date and mode for an output: those that its `fields` record, or else those `of_hci`.
 pub(super) fn date_and_mode_within(
-    outer: Option<DateAndMode>,
+    of_hci: Option<DateAndMode>,
     fields: &[Field],
 ) -> Option<DateAndMode> {
-    Some(outer.unwrap_or_default().with_fields(fields))
-        .filter(|date_and_mode| *date_and_mode != DateAndMode::default())
+    Some(of_hci.unwrap_or_default().with_fields(fields)).filter(|it| *it != DateAndMode::default())
 }
 
 struct OutputFile {

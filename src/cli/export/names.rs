@@ -5,7 +5,7 @@ use crate::batch::destination::Destination;
 use crate::batch::input::Input;
 use crate::batch::page_names::number_suffix;
 use crate::batch::paths::{exists, folder_of, has_hci_extension, with_suffix, without_extension};
-use crate::batch::restored_names::{image_name, numbered_files};
+use crate::batch::restored_names::{image_name, namesake_image_name, numbered_files};
 use crate::batch::sources::Source;
 use crate::formats::Format;
 use std::path::{Path, PathBuf};
@@ -40,8 +40,7 @@ impl Naming {
         }
     }
 
-    /// Like [`Self::of_image`], for a source whose own name is known. If `a.hci` holds `a.tif` and
-    /// `a.png.hci` came later, they give `a.tif.png` and `a.png`.
+    /// Like [`Self::of_image`], for a source whose own name is known.
     pub(super) fn of_source(
         exporter: &Exporter,
         source: &Source,
@@ -52,31 +51,17 @@ impl Naming {
         if matches!(exporter.destination, Destination::File(_) | Destination::Stream(_)) {
             return usual;
         }
-        let ending = format!(".{}", format.extension());
-        let plain = with_suffix(&without_extension(own), &ending);
-        let has_name = |hci: &Path| {
+        let names_its_sources = |hci: &Path| {
             let archive = Input::open(&source.path.with_file_name(hci))
                 .and_then(|it| it.archive(exporter.limits()));
             archive.is_ok_and(|it| it.origins().iter().all(|origin| !origin.name.is_empty()))
         };
-        let name = match usual.path().file_name().map(Path::new) {
-            Some(name)
-                if name == plain
-                    && own != plain
-                    && lies_beside(source, &with_suffix(&plain, ".hci")) =>
-            {
-                with_suffix(own, &ending)
-            }
-            Some(name)
-                if name == with_suffix(own, &ending)
-                    && own == plain
-                    && has_name(&with_suffix(&without_extension(own), ".hci")) =>
-            {
-                plain
-            }
-            _ => return usual,
-        };
-        Self::Plain(usual.path().with_file_name(name))
+        let usual_name = Path::new(usual.path().file_name().unwrap_or_default());
+        let lies_beside = |name: &Path| lies_beside(source, name);
+        match namesake_image_name(usual_name, own, format, lies_beside, names_its_sources) {
+            Some(name) => Self::Plain(usual.path().with_file_name(name)),
+            None => usual,
+        }
     }
 
     pub(super) fn of_image(exporter: &Exporter, source: &Source, format: Format) -> Self {

@@ -12,6 +12,15 @@ use std::sync::{Arc, Mutex};
 /// A few make the point, and a forged file may have any number.
 const MOST_OMISSIONS: usize = 16;
 
+/// How much an omission matters.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Weight {
+    /// Only the first few are reported.
+    Minor,
+    /// It alters what the page shows, and is always reported.
+    Visible,
+}
+
 #[derive(Default)]
 pub(super) struct Notes {
     /// The pages met so far, wanted or not.
@@ -34,23 +43,21 @@ impl Notes {
         !lock(&self.omissions).is_empty()
     }
 
-    /// Says once that something is not in the output. What `matters` is said however much else is.
-    pub(super) fn omit(&self, text: String, matters: bool) {
+    /// Says once that something is not in the output.
+    pub(super) fn omit(&self, text: String, weight: Weight) {
         let mut omissions = lock(&self.omissions);
-        if (matters || omissions.len() < MOST_OMISSIONS) && !omissions.contains(&text) {
+        if (weight == Weight::Visible || omissions.len() < MOST_OMISSIONS)
+            && !omissions.contains(&text)
+        {
             omissions.push(text);
         }
     }
 
     pub(super) fn note_losses(&self, exporter: &Exporter, format: Format, attributes: &Attributes) {
         for loss in losses(format, attributes) {
-            // Only a change of colour alters what the page shows.
-            let matters = loss == Loss::Colors;
-            if matters || exporter.request.common.verbose || exporter.restores() {
-                self.omit(
-                    format!("a .{} file cannot hold its {loss}", format.extension()),
-                    matters,
-                );
+            let weight = if loss == Loss::Colors { Weight::Visible } else { Weight::Minor };
+            if weight == Weight::Visible || exporter.request.common.verbose || exporter.restores() {
+                self.omit(format!("a .{} file cannot hold its {loss}", format.extension()), weight);
             }
         }
     }

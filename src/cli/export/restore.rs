@@ -70,7 +70,7 @@ struct Job<'a> {
     hurt: Vec<usize>,
     /// Those of which only the name was kept.
     empty: Vec<usize>,
-    /// That of the `.hci`.
+    /// Those of the `.hci` itself.
     date_and_mode: Option<DateAndMode>,
     notes: Notes,
 }
@@ -130,7 +130,7 @@ impl<'a> Job<'a> {
         if !self.empty.is_empty() {
             let origins = self.archive.origins();
             let names: Vec<String> =
-                self.empty.iter().map(|&at| shown_name(&origins[at])).collect();
+                self.empty.iter().map(|&at| shown_name(&origins[at].name)).collect();
             record.status = Status::Failed;
             record.json["exact"] = false.into();
             record.message =
@@ -255,7 +255,7 @@ impl<'a> Job<'a> {
         let mut inexact = 0;
         for &index in &self.chosen {
             let origin = &self.archive.origins()[index];
-            let name = shown_name(origin);
+            let name = shown_name(&origin.name);
             if self.catalogue.sources[index].is_renamed {
                 record.warnings.push(format!("{name} is an unsafe name here; it was changed"));
             }

@@ -3,7 +3,7 @@
 use super::contents::Listed;
 use super::delivery::{Delivery, shown_name};
 use super::exporter::Exporter;
-use super::notes::Notes;
+use super::notes::{Notes, Weight};
 use crate::batch::input::Input;
 use crate::batch::page_names::name_page;
 use crate::cli::damage::with_advice;
@@ -24,7 +24,7 @@ fn is_chosen(exporter: &Exporter, index: u32) -> bool {
 
 fn note(notes: &Notes, warnings: &[String], omissions: &[String]) {
     notes.warn(warnings.iter().cloned());
-    omissions.iter().for_each(|item| notes.omit(format!("left out: {item}"), false));
+    omissions.iter().for_each(|item| notes.omit(format!("left out: {item}"), Weight::Minor));
 }
 
 /// What becomes of a PDF that has a sheet with no black-and-white image.
@@ -57,7 +57,7 @@ pub(super) fn of_image<'a>(
         Some(read.map(|read| {
             note(notes, &read.warnings, if lists_unstored { &read.unstored } else { &[] });
             if read.thresholded {
-                notes.omit(THRESHOLDED.into(), true);
+                notes.omit(THRESHOLDED.into(), Weight::Visible);
             }
             (notes.total() - 1, read.page)
         }))
@@ -129,7 +129,7 @@ fn of_origin<'a>(
             Some(Ok((index, page)))
         }
         (Err(error), number) => {
-            let name = shown_name(&origin);
+            let name = shown_name(&origin.name);
             let cause = error.without_advice();
             if exporter.request.choices.passes_over {
                 let what = if number == 1 { "" } else { "the rest of " };

@@ -17,7 +17,6 @@ use crate::batch::restored_names::{Catalogue, is_lone, own_name};
 use crate::batch::schedule::overlapped;
 use crate::batch::sources::Source;
 use crate::cli::report::{Record, Status};
-use crate::cli::text::escaped;
 use crate::container::file_fields::number_in_source;
 use crate::formats::{Format, SourceFormat};
 use crate::original::Origin;
@@ -25,9 +24,6 @@ use crate::salvage::Finding;
 use crate::{Error, Field, Result};
 use std::io;
 use std::path::PathBuf;
-
-/// So much of an unsafe name is shown.
-const SHOWN_BYTES: usize = 256;
 
 pub(super) fn export(exporter: &Exporter, source: &Source, input: Input) -> Result<Record> {
     let mut job = Job {
@@ -98,7 +94,7 @@ impl<'a> Job<'a> {
                     continue;
                 }
             }
-            let name = shown_name(&listed.archive.origins()[index]);
+            let name = shown_name(&listed.archive.origins()[index].name);
             let loss = Error::invalid(format!("{name} cannot be rebuilt"));
             lock(&self.notes.damage).note::<()>(Ok(Finding::Damage(loss)));
         }
@@ -192,7 +188,7 @@ impl<'a> Job<'a> {
         }
         let safe = safe_path(name);
         if name_of(&safe) != name {
-            let shown = escaped(&name[..name.len().min(SHOWN_BYTES)]);
+            let shown = shown_name(name);
             self.notes.warn([format!("a page has the unsafe name {shown}; it was changed")]);
         }
         Address {
@@ -214,7 +210,7 @@ impl<'a> Job<'a> {
         if !is_surprise || record.message.is_empty() {
             return record;
         }
-        record.message += &format!("; `hcimg restore` gives back {}", shown_name(origin));
+        record.message += &format!("; `hcimg restore` gives back {}", shown_name(&origin.name));
         record.remarking("file", "came as PNG; `hcimg restore` gives each source's own format")
     }
 }

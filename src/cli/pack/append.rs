@@ -6,7 +6,7 @@ use super::new_file::NewFile;
 use super::outcome::{Bundled, Standing, no_image};
 use super::packed;
 use super::packer::Packer;
-use super::repacking::treatment;
+use super::repacking::{Changes, treatment};
 use super::scan::Scan;
 use super::unchanged::Index;
 use crate::batch::candidate::Candidate;
@@ -38,7 +38,7 @@ struct Earlier {
     archive: Archive<'static>,
     snapshot: Snapshot,
     date_and_mode: Option<DateAndMode>,
-    file_digest: FileDigest,
+    digest: FileDigest,
     codings: Vec<Option<Coding>>,
 }
 
@@ -78,7 +78,7 @@ fn arrivals(packer: &Packer, target: &Path, origins: &[Origin]) -> Result<Vec<Ar
     let mut arrivals: Vec<Option<Arrival>> = sources.par_iter().map(look).collect();
     let unread = arrivals.iter_mut().zip(sources).filter(|(arrival, _)| arrival.is_none());
     gather(packer, target, unread, |arrival, mut member| {
-        let digests = member.file_digest(packer)?.sources;
+        let digests = member.digest(packer)?.sources;
         *arrival = Some(Arrival::Read(Box::new(member), digests));
         Ok(())
     })?;
@@ -92,17 +92,17 @@ fn replace(packer: &Packer, target: &Path, arrivals: &mut [Arrival]) -> Result<S
     }
     let mut file = NewFile::bundle(packer, target, packer.options.clone());
     arrivals.iter_mut().try_for_each(|arrival| arrival.add_to(packer, &mut file))?;
-    file.publish(shared_date_and_mode(arrivals, None), None, |candidate| candidate)
+    file.publish(shared_mode(arrivals, None), None, |candidate| candidate)
 }
 
 /// A candidate that can only be found up to date, or refused.
 fn description(packer: &Packer, arrivals: &[Arrival]) -> Candidate {
-    let mut file_digest = FileDigest::default();
-    file_digest.sources = arrivals.iter().flat_map(Arrival::digests).cloned().collect();
-    Candidate::described(Some(file_digest), Standard::Packed(packer.args.packing()))
+    let mut digest = FileDigest::default();
+    digest.sources = arrivals.iter().flat_map(Arrival::digests).cloned().collect();
+    Candidate::described(Some(digest), Standard::Packed(packer.args.packing()))
 }
 
-fn shared_date_and_mode(arrivals: &[Arrival], earlier: Option<DateAndMode>) -> Option<DateAndMode> {
+fn shared_mode(arrivals: &[Arrival], earlier: Option<DateAndMode>) -> Option<DateAndMode> {
     DateAndMode::shared(
         arrivals.iter().filter_map(|arrival| arrival.scan().date_and_mode).chain(earlier),
     )
@@ -115,18 +115,18 @@ impl Earlier {
         let date_and_mode = input.date_and_mode;
         let mut archive = input.archive(packer.limits()).ok()?;
         archive.origins().iter().find(|origin| origin.is_bundled())?;
-        let file_digest = FileDigest::of_archive(&mut archive, |_| false).ok()?;
+        let digest = FileDigest::of_archive(&mut archive, |_| false).ok()?;
         let codings = archive.origins().iter().map(|origin| origin.coding).collect();
-        Some(Self { archive, snapshot, date_and_mode, file_digest, codings })
+        Some(Self { archive, snapshot, date_and_mode, digest, codings })
     }
 
     fn facts(&self) -> rebundle::Earlier<'_> {
-        rebundle::Earlier { digests: &self.file_digest.sources, codings: &self.codings }
+        rebundle::Earlier { digests: &self.digest.sources, codings: &self.codings }
     }
 
     fn decode(&mut self, index: usize) -> Result<()> {
-        if self.file_digest.sources[index].undecoded.is_some() {
-            self.file_digest.sources[index] = SourceDigest::decoded(&mut self.archive, index)?;
+        if self.digest.sources[index].undecoded.is_some() {
+            self.digest.sources[index] = SourceDigest::decoded(&mut self.archive, index)?;
         }
         Ok(())
     }
@@ -141,14 +141,14 @@ impl Earlier {
         let names: HashSet<&[u8]> =
             arrivals.iter().flat_map(Arrival::digests).map(|digest| &*digest.name).collect();
         for index in 0..self.codings.len() {
-            if names.contains(&*self.file_digest.sources[index].name) {
+            if names.contains(&*self.digest.sources[index].name) {
                 self.decode(index)?;
             }
         }
         let offers: Vec<Offer> = arrivals.iter().map(Arrival::offer).collect();
         let steps = self.facts().steps(&offers, args.packing(), args.rm, args.demand());
         if self.facts().is_unchanged_by(&steps) || !packer.executor.may_write(target) {
-            let known = Some((self.snapshot, self.file_digest));
+            let known = Some((self.snapshot, self.digest));
             let candidate = description(packer, arrivals).knowing(known);
             return Ok((packer.executor.publish(target, candidate)?, Vec::new()));
         }
@@ -159,7 +159,7 @@ impl Earlier {
 
     fn warn_of_namesakes(&self, steps: &[Step], arrivals: &mut [Arrival]) {
         let kept = steps.iter().filter_map(|step| match *step {
-            Step::Copy(index) | Step::Recode(index) => Some(&*self.file_digest.sources[index].name),
+            Step::Copy(index) | Step::Recode(index) => Some(&*self.digest.sources[index].name),
             Step::Add(_) => None,
         });
         let kept: HashSet<&[u8]> = kept.collect();
@@ -182,27 +182,27 @@ impl Earlier {
         arrivals: &mut [Arrival],
     ) -> Result<SavedOutput> {
         let options = self.options(packer);
-        let shrinks = packer.args.coding.best;
+        let changes = Changes { edits: false, shrinks: packer.args.coding.best };
         let mut file = NewFile::bundle(packer, target, options);
         for &step in steps {
             match step {
                 Step::Add(index) => arrivals[index].add_to(packer, &mut file)?,
                 Step::Copy(index) => {
-                    file.copy(&self.archive, index, &self.file_digest.sources[index])?
+                    file.copy(&self.archive, index, &self.digest.sources[index])?
                 }
                 Step::Recode(index) => {
                     self.decode(index)?;
-                    let treatment = treatment(&self.archive.origins()[index], false, shrinks);
+                    let treatment = treatment(&self.archive.origins()[index], changes);
                     let consume = &mut |part| file.add(part);
                     packed::pass_on(packer, &mut self.archive, index, treatment, consume)?;
                 }
             }
         }
-        let Self { archive, snapshot, date_and_mode, file_digest, .. } = self;
+        let Self { archive, snapshot, date_and_mode, digest, .. } = self;
         // Windows cannot replace a file that is open.
         drop(archive);
-        file.publish(shared_date_and_mode(arrivals, date_and_mode), Some(target), |candidate| {
-            candidate.extending(snapshot).knowing(Some((snapshot, file_digest)))
+        file.publish(shared_mode(arrivals, date_and_mode), Some(target), |candidate| {
+            candidate.extending(snapshot).knowing(Some((snapshot, digest)))
         })
     }
 

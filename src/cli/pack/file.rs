@@ -75,9 +75,8 @@ fn pack(packer: &Packer, source: &Source, clashes: &Clashes) -> Result<Packed> {
         write(packer, source, input, &target, |candidate| candidate.dated(date))
     } else {
         Ok(match describe(packer, source, input)? {
-            Taken::Read((scan, file_digest)) => {
-                let candidate =
-                    Candidate::described(Some(file_digest), standard(packer)).dated(date);
+            Taken::Read((scan, digest)) => {
+                let candidate = Candidate::described(Some(digest), standard(packer)).dated(date);
                 Taken::Read((scan, packer.executor.publish(&target, candidate)?))
             }
             Taken::Skipped(why) => Taken::Skipped(why),
@@ -179,9 +178,9 @@ fn is_packed_in(packer: &Packer, source: &Source, output: &Path) -> Result<bool>
 
 /// What packing a source would store.
 fn describe(packer: &Packer, source: &Source, input: Input) -> Result<Taken<(Scan, FileDigest)>> {
-    let mut file_digest = FileDigest::default();
-    let scan = scan::read(packer, source, input, &mut |part| file_digest.add(&part))?;
-    Ok(scan.map(|scan| (scan, file_digest)))
+    let mut digest = FileDigest::default();
+    let scan = scan::read(packer, source, input, &mut |part| digest.add(&part))?;
+    Ok(scan.map(|scan| (scan, digest)))
 }
 
 /// `describe` adds what the executor should know of the new file.

@@ -95,7 +95,8 @@ mod tests {
         let all = Policy { takes_all: true, ..plain };
         let shrink = Policy { shrinks: true, is_in_place: true, ..plain };
         let pdf = Kind::Image(SourceFormat::Pdf);
-        let [found, named] = [false, true];
+        let found = false;
+        let named = true;
         for (case, (policy, kind, is_named, expected)) in [
             (plain, Kind::Image(SourceFormat::Png), found, Pack),
             (plain, pdf, found, Intake::Skip(Skip::Pdf)),

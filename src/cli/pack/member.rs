@@ -45,10 +45,10 @@ impl Member {
     }
 
     /// What the bundle would hold of it.
-    pub(super) fn file_digest(&mut self, packer: &Packer) -> Result<FileDigest> {
-        let mut file_digest = FileDigest::default();
-        self.pass_on(packer, &mut |part| file_digest.add(&part))?;
-        Ok(file_digest)
+    pub(super) fn digest(&mut self, packer: &Packer) -> Result<FileDigest> {
+        let mut digest = FileDigest::default();
+        self.pass_on(packer, &mut |part| digest.add(&part))?;
+        Ok(digest)
     }
 
     /// Gives its parts, with its name and date on them.

@@ -23,7 +23,7 @@ pub(super) struct NewFile<'a> {
     writer: Option<Writer<Output>>,
     staged: Option<Staged>,
     /// Kept only if it will be needed, since the digests take time.
-    file_digest: Option<FileDigest>,
+    digest: Option<FileDigest>,
 }
 
 impl<'a> NewFile<'a> {
@@ -34,9 +34,9 @@ impl<'a> NewFile<'a> {
         is_private: bool,
     ) -> Self {
         let settings = packer.args.settings();
-        let file_digest =
+        let digest =
             (settings.verifies || settings.removes || exists(target)).then(FileDigest::default);
-        Self { packer, target, options, is_private, writer: None, staged: None, file_digest }
+        Self { packer, target, options, is_private, writer: None, staged: None, digest }
     }
 
     /// A bundle is private until all its sources, and so the right permissions, are known.
@@ -51,17 +51,17 @@ impl<'a> NewFile<'a> {
         &mut self,
         archive: &Archive,
         index: usize,
-        digest: &SourceDigest,
+        source: &SourceDigest,
     ) -> Result<()> {
-        if let Some(file_digest) = &mut self.file_digest {
-            file_digest.sources.push(digest.clone());
+        if let Some(digest) = &mut self.digest {
+            digest.sources.push(source.clone());
         }
         archive.copy_verbatim(index, self.writer()?)
     }
 
     pub(super) fn add(&mut self, part: Part) -> Result<()> {
-        if let Some(file_digest) = &mut self.file_digest {
-            file_digest.add(&part)?;
+        if let Some(digest) = &mut self.digest {
+            digest.add(&part)?;
         }
         part.write_to(self.writer()?)
     }
@@ -91,7 +91,7 @@ impl<'a> NewFile<'a> {
         describe: impl FnOnce(Candidate) -> Candidate,
     ) -> Result<SavedOutput> {
         self.writer()?;
-        let Self { packer, target, writer, mut staged, file_digest, .. } = self;
+        let Self { packer, target, writer, mut staged, digest, .. } = self;
         let bytes = writer.expect("it has been started").finish()?.finish()?;
         if packer.writes_a_stream() {
             return Ok(SavedOutput::unverified(target, Action::Write, bytes));
@@ -101,6 +101,6 @@ impl<'a> NewFile<'a> {
             staged.close(date_and_mode, target)?;
         }
         let candidate = Candidate::made(staged, bytes, Standard::Packed(packer.args.packing()));
-        packer.executor.publish(target, describe(candidate.holding(file_digest)))
+        packer.executor.publish(target, describe(candidate.with_digest(digest)))
     }
 }

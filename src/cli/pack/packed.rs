@@ -2,7 +2,7 @@
 
 use super::label::FINGERPRINT;
 use super::packer::Packer;
-use super::repacking::{Treatment, treatment, without_recipe};
+use super::repacking::{Changes, Treatment, treatment, without_recipe};
 use super::scan::{Consumer, Scan, look_through};
 use crate::batch::input::Input;
 use crate::batch::page_names::name_page;
@@ -26,7 +26,7 @@ pub(super) fn read(
     scan.is_exact = !archive.origins().is_empty();
     for index in 0..archive.origins().len() {
         let origin = archive.origins()[index].clone();
-        let wanted = treatment(&origin, edits, packer.args.coding.best);
+        let wanted = treatment(&origin, Changes { edits, shrinks: packer.args.coding.best });
         let given = pass_on(packer, &mut archive, index, wanted, consume).map_err(with_advice)?;
         let keeps_recipe = matches!(given, Treatment::Whole | Treatment::Afresh);
         scan.is_exact &= keeps_recipe && origin.recipe.is_some();
@@ -70,8 +70,9 @@ pub(super) fn pass_on(
 
 /// Whether `--best` would store a page of any source, in a file that has none.
 pub(super) fn gains_pages(packer: &Packer, archive: &mut Archive) -> Result<bool> {
+    let changes = Changes { edits: false, shrinks: true };
     for index in 0..archive.origins().len() {
-        if treatment(&archive.origins()[index], false, true) == Treatment::Afresh {
+        if treatment(&archive.origins()[index], changes) == Treatment::Afresh {
             let original = Input::restored(archive, index, |_| Ok(()))?.seekable()?;
             if take_apart(original, Path::new(ANY_PDF), &packer.pack_options(Keep::Exact))?
                 .has_pages()

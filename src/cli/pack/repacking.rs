@@ -76,8 +76,16 @@ pub(super) enum Treatment {
     Sheets,
 }
 
-/// `edits` is `--strip` or `--dpi`.
-pub(super) fn treatment(origin: &Origin, edits: bool, shrinks: bool) -> Treatment {
+/// The options that bear on a source's treatment.
+#[derive(Clone, Copy)]
+pub(super) struct Changes {
+    /// `--strip` or `--dpi`.
+    pub edits: bool,
+    /// `--best`.
+    pub shrinks: bool,
+}
+
+pub(super) fn treatment(origin: &Origin, Changes { edits, shrinks }: Changes) -> Treatment {
     let pdf = origin.recipe.filter(|_| origin.format == Some(SourceFormat::Pdf));
     match pdf {
         Some(_) if edits => Treatment::Sheets,
@@ -136,7 +144,10 @@ mod tests {
             (exact("a.txt", 0), [Whole, Whole, Whole]),
         ] {
             let options = [(false, false), (false, true), (true, true)];
-            assert_eq!(options.map(|(edits, best)| treatment(&origin, edits, best)), expected);
+            assert_eq!(
+                options.map(|(edits, shrinks)| treatment(&origin, Changes { edits, shrinks })),
+                expected
+            );
         }
     }
 }

@@ -37,7 +37,7 @@ impl<'a> Index<'a> {
         // Looking into a pipe would take its bytes.
         let input = source.path.is_file().then(|| Input::open(&source.path))?.ok()?;
         let scan = Scan::unread(&input);
-        scan.date_and_mode.filter(|date_and_mode| date_and_mode.is_recorded_in(&origin.fields))?;
+        scan.date_and_mode.filter(|it| it.is_recorded_in(&origin.fields))?;
         let mut bytes = input.seekable().ok()?;
         let has_same_bytes = match origin.recipe {
             Some(recipe) => {
