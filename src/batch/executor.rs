@@ -3,6 +3,7 @@
 //! Commands offer a [`Candidate`] and cannot choose what is done with it. The executor looks at
 //! what is in the way, asks the [`plan`], and acts only if nothing has changed since it looked.
 
+use super::access::check_writable;
 use super::candidate::Candidate;
 use super::comparison::{Comparison, Standard};
 use super::identity::{FileId, Snapshot};
@@ -141,7 +142,7 @@ impl<'a> Executor<'a> {
             let (action, occupant) = self.decide(target, &mut candidate)?;
             let saved = match action {
                 Action::UpToDate => self.accept(target, occupant, &mut candidate),
-                _ if is_dry_run => Some(self.pretend(target, action, candidate.bytes())),
+                _ if is_dry_run => Some(self.pretend(target, action, candidate.bytes())?),
                 _ => self.write(target, action, occupant, &mut candidate)?,
             };
             if let Some(saved) = saved {
@@ -261,11 +262,12 @@ impl<'a> Executor<'a> {
         })
     }
 
-    fn pretend(&self, target: &Path, action: Action, bytes: u64) -> SavedOutput {
+    fn pretend(&self, target: &Path, action: Action, bytes: u64) -> Result<SavedOutput> {
+        check_writable(folder_of(target)).map_err(|error| cannot("write", target, error))?;
         lock(&self.pretended).insert(spelling(target));
         let mut backups = (1..).map(|number| numbered_backup(target, number));
         let backup = backups.find(|name| !exists(name)).filter(|_| action == Action::SetAside);
-        SavedOutput { backup, ..SavedOutput::new(target, action, bytes, None) }
+        Ok(SavedOutput { backup, ..SavedOutput::new(target, action, bytes, None) })
     }
 
     fn is_pretended(&self, target: &Path) -> bool {
@@ -373,8 +375,10 @@ impl<'a> Executor<'a> {
             missing_attributes,
             needs_originals: source.needs_originals,
         });
-        if verdict == Verdict::Remove && !is_dry_run {
-            read_only::remove_file(source.path)?;
+        match verdict {
+            Verdict::Remove if is_dry_run => check_writable(folder_of(source.path))?,
+            Verdict::Remove => read_only::remove_file(source.path)?,
+            Verdict::Keep(_) | Verdict::GoneAlready => {}
         }
         Ok(verdict)
     }

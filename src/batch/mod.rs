@@ -3,6 +3,7 @@
 //! [`plan`] decides what becomes of each output and source, from facts alone. [`executor`] gathers
 //! those facts and acts on the decisions; no other code replaces or removes a user's file.
 
+pub(crate) mod access;
 pub(crate) mod budget;
 pub(crate) mod candidate;
 pub(crate) mod claimed_paths;

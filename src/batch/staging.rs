@@ -1,12 +1,13 @@
 //! Files written under temporary names, and renamed only when whole.
 
+use super::access::check_writable;
 use super::date_and_mode::DateAndMode;
 use super::input::Input;
 use super::output::Output;
 use super::paths::{cannot, exists, folder_of, with_suffix};
 use super::{extended_attributes, leftovers, read_only};
-use crate::Result;
 use crate::base::parallel::lock;
+use crate::{Error, Result};
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
@@ -29,7 +30,7 @@ impl Staged {
     /// alone until it gets its permissions.
     pub(crate) fn new(folder: &Path, is_private: bool) -> Result<Self> {
         leftovers::sweep(folder);
-        let failure = |error| cannot("write in the folder", folder, error);
+        let failure = |error| cannot_write_in(folder, error);
         let create = || leftovers::create_first(folder, is_private);
         let created = create().or_else(|error| match error.kind() {
             ErrorKind::NotFound => fs::create_dir_all(folder).and_then(|()| create()),
@@ -43,11 +44,16 @@ impl Staged {
         Ok(staged)
     }
 
+    /// For a dry run: fails as [`Self::new`] would for want of permission, and makes nothing.
+    pub(crate) fn foresee(folder: &Path) -> Result<()> {
+        check_writable(folder).map_err(|error| cannot_write_in(folder, error))
+    }
+
     /// Starts a further file of the same job, which must be named before this one.
     pub(crate) fn another(&self, number: usize, is_private: bool) -> Result<Self> {
         let path = with_suffix(&self.path, &format!(".{number}"));
         let file = leftovers::create(&path, is_private)
-            .map_err(|error| cannot("write in the folder", folder_of(&path), error))?;
+            .map_err(|error| cannot_write_in(folder_of(&path), error))?;
         let writing = Some(Arc::new(file));
         let locked = self.locked.clone();
         Ok(Self { path, writing, locked, is_first: false, is_named: false })
@@ -116,6 +122,10 @@ impl Drop for Staged {
         }
         leftovers::forget(&self.path);
     }
+}
+
+fn cannot_write_in(folder: &Path, cause: io::Error) -> Error {
+    cannot("write in the folder", folder, cause)
 }
 
 /// Dropping a file would ignore the error.

@@ -125,10 +125,14 @@ fn repair(args: &Args, source: &Source, run: &Run, executor: &Executor) -> Resul
         Err(other) => return Err(other),
     };
     let mut record = record(&draft, args.dry_run);
-    if record.status == Status::Done && !args.dry_run {
+    if record.status == Status::Done {
         let target = followed(&source.path)?;
         if has_other_names(&target) {
-            record.warnings.push("its other hard links are still damaged".into());
+            let are = if args.dry_run { "would still be" } else { "are still" };
+            record.warnings.push(format!("its other hard links {are} damaged"));
+        }
+        if args.dry_run {
+            return Staged::foresee(folder_of(&target)).map(|()| record);
         }
         let mut staged = Staged::new(folder_of(&target), true)?;
         let mut output = staged.output(&target);

@@ -3,6 +3,7 @@
 use super::common::Common;
 use super::report::{Record, Report, Status};
 use crate::base::parallel::lock;
+use crate::batch::access::check_writable;
 use crate::batch::budget::{self, Budget, Share};
 use crate::batch::destination::Destination;
 use crate::batch::input::{Bytes, Input, Kind};
@@ -84,7 +85,7 @@ impl<'a> Run<'a> {
         self.report.finish()
     }
 
-    /// Makes, in a mirror, each folder of the inputs that `is_wanted`.
+    /// Makes, in a mirror, each folder of the inputs that `is_wanted`. A dry run only asks whether it could.
     pub(super) fn mirror_folders(
         &self,
         destination: &Destination,
@@ -93,7 +94,12 @@ impl<'a> Run<'a> {
         let Destination::Folder(_) = destination else { return };
         for folder in self.sources.folders().filter(is_wanted) {
             let place = destination.place(&folder);
-            if let Err(error) = std::fs::create_dir_all(&place) {
+            let made = match self.report.is_dry_run {
+                true if place.is_dir() => Ok(()),
+                true => check_writable(&place),
+                false => std::fs::create_dir_all(&place),
+            };
+            if let Err(error) = made {
                 self.report
                     .add(&folder.path, Record::failed(cannot("make the folder", &place, error)));
             }

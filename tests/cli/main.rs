@@ -3,6 +3,7 @@
 mod appending;
 mod bundles;
 mod damage;
+mod dry_runs;
 mod explain;
 mod folders;
 mod golden;

@@ -138,6 +138,9 @@ impl<'a> Files<'a> {
         self.finish_writer()?;
         let name = self.shown_name(&address);
         let is_dry_run = self.exporter.is_dry_run();
+        if is_dry_run && self.is_empty() {
+            Staged::foresee(self.naming.folder())?;
+        }
         let is_private = address.date_and_mode.is_some() || is_dry_run;
         let staged = match self.first_staged.and_then(|first| self.files[first].staged.as_ref()) {
             _ if is_dry_run && !exists(&name) => None,

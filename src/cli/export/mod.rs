@@ -56,7 +56,7 @@ pub(super) fn write(request: Request<'_>) -> Result<bool> {
         destination,
     };
     let run = &exporter.run;
-    if exporter.restores() && !exporter.is_dry_run() && !exporter.only.is_in_use() {
+    if exporter.restores() && !exporter.only.is_in_use() {
         run.mirror_folders(&exporter.destination, |folder| is_empty_folder(&folder.path));
     }
     match merges {

@@ -38,7 +38,7 @@ pub(super) fn pack_each(packer: &Packer) {
         pdf: policy.takes_pdfs,
         others: policy.takes_all,
     };
-    if args.all && !args.dry_run {
+    if args.all {
         packer.run.mirror_folders(&packer.destination, |_| true);
     }
     let clashes = Clashes::new(packer.run.sources.named(), competitors);

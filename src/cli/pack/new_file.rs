@@ -68,14 +68,15 @@ impl<'a> NewFile<'a> {
 
     fn writer(&mut self) -> Result<&mut Writer<Output>> {
         if self.writer.is_none() {
-            let output = if self.packer.args.dry_run {
+            let folder = folder_of(self.target);
+            let is_dry_run = self.packer.args.dry_run;
+            let output = if self.packer.writes_a_stream() {
+                if is_dry_run { Output::sink() } else { Output::stream(self.target)? }
+            } else if is_dry_run {
+                Staged::foresee(folder)?;
                 Output::sink()
-            } else if self.packer.writes_a_stream() {
-                Output::stream(self.target)?
             } else {
-                self.staged
-                    .insert(Staged::new(folder_of(self.target), self.is_private)?)
-                    .output(self.target)
+                self.staged.insert(Staged::new(folder, self.is_private)?).output(self.target)
             };
             self.writer = Some(Writer::new(output, self.options.clone())?);
         }

@@ -103,7 +103,8 @@ fn remove(
         }
         Err(error) => {
             record.status = Status::Failed;
-            record.message = format!("packed, but cannot be removed: {error}");
+            let packed = if args.dry_run { "would be packed" } else { "packed" };
+            record.message = format!("{packed}, but cannot be removed: {error}");
         }
     }
 }
