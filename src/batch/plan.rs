@@ -93,7 +93,9 @@ pub(crate) fn choose(
             (Some(how), Input) => refuse(&how, &format!("it is an input of this run, so {RENAME}")),
             (Some(how), Output) => refuse(
                 &how,
-                &format!("it is the output of another source, so take this one alone and {RENAME}"),
+                &format!(
+                    "it is the output of another source, so give this source a command of its own and {RENAME}"
+                ),
             ),
             (Some(how), _) => refuse(&how, &format!("{RENAME}, or go ahead with -f")),
         },

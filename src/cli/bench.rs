@@ -21,8 +21,8 @@ const RUNS: usize = 5;
 
 /// Measure size and speed on your own pages, in memory
 ///
-/// Each time is the best of five runs from bitmaps to complete .hci bytes, or back, and every
-/// round trip is compared. All the pages of a file are held in memory.
+/// Packing is timed from bitmaps to a complete .hci, and unpacking the other way. Each figure is
+/// the best of five runs, and the pixels are checked. All the pages of a file are held in memory.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {

@@ -18,13 +18,13 @@ pub(super) fn usage<T>(text: impl Into<String>) -> Result<T> {
 
 #[derive(clap::Args)]
 pub(super) struct Inputs {
-    /// Files, folders (walked in full), or - for standard input
+    /// Files, folders (with their subfolders), or - for standard input
     #[arg(value_name = "INPUT", required_unless_present = "files_from", value_hint = ValueHint::AnyPath)]
     named: Vec<PathBuf>,
     /// Also take the paths listed in FILE (- for standard input), one a line or NUL-separated
     #[arg(long, value_name = "FILE", help_heading = GENERAL)]
     files_from: Option<PathBuf>,
-    /// Walk folders in full, as is always done
+    /// Has no effect: subfolders are always included
     #[arg(short, long, help_heading = GENERAL)]
     recursive: bool,
 }
@@ -55,13 +55,13 @@ pub(super) struct Outputs {
     /// Write to standard output, as -o - does
     #[arg(short = 'c', long, conflicts_with = "output")]
     stdout: bool,
-    /// Replace outputs that exist; one that holds anything else is first renamed, as in a.~1~.hci
+    /// Replace existing outputs; if that would lose anything, keep the old file as a.~1~.hci
     #[arg(short, long)]
     pub force: bool,
-    /// With -f, replace outputs whatever they hold
+    /// With -f, keep no backup, even if something is lost
     #[arg(long)]
     no_backup: bool,
-    /// Keep the inputs, as is done by default
+    /// Keep the inputs (the default)
     #[arg(short, long)]
     keep: bool,
 }
@@ -113,14 +113,14 @@ pub(super) struct Common {
     /// Report every file, in more detail
     #[arg(short, long)]
     pub verbose: bool,
-    /// Print one JSON object a line for each file
+    /// Print a line of JSON for each file
     #[arg(long)]
     pub json: bool,
     /// Refuse pages of more than N pixels [default: 4294967296]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     max_pixels: Option<u64>,
-    /// Work on only so many files at once as fit in SIZE, such as 500M or 2G [default: 32M a
-    /// thread, and at least 256M]
+    /// Work on fewer files at once, to stay within this much memory, such as 500M or 2G [default:
+    /// 32M for each thread, and at least 256M]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     pub memory: Option<u64>,
 }
@@ -146,9 +146,9 @@ impl Common {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Huffman {
-    /// The textbook method: one table a tile, over chunks of --chunk-bits pixels
+    /// The textbook method: one table for each tile, over chunks of --chunk-bits pixels
     Plain,
-    /// Several tables a tile, chosen by the pixels above and to the left
+    /// Several tables for each tile, chosen by the pixels above and to the left
     Context,
 }
 
@@ -171,8 +171,8 @@ pub(super) struct CodingOptions {
     /// Size of the tiles, in pixels
     #[arg(long, value_name = "WxH", value_parser = values::pair)]
     tile: Option<(u32, u32)>,
-    /// Pages that share what --best learns, from 1 to 64. Damage can cost the rest of its group
-    /// [default: 16]
+    /// How many pages --best codes as a group, from 1 to 64. Larger groups compress better, but a
+    /// damaged page also loses the later pages of its group [default: 16]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=64))]
     pub group_pages: Option<u32>,
     #[command(flatten)]

@@ -10,9 +10,10 @@ Examples:
   hcimg convert pages/ -o book.pdf --jbig2       many images in one small PDF
   hcimg convert scans/ -o tiffs/ --format tiff   mirror a whole folder";
 
-/// Write images in another format, with no .hci between
+/// Convert images from one format to another, without making an .hci
 ///
-/// Reads all that pack does, and writes all that unpack does, under the same names and rules.
+/// Reads every format that pack reads, and writes every format that unpack writes. Outputs are
+/// named and replaced as they are by unpack.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {

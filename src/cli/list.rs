@@ -22,10 +22,10 @@ Examples:
   hcimg list archive/                              every source in a folder of .hci files
   hcimg list -q --sha256 archive/ > scans.sha256   a manifest for sha256sum -c, or hcimg test";
 
-/// List the sources, under the paths that restore would give them
+/// List the files that were packed, under the paths that restore would give them
 ///
-/// Each line has the source's size in bytes (or - if only its pages are kept), its stored pages, and
-/// its path. Only the headers are read, so it takes `hcimg test` to find all damage.
+/// Each line has a file's size in bytes, its number of stored pages, and its path. The size is -
+/// if only the pages were kept. Only headers are read, so use `hcimg test` to look for damage.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, visible_alias = "ls")]
 pub(super) struct Args {

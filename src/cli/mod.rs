@@ -40,7 +40,7 @@ Examples:
   hcimg pack --best book.tif          take longer, for the smallest file
   hcimg unpack book.hci -o book.pdf   also .tif, .pbm and .bmp
   hcimg restore safe/ -o scans/       the original files again
-  hcimg scan.png                      short for pack; with an .hci, for unpack
+  hcimg scan.png                      short for pack, or for unpack if given an .hci
   hcimg -l letters.hci                short for list; likewise -t for test, -d for unpack
 
 Exit status: 0 if all was done, 1 if some file failed, 2 for wrong usage.";

@@ -26,19 +26,19 @@ use std::path::{Path, PathBuf};
 const EXAMPLES: &str = "\
 Examples:
   hcimg repair book.hci                      mend wrong bytes from the file's own checksums
-  hcimg repair book.hci --from old/book.hci  also lost sectors, and a lost end
-  hcimg repair archive/ --from backup/       each file from the one in the same place";
+  hcimg repair book.hci --from old/book.hci  also mend lost sectors, or a file cut short
+  hcimg repair archive/ --from backup/       mend each file from its copy in backup/";
 
 /// Mend damaged files in place
 ///
-/// Either a file is again exactly what was written, with its date and permissions, or it is left
-/// untouched. Its own checksums can mend one wrong byte in each record and tile, but in metadata of
-/// over 64 kB perhaps only one bit. Wider damage needs
-/// a copy, which may be damaged in other places.
+/// A file is changed only if it can be made exactly what it was. It keeps its date and permissions.
+/// Its own checksums can mend one wrong byte in each record and tile, though in metadata of over
+/// 64 kB they may mend only one wrong bit. Wider damage needs a second copy (--from), which may
+/// itself be damaged in other places.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Another copy of the file, or a folder that mirrors the inputs; it is only read
+    /// A second copy of the file, or a folder of copies laid out like the inputs; it is only read
     #[arg(long, value_name = "COPY", value_hint = ValueHint::AnyPath)]
     from: Option<PathBuf>,
     /// Say what could be mended, and change nothing
@@ -179,7 +179,7 @@ fn record(draft: &Draft, is_dry_run: bool) -> Record {
     record.json = json!({"mended": spans, "used_copy": draft.borrows(), "dry_run": is_dry_run});
     record.json["version_confirmed"] = draft.has_own_ends.into();
     if !draft.has_own_ends {
-        record.warnings.push("its end comes from the copy, so it cannot be confirmed that the copy is of the same version".into());
+        record.warnings.push("its end comes from the copy, so check that the copy is not an earlier or later version of this file".into());
     }
     record
 }
@@ -190,7 +190,7 @@ fn refusal(cause: &str, copy: Option<&Result<SharedInput>>, limits: Limits) -> R
         None => format!("name another copy with --from, or else {SALVAGE}"),
         Some(Ok(copy)) if salvage::is_sound(Reader::seekable(copy.clone()).limits(limits)) => {
             format!(
-                "the copy is sound, so if it is the right one, use it instead; or else {SALVAGE}"
+                "the copy is sound, so use it instead if it is the right file; otherwise {SALVAGE}"
             )
         }
         Some(Ok(_)) => SALVAGE.into(),

@@ -9,24 +9,26 @@ const EXAMPLES: &str = "\
 Examples:
   hcimg restore scan.hci                          write scan.tif, or whatever was packed
   hcimg restore archive/ -o scans/                mirror a whole folder
-  hcimg restore letters.hci                       a bundle's sources, in letters/
+  hcimg restore letters.hci                       write a bundle's files into letters/
   hcimg restore letters.hci --only '1990/*.tif'   only some of them
   hcimg restore --salvage hurt.hci                also what is left of damaged sources";
 
-/// Give each source back under its own name, format, date and permissions
+/// Give back the files that were packed, with their names, formats, dates and permissions
 ///
 /// PDFs and most TIFF, PBM and BMP files come back byte for byte, as does anything packed with
-/// --all or --exact. Other sources come back with the same pixels and metadata: in their own format if hcimg
-/// writes it, else as PNG. From a damaged file, only the intact sources are written.
+/// --all or --exact. Other sources come back with the same pixels and metadata. They keep their
+/// format if hcimg can write it, and otherwise become PNG. From a damaged .hci, only the intact
+/// sources are written.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(flatten)]
     outputs: Outputs,
-    /// Only the sources with this path, as list shows it, or that match a pattern; may be repeated
+    /// Restore only this path (as list shows it), or what matches a pattern such as '*.tif'; may be
+    /// repeated
     #[arg(long, value_name = "GLOB", value_parser = Glob::or_path)]
     only: Vec<Glob>,
-    /// Also write what is left of each damaged source, as a.damaged.pdf
+    /// Also write what is left of each damaged source, under a name such as a.damaged.pdf
     #[arg(long)]
     salvage: bool,
     /// Rebuild and check everything, show what would be written, and write nothing

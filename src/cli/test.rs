@@ -24,11 +24,11 @@ Examples:
   hcimg test -q archive/                        say nothing unless a file is damaged
   hcimg test --manifest scans.sha256 archive/   also notice a file that is missing";
 
-/// Decode and check everything, originals too, and write nothing
+/// Check that every page decodes and every packed file can be restored; write nothing
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, visible_alias = "verify")]
 pub(super) struct Args {
-    /// Also check that every file in this list from sha256sum or BagIt can be restored
+    /// Also check that every file listed in FILE can be restored; FILE comes from sha256sum or BagIt
     #[arg(long, value_name = "FILE")]
     manifest: Option<PathBuf>,
     #[command(flatten)]
@@ -124,7 +124,9 @@ impl Diagnosis<'_> {
         }
         let mut record = Record::new(Status::Failed, "");
         if damage.has_gaps() && !self.is_repairable && origins.iter().any(Origin::is_bundled) {
-            lines.push("any source that lay wholly within the damage is lost, name and all".into());
+            lines.push(
+                "more sources may have been lost in the damage, together with their names".into(),
+            );
         }
         damage.fail(&mut record, &self.sequel(origins.len(), origins.len() - hurt.len()));
         record.warnings.extend(lines);

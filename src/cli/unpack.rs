@@ -18,7 +18,7 @@ Examples:
 /// Write .hci files out as images
 ///
 /// Several pages go into one TIFF, PDF or PBM, or into numbered PNG or BMP files. A bundle unpacked
-/// to a folder gives back its pages' own names. A packed PDF comes back as it was, unless you ask
+/// to a folder gives each page its original name. A packed PDF comes back as it was, unless you ask
 /// for another format. Nothing is written from a damaged file, except with --salvage.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, visible_alias = "decompress")]

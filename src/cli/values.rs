@@ -14,7 +14,11 @@ pub(super) fn pair(text: &str) -> Parsed<(u32, u32)> {
 
 pub(super) fn dpi(text: &str) -> Parsed<(u32, u32)> {
     let (x, y) = pair(text)?;
-    if (x == 0) == (y == 0) { Ok((x, y)) } else { Err("either both axes are known, or neither is") }
+    if (x == 0) == (y == 0) {
+        Ok((x, y))
+    } else {
+        Err("0 means unknown, so either both numbers are 0 or neither is")
+    }
 }
 
 /// Bytes, or a number with K, M or G.

@@ -222,7 +222,10 @@ impl HurtSource {
     fn warning(&self, salvages: bool) -> String {
         let describe = |(leftover, path): &(Leftover, PathBuf)| match leftover {
             Leftover::Remnant => {
-                format!("{} has its own bytes, with what is lost left blank", path.display())
+                format!(
+                    "{} has the original bytes that survive, and blanks for the rest",
+                    path.display()
+                )
             }
             Leftover::Pages => {
                 format!("{} is a new file of its pages, with lost tiles hatched", path.display())

@@ -312,7 +312,7 @@ fn under_name(path: &Path, origin: &Origin, usual: Content) -> Result<Restored> 
         (Content::Original, _) if is_own_kind => (name.into(), usual),
         (Content::Original, _) => {
             return Err(Error::invalid(format!(
-                "the source was a {} file, which {} is not named as; `hcimg unpack` writes other formats",
+                "the source was a {} file, but {} has the extension of another format; `hcimg unpack` writes other formats",
                 origin.format.map_or("different", SourceFormat::name),
                 path.display()
             )));

@@ -59,7 +59,7 @@ impl Manifest {
             let mut cause = match fault {
                 Fault::Missing => "in the manifest, but in no sound .hci file",
                 Fault::Contested => {
-                    "another source wants this path too, so restore them one by one"
+                    "another source wants this path too; restore their .hci files into separate folders"
                 }
                 Fault::Differs => "the archive has other bytes than the manifest lists",
                 Fault::PagesOnly => "only its pages are kept, so its bytes cannot be restored",

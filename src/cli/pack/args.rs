@@ -29,15 +29,15 @@ Examples:
 
 /// Compress images and scanned PDFs into .hci files
 ///
-/// Reads PNG, TIFF, PDF, BMP, GIF, PBM and more, recognised by content. A page may hold at most two
-/// colours, and exactly those come back. PDFs and most TIFFs can be restored byte for byte. An
-/// output that already holds the same pages is reported as up to date.
+/// Reads PNG, TIFF, PDF, BMP, GIF, PBM and more, recognised by content. A page may have any two
+/// colours, but no more. PDFs and most TIFFs can be restored byte for byte, and with --all every
+/// file can. An output that already holds the same pages is reported as up to date.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, visible_alias = "compress")]
 pub(in crate::cli) struct Args {
     #[command(flatten)]
     pub(super) outputs: Outputs,
-    /// Show what would be done and saved, and write nothing
+    /// Show what would be done and how much space it would save; write nothing
     #[arg(short = 'n', long)]
     pub(super) dry_run: bool,
     /// Keep every file byte for byte, image or not, with its date and permissions
@@ -52,16 +52,16 @@ pub(in crate::cli) struct Args {
     /// Make every source restorable byte for byte, at whatever cost in size
     #[arg(long, conflicts_with_all = ["strip", "dpi", "threshold"])]
     exact: bool,
-    /// Put all the inputs into one file, in natural order, with their names
+    /// Put all the inputs into one .hci, with their names; in a folder, 2.tif goes before 10.tif
     #[arg(long)]
     pub(super) bundle: bool,
-    /// Set the resolution: N, or XxY across and down; 0 means unknown
+    /// Set the resolution in dots per inch, as in 300 or 204x98 (across, down); 0 means unknown
     #[arg(long, value_name = "N", value_parser = values::dpi)]
     dpi: Option<(u32, u32)>,
-    /// Keep the pages only, without descriptive tags, text, XMP and ICC profiles
+    /// Keep only the pages: drop tags, text, XMP, ICC profiles and the source's exact bytes
     #[arg(long)]
     pub(super) strip: bool,
-    /// Read each output back and compare it
+    /// Read each output back, and compare it with its source
     #[arg(long)]
     verify: bool,
     /// Remove each source once its output is verified and on the disk, if nothing would be lost

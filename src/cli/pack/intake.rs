@@ -66,7 +66,10 @@ impl Skip {
     pub(super) fn record(self) -> Record {
         match self {
             Self::Packed => Record::new(Status::Skipped, "already packed"),
-            Self::Backup => Record::left("backup", "name one by itself to strip it or set its dpi"),
+            Self::Backup => Record::left(
+                "backup",
+                "--strip and --dpi change a backup only if it is the only input",
+            ),
             Self::Pdf => Record::left("PDF", &format!("add --pdf to pack PDFs too; {ADD_ALL}")),
             Self::PdfWithoutGain => {
                 Record::left("PDF", &format!("no image to code smaller; {ADD_ALL}"))

@@ -48,10 +48,9 @@ pub(super) fn run(args: &Args) -> Result<bool> {
     // A bare name is often a precaution. A path that matches nothing is more likely a mistake.
     for glob in args.exclude.iter().filter(|glob| glob.is_a_path() && !glob.has_matched()) {
         let pattern = glob.as_typed();
-        packer
-            .run
-            .report
-            .warn(&format!("--exclude {pattern} matched nothing; paths start inside the folder"));
+        packer.run.report.warn(&format!(
+            "--exclude {pattern} matched nothing; write the path from inside the input folder"
+        ));
     }
     packer.run.report.finish()
 }

@@ -36,10 +36,11 @@ const OPENER: &[&str] = match () {
     _ => &["xdg-open"],
 };
 
-/// Open the original, or else a PDF of the pages, in the system's own program
+/// Show an .hci in your usual PDF reader or image viewer
 ///
-/// Only documents and images are opened. The copy is private and read-only, and a later view removes
-/// it once it is a day old.
+/// It opens a temporary copy of the file that was packed, or else a PDF of the pages. Only documents
+/// and images are opened. The copy is private and read-only, and a later view removes it once it is
+/// a day old.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {

@@ -32,7 +32,8 @@ pub(super) fn check(copies: &Copies, draft: &Draft) -> Result<()> {
         Some(tail) => differences(draft, tail, &copies.own(tail, SHARED_BYTES)?)? <= 1,
         None => false,
     };
-    let unproven = || Error::invalid("what is left of it does not show the copy to be its own");
+    let unproven =
+        || Error::invalid("too little is left of it to show that the copy is of the same file");
     if is_kin { Ok(()) } else { Err(unproven()) }
 }
 
