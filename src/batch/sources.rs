@@ -155,8 +155,8 @@ impl Sources {
     }
 
     fn identity(&self, source: &Source) -> u128 {
-        // `..` is left as it is, since after a link it leads to another file than it seems to.
-        let path: PathBuf = self.current_folder.join(&source.path).components().collect();
+        let path = self.current_folder.join(&source.path);
+        let path: PathBuf = without_parent_steps(&path).unwrap_or(path).components().collect();
         let parts = [&path, &source.relative].map(|path| path.as_os_str().as_encoded_bytes());
         XxHash3_128::oneshot(&parts.join(&0))
     }
@@ -232,6 +232,12 @@ impl Sources {
 }
 
 const NOT_REGULAR: &str = "not a regular file";
+
+/// Asks the file system where the last `..` leads, since after a link that is not where it seems.
+fn without_parent_steps(path: &Path) -> Option<PathBuf> {
+    let folder = path.ancestors().find(|folder| folder.ends_with(".."))?;
+    Some(folder.canonicalize().ok()?.join(path.strip_prefix(folder).ok()?))
+}
 
 fn found_under(top: &Source, path: PathBuf) -> Source {
     let within = path.strip_prefix(&top.path).unwrap_or(&path);

@@ -48,7 +48,8 @@ fn foretells(s: &Scratch, code: i32, arguments: &str, prepare: impl Fn(&mut Comm
 #[test]
 fn every_step_of_the_guide_is_foretold() {
     let s = scans();
-    s.write("twice", "scans/notes.txt\n./scans/notes.txt\nscans\n");
+    let detour = if cfg!(unix) { "scans/faxes/../notes.txt" } else { "scans/notes.txt" };
+    s.write("twice", format!("scans/notes.txt\n./scans/notes.txt\n{detour}\nscans\n"));
     for arguments in [
         "pack --all --files-from twice -o listed/",
         "pack --all scans/ scans/notes.txt scans/ -o archive/",

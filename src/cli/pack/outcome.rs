@@ -132,10 +132,10 @@ pub(super) fn warn_of_output(packer: &Packer, saved: &SavedOutput, record: &mut 
 /// "packed 3 pages into a.hci", or "a.hci is up to date". `what` is empty or starts with a blank.
 pub(super) fn summary(packer: &Packer, action: &Action, output: &Path, what: &str) -> String {
     let output = output.display();
-    match (action, packer.args.dry_run) {
-        (Action::UpToDate, _) => format!("{output} is up to date"),
-        (Action::Replace, true) => format!("would pack{what} into {output}, replacing it"),
-        (_, true) => format!("would pack{what} into {output}"),
-        (_, false) => format!("packed{what} into {output}"),
+    let verb = if packer.args.dry_run { "would pack" } else { "packed" };
+    match action {
+        Action::UpToDate => format!("{output} is up to date"),
+        Action::Replace => format!("{verb}{what} into {output}, replacing it"),
+        _ => format!("{verb}{what} into {output}"),
     }
 }
