@@ -119,7 +119,7 @@ pub(super) struct Common {
     /// Refuse pages of more than N pixels [default: 4294967296]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     max_pixels: Option<u64>,
-    /// Work on fewer files at once, to stay within this much memory, such as 500M or 2G [default:
+    /// Work on only as many files at once as fit in this much memory, such as 500M or 2G [default:
     /// 32M for each thread, and at least 256M]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     pub memory: Option<u64>,
