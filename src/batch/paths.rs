@@ -76,13 +76,19 @@ pub(crate) fn without_extension(path: &Path) -> PathBuf {
     }
 }
 
-/// Joins `path` to `base` and resolves `.` and `..` by spelling alone.
+/// Joins `path` to `base`, and resolves `.` and `..`. A link is followed only where `..` comes after
+/// it, since on Unix that leads to the parent of the link's target.
 pub(crate) fn resolved(base: &Path, path: &Path) -> PathBuf {
     let mut result = PathBuf::new();
     for part in base.join(path).components() {
         match part {
             Component::CurDir => {}
-            Component::ParentDir => _ = result.pop(),
+            Component::ParentDir => {
+                if cfg!(unix) {
+                    result = followed(&result).unwrap_or(result);
+                }
+                result.pop();
+            }
             other => result.push(other),
         }
     }

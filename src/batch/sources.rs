@@ -117,8 +117,9 @@ impl Sources {
     pub(crate) fn folders(&self) -> impl Iterator<Item = Source> {
         let tops = self.tops().filter(|top| !is_dash(&top.path) && top.path.is_dir());
         let folders = tops.flat_map(|top| {
-            let entries = WalkDir::new(&top.path).into_iter().filter_entry(|entry| {
-                (entry.depth() == 0 || entry.file_type().is_dir()) && self.is_input(entry)
+            let is_input = self.inputs_under(&top);
+            let entries = WalkDir::new(&top.path).into_iter().filter_entry(move |entry| {
+                (entry.depth() == 0 || entry.file_type().is_dir()) && is_input(entry)
             });
             entries.flatten().map(move |entry| found_under(&top, entry.into_path()))
         });
@@ -155,8 +156,7 @@ impl Sources {
     }
 
     fn identity(&self, source: &Source) -> u128 {
-        let path = self.current_folder.join(&source.path);
-        let path: PathBuf = without_parent_steps(&path).unwrap_or(path).components().collect();
+        let path = resolved(&self.current_folder, &source.path);
         let parts = [&path, &source.relative].map(|path| path.as_os_str().as_encoded_bytes());
         XxHash3_128::oneshot(&parts.join(&0))
     }
@@ -165,14 +165,20 @@ impl Sources {
         Glob::any_matches(&self.excluded, &source.relative)
     }
 
-    fn is_input(&self, entry: &DirEntry) -> bool {
-        let is_output = |output: &Path| {
-            (entry.file_type().is_dir() || output.file_name() == Some(entry.file_name()))
-                && same_file(entry.path(), output)
-        };
-        entry.depth() == 0
-            || !leftovers::is_temporary(entry.file_name())
-                && !self.output.as_deref().is_some_and(is_output)
+    /// Which entries a walk takes. If `top` is the output folder, the walk must also stay out of
+    /// its own mirror, or it would never end.
+    fn inputs_under(&self, top: &Source) -> impl Fn(&DirEntry) -> bool + Send + use<> {
+        let mirror = self.output.as_ref().filter(|output| same_file(output, &top.path));
+        let output = mirror.map(|output| output.join(&top.relative)).or(self.output.clone());
+        move |entry| {
+            let is_output = |output: &Path| {
+                (entry.file_type().is_dir() || output.file_name() == Some(entry.file_name()))
+                    && same_file(entry.path(), output)
+            };
+            entry.depth() == 0
+                || !leftovers::is_temporary(entry.file_name())
+                    && !output.as_deref().is_some_and(is_output)
+        }
     }
 
     /// The file at `top`, or all that lies under it if it is a folder.
@@ -198,7 +204,7 @@ impl Sources {
     /// beside their sources are never met.
     fn walk_folder(&self, top: Source) -> impl Iterator<Item = Entry> + Send {
         let entries = WalkDir::new(&top.path).sort_by(|a, b| natural(a.file_name(), b.file_name()));
-        let mut entries = entries.into_iter().filter_entry(|entry| self.is_input(entry));
+        let mut entries = entries.into_iter().filter_entry(self.inputs_under(&top));
         iter::from_fn(move || {
             loop {
                 let entry = match entries.next()? {
@@ -232,12 +238,6 @@ impl Sources {
 }
 
 const NOT_REGULAR: &str = "not a regular file";
-
-/// Asks the file system where the last `..` leads, since after a link that is not where it seems.
-fn without_parent_steps(path: &Path) -> Option<PathBuf> {
-    let folder = path.ancestors().find(|folder| folder.ends_with(".."))?;
-    Some(folder.canonicalize().ok()?.join(path.strip_prefix(folder).ok()?))
-}
 
 fn found_under(top: &Source, path: PathBuf) -> Source {
     let within = path.strip_prefix(&top.path).unwrap_or(&path);

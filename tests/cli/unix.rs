@@ -282,3 +282,19 @@ fn all_removes_no_file_that_a_link_leads_to() {
     s.ok("pack -T1 --all --rm in -o out").says("2 packed").says("a link leads to it");
     assert_eq!(s.read("in/z.txt"), b"text");
 }
+
+#[test]
+fn a_step_up_from_a_link_leads_to_another_file_than_it_seems_to() {
+    let s = Scratch::new();
+    s.write("s/a", "first");
+    s.write("o/a", "second");
+    s.write("o/d/b", "third");
+    symlink("../o/d", s.path("s/l")).unwrap();
+    s.ok("pack --all s/a s/l/../a o/a -o out");
+    assert_eq!(s.files("out"), "o/a.hci s/a.hci");
+    s.ok("pack --all s/a s/l/.. -o whole");
+    assert_eq!(s.files("whole"), "o/a.hci o/d/b.hci s/a.hci");
+    s.write("s/a.hci", s.read("out/s/a.hci"));
+    s.write("o/a.hci", "junk");
+    s.exits(1, "test s/a.hci s/l/../a.hci");
+}

@@ -218,3 +218,22 @@ fn only_takes_brackets_literally_if_a_source_has_that_path() {
         }
     }
 }
+
+#[test]
+fn an_output_folder_among_the_inputs_is_neither_wrapped_nor_walked_without_end() {
+    let s = Scratch::new();
+    s.write("a/x.txt", "first");
+    s.write("out/y.txt", "second");
+    s.write("list", "a\nout\nout/a\nout/a/x.hci");
+    for inputs in ["a out", "a out", "a out/a", "--files-from list"] {
+        s.ok(&format!("pack --all --rm {inputs} -o out"));
+        assert_eq!(s.files("out"), "a/x.hci out/y.hci", "{inputs}");
+    }
+
+    s.image("b/p.png", 1);
+    s.image("c/q.png", 2);
+    for _ in 0..2 {
+        s.ok("convert b c -o c --format tiff");
+    }
+    assert!(s.path("c/c/q.tif").exists() && !s.path("c/c/c").exists());
+}

@@ -55,7 +55,8 @@ pub(in crate::cli) struct Args {
     /// Put all the inputs into one .hci, with their names; in a folder, 2.tif goes before 10.tif
     #[arg(long)]
     pub(super) bundle: bool,
-    /// Set the resolution in dots per inch, as in 300 or 204x98 (across, down); 0 means unknown
+    /// Set the resolution in dots per inch, as in 300 or 204x98 (across, down); 0 means unknown.
+    /// Only the pages are then kept, not the source's exact bytes
     #[arg(long, value_name = "N", value_parser = values::dpi)]
     dpi: Option<(u32, u32)>,
     /// Keep only the pages: drop tags, text, XMP, ICC profiles and the source's exact bytes

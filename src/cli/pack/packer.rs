@@ -1,11 +1,12 @@
 //! What every file of a run shares.
 
 use super::args::Args;
-use super::intake::{Intake, Policy};
+use super::intake::{Intake, Policy, Skip};
 use crate::batch::destination::Destination;
 use crate::batch::executor::Executor;
-use crate::batch::identity::FileId;
+use crate::batch::identity::{FileId, same_file};
 use crate::batch::input::{Input, Kind};
+use crate::batch::paths::folder_of;
 use crate::batch::sources::Source;
 use crate::cli::run::{Run, Task};
 use crate::original::{Archive, Keep, PackOptions};
@@ -30,7 +31,19 @@ impl Packer<'_> {
     }
 
     pub(super) fn intake(&self, source: &Source, kind: Kind) -> Intake {
-        self.policy.intake(kind, source.is_named)
+        match self.policy.intake(kind, source.is_named) {
+            // It is part of the archive, which must not be wrapped and removed.
+            Intake::Pack if kind == Kind::Hci && self.is_in_output_folder(&source.path) => {
+                Intake::Skip(Skip::Packed)
+            }
+            intake => intake,
+        }
+    }
+
+    fn is_in_output_folder(&self, file: &Path) -> bool {
+        let Destination::Folder(output) = &self.destination else { return false };
+        let Ok(folder) = folder_of(file).canonicalize() else { return false };
+        folder.ancestors().any(|folder| same_file(folder, output))
     }
 
     pub(super) fn task(&self) -> Task {
