@@ -118,14 +118,14 @@ fn container_limit() -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
     #[test]
     fn shares_never_pass_the_budget_and_an_oversized_one_runs_alone() {
         let budget = Budget::new(Some(10));
-        let in_use = AtomicU64::new(0);
-        let work = |bytes: u64| {
-            let _share = budget.take(bytes);
+        let in_use = AtomicUsize::new(0);
+        let work = |bytes: usize| {
+            let _share = budget.take(bytes as u64);
             let others = in_use.fetch_add(bytes, SeqCst);
             assert!(others == 0 || others + bytes <= 10, "{bytes} beside {others}");
             std::thread::yield_now();

@@ -3,7 +3,7 @@
 use super::segment::{self, GenericRegion};
 use crate::{Bitmap, Error, Limits, Result};
 use hayro_jbig2::{CancelHandle, DecodeError, DecodeSettings, Globals, Page};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// For dictionaries and contexts, besides the page and a region of its size.
 const WORKING_BYTES: u64 = 64 << 20;
@@ -100,7 +100,8 @@ fn settings(data: &[u8], pixels: u64) -> DecodeSettings {
         + data.len() as u64 / BYTES_A_REPORT
         + pixels / PIXELS_A_REPORT
         + segment::mmr_bytes(data) * REPORTS_AN_MMR_BYTE;
-    let reports = AtomicU64::new(0);
+    let most = usize::try_from(most).unwrap_or(usize::MAX);
+    let reports = AtomicUsize::new(0);
     let cancel = Some(CancelHandle::new(move || reports.fetch_add(1, Relaxed) >= most));
     DecodeSettings { memory_limit: Some(bytes), cancel, ..DecodeSettings::default() }
 }
