@@ -43,6 +43,8 @@ struct Totals {
     sources: u64,
     pages: u64,
     bytes: u64,
+    /// Some source has no size, so a sum would mislead.
+    lacks_a_size: bool,
 }
 
 pub(super) fn run(args: &Args) -> Result<bool> {
@@ -53,13 +55,9 @@ pub(super) fn run(args: &Args) -> Result<bool> {
     let mut claimed = ClaimedPaths::default();
     run.in_order(|source| list(args, &run, source, &mut totals, &mut claimed));
     if totals.sources > 1 && !args.sha256 && !args.common.json && !args.common.quiet {
-        let Totals { sources, pages, bytes } = totals;
-        print(format!(
-            "total: {}, {}, {}\n",
-            counted(sources, "source"),
-            counted(pages, "page"),
-            size(bytes)
-        ))?;
+        let mut figures = vec![counted(totals.sources, "source"), counted(totals.pages, "page")];
+        figures.extend((!totals.lacks_a_size).then(|| size(totals.bytes)));
+        print(format!("total: {}\n", figures.join(", ")))?;
     }
     run.finish()
 }
@@ -111,6 +109,7 @@ fn list(
     }
     for origin in origins {
         totals.sources += 1;
+        totals.lacks_a_size |= origin.recipe.is_none();
         totals.pages += origin.pages.len() as u64;
         totals.bytes = totals.bytes.saturating_add(origin.recipe.map_or(0, |recipe| recipe.length));
     }

@@ -31,10 +31,11 @@ Examples:
 
 /// Mend damaged files in place
 ///
-/// A file is changed only if it can be made exactly what it was. It keeps its date and permissions.
+/// A file is changed only if all its checksums then agree, and it keeps its date and permissions.
 /// Its own checksums can mend one wrong byte in each record and tile, though in metadata of over
 /// 64 kB they may mend only one wrong bit. Wider damage needs a second copy (--from), which may
-/// itself be damaged in other places.
+/// itself be damaged in other places. Rarely, wider damage to metadata passes for one wrong byte,
+/// and is mended wrongly.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {

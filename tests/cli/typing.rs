@@ -150,3 +150,14 @@ fn smaller_groups_keep_damage_nearer() {
         assert_eq!(7 - damage, salvaged, "groups of {group}");
     }
 }
+
+#[test]
+fn a_listing_sums_the_sizes_only_if_every_source_has_one() {
+    let s = Scratch::new();
+    s.image("in/a.png", 1);
+    s.write("in/b.pbm", b"P4\n8 1\n\x0F");
+    s.write("in/c.pbm", b"P4\n8 1\n\xF0");
+    s.ok("pack in");
+    assert!(s.ok("list in/b.hci in/c.hci").text().ends_with("2 sources, 2 pages, 16 bytes\n"));
+    assert!(s.ok("list in").text().ends_with("total: 3 sources, 3 pages\n"));
+}
