@@ -105,7 +105,7 @@ fn the_kernels_agree_when_every_sum_overflows() {
         for _ in 0..2000 {
             let input = std::array::from_fn(|_| rng.u8(..));
             let (dot, pass) = kernels.predict(&tables, &input);
-            let steps = [(); 2].map(|()| rng.i16(-i16::MAX..));
+            let steps = [(); 2].map(|()| rng.i16(-kernels::LARGEST_STEP..=kernels::LARGEST_STEP));
             kernels.learn(&mut tables, &input, &pass, &mut carry, steps);
             dots.push(dot);
         }

@@ -198,7 +198,8 @@ fn describe_ranks(
     let stock = &Tables::built_in().stock;
     let codes: [Option<&Code>; CLASSES] =
         choices.each_ref().map(|choice| Some(choice.as_ref()?.code(stock)));
-    let (mut runs, mut seen) = ([0; CLASSES], HashMap::<(u8, BusyChunk), u32>::new());
+    let mut runs = [0; CLASSES];
+    let mut seen = HashMap::<(u8, BusyChunk), u32>::new();
     walk::each_busy(picture, guide, |x, y, chunk| {
         let run = &mut runs[chunk.class];
         if chunk.rank == 0 {

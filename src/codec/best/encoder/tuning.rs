@@ -34,7 +34,7 @@ pub const GAP_DISCOUNT: i32 = 8;
 /// Lines are looked for up to this many rows above and below a mark.
 pub const LINE_SEARCH_ROWS: i32 = 24;
 /// A line's middle and height follow about this many of its latest marks.
-pub const LINE_SPAN: usize = 4;
+pub const LINE_SPAN: u32 = 4;
 /// A wider gap, in 16ths of the line's median height, is a space between words.
 pub const WORD_SPACE: i32 = 5;
 

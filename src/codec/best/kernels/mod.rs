@@ -16,6 +16,8 @@ pub use operations::{Row, WIDTH};
 pub const VALUES: usize = 256;
 /// The last features of an input pick output weights; the others pick hidden units.
 pub const SELECTORS: usize = 3;
+/// The largest step of learning, up or down. NEON and AVX2 differ on a step of -2^15.
+pub const LARGEST_STEP: i16 = i16::MAX;
 /// Changes to hidden rows are worked out with this many bits more than the rows hold.
 const CARRY_BITS: i32 = 5;
 
@@ -97,7 +99,8 @@ impl Kernels {
     }
 
     /// Takes a step down the gradient: `steps[0]` for hidden rows, `steps[1]` for output weights.
-    /// Neither may be -2^15. `carry` keeps what is too small to add to the hidden rows yet.
+    /// Neither may be past [`LARGEST_STEP`]. `carry` keeps what is too small to add to the hidden
+    /// rows yet.
     #[inline(always)]
     pub fn learn<const N: usize>(
         self,
@@ -107,6 +110,7 @@ impl Kernels {
         carry: &mut Row,
         steps: [i16; 2],
     ) {
+        debug_assert!(steps.iter().all(|&step| step >= -LARGEST_STEP));
         with_operations!(self, v => {
             let due;
             (due, *carry) = v.split::<CARRY_BITS>(v.add(*carry, v.scale(pass.weights, steps[0])));
@@ -118,5 +122,23 @@ impl Kernels {
                 }
             }
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_kernels_agree_on_every_step() {
+        let extremes = [i16::MIN, i16::MIN + 1, -1 << 14, -1, 0, 1, 1 << 14, i16::MAX];
+        let row = Row(std::array::from_fn(|unit| extremes[unit % extremes.len()]));
+        let kernels = Kernels::detect();
+        for step in -LARGEST_STEP..=LARGEST_STEP {
+            assert_eq!(
+                with_operations!(kernels, v => v.scale(row, step)),
+                Portable.scale(row, step)
+            );
+        }
     }
 }

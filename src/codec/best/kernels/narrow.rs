@@ -6,7 +6,8 @@ use bytemuck::must_cast;
 
 #[inline(always)]
 fn each_quarter(a: Row, b: Row, work: impl Fn(Vector, Vector) -> Vector) -> Row {
-    let (a, b): ([Vector; 4], [Vector; 4]) = (must_cast(a.0), must_cast(b.0));
+    let a: [Vector; 4] = must_cast(a.0);
+    let b: [Vector; 4] = must_cast(b.0);
     Row(must_cast([work(a[0], b[0]), work(a[1], b[1]), work(a[2], b[2]), work(a[3], b[3])]))
 }
 
@@ -23,7 +24,8 @@ impl RowOperations for Vectors {
 
     #[inline(always)]
     fn dot(self, a: Row, b: Row) -> i32 {
-        let (a, b): ([Vector; 4], [Vector; 4]) = (must_cast(a.0), must_cast(b.0));
+        let a: [Vector; 4] = must_cast(a.0);
+        let b: [Vector; 4] = must_cast(b.0);
         self.total_32((0..4).fold(self.splat_8(0), |sums, i| self.add_products(sums, a[i], b[i])))
     }
 

@@ -3,7 +3,7 @@
 use super::priors::{HIDDEN_SCALE, NetworkKind, OUTPUT_SCALE, starting_tables};
 use super::squash::{LOGIT_SCALE, squash};
 use crate::codec::best::coder::{CERTAIN, Coder};
-use crate::codec::best::kernels::{Kernels, Row, Table};
+use crate::codec::best::kernels::{Kernels, LARGEST_STEP, Row, Table};
 
 /// An update takes longer than a prediction, and most errors are tiny. So errors below a quarter
 /// are saved up, and the bit that brings them to a quarter is learnt from as if it had that error.
@@ -19,6 +19,13 @@ const HALVING_PERIODS: i32 = 16;
 const PERIOD: i32 = 1024;
 /// Counting stops here, where the excess is next to nothing.
 const MOST_UPDATES: i32 = 1 << 24;
+
+// A step is a rate times an error of at most one, so the largest is the highest early rate: 3,072.
+const _: () = {
+    let highest_allowed = LARGEST_STEP as i32 / (1 + EARLY_EXCESS);
+    assert!(PIXEL_RATES[0] <= highest_allowed && PIXEL_RATES[1] <= highest_allowed);
+    assert!(NUMBER_RATES[0] <= highest_allowed && NUMBER_RATES[1] <= highest_allowed);
+};
 
 #[derive(Clone)]
 pub struct Network<const N: usize> {

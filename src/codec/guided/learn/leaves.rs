@@ -189,7 +189,8 @@ fn first_classes(ranked: &[Vec<(u8, f64)>]) -> Vec<usize> {
 /// The ranks of a bucket all cost the same.
 fn rank_costs(counts: &Histogram) -> Histogram {
     let total: f64 = counts.iter().sum();
-    let (ranks, mut costs): (Vec<u8>, _) = ((1..=255).collect(), [log2(total / counts[0]); 256]);
+    let ranks: Vec<u8> = (1..=255).collect();
+    let mut costs = [log2(total / counts[0]); 256];
     for bucket in ranks.chunk_by(|&a, &b| value_bucket(a) == value_bucket(b)) {
         let bucket = usize::from(bucket[0])..usize::from(bucket[0]) + bucket.len();
         let mean = counts[bucket.clone()].iter().sum::<f64>() / bucket.len() as f64;

@@ -90,8 +90,9 @@ fn roots() -> impl Iterator<Item = (usize, usize)> {
 /// For each side's contexts, which leaf they end at.
 fn number_leaves(nodes: &[Node]) -> Vec<usize> {
     let mut numbers = vec![0; 2 * CONTEXTS];
-    let (mut pending, mut leaf): (Vec<_>, _) = (roots().collect(), 0);
+    let mut pending: Vec<_> = roots().collect();
     pending.reverse();
+    let mut leaf = 0;
     for node in nodes {
         let (first, free) = pending.pop().expect("the trees are whole");
         if let Node::Branch(bit) = node {
