@@ -1,6 +1,9 @@
-//! Taking memory for pixels.
+//! Taking memory, and doing without it.
 
 use crate::{Error, Result};
+
+/// Makes a temporary file, for bytes that would take too much memory.
+pub(crate) type Spool = fn() -> std::io::Result<std::fs::File>;
 
 /// What coding takes besides the pixels. Running out there would abort instead of failing.
 const WORKING_ROOM: usize = 64 << 20;

@@ -1,6 +1,8 @@
 //! What every layer needs: errors, limits, memory, threads and the choice of vector kernels.
 
 pub(crate) mod error;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 pub(crate) mod limits;
 pub(crate) mod memory;
 pub(crate) mod parallel;

@@ -25,9 +25,11 @@ pub(crate) struct Label {
 
 impl Label {
     fn to_bytes(&self) -> Result<Vec<u8>> {
-        let name = self.name.clone();
-        let metadata = self.fields.clone();
-        let named = Attributes { name, metadata, ..Attributes::default() };
+        let named = Attributes {
+            name: self.name.clone(),
+            metadata: self.fields.clone(),
+            ..Attributes::default()
+        };
         let mut bytes = Vec::new();
         attributes::check(&named)?;
         put_string(&mut bytes, &self.format);
@@ -113,7 +115,9 @@ impl<W: Write> Writer<W> {
 /// Whether a file that starts so opens with a source that has neither a recipe nor a bundle round it.
 pub(crate) fn starts_with_lone_pages(head: &[u8], limits: Limits) -> bool {
     let mut records = Lookahead::new(head.strip_prefix(&FILE_START).unwrap_or_default());
-    let Ok(Ok(Frame { kind, contents, .. })) = record::peek(&mut records) else { return false };
+    let Ok(record::Found::Record(Frame { kind, contents, .. })) = record::peek(&mut records) else {
+        return false;
+    };
     match kind {
         record::ORIGIN => Label::read(contents).is_ok_and(|label| label.fields.is_empty()),
         record::PAGE => {
@@ -133,7 +137,7 @@ pub(crate) fn each_section(
     let mut input = Lookahead::new(input);
     loop {
         let at = position + input.position();
-        let frame = record::peek(&mut input)?.map_err(|flaw| flaw.at(at))?;
+        let frame = record::peek(&mut input)?.or_damage_at(at)?;
         match frame.kind {
             record::RECIPE => visit(frame.contents)?,
             record::SEAL => return Ok(()),

@@ -107,19 +107,35 @@ impl Flaw {
     }
 }
 
+/// What lies at some place in a file.
+pub(super) enum Found<'a> {
+    Record(Frame<'a>),
+    Flaw(Flaw),
+}
+
+impl<'a> Found<'a> {
+    /// The record, or an error that names this position.
+    pub(super) fn or_damage_at(self, position: u64) -> crate::Result<Frame<'a>> {
+        match self {
+            Self::Record(frame) => Ok(frame),
+            Self::Flaw(flaw) => Err(flaw.at(position)),
+        }
+    }
+}
+
 /// Looks for a record at the input's position, without moving on.
-pub(super) fn peek(input: &mut Lookahead<impl Read>) -> io::Result<Result<Frame<'_>, Flaw>> {
-    let Head { kind, contents, length } = match peek_head(input)? {
+pub(super) fn peek(input: &mut Lookahead<impl Read>) -> io::Result<Found<'_>> {
+    let Head { kind, contents, length } = match Head::parse(input.peek(LONGEST_HEAD)?) {
         Ok(head) => head,
-        Err(flaw) => return Ok(Err(flaw)),
+        Err(flaw) => return Ok(Found::Flaw(flaw)),
     };
     let bytes = input.peek(length)?;
     Ok(match bytes.split_last_chunk() {
-        _ if bytes.len() < length => Err(Flaw::Cut),
+        _ if bytes.len() < length => Found::Flaw(Flaw::Cut),
         Some((covered, sum)) if crc32fast::hash(covered).to_le_bytes() == *sum => {
-            Ok(Frame { kind, contents: &covered[contents..], bytes })
+            Found::Record(Frame { kind, contents: &covered[contents..], bytes })
         }
-        _ => Err(Flaw::Checksum),
+        _ => Found::Flaw(Flaw::Checksum),
     })
 }
 
@@ -148,8 +164,8 @@ impl Head {
     }
 }
 
-pub(super) fn peek_head(input: &mut Lookahead<impl Read>) -> io::Result<Result<Head, Flaw>> {
-    input.peek(LONGEST_HEAD).map(Head::parse)
+pub(super) fn peek_head(input: &mut Lookahead<impl Read>) -> io::Result<Option<Head>> {
+    Ok(Head::parse(input.peek(LONGEST_HEAD)?).ok())
 }
 
 /// Passes over the start of a file. Gives `false` if instead the input ends after an earlier file.

@@ -27,8 +27,14 @@ pub(super) struct Scanner<R> {
 
 impl<R: Read> Scanner<R> {
     pub(super) fn new(input: Lookahead<R>) -> Self {
-        let (request, numbering) = Default::default();
-        Self { input, request, watch: None, numbering, chain: None, is_done: false }
+        Self {
+            input,
+            request: Request::default(),
+            watch: None,
+            numbering: Numbering::default(),
+            chain: None,
+            is_done: false,
+        }
     }
 
     fn next_page(&mut self) -> Result<Option<PackedPage>> {
@@ -39,7 +45,7 @@ impl<R: Read> Scanner<R> {
                 None => return Ok(None),
             };
             let position = self.input.position();
-            let frame = record::peek(&mut self.input)?.map_err(|flaw| flaw.at(position))?;
+            let frame = record::peek(&mut self.input)?.or_damage_at(position)?;
             let record = Record::parse(&frame, self.request.limits)?;
             let length = frame.bytes.len() as u64;
             if let Some(watch) = &mut self.watch {

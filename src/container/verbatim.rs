@@ -83,7 +83,7 @@ fn each_record(
     let mut input = Lookahead::new(input.take(length));
     while input.position() < length {
         let position = bytes.start + input.position();
-        let frame = record::peek(&mut input)?.map_err(|flaw| flaw.at(position))?;
+        let frame = record::peek(&mut input)?.or_damage_at(position)?;
         let mut taken = frame.bytes.len();
         if frame.kind == record::PAGE {
             let page = PageRecord::read(frame.contents, limits)?;

@@ -53,8 +53,13 @@ impl<W: Write> Writer<W> {
     pub fn new(mut output: W, options: Options) -> Result<Self> {
         options.check()?;
         output.write_all(&FILE_START)?;
-        let waiting = VecDeque::new();
-        let file = File { output, chain: Chain::new(), pages: 0, waiting, is_broken: false };
+        let file = File {
+            output,
+            chain: Chain::new(),
+            pages: 0,
+            waiting: VecDeque::new(),
+            is_broken: false,
+        };
         Ok(Self { file, options, groups: Vec::new(), waiting_bytes: 0, is_origin_over: false })
     }
 

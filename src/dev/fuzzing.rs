@@ -1,22 +1,13 @@
 //! What the targets in `fuzz/` call. Each takes any bytes, and panics only on a fault.
 
-use crate::{Limits, Reader, Region, salvage};
+use crate::base::fuzzing::{limits, use_one_thread};
+use crate::{Reader, Region, salvage};
 use std::io::Cursor;
 
 pub use crate::codec::fuzzing::{best, context, guided, huffman, plain};
 pub use crate::formats::fuzzing::{cals, images, jbig2, pbm, pcx, pdf, tiff};
 pub use crate::original::fuzzing::{recipe, take_apart};
 pub use crate::repair::fuzzing::repair;
-
-/// Small, so that the time goes on parsing.
-pub(crate) fn limits() -> Limits {
-    Limits::default().max_pixels(1 << 16).max_pages(8)
-}
-
-/// Handing such small jobs to other threads would take longer than doing them.
-pub(crate) fn use_one_thread() {
-    _ = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
-}
 
 /// Whole `.hci` files, read in each of the ways that there are.
 pub fn container(input: &[u8]) {

@@ -4,8 +4,6 @@ use crate::base::memory::zeroed;
 use crate::{Error, Result};
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
-pub(super) const LARGEST_BLOCK: u64 = 4096;
-
 trait Seekable: BufRead + Seek + Send {}
 
 impl<T: BufRead + Seek + Send> Seekable for T {}
@@ -20,10 +18,19 @@ pub(super) fn cut_short() -> Error {
     Error::invalid("the file is cut short")
 }
 
-/// An unsigned integer of up to eight bytes.
+/// An unsigned integer of up to eight bytes, with the highest first.
+pub(super) fn from_big_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |value, &byte| value << 8 | u64::from(byte))
+}
+
+/// An unsigned integer of up to eight bytes, with the lowest first.
+pub(super) fn from_little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte))
+}
+
+/// For formats in which each file chooses its order of bytes.
 pub(super) fn integer(bytes: &[u8], big_endian: bool) -> u64 {
-    let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
-    if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) }
+    if big_endian { from_big_endian(bytes) } else { from_little_endian(bytes) }
 }
 
 impl<'a> ByteReader<'a> {
@@ -70,12 +77,6 @@ impl<'a> ByteReader<'a> {
         let other = self.by_ref().take(bytes).bytes().find(|byte| !matches!(byte, Ok(0)));
         self.go_to(end)?;
         Ok(other.transpose()?.is_none())
-    }
-
-    /// Moves to the end, and says whether that passed no more than zeros to fill a disk block.
-    pub fn has_only_padding(&mut self) -> Result<bool> {
-        let bytes = self.remaining();
-        Ok(self.skip_zeros(bytes)? && bytes <= LARGEST_BLOCK)
     }
 
     /// The next bytes, or as many as there are, without passing them.

@@ -10,6 +10,7 @@ use super::options::ReadOptions;
 use super::samples::SampleLayout;
 use super::source_page::SourcePage;
 use super::stream::{self, Stream};
+use super::trailing::Trailing;
 use super::{fax, resolution};
 use crate::{Error, Orientation, Result, Unit};
 
@@ -32,7 +33,7 @@ pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<Source
     canvas.missing = flaws.report(&mut notes)?;
     let extent = HEADER_BYTES..HEADER_BYTES + coverage.length;
     input.go_to(extent.end)?;
-    notes.skip_trailing(&mut input)?;
+    Trailing::read(&mut input)?.report(&mut notes);
     let coding = stream::Coding::Fax(fax::Coding::Group4);
     canvas.streams.push(Stream::bare(extent, coding, canvas.region()));
     canvas.finish(notes)

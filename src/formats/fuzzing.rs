@@ -7,7 +7,7 @@ use super::survey::survey;
 use super::threshold::Threshold;
 use super::writer::{Format, Loss, PageWriter, WriteOptions, losses};
 use crate::Page;
-use crate::fuzzing::{limits, use_one_thread};
+use crate::base::fuzzing::{limits, use_one_thread};
 use crate::page::two_tone::canonical_page;
 use std::io::Cursor;
 use std::path::Path;

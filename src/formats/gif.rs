@@ -3,7 +3,7 @@
 //! `image` would take four bytes a pixel, drop the comments and give an animation's first frame
 //! as if it were all.
 
-use super::byte_reader::{ByteReader, integer};
+use super::byte_reader::{ByteReader, from_little_endian};
 use super::canvas::{Canvas, Span, animated};
 use super::footprint::canvas_bytes;
 use super::lzw::Lzw;
@@ -11,6 +11,7 @@ use super::metadata::{COMMENT, ICC, Notes};
 use super::options::ReadOptions;
 use super::samples::{Alpha, ColorModel, SampleLayout};
 use super::source_page::SourcePage;
+use super::trailing::Trailing;
 use super::{flaws, resolution};
 use crate::{Color, Error, Result, Unit};
 use std::io::{self, Read};
@@ -39,7 +40,7 @@ pub(super) fn read(mut input: ByteReader, options: ReadOptions) -> Result<Source
     }
     let palette = palette(&mut input, header[10])?;
     let frame = only_frame(&mut input, &palette, &mut notes)?;
-    notes.skip_trailing(&mut input)?;
+    Trailing::read(&mut input)?.report(&mut notes);
     let [left, top, columns, rows] = frame.place;
     if left + columns > width || top + rows > height || columns == 0 || rows == 0 {
         return Err(Error::invalid("the GIF's picture does not fit its screen"));
@@ -130,7 +131,7 @@ fn only_frame(input: &mut ByteReader, shared: &[Color], notes: &mut Notes) -> Re
 }
 
 fn number(bytes: &[u8]) -> u32 {
-    integer(&bytes[..2], false) as u32
+    from_little_endian(&bytes[..2]) as u32
 }
 
 fn palette(input: &mut ByteReader, flags: u8) -> Result<Vec<Color>> {

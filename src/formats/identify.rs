@@ -1,6 +1,6 @@
 //! Telling what a file is from its first bytes and its name.
 
-use super::{netpbm, pcx};
+use super::signatures::{DCX_SIGNATURE, is_jbig, is_pcx, netpbm_kind};
 use image::ImageFormat;
 use std::path::Path;
 
@@ -157,20 +157,20 @@ pub(crate) fn bytes_to_identify(name: &Path) -> usize {
 }
 
 fn by_signature(start: &[u8]) -> Option<SourceFormat> {
-    if let Some(kind) = netpbm::kind(start) {
+    if let Some(kind) = netpbm_kind(start) {
         return Some([Pbm, Pgm, Ppm, Pbm, Pgm, Ppm, Pam][usize::from(kind - b'1')]);
     }
     let starts = |signatures: &[&[u8]]| signatures.iter().any(|known| start.starts_with(known));
     Some(match () {
         _ if starts(&[b"II+\0", b"MM\0+"]) => Tiff,
         _ if starts(&[PDF_SIGNATURE.as_bytes()]) => Pdf,
-        _ if starts(&[&pcx::DCX_SIGNATURE]) => Dcx,
+        _ if starts(&[&DCX_SIGNATURE]) => Dcx,
         _ if starts(&[b"srcdocid:", b"version: MIL-STD-1840", b"specversion:", b"rorient:"]) => {
             Cals
         }
         _ if starts(&[b"AT&TFORM"]) => DjVu,
         _ if starts(&[b"\x97JB2\r\n\x1A\n"]) => Jbig2,
-        _ if pcx::has_signature(start) => Pcx,
+        _ if is_pcx(start) => Pcx,
         _ if is_jbig(start) => Jbig,
         _ => {
             let guess = image::guess_format(start).ok()?;
@@ -184,17 +184,6 @@ fn by_signature(start: &[u8]) -> Option<SourceFormat> {
             }
         }
     })
-}
-
-/// JBIG has no signature, but a header of one plane and believable sizes is mostly fixed bytes.
-fn is_jbig(start: &[u8]) -> bool {
-    let Some(([0, 0..=8, 1, 0], rest)) = start.split_first_chunk() else {
-        return false;
-    };
-    // The width, the height and the rows in a stripe; then the limits of the adaptive pixel.
-    let is_believable = |side: &[u8; 4]| (1..1 << 18).contains(&u32::from_be_bytes(*side));
-    matches!(rest.as_chunks().0, [width, height, stripe, [0..=127, 0, 0..=15, 0..=127], ..]
-        if [width, height, stripe].into_iter().all(is_believable))
 }
 
 #[cfg(test)]

@@ -1,7 +1,5 @@
 //! The keys under which metadata is kept, and the account of what was met in a source.
 
-use super::byte_reader::{ByteReader, LARGEST_BLOCK};
-use super::identify::{SIGNATURE_BYTES, identify};
 use super::source_page::SourcePage;
 use crate::base::limits::MAX_METADATA_BYTES;
 use crate::{Attributes, Error, Field, Orientation, Page, Resolution, Result, Unit};
@@ -15,9 +13,6 @@ pub(super) const TEXT: &str = "text:";
 /// Marks a stored image of a PDF that is not the whole of a sheet.
 pub(crate) const PART_OF_SHEET: &str = "pdf:part";
 pub(super) const COMMENT: &str = "text:Comment";
-
-/// Unexplained bytes are suspect from this length on. Signatures and trailers are shorter.
-pub(super) const ROOM_FOR_A_PAGE: u64 = 1024;
 
 /// A few make the point, and a forged file may have any number.
 const ENOUGH_TO_TELL: usize = 16;
@@ -111,21 +106,6 @@ impl Notes {
         &self.warnings
     }
 
-    /// Records whatever is left of the source, unless it is a little padding.
-    pub fn skip_trailing(&mut self, input: &mut ByteReader) -> Result<()> {
-        let start = input.position();
-        let bytes = input.remaining();
-        let is_image = identify(&input.look_ahead(SIGNATURE_BYTES)?, "").is_some();
-        let is_blank = input.skip_zeros(bytes)?;
-        if !is_blank || bytes > LARGEST_BLOCK {
-            self.skip(format!("{bytes} bytes after the end of the image"));
-        }
-        if is_image || !is_blank && bytes >= ROOM_FOR_A_PAGE {
-            self.warn_of_unread(start..start + bytes);
-        }
-        Ok(())
-    }
-
     /// Records bytes that lie within an image's data, but after its end.
     pub fn skip_stray(&mut self, bytes: u64, data: &str) {
         /// A second stream has no signature to be known by, and can be this short.
@@ -141,9 +121,7 @@ impl Notes {
     /// Unlike metadata, these are not the user's to give up with `--strip`.
     pub fn warn_of_unread(&mut self, Range { start, end }: Range<u64>) {
         let bytes = end - start;
-        self.warn_once(format!(
-            "{bytes} bytes at offset {start} are part of no page, and may hold one"
-        ));
+        self.warn(format!("{bytes} bytes at offset {start} are part of no page, and may hold one"));
     }
 
     pub fn attach(self, mut page: Page) -> SourcePage {

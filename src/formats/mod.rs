@@ -22,6 +22,7 @@
 //! # Ok::<(), hcimg::Error>(())
 //! ```
 
+pub(crate) mod ascii85;
 mod bmp;
 mod byte_reader;
 mod cals;
@@ -44,12 +45,14 @@ mod netpbm;
 mod options;
 mod orient;
 mod other;
+pub(crate) mod packbits;
 mod pages;
 mod pcx;
 mod pdf;
 mod png;
 mod resolution;
 mod samples;
+mod signatures;
 mod source_page;
 pub(crate) mod stream;
 mod survey;
@@ -57,6 +60,7 @@ mod survey;
 mod tests;
 mod threshold;
 mod tiff;
+mod trailing;
 mod writer;
 mod zlib;
 

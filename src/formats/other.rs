@@ -1,6 +1,6 @@
 //! The formats that are left to the `image` crate, which decodes a whole page at full depth.
 
-use super::byte_reader::{ByteReader, integer};
+use super::byte_reader::{ByteReader, from_little_endian};
 use super::canvas::{Canvas, animated, check_size};
 use super::exif;
 use super::footprint::canvas_bytes;
@@ -69,7 +69,7 @@ pub(super) fn peak_bytes(
 
 /// `image` would give the first picture as if it were all.
 fn refuse_several_pictures(start: &[u8], format: SourceFormat) -> Result<()> {
-    let number = |at: usize, size| start.get(at..at + size).map_or(0, |b| integer(b, false));
+    let number = |at: usize, size| start.get(at..at + size).map_or(0, from_little_endian);
     let has_several = match format {
         SourceFormat::WebP if start.get(12..16) == Some(b"VP8X") && number(20, 1) & 2 != 0 => {
             return Err(animated(format.name()));

@@ -19,9 +19,15 @@ pub fn read<'a>(
 ) -> Result<Pages<'a>> {
     let (input, format) = open(input, name.as_ref())?;
     let reader = reader(input, format, options).map_err(|error| on_page(1, error))?;
-    let reader = Some(reader);
-    let notes = Notes::default();
-    Ok(Pages { reader, format, options, notes, met: 0, passed_over: 0, first_refusal: None })
+    Ok(Pages {
+        reader: Some(reader),
+        format,
+        options,
+        notes: Notes::default(),
+        met: 0,
+        passed_over: 0,
+        first_refusal: None,
+    })
 }
 
 pub(super) fn open<'a>(
@@ -151,13 +157,12 @@ impl Pages<'_> {
                     return Some(Ok(page));
                 }
                 Ok(_) => {}
-                Err(Error::Unsupported(cause)) if self.options.passes_over => {
-                    // What follows a semicolon is advice for a file that is refused.
-                    let reason = cause.split(';').next().unwrap_or_default();
+                Err(refusal @ Error::Unsupported(_)) if self.options.passes_over => {
+                    let reason = refusal.without_advice();
                     self.notes.warn(format!("page {number} is passed over: {reason}"));
                     self.passed_over += 1;
                     if number == 1 {
-                        self.first_refusal = Some(Error::Unsupported(cause));
+                        self.first_refusal = Some(refusal);
                     }
                 }
                 Err(error) => return Some(Err(on_page(number, error))),

@@ -2,19 +2,19 @@
 //!
 //! The `pcx` crate gives a byte for each one-bit pixel, and does not say where a page's data ends.
 
-use super::byte_reader::{ByteReader, cut_short, integer};
+use super::byte_reader::{ByteReader, cut_short, from_little_endian};
 use super::canvas::{Canvas, Span};
 use super::footprint::{Survey, canvas_bytes};
 use super::metadata::{Notes, PageReader};
 use super::options::ReadOptions;
 use super::resolution;
 use super::samples::{Alpha, ColorModel, SampleLayout};
+use super::signatures::{DCX_SIGNATURE, is_pcx};
 use super::source_page::SourcePage;
 use crate::{Color, Error, Result, Unit};
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
-pub(super) const DCX_SIGNATURE: [u8; 4] = 987_654_321u32.to_le_bytes();
 const MOST_DCX_PAGES: usize = 1024;
 const HEADER_BYTES: usize = 128;
 /// An 8-bit page ends with this byte and 256 colours.
@@ -24,12 +24,6 @@ const PALETTE_BYTES: u64 = 1 + 3 * 256;
 const RUN: u8 = 0xC0;
 /// DOS filled a file's last block with these.
 const FILLERS: [u8; 2] = [0, 0x1A];
-
-/// Whether these bytes start a page: its maker, version, coding, depth and number of planes.
-pub(super) fn has_signature(start: &[u8]) -> bool {
-    matches!(start, [10, 0 | 2..=5, 0 | 1, 1 | 2 | 4 | 8, ..])
-        && matches!(start.get(65), Some(1..=4))
-}
 
 pub(super) struct PcxPages<'a> {
     input: ByteReader<'a>,
@@ -100,7 +94,7 @@ impl PcxHeader {
         let plane_bytes = number(&bytes, 66) as usize;
         let depth = usize::from(bytes[3]);
         let planes = usize::from(bytes[65]);
-        if !has_signature(&bytes) || plane_bytes * 8 < width as usize * depth {
+        if !is_pcx(&bytes) || plane_bytes * 8 < width as usize * depth {
             return Err(Error::invalid("the PCX header is damaged"));
         }
         Ok(Self { bytes, width, height, depth, planes, plane_bytes })
@@ -126,7 +120,7 @@ impl PcxHeader {
 }
 
 fn number(header: &[u8], at: usize) -> u32 {
-    integer(&header[at..at + 2], false) as u32
+    from_little_endian(&header[at..at + 2]) as u32
 }
 
 fn colors(bytes: &[u8]) -> Vec<Color> {

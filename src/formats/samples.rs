@@ -1,6 +1,6 @@
 //! How a format lays out its pixels, and which colour each one is.
 
-use super::byte_reader::integer;
+use super::byte_reader::{from_little_endian, integer};
 use crate::page::two_tone::lightness;
 use crate::{Color, Error, Result};
 
@@ -130,7 +130,7 @@ impl SampleLayout {
                 [red, green, blue, u16::MAX]
             }
             ColorModel::Fields(masks) => {
-                return Ok((of_fields(integer(pixel, false), masks), true));
+                return Ok((of_fields(from_little_endian(pixel), masks), true));
             }
             ColorModel::Palette(colors) => {
                 let maximum = self.maximum.unwrap_or(1);

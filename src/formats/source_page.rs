@@ -23,7 +23,12 @@ pub struct SourcePage {
 /// A page that lacks nothing.
 impl From<Page> for SourcePage {
     fn from(page: Page) -> Self {
-        let (unstored, warnings, streams) = Default::default();
-        Self { page, thresholded: false, unstored, warnings, streams }
+        Self {
+            page,
+            thresholded: false,
+            unstored: Vec::new(),
+            warnings: Vec::new(),
+            streams: Vec::new(),
+        }
     }
 }

@@ -77,9 +77,14 @@ pub(crate) enum Coding {
 impl Stream {
     /// One that lies in a single place, in no wrapper, with its bits as the page has them.
     pub fn bare(extent: Range<u64>, coding: Coding, region: Region) -> Self {
-        let extents = vec![extent];
-        let wrappers = Vec::new();
-        Self { extents, is_reversed: false, wrappers, coding, region, is_inverted: false }
+        Self {
+            extents: vec![extent],
+            is_reversed: false,
+            wrappers: Vec::new(),
+            coding,
+            region,
+            is_inverted: false,
+        }
     }
 }
 

@@ -109,8 +109,14 @@ pub struct PageWriter<W: Write> {
 impl<W: Write> PageWriter<W> {
     /// Writes nothing until the first page.
     pub fn new(output: W, options: WriteOptions) -> Self {
-        let (notes, tiff, pdf) = Default::default();
-        Self { output, options, is_empty: true, notes, tiff, pdf }
+        Self {
+            output,
+            options,
+            is_empty: true,
+            notes: Notes::default(),
+            tiff: tiff::TiffWriter::default(),
+            pdf: pdf::Writer::default(),
+        }
     }
 
     /// Adds a page, leaving out its [`losses`]. After an error the output is of no use.

@@ -1,12 +1,13 @@
 //! The sources in an `.hci` file: listing, restoring and copying them.
 
 use super::assemble::Assembler;
-use super::held::{Held, Spool};
+use super::held::Held;
 use super::origin::Origin;
 use super::page_cursor::PageCursor;
 use super::part::Part;
 use super::section::Section;
 use super::shared_input::SharedInput;
+use crate::base::memory::Spool;
 use crate::container::hurt::Hurt;
 use crate::container::listing::{self, Unlabelled};
 use crate::container::{origin, verbatim};

@@ -1,11 +1,11 @@
 //! Fuzz targets for recipes.
 
 use super::section::Section;
-use super::{Archive, Keep, PackOptions, Recipe, pack, restore, section_forms};
+use super::{Archive, Keep, PackOptions, Part, Recipe, pack, restore, section_forms};
+use crate::base::fuzzing::{limits, use_one_thread};
 use crate::base::shared_input::SharedInput;
 use crate::container::mend::with_checksums;
 use crate::container::origin::Label;
-use crate::fuzzing::{limits, use_one_thread};
 use crate::{Bitmap, Field, Method, Options, Page, Writer};
 use std::io::{self, Cursor};
 
@@ -23,7 +23,7 @@ pub fn recipe(input: &[u8]) {
     }
     let file = || {
         let mut writer = Writer::new(Vec::new(), Options::default().method(Method::Plain))?;
-        writer.write_origin(&Label::default(), true)?;
+        Part::Origin { label: Label::default(), is_exact: true }.write_to(&mut writer)?;
         for width in [13, 70] {
             let mut page = Page::new(Bitmap::from_fn(width, 9, |x, y| x * y % 7 < 3)?);
             page.attributes.metadata.push(Field::new("k", "value"));

@@ -2,14 +2,12 @@
 
 use super::bounds::{self, HOLDING_COST, MAX_BYTES};
 use crate::Result;
+use crate::base::memory::Spool;
 use crate::container::fields::malformed;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-
-/// Makes a temporary file.
-pub(crate) type Spool = fn() -> io::Result<File>;
 
 /// With more than this in memory, further holdings go to the spool if there is one.
 const MOST_IN_MEMORY: usize = 1 << 23;

@@ -10,10 +10,11 @@
 //! use std::io::Cursor;
 //!
 //! let source = b"P4\n# a comment\n8 2\n\xF0\x0F";
-//! let (mut packed, mut back) = (Vec::new(), Vec::new());
+//! let mut packed = Vec::new();
 //! let summary = original::pack(Cursor::new(source), "a.pbm", &mut packed, &PackOptions::default())?;
 //! assert!(summary.recipe.is_some());
 //!
+//! let mut back = Vec::new();
 //! let origin = original::restore(Cursor::new(packed), &mut back)?;
 //! assert_eq!((&origin.name[..], &back[..]), (&b"a.pbm"[..], &source[..]));
 //! # Ok::<(), hcimg::Error>(())
@@ -35,6 +36,7 @@ mod noise;
 mod options;
 mod origin;
 mod page_cursor;
+mod page_passes;
 mod part;
 mod payoff;
 mod pieces;

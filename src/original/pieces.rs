@@ -151,8 +151,11 @@ fn find_values(page: &SourcePage, input: &SharedInput, shortest: usize) -> Resul
     let mut sought: Vec<_> = long.take(MOST_VALUES).collect();
     sought.retain(|(index, field)| first_with_key(&field.key) == Some(*index));
     let extents = || page.streams.iter().flat_map(|stream| &stream.extents);
-    let (Some(start), Some(end), false) =
-        (extents().map(|e| e.start).min(), extents().map(|e| e.end).max(), sought.is_empty())
+    if sought.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (Some(start), Some(end)) =
+        (extents().map(|e| e.start).min(), extents().map(|e| e.end).max())
     else {
         return Ok(Vec::new());
     };

@@ -1,12 +1,13 @@
 //! Reads a source's pages, and sorts its bytes into those that the pages give back and the rest.
 
 use super::layout::Claims;
+use super::options::PackOptions;
 use super::payoff::{Payoff, Savings};
 use super::pieces::{self, Findings};
 use super::shared_input::SharedInput;
 use super::summary::Summary;
 use crate::base::parallel;
-use crate::formats::{self, Pages, ReadOptions, SourceFormat, SourcePage};
+use crate::formats::{self, Pages, SourceFormat, SourcePage};
 use crate::{Error, Options, Page, Result};
 use std::collections::VecDeque;
 use std::io::BufReader;
@@ -19,7 +20,7 @@ const BATCH_BYTES: usize = 1 << 25;
 const CARRIED_SHARE: u64 = 8;
 const SPARE_CARRIED_BYTES: u64 = 16;
 
-/// What a source is read for.
+/// What a source is read for. A reader keeps to one aim.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Aim {
     Pages,
@@ -43,17 +44,18 @@ pub(super) struct SourceReader<'a> {
 }
 
 impl<'a> SourceReader<'a> {
+    /// Reads until the first page is ready, if there is one.
     pub fn open(
         input: &SharedInput<'a>,
-        (name, format): (&Path, SourceFormat),
-        reading: ReadOptions,
-        coding: &Options,
+        name: &Path,
+        format: SourceFormat,
+        options: &PackOptions,
         aim: Aim,
     ) -> Result<Self> {
         let mut reader = Self {
             input: input.clone(),
             pages: None,
-            coding: coding.clone(),
+            coding: options.coding.clone(),
             aim,
             ready: VecDeque::new(),
             claims: Claims::default(),
@@ -67,10 +69,17 @@ impl<'a> SourceReader<'a> {
             reader.carried_images = u32::from(format != SourceFormat::Other);
             return Ok(reader);
         }
-        let reading = reading.limits(coding.limits).pass_over_other_pages(aim != Aim::Pages);
+        let carries_other_pages = aim != Aim::Pages;
+        let reading = options
+            .reading
+            .limits(options.coding.limits)
+            .pass_over_other_pages(carries_other_pages);
         match formats::read(BufReader::new(input.clone()), name, reading) {
             Ok(pages) => reader.pages = Some(pages),
             Err(error) => reader.tolerate(error)?,
+        }
+        while reader.ready.is_empty() && !reader.has_ended() {
+            reader.advance_by(1)?;
         }
         Ok(reader)
     }
@@ -84,19 +93,34 @@ impl<'a> SourceReader<'a> {
         !self.summary.warnings.is_empty() || self.carried_images > 0
     }
 
+    /// Whether the source, as far as it is read, should get a recipe that nobody asked for.
+    pub fn deserves_recipe(&self) -> bool {
+        self.falls_short() || self.is_recoded()
+    }
+
     /// Whether nearly all the image data so far can be coded again.
-    pub fn is_recoded(&self) -> bool {
+    fn is_recoded(&self) -> bool {
         let carried = self.image_bytes.saturating_sub(self.summary.recoded_bytes);
         carried <= self.image_bytes / CARRIED_SHARE + SPARE_CARRIED_BYTES
     }
 
-    /// Reads a page for each thread.
+    /// Reads a page or, for a recipe, a page for each thread.
     pub fn advance(&mut self) -> Result<()> {
-        self.advance_by(if self.aim != Aim::Pages { self.coding.pool.thread_count() } else { 1 })
+        self.advance_by(if self.aim == Aim::Pages { 1 } else { self.coding.pool.thread_count() })
     }
 
     /// Reads up to so many pages, and makes ready those that are to be stored.
-    pub fn advance_by(&mut self, most: usize) -> Result<()> {
+    fn advance_by(&mut self, most: usize) -> Result<()> {
+        let batch = self.read_batch(most)?;
+        if self.aim != Aim::Pages {
+            return self.recode(batch);
+        }
+        self.summary.pages += batch.len() as u32;
+        self.ready.extend(batch.into_iter().map(|read| read.page));
+        Ok(())
+    }
+
+    fn read_batch(&mut self, most: usize) -> Result<Vec<SourcePage>> {
         let mut batch = Vec::new();
         let mut bytes = 0;
         while batch.len() < most
@@ -106,11 +130,11 @@ impl<'a> SourceReader<'a> {
             bytes += read.page.bitmap.as_bytes().len();
             batch.push(read);
         }
-        if self.aim == Aim::Pages {
-            self.summary.pages += batch.len() as u32;
-            self.ready.extend(batch.into_iter().map(|read| read.page));
-            return Ok(());
-        }
+        Ok(batch)
+    }
+
+    /// Finds the bytes that each page gives back. A document's page is stored only if that pays.
+    fn recode(&mut self, batch: Vec<SourcePage>) -> Result<()> {
         let input = &self.input;
         let coding = &self.coding;
         let is_document = self.is_document();

@@ -33,7 +33,6 @@ pub struct Summary {
 
 impl Summary {
     pub(super) fn new(format: SourceFormat) -> Self {
-        let (warnings, unstored) = Default::default();
         Self {
             format,
             pages: 0,
@@ -41,8 +40,8 @@ impl Summary {
             recoded_bytes: 0,
             jbig2_bytes_for_best: 0,
             thresholded: false,
-            warnings,
-            unstored,
+            warnings: Vec::new(),
+            unstored: Vec::new(),
         }
     }
 

@@ -17,59 +17,35 @@ use std::path::Path;
 /// Each takes up to 50 MB to compress.
 const SECTIONS_AT_ONCE: usize = 2;
 
+/// When a source's pages are followed by a recipe.
+#[derive(Clone, Copy, PartialEq)]
+enum RecipeRule {
+    Never,
+    /// If it still deserves one when all its pages have been read.
+    IfDeserved,
+    /// Even if it saves nothing.
+    Always,
+}
+
 /// Starts on a source, which is all of `input`. Most refusals come at once.
 pub(crate) fn take_apart<'a>(
     input: impl Read + Seek + Send + 'a,
     name: &Path,
     options: &PackOptions,
 ) -> Result<Parts<'a>> {
-    use SourceFormat::{Bmp, Other, Pam, Pbm, Pdf, Pgm, Ppm, Tiff};
     let input = SharedInput::new(input)?;
-    let mut start = Vec::new();
-    input.append(0..input.length().min(bytes_to_identify(name) as u64), &mut start)?;
-    let format = identify(&start, name)
-        .or((options.keep == Keep::All).then_some(Other))
-        .ok_or_else(|| Error::invalid("not an image in a format that hcimg reads"))?;
-    let keep = match (options.keep, format) {
-        _ if options.reading.threshold.is_some() => Keep::Pages,
-        (Keep::Auto, Pdf) => Keep::Exact,
-        (Keep::Auto, Tiff | Pbm | Pgm | Ppm | Pam | Bmp) => Keep::Auto,
-        (Keep::Auto, _) => Keep::Pages,
-        (keep, _) => keep,
+    let format = format_of(&input, name, options.keep)?;
+    let keep = keep_for(format, options);
+    let open = |aim| SourceReader::open(&input, name, format, options, aim);
+    let (reader, rule) = match keep {
+        Keep::Pages => (open(Aim::Pages)?, RecipeRule::Never),
+        Keep::Auto => open_on_trial(open)?,
+        Keep::Exact => (open(Aim::Recipe)?, RecipeRule::Always),
+        Keep::All => (open(Aim::RecipeOfAnything)?, RecipeRule::Always),
     };
-    let open = |aim| {
-        let mut reader =
-            SourceReader::open(&input, (name, format), options.reading, &options.coding, aim)?;
-        while reader.ready.is_empty() && !reader.has_ended() {
-            reader.advance_by(1)?;
-        }
-        Ok::<_, Error>(reader)
-    };
-    let mut aim = match keep {
-        Keep::Pages => Aim::Pages,
-        Keep::Auto | Keep::Exact => Aim::Recipe,
-        Keep::All => Aim::RecipeOfAnything,
-    };
-    let mut reader = open(aim)?;
-    // The origin must say whether a recipe may follow. If the first page gives no reason for one,
-    // the others are tried before any is written.
-    if keep == Keep::Auto && !deserves_recipe(&reader) {
-        while !reader.has_ended() && !reader.falls_short() {
-            reader.advance()?;
-            reader.ready.truncate(1);
-        }
-        if !deserves_recipe(&reader) {
-            aim = Aim::Pages;
-        }
-        if reader.summary.pages > 1 {
-            drop(reader);
-            reader = open(aim)?;
-        }
-    }
     if reader.ready.is_empty() && !reader.is_document() && keep != Keep::All {
         return Err(Error::invalid("it holds no pages"));
     }
-    let is_exact = aim != Aim::Pages;
     let label = Label {
         name: name.file_name().unwrap_or_default().as_encoded_bytes().to_vec(),
         format: format.extension().into(),
@@ -78,26 +54,63 @@ pub(crate) fn take_apart<'a>(
     Ok(Parts {
         input,
         coding: options.coding.clone(),
-        is_exact,
-        insists: matches!(keep, Keep::Exact | Keep::All),
-        ready: [Part::Origin { label, is_exact }].into(),
+        rule,
+        ready: [Part::Origin { label, is_exact: rule != RecipeRule::Never }].into(),
         reader,
         stage: Stage::Pages,
     })
 }
 
-fn deserves_recipe(reader: &SourceReader) -> bool {
-    reader.falls_short() || reader.is_recoded()
+fn format_of(input: &SharedInput, name: &Path, keep: Keep) -> Result<SourceFormat> {
+    let mut start = Vec::new();
+    input.append(0..input.length().min(bytes_to_identify(name) as u64), &mut start)?;
+    identify(&start, name)
+        .or((keep == Keep::All).then_some(SourceFormat::Other))
+        .ok_or_else(|| Error::invalid("not an image in a format that hcimg reads"))
+}
+
+/// What is kept of a source in this format. `Keep::Auto` is left only if its contents must decide.
+fn keep_for(format: SourceFormat, options: &PackOptions) -> Keep {
+    use SourceFormat::{Bmp, Pam, Pbm, Pdf, Pgm, Ppm, Tiff};
+    match (options.keep, format) {
+        _ if options.reading.threshold.is_some() => Keep::Pages,
+        (Keep::Auto, Pdf) => Keep::Exact,
+        (Keep::Auto, Tiff | Pbm | Pgm | Ppm | Pam | Bmp) => Keep::Auto,
+        (Keep::Auto, _) => Keep::Pages,
+        (keep, _) => keep,
+    }
+}
+
+/// The origin is written first, and must say whether a recipe may follow. So if the first page
+/// gives no reason for one, the others are tried before any is written.
+fn open_on_trial<'a>(
+    open: impl Fn(Aim) -> Result<SourceReader<'a>>,
+) -> Result<(SourceReader<'a>, RecipeRule)> {
+    let mut trial = open(Aim::Recipe)?;
+    if trial.deserves_recipe() {
+        return Ok((trial, RecipeRule::IfDeserved));
+    }
+    while !trial.has_ended() && !trial.falls_short() {
+        trial.advance()?;
+        trial.ready.truncate(1);
+    }
+    let (aim, rule) = match trial.deserves_recipe() {
+        true => (Aim::Recipe, RecipeRule::IfDeserved),
+        false => (Aim::Pages, RecipeRule::Never),
+    };
+    // The trial has kept the first page, so a source of one page need not be read again.
+    if trial.summary.pages <= 1 {
+        return Ok((trial, rule));
+    }
+    drop(trial);
+    Ok((open(aim)?, rule))
 }
 
 /// The parts of one source. Nothing follows an error.
 pub(crate) struct Parts<'a> {
     input: SharedInput<'a>,
     coding: Options,
-    /// Its origin says that a recipe may follow.
-    is_exact: bool,
-    /// A recipe is wanted even if it saves nothing.
-    insists: bool,
+    rule: RecipeRule,
     reader: SourceReader<'a>,
     stage: Stage<'a>,
     ready: VecDeque<Part>,
@@ -134,17 +147,28 @@ impl<'a> Parts<'a> {
             self.ready.extend(reader.ready.drain(..).map(Part::Page));
         } else if !reader.has_ended() {
             reader.advance()?;
-        } else if self.is_exact && (self.insists || deserves_recipe(reader)) {
-            let claims = std::mem::take(&mut reader.claims);
-            let layout =
-                Layout::new(self.input.clone(), claims, self.coding.method != Method::Fast);
-            return Ok(Stage::Recipe { layout: Box::new(layout), packed_bytes: 0 });
         } else {
-            reader.summary.recoded_bytes = 0;
-            self.ready.push_back(if self.is_exact { Part::Seal(None) } else { Part::End });
-            return Ok(Stage::Done);
+            return Ok(self.end_pages());
         }
         Ok(Stage::Pages)
+    }
+
+    fn end_pages(&mut self) -> Stage<'a> {
+        let last_part = match self.rule {
+            RecipeRule::Never => Part::End,
+            RecipeRule::IfDeserved if !self.reader.deserves_recipe() => Part::Seal(None),
+            RecipeRule::IfDeserved | RecipeRule::Always => return self.start_recipe(),
+        };
+        self.reader.summary.recoded_bytes = 0;
+        self.ready.push_back(last_part);
+        Stage::Done
+    }
+
+    fn start_recipe(&mut self) -> Stage<'a> {
+        let claims = std::mem::take(&mut self.reader.claims);
+        let inflates = self.coding.method != Method::Fast;
+        let layout = Box::new(Layout::new(self.input.clone(), claims, inflates));
+        Stage::Recipe { layout, packed_bytes: 0 }
     }
 
     fn advance_recipe(
@@ -177,9 +201,13 @@ impl<'a> Parts<'a> {
             || reader.falls_short()
             || !reader.summary.unstored.is_empty()
             || !self.has_pages();
-        let length = self.input.length();
-        let carried_images = reader.carried_images;
-        Recipe { length, sha256, carried_images, holds_more, packed_bytes }
+        Recipe {
+            length: self.input.length(),
+            sha256,
+            carried_images: reader.carried_images,
+            holds_more,
+            packed_bytes,
+        }
     }
 }
 

@@ -28,8 +28,7 @@ pub(crate) fn is_darker(a: Color, b: Color) -> bool {
 }
 
 /// Whether every pixel has the given bit.
-fn is_solid(bitmap: &Bitmap, bit: bool) -> bool {
-    let fill = if bit { 0xFF } else { 0 };
+fn is_filled_with(bitmap: &Bitmap, fill: u8) -> bool {
     let last = fill & last_byte_mask(bitmap.width());
     bitmap.as_bytes().chunks_exact(bitmap.stride()).all(|row| {
         row[row.len() - 1] == last && row[..row.len() - 1].iter().all(|&byte| byte == fill)
@@ -44,9 +43,9 @@ pub(crate) fn canonical_page(mut bitmap: Bitmap, [mut paper, mut ink]: [Color; 2
             bitmap.bytes_mut().fill(0);
         }
         let opposite = |color| if lightness(color) < 0x8000 { Color::WHITE } else { Color::BLACK };
-        if is_solid(&bitmap, false) {
+        if is_filled_with(&bitmap, 0) {
             ink = opposite(paper);
-        } else if is_solid(&bitmap, true) {
+        } else if is_filled_with(&bitmap, 0xFF) {
             paper = opposite(ink);
         }
         if is_darker(paper, ink) {

@@ -1,7 +1,7 @@
 //! The fuzz target for repairing and salvaging.
 
+use crate::base::fuzzing::{limits, use_one_thread};
 use crate::container::mend::with_checksums;
-use crate::fuzzing::{limits, use_one_thread};
 use crate::salvage;
 use crate::{Reader, original};
 

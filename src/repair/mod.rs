@@ -3,6 +3,7 @@
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
 
+use crate::base::memory::Spool;
 use crate::base::shared_input::SharedInput;
 use crate::container::repair::{self, Draft};
 use crate::{Error, Limits, Result};
@@ -39,15 +40,12 @@ pub fn repair(file: &[u8], copy: Option<&[u8]>, limits: Limits) -> Result<Vec<u8
     Ok(bytes)
 }
 
-/// Makes a temporary file, for what a recipe holds back.
-type Spool = Option<fn() -> io::Result<std::fs::File>>;
-
 /// The file as it once was, to be read from its start.
 pub(crate) fn mended<'a>(
     file: &SharedInput<'a>,
     copy: Option<&SharedInput<'a>>,
     limits: Limits,
-    spool: Spool,
+    spool: Option<Spool>,
 ) -> Result<Draft<'a>> {
     let with = |copy: &SharedInput<'a>| {
         let mut draft = repair::draft(file, copy, limits)?;
@@ -72,7 +70,7 @@ use crate::original::salvage::confirm;
 
 /// Recipes cannot be followed, so no fix can be accepted that needs a source's hash.
 #[cfg(not(feature = "original"))]
-fn confirm(draft: &mut Draft, limits: Limits, _: Spool) -> Result<()> {
+fn confirm(draft: &mut Draft, limits: Limits, _: Option<Spool>) -> Result<()> {
     if draft.hurt_spans().any(|(_, proof)| *proof != repair::Proof::Reading) {
         return Err(repair::unconfirmed());
     }

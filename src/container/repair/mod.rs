@@ -18,11 +18,8 @@ mod tiles;
 mod walk;
 
 pub(crate) use draft::Draft;
-pub(crate) use odds::Proof;
+pub(crate) use odds::{MOST_TRIALS, Proof};
 pub(crate) use walk::draft;
-
-/// How many combinations of fixes are tried. Each trial may decode the whole file.
-pub(crate) const MOST_TRIALS: usize = 32;
 
 pub(crate) fn unconfirmed() -> crate::Error {
     crate::Error::invalid("too much is wrong for a fix to be certain")

@@ -10,6 +10,8 @@ use crate::Attributes;
 const MOST_UNCONFIRMED: u64 = 1 << 24;
 /// Where something can, each fix that fits by accident costs a decoding. This allows 8 of them.
 const MOST_CONFIRMED: u64 = 8 << 32;
+/// How many combinations of fixes are tried. Each trial may decode the whole file.
+pub(crate) const MOST_TRIALS: usize = 32;
 
 /// The second check that a fix must pass.
 #[derive(Clone, Debug, PartialEq)]

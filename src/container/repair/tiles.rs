@@ -1,8 +1,7 @@
 //! Mending tiles and layers, and choosing among their fixes by the checksums of the pixels.
 
-use super::MOST_TRIALS;
 use super::draft::{Doubt, Draft};
-use super::odds::widest_burst;
+use super::odds::{MOST_TRIALS, widest_burst};
 use super::span::Copies;
 use crate::codec::grid::Grid;
 use crate::container::packed_page::MODEL_IS_LOST;

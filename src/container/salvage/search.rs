@@ -133,7 +133,10 @@ impl<R: Read> Searcher<R> {
     fn start_file(&mut self) -> Result<()> {
         self.numbering.start_file();
         match record::start_file(&mut self.input) {
-            Ok(true) => (self.state, self.chain) = (State::AtRecord, Some(Chain::new())),
+            Ok(true) => {
+                self.state = State::AtRecord;
+                self.chain = Some(Chain::new());
+            }
             Ok(false) => self.state = State::Done,
             Err(error @ Error::Io(_)) => return Err(error),
             // An unknown version too may be a damaged byte.
@@ -144,8 +147,8 @@ impl<R: Read> Searcher<R> {
 
     fn read_record(&mut self) -> Result<()> {
         let frame = match record::peek(&mut self.input)? {
-            Ok(frame) => frame,
-            Err(flaw) => return self.pass_flaw(flaw),
+            record::Found::Record(frame) => frame,
+            record::Found::Flaw(flaw) => return self.pass_flaw(flaw),
         };
         self.state = State::AtRecord;
         self.is_end_due = frame.kind != record::END;
@@ -186,7 +189,7 @@ impl<R: Read> Searcher<R> {
         if self.state == State::AtRecord {
             self.lose_the_way(flaw.at(self.input.position()));
         }
-        if let (Flaw::Checksum, Ok(head)) = (flaw, record::peek_head(&mut self.input)?) {
+        if let (Flaw::Checksum, Some(head)) = (flaw, record::peek_head(&mut self.input)?) {
             self.waste(head.length)?;
             // The records of an `.hci` that a recipe carries are not this file's own.
             let is_start = |bytes: &[u8]| bytes == FILE_START;

@@ -27,7 +27,8 @@ fn losses<P>(findings: impl Iterator<Item = crate::Result<Finding<P>>>) -> Vec<S
 
 /// The indices of the pages that do not come back whole. All that does come back must be right.
 fn lost_pages(pages: &[Page], damaged: &[u8]) -> Vec<u32> {
-    let (mut missing, mut is_reported): (Vec<u32>, _) = ((0..pages.len() as u32).collect(), false);
+    let mut missing: Vec<u32> = (0..pages.len() as u32).collect();
+    let mut is_reported = false;
     for finding in super::pages(Reader::new(damaged)) {
         let Finding::Page { index, page, lost } = finding.unwrap() else {
             is_reported = true;

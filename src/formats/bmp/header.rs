@@ -1,6 +1,6 @@
 //! A BMP's headers and palette.
 
-use crate::formats::byte_reader::{ByteReader, integer};
+use crate::formats::byte_reader::{ByteReader, from_little_endian};
 use crate::formats::metadata::{ICC, Notes};
 use crate::formats::resolution;
 use crate::{Color, Error, Result, Unit};
@@ -45,7 +45,7 @@ pub(super) struct BmpHeader {
 
 /// A field that a short header lacks is zero.
 fn field(header: &[u8], at: usize, size: usize) -> u32 {
-    header.get(at..at + size).map_or(0, |bytes| integer(bytes, false) as u32)
+    header.get(at..at + size).map_or(0, |bytes| from_little_endian(bytes) as u32)
 }
 
 impl BmpHeader {

@@ -10,6 +10,7 @@ use crate::formats::options::ReadOptions;
 use crate::formats::samples::{Alpha, ColorModel, SampleLayout};
 use crate::formats::source_page::SourcePage;
 use crate::formats::stream::{Coding, Stream};
+use crate::formats::trailing::Trailing;
 use crate::{Error, Result};
 use std::io::Read;
 
@@ -24,27 +25,31 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
     let input = &mut input;
     let indexed =
         |palette, depth| SampleLayout::new(ColorModel::Palette(palette), Alpha::None, depth);
-    let (canvas, has_more_rows) = match header.storage(input)? {
-        PixelForm::Runs => read_runs(&header, indexed(header.palette(input)?, 8), input, options)?,
+    let mut has_more_rows = false;
+    let canvas = match header.storage(input)? {
+        PixelForm::Runs => {
+            let layout = indexed(header.palette(input)?, 8);
+            let canvas;
+            (canvas, has_more_rows) = read_runs(&header, layout, input, options)?;
+            canvas
+        }
         PixelForm::Indices => {
             let layout = indexed(header.palette(input)?, header.depth as usize);
-            (read_rows(&header, layout, input, options, |_| {})?, false)
+            read_rows(&header, layout, input, options, |_| {})?
         }
         PixelForm::Bgr => {
             let layout = SampleLayout::new(ColorModel::Rgb, Alpha::None, 8);
             let to_rgb = |row: &mut [u8]| row.chunks_exact_mut(3).for_each(<[u8]>::reverse);
-            (read_rows(&header, layout, input, options, to_rgb)?, false)
+            read_rows(&header, layout, input, options, to_rgb)?
         }
-        PixelForm::Fields(masks) => {
-            (read_fields(&header, masks, input, &mut notes, options)?, false)
-        }
+        PixelForm::Fields(masks) => read_fields(&header, masks, input, &mut notes, options)?,
     };
     let end = input.position();
     let profile = profile.filter(|profile| profile.end > end);
     let spare =
         profile.as_ref().map_or(input.length(), |profile| profile.start).saturating_sub(end);
     let may_be_rows =
-        spare >= header.row_bytes() && (profile.is_some() || !input.has_only_padding()?);
+        spare >= header.row_bytes() && (profile.is_some() || !Trailing::read(input)?.is_padding());
     if has_more_rows || may_be_rows {
         let count = header.height;
         notes.warn(format!(
@@ -52,7 +57,7 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
         ));
     }
     input.go_to(profile.map_or(end, |profile| profile.end))?;
-    notes.skip_trailing(input)?;
+    Trailing::read(input)?.report(&mut notes);
     canvas.finish(notes)
 }
 

@@ -69,8 +69,15 @@ impl<'a> RowDecoder<'a> {
     pub fn new(cursor: CodeCursor<'a>, coding: Coding, width: u32) -> Self {
         let needs_end_of_line = coding.parts_rows() && { cursor }.end_of_line();
         let changes = vec![width; SENTINELS];
-        let above = Vec::new();
-        Self { cursor, coding, width, needs_end_of_line, previous: None, changes, above }
+        Self {
+            cursor,
+            coding,
+            width,
+            needs_end_of_line,
+            previous: None,
+            changes,
+            above: Vec::new(),
+        }
     }
 
     /// The latest row's changes.

@@ -72,8 +72,11 @@ fn count_surplus(decoder: &mut RowDecoder, shape: Shape, coverage: &mut Coverage
     let mut end = decoder.cursor;
     let mut rows = 0;
     let mut is_drawn = false;
+    let may_be_last = true;
     while !end.is_spent()
-        && decoder.next_row(true).is_some_and(|trust| shape.is_delimited || trust == Trust::Sound)
+        && decoder
+            .next_row(may_be_last)
+            .is_some_and(|trust| shape.is_delimited || trust == Trust::Sound)
     {
         is_drawn |= decoder.changes().iter().any(|&column| 0 < column && column < shape.width);
         rows += 1;

@@ -2,7 +2,7 @@
 
 use super::tags::{self, Value};
 use super::usage::Usage;
-use crate::formats::byte_reader::{ByteReader, cut_short, integer};
+use crate::formats::byte_reader::{ByteReader, cut_short, from_little_endian, integer};
 use crate::{Error, Result};
 
 pub(crate) struct TiffFile<'a> {
@@ -201,7 +201,7 @@ impl<'a> TiffFile<'a> {
             .filter(|_| is_whole(entry.kind))
             .ok_or_else(|| bad_tag(tag))?;
         let bytes = self.value(entry, most)?.bytes;
-        Ok(bytes.chunks_exact(size).map(|b| integer(b, false)).collect())
+        Ok(bytes.chunks_exact(size).map(from_little_endian).collect())
     }
 
     pub fn number(&mut self, directory: &Directory, tag: u16) -> Result<Option<u64>> {

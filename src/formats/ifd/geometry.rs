@@ -2,7 +2,7 @@
 
 use super::directory::{Directory, Entry, TiffFile};
 use super::tags;
-use crate::formats::byte_reader::integer;
+use crate::formats::byte_reader::from_little_endian;
 use crate::formats::metadata::Notes;
 use crate::formats::resolution;
 use crate::{Orientation, Ratio, Resolution, Unit};
@@ -40,7 +40,7 @@ fn fraction(file: &mut TiffFile, entry: Option<&Entry>) -> Option<[u32; 2]> {
         return Some([0, 1]);
     };
     let bytes = file.value(entry, 1).ok()?.bytes;
-    let number = |bytes: &[u8]| integer(bytes, false) as u32;
+    let number = |bytes: &[u8]| from_little_endian(bytes) as u32;
     match entry.kind {
         tags::RATIONAL => Some([number(&bytes[..4]), number(&bytes[4..])]),
         tags::SHORT | tags::LONG => Some([number(&bytes), 1]),

@@ -3,7 +3,7 @@
 use super::fields;
 use super::tags::{self, Value};
 use crate::Field;
-use crate::formats::byte_reader::integer;
+use crate::formats::byte_reader::from_little_endian;
 use crate::formats::metadata;
 
 /// Enough to show a page number, a tie point or a short list in full.
@@ -79,7 +79,7 @@ fn show(Value { kind, bytes }: &Value) -> Option<String> {
 }
 
 fn number(kind: u16, bytes: &[u8]) -> String {
-    let bits = integer(bytes, false);
+    let bits = from_little_endian(bytes);
     let unused = 64 - 8 * bytes.len();
     let fraction = |part| format!("{}/{}", number(part, &bytes[..4]), number(part, &bytes[4..]));
     match kind {

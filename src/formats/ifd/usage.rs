@@ -28,9 +28,9 @@ impl Usage {
         self.0.values().next_back().copied().unwrap_or(0)
     }
 
-    /// What lies between the ranges, and last what lies after them.
-    pub fn gaps(&self, length: u64) -> Vec<Range<u64>> {
-        let starts = self.0.keys().skip(1).chain([&length]);
+    /// What lies between the ranges.
+    pub fn gaps(&self) -> Vec<Range<u64>> {
+        let starts = self.0.keys().skip(1);
         self.0.values().zip(starts).map(|(&from, &to)| from..to).collect()
     }
 }

@@ -45,7 +45,8 @@ impl Decoder {
         let (stream, is_cut) = segment::trimmed(stream);
         let open = |settings: &DecodeSettings| Page::new_embedded(&stream, Some(globals), settings);
         let page = open(&DecodeSettings::default()).map_err(damaged)?;
-        let [width, height] = [page.width(), page.height()];
+        let width = page.width();
+        let height = page.height();
         limits.check_size(width, height)?;
         let mut bitmap = Bitmap::new(width, height)?;
         let pixels = u64::from(width) * u64::from(height);

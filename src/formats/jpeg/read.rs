@@ -11,6 +11,7 @@ use crate::formats::metadata::{COMMENT, ICC, Notes, XMP};
 use crate::formats::options::ReadOptions;
 use crate::formats::samples::{Alpha, ColorModel, SampleLayout};
 use crate::formats::source_page::SourcePage;
+use crate::formats::trailing::Trailing;
 use crate::formats::{exif, resolution};
 use crate::{Error, Result, Unit};
 use std::ops::RangeInclusive;
@@ -28,7 +29,7 @@ pub(in crate::formats) fn read(mut input: ByteReader, options: ReadOptions) -> R
     let data = input.vec(input.length())?;
     let mut notes = Notes::default();
     input.go_to(segments::walk(&data, |segment| keep_segment(segment, &mut notes))? as u64)?;
-    notes.skip_trailing(&mut input)?;
+    Trailing::read(&mut input)?.report(&mut notes);
     let image = JpegImage::open(&data)?;
     check_size(image.width, image.height, options)?;
     if let Some(profile) = image.decoder.icc_profile() {

@@ -4,7 +4,7 @@
 //! that are left over. So the codes are counted here, without working out their values.
 
 use super::segments::{self, JpegSegment};
-use crate::formats::byte_reader::integer;
+use crate::formats::byte_reader::from_big_endian;
 use crate::{Error, Result};
 
 const LONGEST_CODE: u32 = 16;
@@ -76,7 +76,7 @@ impl ScanChecker {
                         Some(CodeTable::new(counts, symbols)?);
                 }
             }
-            0xDD => self.restart_interval = integer(data.get(..2)?, true) as usize,
+            0xDD => self.restart_interval = from_big_endian(data.get(..2)?) as usize,
             0xDA => self.scan(data, following)?,
             _ => {}
         }

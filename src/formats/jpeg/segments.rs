@@ -1,7 +1,7 @@
 //! The marked segments that a JPEG is made of.
 
 use crate::Result;
-use crate::formats::byte_reader::{cut_short, integer};
+use crate::formats::byte_reader::{cut_short, from_big_endian};
 
 pub(super) const END_OF_IMAGE: u8 = 0xD9;
 
@@ -24,7 +24,7 @@ pub(super) fn walk<'a>(
         if marker == END_OF_IMAGE {
             return Ok(image.len() - rest.len());
         }
-        let length = integer(rest.get(..2).ok_or_else(cut_short)?, true) as usize;
+        let length = from_big_endian(rest.get(..2).ok_or_else(cut_short)?) as usize;
         let data = rest.get(2..length).ok_or_else(cut_short)?;
         let following;
         (following, rest) = rest[length..].split_at(next_marker(&rest[length..])?);

@@ -3,35 +3,12 @@
 use crate::base::limits::MAX_METADATA_BYTES;
 use crate::formats::byte_reader::{ByteReader, cut_short};
 use crate::formats::metadata::{COMMENT, Notes};
+use crate::formats::signatures::is_space;
 use crate::{Error, Result};
 use std::io::BufRead;
 
-/// Editors put this before plain files.
-pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// Netpbm's own limit for a line of a PAM header.
 pub(super) const LONGEST_LINE: usize = 256;
-
-pub(super) fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t'..=b'\r')
-}
-
-/// The digit after the `P`, if an image starts here. It must lead on to a size, a keyword or a
-/// comment, since notes may begin with "P1" too.
-pub(in crate::formats) fn kind(start: &[u8]) -> Option<u8> {
-    let start = start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start);
-    let &[b'P', kind @ b'1'..=b'7', next, ..] = start.trim_ascii_start() else {
-        return None;
-    };
-    let rest = &start.trim_ascii_start()[2..];
-    let mut words = rest.split(|&byte| is_space(byte)).filter(|word| !word.is_empty());
-    let leads_on = if kind == b'7' {
-        let keywords = ["#", "WIDTH", "HEIGHT", "DEPTH", "MAXVAL", "TUPLTYPE"];
-        words.next().is_some_and(|word| keywords.iter().any(|k| word.starts_with(k.as_bytes())))
-    } else {
-        words.take(2).flatten().take_while(|&&byte| byte != b'#').all(u8::is_ascii_digit)
-    };
-    (leads_on && (is_space(next) || next == b'#')).then_some(kind)
-}
 
 pub(super) struct Lexer<'a> {
     pub input: ByteReader<'a>,

@@ -6,6 +6,5 @@ mod lexer;
 mod read;
 mod write;
 
-pub(super) use lexer::kind;
 pub(super) use read::{NetpbmPages, survey};
 pub(super) use write::{holds, write, write_header, write_rows};

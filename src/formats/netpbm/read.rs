@@ -1,6 +1,6 @@
 //! Reading a Netpbm file's images in order.
 
-use super::lexer::{BYTE_ORDER_MARK, LONGEST_LINE, Lexer, is_space, kind};
+use super::lexer::{LONGEST_LINE, Lexer};
 use crate::base::memory::zeroed;
 use crate::formats::byte_reader::{ByteReader, cut_short};
 use crate::formats::canvas::{Canvas, Span, check_size};
@@ -8,8 +8,10 @@ use crate::formats::footprint::{Survey, canvas_bytes};
 use crate::formats::metadata::{Notes, PageReader};
 use crate::formats::options::ReadOptions;
 use crate::formats::samples::{Alpha, ColorModel, SampleLayout};
+use crate::formats::signatures::{BYTE_ORDER_MARK, is_space, netpbm_kind};
 use crate::formats::source_page::SourcePage;
 use crate::formats::stream::{Coding, Stream};
+use crate::formats::trailing::Trailing;
 use crate::{Error, Result};
 use std::io::{BufRead, Read};
 
@@ -164,7 +166,7 @@ impl<'a> NetpbmPages<'a> {
         self.lexer.skip_blanks()?;
         let Lexer { input, notes } = &mut self.lexer;
         let next = input.look_ahead(LONGEST_LINE)?;
-        if next.is_empty() || next[0] == b'P' && kind(&next).is_some() {
+        if next.is_empty() || next[0] == b'P' && netpbm_kind(&next).is_some() {
             return Ok(());
         }
         // Any text may follow a plain image. More pixels suggest a wrong size, or line ends that
@@ -176,7 +178,8 @@ impl<'a> NetpbmPages<'a> {
                 "{extra} bytes follow the pixels that the header announces"
             )));
         }
-        notes.skip_trailing(input)
+        Trailing::read(input)?.report(notes);
+        Ok(())
     }
 
     fn plain_bits(&mut self, width: u32, row: &mut [u8]) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Fuzz targets for the PDF reader and for JBIG2.
 
+use crate::base::fuzzing::limits;
 use crate::formats::{self, ReadOptions, jbig2};
-use crate::fuzzing::limits;
 use std::io::Cursor;
 
 /// Whole PDFs: objects, filters, encryption, content and images. Other input is taken as the content

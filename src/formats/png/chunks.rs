@@ -2,10 +2,11 @@
 
 use super::names::*;
 use crate::base::limits::MAX_METADATA_BYTES;
-use crate::formats::byte_reader::{ByteReader, integer};
+use crate::formats::byte_reader::{ByteReader, from_big_endian};
 use crate::formats::canvas::animated;
 use crate::formats::metadata::{ICC, Notes, TEXT, XMP, from_latin1};
 use crate::formats::samples::SampleLayout;
+use crate::formats::trailing::Trailing;
 use crate::formats::{exif, resolution};
 use crate::{Error, Result, Unit};
 use std::io::Read;
@@ -39,7 +40,7 @@ impl PngHeader {
         if !is_sound || !is_known || compression != 0 || filtering != 0 || interlacing > 1 {
             return Err(Error::invalid("the PNG's IHDR chunk is damaged"));
         }
-        let [width, height] = [0, 4].map(|at| integer(&data[at..at + 4], true) as u32);
+        let [width, height] = [0, 4].map(|at| from_big_endian(&data[at..at + 4]) as u32);
         Ok(Self { width, height, depth, color_type, is_interlaced: interlacing == 1 })
     }
 
@@ -76,7 +77,7 @@ impl Chunks {
             let data = input.vec(length)?;
             let is_sound = input.array()? == checksum(&name, &data);
             if &name == b"IEND" && length == 0 {
-                chunks.notes.skip_trailing(input)?;
+                Trailing::read(input)?.report(&mut chunks.notes);
                 return Ok(chunks);
             }
             if !is_sound && (name[0].is_ascii_uppercase() || &name == b"tRNS") {
@@ -91,7 +92,7 @@ impl Chunks {
 
     /// False if the chunk cannot be kept.
     fn take(&mut self, name: &[u8; 4], data: &[u8]) -> Result<bool> {
-        let number = |at: usize| integer(&data[at..at + 4], true) as u32;
+        let number = |at: usize| from_big_endian(&data[at..at + 4]) as u32;
         let (keyword, rest) = match data.iter().position(|&byte| byte == 0) {
             Some(end) => (&data[..end], &data[end + 1..]),
             None => (data, &[][..]),

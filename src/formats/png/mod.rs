@@ -1,7 +1,8 @@
 //! PNG. `fdeflate` inflates the pixels; the rest is ours.
 //!
-//! The `png` crate passes over chunks that it does not know, and `--rm` must learn of every one. It
-//! also stops at the last row, so that it misses surplus rows and may never reach the checksum.
+//! `--rm` must learn of everything in a file that its page does not keep. The `png` crate (0.18)
+//! can name the chunks that it skips, but only in its `StreamingDecoder`, which leaves the rows
+//! filtered. It also takes surplus rows, a missing checksum and bytes after the checksum in silence.
 
 mod chunks;
 mod filters;

@@ -62,8 +62,15 @@ impl<'a> TileAccount<'a> {
         for (index, place) in grid.places.iter().enumerate() {
             budget.claim(place.map_or(0, |p| p.length), grid.expanded_bytes(index), is_deep)?;
         }
-        let (flaws, streams) = Default::default();
-        Ok(Self { storage, budget, file_length, flaws, streams, stray_bytes: 0, usage })
+        Ok(Self {
+            storage,
+            budget,
+            file_length,
+            flaws: Flaws::default(),
+            streams: Vec::new(),
+            stray_bytes: 0,
+            usage,
+        })
     }
 
     /// Enters a decoded tile, unless it shows that the page cannot be read.
@@ -86,9 +93,8 @@ impl<'a> TileAccount<'a> {
 
         let is_measured = !place.is_delimited && compression != Compression::Jpeg;
         let end = place.start + if is_measured { coverage.length } else { place.length };
-        let width = grid.tile_width;
         let height = region.height + padding_rows as u32;
-        let held = Region { width, height, ..region };
+        let held = Region { width: grid.tile_width, height, ..region };
         self.streams.extend(self.storage.stream(held, compression, place.start..end));
         self.usage.add(place.start..end);
         Ok(())

@@ -3,6 +3,7 @@
 use super::compression::Compression;
 use crate::formats::coverage::Coverage;
 use crate::formats::lzw::Lzw;
+use crate::formats::packbits::PackBits;
 use crate::{Error, Result};
 use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
@@ -40,7 +41,7 @@ impl<'a> Expander<'a> {
                 }
             }
             Compression::Deflate => Box::new(flate2::bufread::ZlibDecoder::new(data)),
-            Compression::PackBits => Box::new(PackBits { data, left: 0, repeated: None }),
+            Compression::PackBits => Box::new(PackBits::new(data)),
             Compression::None | Compression::Fax(_) | Compression::Jpeg => Box::new(data),
         };
         Ok(Self { bytes, compression, taken })
@@ -123,41 +124,5 @@ impl<R: BufRead> BufRead for Counted<R> {
     fn consume(&mut self, count: usize) {
         self.data.consume(count);
         self.taken.update(|taken| taken + count as u64);
-    }
-}
-
-/// Shorter than the glue that a crate for it would need.
-struct PackBits<R> {
-    data: R,
-    /// Bytes left of the current run or literal.
-    left: usize,
-    repeated: Option<u8>,
-}
-
-impl<R: BufRead> PackBits<R> {
-    fn byte(&mut self) -> io::Result<Option<u8>> {
-        let byte = self.data.fill_buf()?.first().copied();
-        self.data.consume(byte.is_some().into());
-        Ok(byte)
-    }
-}
-
-impl<R: BufRead> Read for PackBits<R> {
-    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        while self.left == 0 {
-            (self.left, self.repeated) = match self.byte()? {
-                None => return Ok(0),
-                Some(128) => (0, None),
-                Some(count @ ..128) => (usize::from(count) + 1, None),
-                Some(count) => (257 - usize::from(count), self.byte()?),
-            };
-        }
-        let mut count = self.left.min(target.len());
-        match self.repeated {
-            Some(byte) => target[..count].fill(byte),
-            None => count = self.data.read(&mut target[..count])?,
-        }
-        self.left -= count;
-        Ok(count)
     }
 }

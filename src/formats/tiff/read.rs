@@ -15,6 +15,7 @@ use crate::formats::ifd::{fields, geometry, tags};
 use crate::formats::metadata::{Notes, PageReader};
 use crate::formats::options::ReadOptions;
 use crate::formats::source_page::SourcePage;
+use crate::formats::trailing::Trailing;
 use crate::{Error, Result};
 
 pub(in crate::formats) struct TiffPages<'a> {
@@ -117,10 +118,10 @@ impl<'a> TiffPages<'a> {
     }
 
     fn end_file(&mut self, file_notes: &mut Notes) -> Result<()> {
-        let input = &mut self.file.input;
-        input.go_to(self.file.usage.end())?;
+        self.file.input.go_to(self.file.usage.end())?;
+        let trailing = Trailing::read(&mut self.file.input)?;
         // A page's data usually comes before its directory, so this is the start of a lost page.
-        if self.chain.may_be_cut && !input.has_only_padding()? {
+        if self.chain.may_be_cut && !trailing.is_padding() {
             return Err(cut_short());
         }
         if let Some(index) = self.chain.broken_at {
@@ -130,8 +131,7 @@ impl<'a> TiffPages<'a> {
                 "the pointer after page {number} leads nowhere, so pages may be missing"
             ));
         }
-        file_notes.skip_trailing(input)?;
-        unlinked::look_for_pages(&mut self.file, file_notes)
+        unlinked::report(&mut self.file, &trailing, file_notes)
     }
 }
 

@@ -93,8 +93,11 @@ impl PixelStorage {
             Compression::PackBits => (Some(Wrapper::PackBits), rows),
             Compression::Jpeg => return None,
         };
-        let is_reversed = self.is_reversed;
         let wrappers = wrapper.into_iter().collect();
-        Some(Stream { is_reversed, wrappers, ..Stream::bare(extent, coding, region) })
+        Some(Stream {
+            is_reversed: self.is_reversed,
+            wrappers,
+            ..Stream::bare(extent, coding, region)
+        })
     }
 }

@@ -5,13 +5,18 @@ use crate::Result;
 use crate::formats::byte_reader::integer;
 use crate::formats::ifd::directory::TiffFile;
 use crate::formats::ifd::tags::{STRIP_OFFSETS, TILE_OFFSETS};
-use crate::formats::metadata::{Notes, ROOM_FOR_A_PAGE};
+use crate::formats::metadata::Notes;
+use crate::formats::trailing::{ROOM_FOR_A_PAGE, Trailing};
 
-pub(super) fn look_for_pages(file: &mut TiffFile, notes: &mut Notes) -> Result<()> {
-    let gaps = file.usage.gaps(file.input.length());
+const ENTRY_BYTES: usize = 12;
+
+/// Reports the bytes that end the file, and warns of the first other gap that may hold a page.
+pub(super) fn report(file: &mut TiffFile, trailing: &Trailing, notes: &mut Notes) -> Result<()> {
+    trailing.report(notes);
+    let gaps = file.usage.gaps();
     let is_unused = |offset: u64| {
         let index = gaps.partition_point(|gap| gap.end <= offset);
-        gaps.get(index).is_some_and(|gap| gap.contains(&offset))
+        gaps.get(index).unwrap_or(&trailing.place).contains(&offset)
     };
     // A small page has one strip. An old copy of a directory points to strips that are in use.
     let is_pointer_to_unused = |entry: &[u8]| {
@@ -19,17 +24,22 @@ pub(super) fn look_for_pages(file: &mut TiffFile, notes: &mut Notes) -> Result<(
             [0..2, 4..8, 8..12].map(|field| integer(&entry[field], file.big_endian));
         matches!(tag as u16, STRIP_OFFSETS | TILE_OFFSETS) && count == 1 && is_unused(offset)
     };
-    for gap in gaps.iter().filter(|gap| !gap.is_empty()) {
+    let has_small_page = |bytes: &[u8]| bytes.windows(ENTRY_BYTES).any(is_pointer_to_unused);
+    for gap in &gaps {
         let length = gap.end - gap.start;
         file.input.go_to(gap.start)?;
         let may_be_page = match length < ROOM_FOR_A_PAGE {
-            true => file.input.vec(length)?.windows(12).any(is_pointer_to_unused),
+            true => has_small_page(&file.input.vec(length)?),
             false => !file.input.skip_zeros(length)?,
         };
         if may_be_page {
             notes.warn_of_unread(gap.clone());
-            break;
+            return Ok(());
         }
+    }
+    // A page at the end may be too small for `Trailing` to suspect it.
+    if !trailing.may_be_page() && has_small_page(&trailing.first_bytes) {
+        notes.warn_of_unread(trailing.place.clone());
     }
     Ok(())
 }

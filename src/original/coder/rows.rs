@@ -34,8 +34,13 @@ impl Rows {
         data: &[u8],
         most: usize,
     ) -> Option<(Self, Vec<u8>)> {
-        let (values, padding) = Default::default();
-        let mut rows = Self { pixel_bits, row_bytes, is_bottom_up, values, padding };
+        let mut rows = Self {
+            pixel_bits,
+            row_bytes,
+            is_bottom_up,
+            values: Default::default(),
+            padding: Default::default(),
+        };
         if !is_depth(pixel_bits) || !rows.fits(pixels) {
             return None;
         }
@@ -94,7 +99,8 @@ impl Rows {
             }
             return;
         }
-        let [clear, set] = [self.values[0][0], self.values[1][0]];
+        let clear = self.values[0][0];
+        let set = self.values[1][0];
         // Whole bytes of one-bit pixels need no loop over the pixels.
         let whole = if bits == 1 { width as usize / 8 } else { 0 };
         let flip = clear.wrapping_neg();

@@ -2,11 +2,9 @@
 
 use crate::Result;
 use crate::container::fields::{Fields, malformed, put_string};
+use crate::formats::ascii85::{self, FIRST_DIGIT, FOUR_ZEROS, Verdict};
 use crate::original::lists::{put_list, read_list, shortest_cycle};
 
-const FIRST_DIGIT: u8 = b'!';
-const LAST_DIGIT: u8 = b'u';
-const FOUR_ZEROS: u8 = b'z';
 const LONGEST_BREAK: usize = 2;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -18,39 +16,14 @@ pub(in crate::original) struct Ascii85 {
     lines: Vec<u32>,
 }
 
-/// What comes before the closing mark.
-fn body(text: &[u8]) -> &[u8] {
-    text.split(|&byte| byte == b'~').next().unwrap_or_default().trim_ascii_end()
-}
-
 impl Ascii85 {
     pub fn decode(text: &[u8]) -> Option<Vec<u8>> {
-        let value = |digits: &[u8]| {
-            let padded = digits.iter().chain(&[LAST_DIGIT; 5]).take(5);
-            let value = padded.fold(0, |value, digit| value * 85 + u64::from(digit - FIRST_DIGIT));
-            u32::try_from(value).ok().map(u32::to_be_bytes)
-        };
         let mut bytes = Vec::new();
-        let mut group = Vec::new();
-        for &symbol in body(text).iter().filter(|symbol| !symbol.is_ascii_whitespace()) {
-            match symbol {
-                FOUR_ZEROS if group.is_empty() => bytes.extend([0; 4]),
-                FIRST_DIGIT..=LAST_DIGIT => group.push(symbol),
-                _ => return None,
-            }
-            if group.len() == 5 {
-                bytes.extend(value(&group)?);
-                group.clear();
-            }
-        }
-        if !group.is_empty() {
-            bytes.extend(&value(&group)?[..group.len() - 1]);
-        }
-        Some(bytes)
+        (ascii85::decode(text, &mut bytes, usize::MAX) == Verdict::Regular).then_some(bytes)
     }
 
     pub fn deduce(text: &[u8]) -> Self {
-        let body = body(text);
+        let body = ascii85::body(text).trim_ascii_end();
         let breaks = body.iter().skip_while(|byte| !byte.is_ascii_whitespace());
         let line_break = breaks.take_while(|byte| byte.is_ascii_whitespace()).take(LONGEST_BREAK);
         let lines = body.split(u8::is_ascii_whitespace).filter(|line| !line.is_empty());

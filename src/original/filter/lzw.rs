@@ -77,7 +77,8 @@ impl Lzw {
 
 /// Takes up to `most` strings from `bytes`, starting with an empty table, and says how many.
 fn put_strings(bytes: &mut &[u8], most: u32, bits: &mut BitWriter) -> u32 {
-    let (mut longer, mut count) = (HashMap::<u32, u32>::new(), 0);
+    let mut longer = HashMap::<u32, u32>::new();
+    let mut count = 0;
     while count < most
         && let Some(&first) = bytes.split_off_first()
     {

@@ -3,10 +3,9 @@
 use crate::Result;
 use crate::container::fields::{Fields, malformed, put_number};
 use crate::container::newer;
+use crate::formats::packbits;
 
 const LONGEST: usize = 128;
-/// A control byte that does nothing in TIFF, and ends the data in PDF.
-const IDLE: u8 = 128;
 
 /// What becomes of exactly two equal bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,13 +31,10 @@ impl PackBits {
     /// As much as can be decoded, up to `most` bytes.
     pub fn decode(mut data: &[u8], most: usize) -> Option<Vec<u8>> {
         let mut bytes = Vec::new();
-        while let Some(&control) = data.split_off_first().filter(|_| bytes.len() <= most) {
-            let count = usize::from(control);
-            match control {
-                IDLE => {}
-                ..IDLE => bytes.extend(data.split_off(..=count).unwrap_or_default()),
-                _ => bytes.extend(data.split_off_first().map_or(vec![], |&b| vec![b; 257 - count])),
-            }
+        while !data.is_empty() && bytes.len() <= most {
+            data = packbits::expand(data, &mut bytes, most.saturating_add(1));
+            // A control byte that gives nothing is passed over.
+            data.split_off_first();
         }
         (bytes.len() <= most).then_some(bytes)
     }

@@ -1,9 +1,9 @@
 //! Confirming a repair by the hashes of the sources.
 
+use crate::base::memory::Spool;
 use crate::container::fields::Fields;
 use crate::container::origin::each_section;
 use crate::container::repair::{Draft, MOST_TRIALS, Proof, unconfirmed};
-use crate::original::held::Spool;
 use crate::original::section::Section;
 use crate::original::step::Step;
 use crate::original::{Archive, Origin};

@@ -1,11 +1,10 @@
 //! What is left of a damaged file's pages, by their indices.
 
 use crate::base::shared_input::SharedInput;
+use crate::original::page_passes::PagePasses;
 use crate::salvage::{self, Finding, LostTile};
-use crate::{Error, Limits, Page, Reader, Result};
+use crate::{Error, Limits, Page, Result};
 use std::iter::Peekable;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 /// A page with its lost tiles hatched.
 pub(super) struct PageLeft {
@@ -18,22 +17,19 @@ type Pass<'a> = Peekable<Box<dyn Iterator<Item = Result<PageLeft>> + Send + 'a>>
 
 /// It takes one pass over the file, as long as pages are asked for in ascending order.
 pub(super) struct Cursor<'a> {
-    input: SharedInput<'a>,
-    limits: Limits,
-    /// The pages from this one on are decoded.
-    first_wanted: Arc<AtomicU32>,
+    passes: PagePasses<'a>,
     /// A pass that is under way, and the index that it was last asked for.
     pass: Option<(Pass<'a>, u32)>,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(input: SharedInput<'a>, limits: Limits) -> Self {
-        Self { input, limits, first_wanted: Arc::default(), pass: None }
+        Self { passes: PagePasses::new(input, limits), pass: None }
     }
 
     /// `None` if its record is lost.
     pub fn find(&mut self, index: u32) -> Result<Option<PageLeft>> {
-        self.first_wanted.store(index, Ordering::Relaxed);
+        self.passes.want_from(index);
         let under_way = self.pass.take().filter(|&(_, last)| last < index);
         let mut pass = under_way.map_or_else(|| self.start(), |(pass, _)| pass);
         while pass.next_if(|found| matches!(found, Ok(left) if left.index < index)).is_some() {}
@@ -50,10 +46,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn start(&self) -> Pass<'a> {
-        let first_wanted = self.first_wanted.clone();
-        let reader = Reader::seekable(self.input.clone())
-            .limits(self.limits)
-            .select(move |index| index >= first_wanted.load(Ordering::Relaxed));
+        let reader = self.passes.start();
         let pages = salvage::pages_as_listed(reader).filter_map(|finding| match finding {
             Ok(Finding::Page { index, page, lost }) => Some(Ok(PageLeft { index, page, lost })),
             Ok(_) | Err(Error::Invalid(_)) => None,

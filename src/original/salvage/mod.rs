@@ -9,9 +9,10 @@ mod remnant;
 pub(crate) use confirm::confirm;
 
 use super::assemble::Assembler;
-use super::held::{Held, Spool};
+use super::held::Held;
 use super::section::Section;
 use super::{Archive, Origin};
+use crate::base::memory::Spool;
 use crate::base::shared_input::SharedInput;
 use crate::container::hurt::{Hurt, Stretch};
 use crate::container::listing::Listed;

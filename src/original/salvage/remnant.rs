@@ -3,12 +3,13 @@
 use super::cursor::Cursor;
 use super::follow::Follower;
 use super::places::{Tally, places};
+use crate::base::memory::Spool;
 use crate::base::shared_input::SharedInput;
 use crate::container::hurt::{Hurt, Stretch};
 use crate::container::record::CHECKSUM_BYTES;
 use crate::formats::{self, SourceFormat};
 use crate::original::Origin;
-use crate::original::held::{Held, Spool};
+use crate::original::held::Held;
 use crate::original::section::Section;
 use crate::{Error, Limits, Result};
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
@@ -92,7 +93,7 @@ impl Remnants<'_> {
     fn loose_bytes(&self, origin: &Origin, hurt: &Hurt, most: u64) -> Result<io::Take<impl Read>> {
         let last_break = hurt.recipe.iter().rfind(|stretch| !matches!(stretch, Stretch::Sound(_)));
         let mut input = self.input.clone();
-        let (Some(Stretch::Lost(gap)), true) = (last_break, origin.pages.is_empty()) else {
+        let Some(Stretch::Lost(gap)) = last_break.filter(|_| origin.pages.is_empty()) else {
             return Ok(input.take(0));
         };
         let end = gap.end.saturating_sub(CHECKSUM_BYTES as u64).max(gap.start);

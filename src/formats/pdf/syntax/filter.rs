@@ -3,7 +3,9 @@
 use super::object::{Dictionary, Object};
 use super::parser::from_hexadecimal;
 use super::predictor;
+use crate::formats::ascii85::{self, Verdict};
 use crate::formats::lzw::Lzw;
+use crate::formats::packbits;
 use flate2::{Decompress, FlushDecompress, Status};
 use std::io::Read;
 use weezl::BitOrder;
@@ -157,45 +159,11 @@ fn inflate(data: &[u8], output: &mut Vec<u8>, limit: usize) -> bool {
 }
 
 fn from_ascii85(data: &[u8], output: &mut Vec<u8>, limit: usize) -> bool {
-    let data = data.strip_prefix(b"<~").unwrap_or(data);
-    let mut group = 0u64;
-    let mut count = 0;
-    for &letter in data.iter().take_while(|&&letter| letter != b'~') {
-        match letter {
-            _ if output.len() >= limit => return false,
-            b'!'..=b'u' => (group, count) = (group * 85 + u64::from(letter - b'!'), count + 1),
-            b'z' if count == 0 => count = 5,
-            ..=b' ' => {}
-            _ => return false,
-        }
-        if count == 5 {
-            output.extend((group as u32).to_be_bytes());
-            group = 0;
-            count = 0;
-        }
-    }
-    if count > 0 {
-        let padded = (count..5).fold(group, |group, _| group * 85 + 84);
-        output.extend(&(padded as u32).to_be_bytes()[..count - 1]);
-    }
-    true
+    let text = data.strip_prefix(b"<~").unwrap_or(data);
+    ascii85::decode(text, output, limit) != Verdict::Unfinished
 }
 
-fn expand_runs(mut data: &[u8], output: &mut Vec<u8>, limit: usize) -> bool {
-    while output.len() < limit {
-        data = match data {
-            [] | [128, ..] => break,
-            [count @ 0..128, rest @ ..] if rest.len() > usize::from(*count) => {
-                let (literal, rest) = rest.split_at(usize::from(*count) + 1);
-                output.extend(literal);
-                rest
-            }
-            [count @ 129..=255, byte, rest @ ..] => {
-                output.resize(output.len() + 257 - usize::from(*count), *byte);
-                rest
-            }
-            _ => return false,
-        };
-    }
-    true
+fn expand_runs(data: &[u8], output: &mut Vec<u8>, limit: usize) -> bool {
+    let rest = packbits::expand(data, output, limit);
+    matches!(rest, [] | [packbits::IDLE, ..]) || output.len() >= limit
 }

@@ -1,8 +1,10 @@
 //! A PDF's objects, read from the file as they are wanted. Nothing here knows of pages.
 //!
-//! No crate bounds what a file may ask for. `hayro-syntax` 0.10 inflates object streams without a
-//! limit, holds the whole file, and parses shared resources again for each page; `lopdf` 0.48 gives
-//! no offsets.
+//! A PDF may be larger than memory, and a recipe must know where each stream's data lies in it.
+//! `lopdf` 0.48 can limit what a stream inflates to, but it reads the whole file into memory and
+//! copies the streams out of it. It gives the offsets of objects, but of a stream's data only if
+//! the length could not be resolved at once. `hayro-syntax` 0.10 also needs the whole file as one
+//! slice. It inflates object streams without a limit, and parses shared resources again for each page.
 
 mod cache;
 mod document;

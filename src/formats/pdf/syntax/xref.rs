@@ -4,7 +4,7 @@ use super::file::PdfFile;
 use super::filter::{self, Filter, MAX_EXPANDED_BYTES};
 use super::object::{Body, Dictionary, Object, StreamObject};
 use super::parser::is_blank;
-use crate::formats::byte_reader::integer;
+use crate::formats::byte_reader::from_big_endian;
 use crate::formats::identify::PDF_SIGNATURE;
 use memchr::memmem;
 use std::collections::{BTreeMap, HashSet};
@@ -155,8 +155,8 @@ impl Xref {
         for &[first, count] in runs.as_chunks().0 {
             for (number, line) in (first..first.checked_add(count)?).zip(&mut lines) {
                 let (kind, rest) = line.split_at(kind_bytes as usize);
-                let value = integer(&rest[..place_bytes as usize], true);
-                let place = match if kind.is_empty() { 1 } else { integer(kind, true) } {
+                let value = from_big_endian(&rest[..place_bytes as usize]);
+                let place = match if kind.is_empty() { 1 } else { from_big_endian(kind) } {
                     1 if value > 0 => Place::Offset(value),
                     2 => Place::Compressed(value.try_into().ok()?),
                     _ => Place::Free,
