@@ -6,8 +6,9 @@ use super::new_file::NewFile;
 use super::outcome::{conclude, summary, warn_of_output};
 use super::packed::gains_pages;
 use super::packer::Packer;
+use super::reading;
 use super::repacking::{InPlace, Shrunk, Wish, in_place};
-use super::scan::{self, Scan, Taken};
+use super::scan::{Scan, Taken};
 use crate::batch::candidate::Candidate;
 use crate::batch::clashes::{Clashes, Competitors};
 use crate::batch::comparison::{Standard, compare};
@@ -179,7 +180,7 @@ fn is_packed_in(packer: &Packer, source: &Source, output: &Path) -> Result<bool>
 /// What packing a source would store.
 fn describe(packer: &Packer, source: &Source, input: Input) -> Result<Taken<(Scan, FileDigest)>> {
     let mut digest = FileDigest::default();
-    let scan = scan::read(packer, source, input, &mut |part| digest.add(&part))?;
+    let scan = reading::read(packer, source, input, &mut |part| digest.add(&part))?;
     Ok(scan.map(|scan| (scan, digest)))
 }
 
@@ -193,7 +194,7 @@ fn write(
 ) -> Result<Packed> {
     let mut file =
         NewFile::new(packer, target, packer.options.clone(), input.date_and_mode.is_some());
-    let scan = match scan::read(packer, source, input, &mut |part| file.add(part))? {
+    let scan = match reading::read(packer, source, input, &mut |part| file.add(part))? {
         Taken::Read(scan) => scan,
         Taken::Skipped(why) => return Ok(Taken::Skipped(why)),
     };

@@ -3,7 +3,8 @@
 use super::intake::Intake;
 use super::label::{FINGERPRINT, fields_in_bundle, path_from_hci};
 use super::packer::Packer;
-use super::scan::{self, Consumer, Scan, Taken};
+use super::reading;
+use super::scan::{Consumer, Scan, Taken};
 use super::unchanged::fingerprint;
 use crate::batch::file_digest::FileDigest;
 use crate::batch::input::{Input, archive_in};
@@ -35,7 +36,7 @@ impl Member {
             if may_need_fingerprint { input.preview(fingerprint)?.transpose()? } else { None };
         let options = Options::default().method(Method::Fast).limits(packer.limits());
         let mut writer = Writer::new(SpooledTempFile::new(DRAFT_BYTES), options)?;
-        let scan = scan::read(packer, source, input, &mut |part| part.write_to(&mut writer))?;
+        let scan = reading::read(packer, source, input, &mut |part| part.write_to(&mut writer))?;
         let draft = Some(writer.finish()?);
         Ok(scan.map(|scan| {
             let is_plain = !scan.is_exact && !scan.is_thresholded && !scan.has_doubts;

@@ -13,6 +13,7 @@ mod new_file;
 mod outcome;
 mod packed;
 mod packer;
+mod reading;
 mod repacking;
 mod scan;
 mod unchanged;
