@@ -51,22 +51,28 @@ def scan(page: Image.Image, degrees: float, grain: float, specks: int) -> Image.
 
 def text() -> Image.Image:
     page = Image.new("L", (2330, 3308), 255)
-    draw, body = ImageDraw.Draw(page), font("Serif", 50)
-    left, right, y = 230, 2100, 500
+    draw = ImageDraw.Draw(page)
+    body = font("Serif", 50)
+    left = 230
+    right = 2100
+    y = 500
     draw.text((1165, 330), TITLE, 0, font("Serif-Bold", 84), anchor="ms")
     draw.line((900, 390, 1430, 390), 0, 4)
     for paragraph in PARAGRAPHS.splitlines():
-        words, x = paragraph.split(), left + 90.0
+        words = paragraph.split()
+        x = left + 90.0
         while words:
             count = len(words)
             while body.getlength(" ".join(words[:count])) > right - x:
                 count -= 1
-            line, words = words[:count], words[count:]
+            line = words[:count]
+            words = words[count:]
             slack = right - x - sum(body.getlength(word) for word in line)
             for word in line:
                 draw.text((x, y), word, 0, body)
                 x += body.getlength(word) + (slack / (count - 1) if words else 16)
-            x, y = left, y + 82
+            x = left
+            y += 82
         y += 14
     draw.text((1165, 3120), "17", 0, body, anchor="ms")
     return scan(page, 0.35, 17, 60)
@@ -74,7 +80,8 @@ def text() -> Image.Image:
 
 def drawing() -> Image.Image:
     page = Image.new("L", (3308, 2330), 255)
-    draw, label = ImageDraw.Draw(page), font("Sans", 48)
+    draw = ImageDraw.Draw(page)
+    label = font("Sans", 48)
     cx, cy = 1100, 1050
 
     def polar(radius: float, turns: float) -> tuple[float, float]:
@@ -104,7 +111,8 @@ def drawing() -> Image.Image:
 
     for side in (-1, 1):
         for inner, outer, half in ((120, 230, 190), (230, 540, 50), (540, 720, 130)):
-            top, x0 = cy + min(side * inner, side * outer), 2500 - half
+            top = cy + min(side * inner, side * outer)
+            x0 = 2500 - half
             hatch = np.indices((outer - inner, 2 * half)).sum(axis=0) + top + x0
             page.paste(Image.fromarray(hatch % 36 > 4), (x0, top))
             draw.rectangle((x0, top, x0 + 2 * half, top + outer - inner), outline=0, width=7)

@@ -28,7 +28,9 @@ fn group_4_that_takes_vertical_mode_first_is_recoded() {
     // Dots that move two columns right and back. T.6 would pass each dot of the row above.
     const ROWS: u32 = 400;
     let bitmap = Bitmap::from_fn(16, ROWS, |x, y| x == 4 + y % 2 * 2).unwrap();
-    let [first, right, left] = ["001 1011 010 1", "000011 001 010 10100", "000010 000010 0001 1"];
+    let first = "001 1011 010 1";
+    let right = "000011 001 010 10100";
+    let left = "000010 000010 0001 1";
     let codes = [first, &[right, left].concat().repeat(ROWS as usize / 2 - 1), right].concat();
     let data = from_binary(&codes);
     let mut pdf = Builder::default();

@@ -248,7 +248,8 @@ fn strips_that_are_rounded_to_a_printers_dots_meet() {
 
 #[test]
 fn the_finest_of_whole_multiples_sets_the_grid() {
-    let [coarse, fine] = [noise(200, 150, 1), picture()];
+    let coarse = noise(200, 150, 1);
+    let fine = picture();
     let mut scan = Scan::new(600, 450);
     let image = scan.pdf.image(&coarse, GRAY);
     scan.place("", image, [0, 0, 600, 450]).draw("", &fine, STENCIL, [101, 7]);
@@ -277,7 +278,8 @@ fn layers_may_be_turned_against_each_other() {
 
 #[test]
 fn nothing_is_resampled() {
-    let [main, other] = [noise(900, 600, 1), noise(60, 60, 2)];
+    let main = noise(900, 600, 1);
+    let other = noise(60, 60, 2);
     for (side, pages, warning) in [
         (90, 1, "PDF page 1: small images at another scale or slant are passed over"),
         (330, 2, "PDF page 1: images at different scales or slants become separate pages"),
@@ -373,7 +375,8 @@ fn a_hundred_thousand_letters_make_one_page() {
     let mut pdf = Builder::default();
     let mut content = Vec::new();
     for (index, letter) in (0..COLUMNS * ROWS).zip(letters.iter().cycle()) {
-        let [x, y] = [index % COLUMNS * 10, index / COLUMNS * 12];
+        let x = index % COLUMNS * 10;
+        let y = index / COLUMNS * 12;
         stamp(&mut wanted, letter, [x, y], true);
         content.extend(format!("q 8 0 0 9 {x} {} cm ", ROWS * 12 - y - 9).bytes());
         if index % 2 == 0 {

@@ -47,7 +47,8 @@ def scales(width: int, height: int, dpi: int) -> list[float]:
 
 def poppler(path: Path, width: int, height: int, dpi: int) -> Pixels:
     across, down = (str(72 * scale) for scale in scales(width, height, dpi))
-    options, shown = ["-gray", "-singlefile", "-rx", across, "-ry", down], path.with_name("shown")
+    options = ["-gray", "-singlefile", "-rx", across, "-ry", down]
+    shown = path.with_name("shown")
     subprocess.run(["pdftoppm", *options, path, shown], check=True)
     return np.asarray(Image.open(shown.with_suffix(".pgm")))
 
@@ -60,7 +61,8 @@ def mupdf(path: Path, width: int, height: int, dpi: int) -> Pixels:
 
 
 def pdfium(path: Path, width: int, height: int, dpi: int) -> Pixels:
-    raw, page = pypdfium2.raw, pypdfium2.PdfDocument(path)[0]
+    raw = pypdfium2.raw
+    page = pypdfium2.PdfDocument(path)[0]
     shown = pypdfium2.PdfBitmap.new_native(width, height, raw.FPDFBitmap_Gray)
     shown.fill_rect((255, 255, 255, 255), 0, 0, width, height)
     across, down = scales(width, height, dpi)
@@ -75,7 +77,8 @@ def main(hcimg: str) -> int:
         wanted = picture(width, height)
         for coding, flags in [("Group 4", []), ("JBIG2", ["--jbig2"])]:
             with tempfile.TemporaryDirectory() as folder:
-                source, pdf = Path(folder, "page.tif"), Path(folder, "page.pdf")
+                source = Path(folder, "page.tif")
+                pdf = Path(folder, "page.pdf")
                 Image.fromarray(wanted).convert("1").save(source, dpi=(dpi, dpi))
                 subprocess.run([hcimg, "convert", "-q", *flags, source, "-o", pdf], check=True)
                 for viewer in (poppler, mupdf, pdfium):

@@ -56,11 +56,21 @@ impl GroupDecoder {
                 Number { model: numbers, coder: &mut sheet.coder, field: $field, contexts: [$(&[$($part),*]),*], path: 1 }
             };
         }
-        let [mut a, mut b, mut c, mut d, mut events, mut glyphs, mut last, mut last_member] =
-            [0i64; 8];
-        let [mut right, mut anchor_to_right, mut baseline, mut top_error, mut line_end, mut spent] =
-            [0i64; 6];
-        let [mut last_size, mut gaps, mut line_start, mut pitch] = [[0i64; 2]; 4];
+        let [mut a, mut b, mut c, mut d] = [0i64; 4];
+        let mut events = 0i64;
+        let mut glyphs = 0i64;
+        let mut last = 0i64;
+        let mut last_member = 0i64;
+        let mut right = 0i64;
+        let mut anchor_to_right = 0i64;
+        let mut baseline = 0i64;
+        let mut top_error = 0i64;
+        let mut line_end = 0i64;
+        let mut spent = 0i64;
+        let mut last_size = [0i64; 2];
+        let mut gaps = [0i64; 2];
+        let mut line_start = [0i64; 2];
+        let mut pitch = [0i64; 2];
         let mut doubtful = false;
         let bounds = [sheet.canvas.width, sheet.canvas.height];
         loop {
@@ -108,7 +118,9 @@ impl GroupDecoder {
                 events |= 4 * (1 - joins);
             }
 
-            let [mut size, mut anchor, mut corner] = [[0i64; 2]; 3];
+            let mut size = [0i64; 2];
+            let mut anchor = [0i64; 2];
+            let mut corner = [0i64; 2];
             let mut o = 0;
             for k in [1, 0] {
                 let f = 5 + k as i64;
@@ -209,7 +221,9 @@ impl GroupDecoder {
                 baseline += e * i64::from(doubtful);
                 doubtful = true;
             }
-            (*uses, glyphs, a, b, c, d) = (*uses + 1, glyphs + 1, id + 2, a, b, c);
+            *uses += 1;
+            glyphs += 1;
+            (a, b, c, d) = (id + 2, a, b, c);
             last = id;
             last_member = member;
             last_size = size;

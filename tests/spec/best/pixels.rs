@@ -189,11 +189,9 @@ impl Pixels {
                     ]));
                     let mut find = |seed: i64, key: i64| self.table.find(hash(seed, key));
                     if let Some(guide) = &guide {
-                        let (s, a, error) = (
-                            |i, j| guide.shade(x + i, y + j),
-                            |i| guide.adapted(x + i, y),
-                            v(mean_error >> 6),
-                        );
+                        let s = |i, j| guide.shade(x + i, y + j);
+                        let a = |i| guide.adapted(x + i, y);
+                        let error = v(mean_error >> 6);
                         let cross = pair(s(-1, 0), s(1, 0)) | pair(s(0, -1), s(0, 1)) << 8;
                         let spot = [4 * x - guide.anchor[0], 4 * y - guide.anchor[1]]
                             .map(|at| at >> 2 & 255);

@@ -55,7 +55,8 @@ fn png_rows(length: usize, pixel: usize, types: &[u8], input: &[u8]) -> Vec<u8> 
         let kind = cycle(types, at / length);
         output.extend((x == 0).then_some(kind));
         let back = |exists: bool, count: usize| if exists { input[at - count].into() } else { 0 };
-        let (a, b): (i32, i32) = (back(x >= pixel, pixel), back(at >= length, length));
+        let a: i32 = back(x >= pixel, pixel);
+        let b: i32 = back(at >= length, length);
         let c = back(x >= pixel && at >= length, length + pixel);
         let [pa, pb, pc] = [a, b, c].map(|value| (a + b - c - value).abs());
         let paeth = if pa <= pb.min(pc) { a } else { [c, b][usize::from(pb <= pc)] };
