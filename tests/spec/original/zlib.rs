@@ -206,7 +206,7 @@ pub fn run([first, second, settings @ ..]: [u8; 6], input: &[u8], seen: &mut See
     let full = (1 << (memory + 6)) - 1;
     let mut blocks: Vec<&[Token]> = tokens.chunks(full).collect();
     let ends_lazily = level >= 4 && strategy < 2 && tokens.last() == Some(&(1, 0));
-    if tokens.len() % full == 0 && !ends_lazily {
+    if tokens.len().is_multiple_of(full) && !ends_lazily {
         blocks.push(&[]);
     }
     let mut bits = Vec::new();

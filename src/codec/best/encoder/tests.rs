@@ -72,7 +72,7 @@ fn plans_keep_to_the_classes_after_these_and_the_clusters_are_forgotten() {
         let is_ink = |x: u32, y: u32| {
             let x = x % 16;
             let y = y % 20;
-            x < 14 && y < 9 && (x == 0 || y % 2 == 0 || rng.u8(..10) == 0)
+            x < 14 && y < 9 && (x == 0 || y.is_multiple_of(2) || rng.u8(..10) == 0)
         };
         let page = Bitmap::from_fn(16 * 250, 20 * lines, is_ink).unwrap();
         for (placement, shape) in planner.plan(&page).glyphs {
